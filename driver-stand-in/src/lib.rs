@@ -1,0 +1,1 @@
+//! The emulator behind libcuda's C interface.

@@ -1,0 +1,3 @@
+//! The GPU kernels, and the arithmetic that host and device share.
+
+#![no_std]
