@@ -1,3 +1,6 @@
 //! The GPU kernels, and the arithmetic that host and device share.
 
 #![no_std]
+
+pub mod sampling;
+pub mod search;

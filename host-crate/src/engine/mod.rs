@@ -1,0 +1,88 @@
+//! The engine: a device, its threads, and the account of what they did.
+
+mod backend;
+mod options;
+
+pub use backend::{Backend, Built, Index, Source, Wanted};
+pub use options::{Algorithm, Device, Options};
+
+use std::io;
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::graph::{Components, Graph};
+use crate::meter::{Cost, Meter};
+use crate::{Error, Result, Vectors, cpu, gpu};
+
+pub struct Engine {
+    options: Options,
+    backend: Box<dyn Backend>,
+    /// `None` shares the caller's pool.
+    pool: Option<ThreadPool>,
+    meter: Meter,
+}
+
+impl Engine {
+    /// `ptx` holds the kernels, which only the root package's build script can make.
+    pub fn new(options: Options, ptx: &'static str) -> Result<Self> {
+        options.check()?;
+        let pool = options.threads.map(|threads| ThreadPoolBuilder::new().num_threads(threads));
+        let pool = pool.map(ThreadPoolBuilder::build).transpose();
+        let pool =
+            pool.map_err(|error| Error::system("starting threads", io::Error::other(error)))?;
+        let backend = match gpu::open(&options, ptx)? {
+            Some(gpu) => gpu,
+            None => Box::new(cpu::Cpu::new(&options, cpu::Simd::best())),
+        };
+        Ok(Self { options, backend, pool, meter: Meter::default() })
+    }
+
+    /// Runs `work` so that its parallel parts use this engine's threads.
+    pub fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        match &self.pool {
+            Some(pool) => pool.install(work),
+            None => work(),
+        }
+    }
+
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// The device in use; never [`Device::Auto`].
+    pub fn device(&self) -> Device {
+        self.backend.device()
+    }
+
+    pub fn meter(&self) -> &Meter {
+        &self.meter
+    }
+
+    pub fn cost(&self) -> Option<Cost> {
+        self.backend.cost()
+    }
+
+    pub fn build(&self, source: Source<'_>, wanted: Wanted) -> Result<Built> {
+        self.install(|| self.backend.build(source, wanted, &self.meter))
+    }
+
+    pub fn components(&self, graph: &Graph) -> Result<Components> {
+        self.install(|| self.backend.components(graph, &self.meter))
+    }
+
+    /// See [`Backend::shortest_path`].
+    pub fn shortest_path(
+        &self,
+        graph: &Graph,
+        open: Option<&[bool]>,
+        from: u32,
+        to: u32,
+    ) -> Result<Option<Vec<u32>>> {
+        self.install(|| self.backend.shortest_path(graph, open, from, to, &self.meter))
+    }
+
+    /// See [`Backend::index`].
+    pub fn index(&self, cells: &Vectors) -> Result<Box<dyn Index>> {
+        self.install(|| self.backend.index(cells, &self.meter))
+    }
+}

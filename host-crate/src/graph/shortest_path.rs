@@ -1,0 +1,39 @@
+//! Breadth-first search.
+
+use std::collections::VecDeque;
+
+use super::{Adjacency, Graph};
+use crate::{Result, memory};
+
+/// See [`crate::engine::Backend::shortest_path`].
+pub(crate) fn shortest_path(
+    graph: &Graph,
+    open: Option<&[bool]>,
+    from: u32,
+    to: u32,
+) -> Result<Option<Vec<u32>>> {
+    let is_open = |cell: u32| open.is_none_or(|open| open[cell as usize]);
+    if !is_open(from) || !is_open(to) {
+        return Ok(None);
+    }
+    let adjacency = Adjacency::new(graph.cells.len(), &graph.edges)?;
+    // The number of cells on a shortest path to the goal; 0 until the cell is reached.
+    let mut depths = memory::zeroed::<u32>(graph.cells.len())?;
+    depths[to as usize] = 1;
+    let mut queue = VecDeque::from([to]);
+    while depths[from as usize] == 0 {
+        let Some(cell) = queue.pop_front() else { return Ok(None) };
+        for &neighbour in adjacency.of(cell) {
+            if depths[neighbour as usize] == 0 && is_open(neighbour) {
+                depths[neighbour as usize] = depths[cell as usize] + 1;
+                queue.push_back(neighbour);
+            }
+        }
+    }
+    let step = |&cell: &u32| {
+        let closer = depths[cell as usize] - 1;
+        let mut neighbours = adjacency.of(cell).iter().copied();
+        neighbours.find(|&neighbour| closer > 0 && depths[neighbour as usize] == closer)
+    };
+    Ok(Some(std::iter::successors(Some(from), step).collect()))
+}

@@ -1,0 +1,96 @@
+//! Large allocations: they fail with a message instead of an abort, and use huge pages.
+
+use std::fs;
+use std::path::Path;
+
+use bytemuck::Zeroable;
+
+use crate::{Error, Result};
+
+const HUGE_PAGE: usize = 2 << 20;
+/// Smaller allocations are not worth reading the system's accounts for.
+const CHECKED_FROM: usize = 256 << 20;
+
+/// `count` zeros. Their pages cost nothing until they are first written.
+pub fn zeroed<T: Zeroable>(count: usize) -> Result<Vec<T>> {
+    let bytes = count.saturating_mul(size_of::<T>());
+    ensure_room(bytes)?;
+    let mut values = bytemuck::allocation::try_zeroed_vec(count).map_err(|()| exhausted(bytes))?;
+    prefer_huge_pages(&mut values);
+    Ok(values)
+}
+
+/// Refuses to take `bytes` more than there are. An overcommitting system would grant them, and
+/// kill the process later without a word.
+pub fn ensure_room(bytes: usize) -> Result<()> {
+    if bytes >= CHECKED_FROM && bytes as u64 > available() {
+        return Err(exhausted(bytes));
+    }
+    Ok(())
+}
+
+fn exhausted(bytes: usize) -> Error {
+    let (wanted, free) = (describe(bytes as u64), describe(available()));
+    Error::Memory(format!("out of memory: {wanted} more are needed and {free} are available"))
+}
+
+/// A size as people write it, such as `1.50 GiB`.
+pub fn describe(bytes: u64) -> String {
+    indicatif::BinaryBytes(bytes).to_string()
+}
+
+/// First touches of 4 KiB pages would cost more than most passes over the data.
+fn prefer_huge_pages<T>(values: &mut [T]) {
+    let start = values.as_mut_ptr().cast::<u8>();
+    let skipped = start.align_offset(HUGE_PAGE);
+    let whole_pages = size_of_val(values).saturating_sub(skipped) / HUGE_PAGE;
+    if whole_pages > 0 {
+        #[cfg(target_os = "linux")]
+        // SAFETY: the range lies inside `values`, and this advice never changes its contents.
+        unsafe {
+            libc::madvise(start.add(skipped).cast(), whole_pages * HUGE_PAGE, libc::MADV_HUGEPAGE);
+        }
+    }
+}
+
+/// The bytes that this process may still take: the least of what the machine, its control groups
+/// and its address-space limit leave. `u64::MAX` where the system does not tell.
+pub fn available() -> u64 {
+    let machine = field("/proc/meminfo", "MemAvailable:")
+        .map(|free| (free + field("/proc/meminfo", "SwapFree:").unwrap_or(0)) * 1024);
+    let address_space = field("/proc/self/limits", "Max address space").map(|limit| {
+        limit.saturating_sub(field("/proc/self/status", "VmSize:").unwrap_or(0) * 1024)
+    });
+    [machine, address_space, control_group_room()].into_iter().flatten().min().unwrap_or(u64::MAX)
+}
+
+fn control_group_room() -> Option<u64> {
+    let room = |group: &Path, limit: &str, used: &str| {
+        // File pages count as used but can be given back, so only anonymous memory is taken off.
+        let used = field(group.join("memory.stat"), used).unwrap_or(0);
+        Some(field(group.join(limit), "")?.saturating_sub(used))
+    };
+    let root = Path::new("/sys/fs/cgroup");
+    let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
+    let own = root.join(groups.lines().find_map(|line| line.strip_prefix("0::/")).unwrap_or(""));
+    let version_2 = own.ancestors().filter_map(|group| room(group, "memory.max", "anon "));
+    version_2.chain(room(&root.join("memory"), "memory.limit_in_bytes", "total_rss ")).min()
+}
+
+/// The number that follows `name` at the start of a line of a system file.
+fn field(file: impl AsRef<Path>, name: &str) -> Option<u64> {
+    let text = fs::read_to_string(file).ok()?;
+    text.lines().find_map(|line| line.strip_prefix(name))?.split_whitespace().next()?.parse().ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_impossible_allocation_is_an_error() {
+        for count in [1 << 50, usize::MAX] {
+            assert!(matches!(zeroed::<u64>(count), Err(Error::Memory(_))));
+        }
+    }
+}
