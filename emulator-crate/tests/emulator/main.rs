@@ -1,0 +1,11 @@
+//! The emulator, tested on small kernels written in PTX.
+
+mod control;
+mod counters;
+mod faults;
+mod harness;
+mod host;
+mod instructions;
+mod races;
+mod refusals;
+mod warps;
