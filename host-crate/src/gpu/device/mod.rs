@@ -1,1 +1,106 @@
+//! The small, untyped interface that the GPU engine runs on, and how a device is chosen.
 
+#[cfg(feature = "cuda")]
+mod cuda;
+#[cfg(not(feature = "cuda"))]
+#[path = "without_cuda.rs"]
+mod cuda;
+mod emulated;
+mod survey;
+
+pub use survey::{Availability, survey};
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::meter::Cost;
+use crate::{Error, Result, engine, memory};
+use emulated::Emulated;
+
+/// Device memory and kernel launches. Calls take effect in the order in which they are made.
+pub trait Device: Send + Sync {
+    /// [`engine::Device::Cuda`] or [`engine::Device::Emulator`].
+    fn kind(&self) -> engine::Device;
+
+    /// The address of unwritten memory, aligned to 256 bytes. `bytes` may be 0.
+    fn allocate(&self, bytes: usize) -> Result<u64>;
+
+    /// Releases what `allocate` gave.
+    fn free(&self, address: u64);
+
+    fn write(&self, address: u64, bytes: &[u8]) -> Result<()>;
+
+    fn read(&self, address: u64, bytes: &mut [u8]) -> Result<()>;
+
+    /// Sets each of `bytes` bytes to `value`.
+    fn fill(&self, address: u64, value: u8, bytes: usize) -> Result<()>;
+
+    /// Copies between two ranges that do not overlap.
+    fn copy(&self, to: u64, from: u64, bytes: usize) -> Result<()>;
+
+    /// Starts a kernel that has one parameter, given by its bytes. An empty grid does nothing.
+    ///
+    /// On a GPU, a fault in the kernel is reported by a later call.
+    fn launch(&self, kernel: &str, grid: u32, block: u32, parameters: &[u8]) -> Result<()>;
+
+    /// Waits for all earlier calls to finish.
+    fn synchronize(&self) -> Result<()>;
+
+    fn free_memory(&self) -> Result<usize>;
+
+    /// The work so far by kernel, where the device counts it.
+    fn cost_by_kernel(&self) -> Option<BTreeMap<String, Cost>> {
+        None
+    }
+
+    /// All the work so far, where the device counts it.
+    fn cost(&self) -> Option<Cost> {
+        None
+    }
+}
+
+/// The device that was asked for, with `ptx` loaded, or `None` where the CPU is to do the work.
+pub fn open(choice: engine::Device, ptx: &str) -> Result<Option<Arc<dyn Device>>> {
+    Ok(match choice {
+        engine::Device::Cpu => None,
+        engine::Device::Auto => cuda::open_if_present(ptx),
+        engine::Device::Cuda => Some(cuda::open(ptx)?),
+        engine::Device::Emulator => Some(Arc::new(Emulated::within_host_memory(ptx)?)),
+    })
+}
+
+fn out_of_memory(device: &str, requested: usize, free: Option<usize>) -> Error {
+    let describe = |bytes| memory::describe(bytes as u64);
+    let free = free.map_or_else(String::new, |free| format!(" and {} is free", describe(free)));
+    Error::Memory(format!(
+        "{device} is out of memory: {} more is needed{free}. With a lower --device-memory, \
+         `split` works in smaller parts; or use --device cpu",
+        describe(requested)
+    ))
+}
+
+/// Where tests of kernels run: the emulator, or with `CELLGRAPH_TEST_DEVICE=cuda` the real GPU.
+///
+/// # Panics
+/// If the variable has another value, so that a typing mistake cannot pass for a test of the GPU.
+pub fn under_test() -> engine::Device {
+    match std::env::var_os("CELLGRAPH_TEST_DEVICE") {
+        Some(name) if name == "cuda" => engine::Device::Cuda,
+        Some(name) if name != "emulator" => {
+            panic!("CELLGRAPH_TEST_DEVICE must be `cuda` or `emulator`, not {name:?}")
+        }
+        _ => engine::Device::Emulator,
+    }
+}
+
+/// Opens the device [`under_test`]. The emulator then has room for large, sparsely used buffers.
+///
+/// # Panics
+/// If the device cannot be opened.
+pub fn for_tests(ptx: &str) -> Arc<dyn Device> {
+    let device = match under_test() {
+        engine::Device::Cuda => cuda::open(ptx),
+        _ => Emulated::new(ptx, usize::MAX).map(|device| Arc::new(device) as _),
+    };
+    device.unwrap_or_else(|error| panic!("{error}"))
+}

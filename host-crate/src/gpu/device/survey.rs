@@ -1,0 +1,37 @@
+//! What this build can run on, and why not the rest.
+
+use serde::Serialize;
+
+use super::{Emulated, cuda};
+use crate::{cpu, engine};
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Availability {
+    /// The value of `--device`.
+    pub device: String,
+    pub usable: bool,
+    /// What the device is, or why it cannot be used.
+    pub detail: String,
+}
+
+impl Availability {
+    pub(super) fn new(device: engine::Device, state: Result<String, String>) -> Self {
+        let usable = state.is_ok();
+        Self { device: device.to_string(), usable, detail: state.unwrap_or_else(|cause| cause) }
+    }
+}
+
+/// The CPU, each GPU and the emulator. A device is usable only if it has accepted `ptx`.
+pub fn survey(ptx: &str) -> Vec<Availability> {
+    let threads = rayon::current_num_threads();
+    let plural = if threads == 1 { "" } else { "s" };
+    let cpu = format!("{threads} thread{plural}, {} code", cpu::Simd::best().level().name());
+    let kernels = Emulated::within_host_memory(ptx).and_then(|emulated| emulated.check_kernels());
+    let emulator = kernels
+        .map(|kernels| format!("runs the {kernels} GPU kernels on the CPU: slow, checked, counted"))
+        .map_err(|error| error.to_string());
+    let mut devices = vec![Availability::new(engine::Device::Cpu, Ok(cpu))];
+    devices.extend(cuda::survey(ptx));
+    devices.push(Availability::new(engine::Device::Emulator, emulator));
+    devices
+}
