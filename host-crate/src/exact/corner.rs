@@ -1,0 +1,167 @@
+//! A corner of a cell: a vertex, or a direction in which the cell has no end.
+//!
+//! A corner knows its exact side of every plane. Its place is only approximate, and is worked out
+//! exactly, from the planes that meet there, when the filter cannot tell a side.
+
+use std::cell::OnceCell;
+use std::cmp::Ordering;
+
+use dashu_base::Gcd;
+use dashu_int::IBig;
+use smallvec::{SmallVec, smallvec};
+
+use super::ball::{self, Ball, Balls};
+use super::plane::Plane;
+use super::{basis, bits};
+
+/// A place with a larger relative error than this is worked out anew.
+const WORST_ERROR: f64 = 1e-7;
+
+/// Arrangements with small coefficients have most of the ties; machine integers settle those.
+type SmallPoint = SmallVec<[i32; 8]>;
+
+#[derive(Debug)]
+pub struct Corner {
+    /// The planes that are positive here, then those that are negative.
+    signs: SmallVec<[u64; 4]>,
+    /// Homogeneous coordinates; the first is zero for a direction.
+    pub near: Balls,
+    small: Option<SmallPoint>,
+}
+
+impl Corner {
+    /// The corner at a homogeneous point.
+    pub fn at(point: &[IBig], planes: &[Plane]) -> Self {
+        let signs = smallvec![0; 2 * planes.len().div_ceil(64)];
+        let mut corner = Self { signs, near: near_point(point), small: small_point(point) };
+        for (index, plane) in planes.iter().enumerate() {
+            let sign = corner.quick_sign(plane);
+            corner.record(index, sign.unwrap_or_else(|| plane.value(point).cmp(&IBig::ZERO)));
+        }
+        corner
+    }
+
+    /// The corner where plane `cut` crosses the edge between two corners on its opposite sides.
+    pub fn between(ends: [&Self; 2], cut: usize, planes: &[Plane]) -> Self {
+        let [from, to] = ends;
+        // A plane that does not cross the edge has the sign that it has at the ends.
+        let mut signs = from.signs.clone();
+        signs.iter_mut().zip(&to.signs).for_each(|(word, other)| *word |= other);
+        let (positive, negative) = signs.split_at_mut(from.signs.len() / 2);
+        let mut crossing = SmallVec::<[u64; 32]>::from_slice(positive);
+        for ((crossing, positive), negative) in crossing.iter_mut().zip(positive).zip(negative) {
+            *crossing &= *negative;
+            *positive ^= *crossing;
+            *negative ^= *crossing;
+        }
+
+        let small = small_between(ends, &planes[cut]);
+        let near = match &small {
+            Some(point) => {
+                let whole = point.iter().copied().map(f64::from).collect();
+                ball::scaled_to_one(whole).map(Ball::around).collect()
+            }
+            None => {
+                let values = ends.map(|end| planes[cut].near_value(&end.near));
+                ball::zero_between([&from.near, &to.near], values)
+            }
+        };
+        let mut corner = Self { signs, near, small };
+
+        let exact = OnceCell::new();
+        let solve = || exact_between(ends, cut, planes);
+        for index in bits::members(crossing.iter().copied()).filter(|&index| index != cut) {
+            let sign = corner
+                .quick_sign(&planes[index])
+                .unwrap_or_else(|| planes[index].value(exact.get_or_init(solve)).cmp(&IBig::ZERO));
+            corner.record(index, sign);
+        }
+        if exact.get().is_some() || !corner.is_accurate() {
+            let point = exact.get_or_init(solve);
+            (corner.near, corner.small) = (near_point(point), small_point(point));
+        }
+        corner
+    }
+
+    pub fn positive(&self) -> &[u64] {
+        &self.signs[..self.signs.len() / 2]
+    }
+
+    pub fn negative(&self) -> &[u64] {
+        &self.signs[self.signs.len() / 2..]
+    }
+
+    /// The set of planes through the corner, with the unused bits of the last word set too.
+    pub fn zero(&self) -> impl Iterator<Item = u64> {
+        self.positive().iter().zip(self.negative()).map(|(above, below)| !(above | below))
+    }
+
+    pub fn sign(&self, plane: usize) -> Ordering {
+        bits::contains(self.positive(), plane).cmp(&bits::contains(self.negative(), plane))
+    }
+
+    fn record(&mut self, plane: usize, sign: Ordering) {
+        let half = self.signs.len() / 2;
+        if sign.is_ne() {
+            bits::insert(&mut self.signs[usize::from(sign.is_lt()) * half..], plane);
+        }
+    }
+
+    fn quick_sign(&self, plane: &Plane) -> Option<Ordering> {
+        match self.small_value(plane) {
+            Some(value) => Some(value.cmp(&0)),
+            None => plane.near_value(&self.near).sign(),
+        }
+    }
+
+    fn small_value(&self, plane: &Plane) -> Option<i128> {
+        let terms = self.small.as_ref()?.iter().zip(plane.small_row.as_ref()?);
+        Some(terms.map(|(&a, &b)| i128::from(i64::from(a) * i64::from(b))).sum())
+    }
+
+    fn is_accurate(&self) -> bool {
+        let size = self.near.iter().fold(0.0, |size: f64, ball| size.max(ball.middle.abs()));
+        self.near.iter().all(|ball| ball.radius < WORST_ERROR * size)
+    }
+}
+
+fn near_point(point: &[IBig]) -> Balls {
+    ball::proportions(point).map(Ball::around).collect()
+}
+
+fn small_point(point: &[IBig]) -> Option<SmallPoint> {
+    lowest_terms(point.iter().map(|value| value.try_into().ok()))
+}
+
+fn small_between([from, to]: [&Corner; 2], cut: &Plane) -> Option<SmallPoint> {
+    let (from_value, to_value) = (from.small_value(cut)?.abs(), to.small_value(cut)?.abs());
+    let mixed =
+        |(&a, &b): (&i32, &i32)| (to_value * i128::from(a) + from_value * i128::from(b)).try_into();
+    lowest_terms(from.small.as_ref()?.iter().zip(to.small.as_ref()?).map(|pair| mixed(pair).ok()))
+}
+
+fn lowest_terms(point: impl Iterator<Item = Option<i64>>) -> Option<SmallPoint> {
+    let point: SmallVec<[i64; 8]> = point.collect::<Option<_>>()?;
+    let magnitudes = point.iter().map(|value| value.unsigned_abs()).filter(|&value| value != 0);
+    let divisor = magnitudes.reduce(|divisor, value| match divisor {
+        1 => 1,
+        _ => divisor.gcd(value),
+    })?;
+    let divisor = i64::try_from(divisor).ok()?;
+    point.iter().map(|value| (value / divisor).try_into().ok()).collect()
+}
+
+/// The exact place of [`Corner::between`]: on the cut, and on the planes that hold the edge.
+fn exact_between([from, to]: [&Corner; 2], cut: usize, planes: &[Plane]) -> Vec<IBig> {
+    let along_edge = bits::members(from.zero().zip(to.zero()).map(|(a, b)| a & b));
+    let meeting = along_edge.take_while(|&index| index < planes.len()).chain([cut]);
+    let point = basis::null_vector(from.near.len(), meeting.map(|index| &planes[index].row[..]));
+    // That leaves two opposite points. A plane through just one end of the edge tells them apart.
+    let through_one = bits::members(from.zero().zip(to.zero()).map(|(a, b)| a & !b)).next();
+    let witness = through_one.expect("two corners differ in their planes");
+    if planes[witness].value(&point).cmp(&IBig::ZERO) == to.sign(witness) {
+        point
+    } else {
+        point.into_iter().map(|value| -value).collect()
+    }
+}
