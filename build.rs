@@ -1,10 +1,71 @@
-use std::{env, fs, path::Path};
+//! Puts the kernels' PTX in `OUT_DIR`: compiled if rust-src is installed, else the shipped copy.
+//!
+//! It needs only `std`, so that scripts/update-ptx can run it without building the workspace.
 
-fn main() {
+#[path = "build/canonical.rs"]
+mod canonical;
+#[path = "build/compile.rs"]
+mod compile;
+#[path = "build/fingerprint.rs"]
+mod fingerprint;
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::{env, fs};
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+const SOURCES: &str = "kernels-crate/src";
+const SHIPPED: &str = "ptx/kernels.ptx";
+
+const STALE: &str = "\
+ptx/kernels.ptx was not made from the sources in kernels-crate, and compiling them needs rust-src.
+Install it with `rustup component add rust-src`; docs/gpu.md has other ways.
+Then run scripts/update-ptx, and commit the result with your change.";
+
+fn main() -> ExitCode {
+    detect_reference_data();
+    match write_ptx() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("{error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// Tests on data that the repository cannot hold run only where it is at hand.
+fn detect_reference_data() {
     println!("cargo::rerun-if-env-changed=CELLGRAPH_REFERENCE");
-    if env::var_os("CELLGRAPH_REFERENCE").is_some_and(|folder| !folder.is_empty()) {
+    if env::var_os("CELLGRAPH_REFERENCE").is_some_and(|folder| Path::new(&folder).is_dir()) {
         println!("cargo::rustc-cfg=reference_data");
     }
-    let out_dir = env::var_os("OUT_DIR").expect("cargo sets OUT_DIR");
-    fs::write(Path::new(&out_dir).join("kernels.ptx"), "").expect("OUT_DIR is writable");
+}
+
+fn write_ptx() -> Result<()> {
+    let root =
+        PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").ok_or("CARGO_MANIFEST_DIR is unset")?);
+    let out = PathBuf::from(env::var_os("OUT_DIR").ok_or("OUT_DIR is unset")?);
+    Ok(fs::write(out.join("kernels.ptx"), ptx(&root, &out)?)?)
+}
+
+fn ptx(root: &Path, out: &Path) -> Result<String> {
+    let sources = root.join(SOURCES);
+    if !sources.is_dir() {
+        // A published package: the kernels are a crate of their own, pinned to this version.
+        return shipped(root);
+    }
+    println!("cargo::rerun-if-changed={SOURCES}");
+    let header = fingerprint::header(&sources, compile::RUSTFLAGS)?;
+    if compile::has_rust_src() {
+        return Ok(header + &canonical::rewrite(&compile::kernels(&sources, out)?)?);
+    }
+    shipped(root).ok().filter(|ptx| ptx.starts_with(&header)).ok_or(STALE.into())
+}
+
+fn shipped(root: &Path) -> Result<String> {
+    println!("cargo::rerun-if-changed={SHIPPED}");
+    let ptx =
+        fs::read_to_string(root.join(SHIPPED)).map_err(|error| format!("{SHIPPED}: {error}"))?;
+    Ok(ptx.replace("\r\n", "\n"))
 }
