@@ -1,0 +1,1 @@
+//! cddlib's `.ine` files.

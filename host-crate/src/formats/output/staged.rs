@@ -1,0 +1,227 @@
+//! A file that is written out of sight and then renamed over its target.
+//!
+//! On Linux it has no name until it is complete, so even a killed process leaves nothing behind.
+//! Elsewhere, and on network file systems, it has a hidden name that a signal handler removes.
+
+use std::fs::{self, File, OpenOptions, Permissions};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+
+/// The hidden names of all staged files in this process.
+static HIDDEN: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+pub(super) struct Staged {
+    file: File,
+    target: PathBuf,
+    hidden: PathBuf,
+    is_nameless: bool,
+}
+
+impl Staged {
+    /// `permissions` are those of the file that this one replaces.
+    pub fn new(target: PathBuf, permissions: Option<Permissions>) -> io::Result<Self> {
+        let nameless = target.parent().and_then(system::open_nameless);
+        let staged = Self::with_file(target, nameless)?;
+        if let Some(permissions) = permissions {
+            // Some file systems have no permissions to set.
+            staged.file.set_permissions(permissions).ok();
+        }
+        Ok(staged)
+    }
+
+    fn with_file(target: PathBuf, nameless: Option<File>) -> io::Result<Self> {
+        let hidden = unused_name_beside(&target);
+        let mut names = hold_signals();
+        let is_nameless = nameless.is_some();
+        let file = match nameless {
+            Some(file) => file,
+            None => OpenOptions::new().read(true).write(true).create_new(true).open(&hidden)?,
+        };
+        names.push(hidden.clone());
+        Ok(Self { file, target, hidden, is_nameless })
+    }
+
+    pub fn writer(&self) -> impl Write + Send {
+        Appender { file: &self.file, end: 0 }
+    }
+
+    /// Does all that can still fail for lack of room.
+    pub fn finish(&self) -> io::Result<()> {
+        if self.is_nameless {
+            let _no_signals = hold_signals();
+            system::link(&self.file, &self.hidden)
+        } else {
+            // A network file system reports a full disk only now.
+            self.file.sync_data()
+        }
+    }
+
+    pub fn publish(&self) -> io::Result<()> {
+        fs::rename(&self.hidden, &self.target)
+    }
+}
+
+impl Drop for Staged {
+    fn drop(&mut self) {
+        let mut names = hold_signals();
+        // The name is gone if the file was published, and absent if it was never finished.
+        fs::remove_file(&self.hidden).ok();
+        names.retain(|name| *name != self.hidden);
+    }
+}
+
+fn unused_name_beside(target: &Path) -> PathBuf {
+    static COUNT: AtomicU64 = AtomicU64::new(0);
+    loop {
+        let count = COUNT.fetch_add(1, Ordering::Relaxed);
+        let name = target.with_file_name(format!(".cellgraph-{}-{count}.part", std::process::id()));
+        if name.symlink_metadata().is_err() {
+            return name;
+        }
+    }
+}
+
+struct Appender<'a> {
+    file: &'a File,
+    end: u64,
+}
+
+impl Write for Appender<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        // With its blocks allocated first, ext4 writes several times as fast, and does not flush
+        // the file when it is renamed over an old one.
+        system::allocate(self.file, self.end, bytes.len() as u64);
+        self.file.write_all(bytes)?;
+        self.end += bytes.len() as u64;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// While the guard lives, a signal does not end the process.
+pub(super) fn hold_signals() -> MutexGuard<'static, Vec<PathBuf>> {
+    HIDDEN.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Makes Ctrl-C, a hang-up and SIGTERM remove unfinished outputs before they end the process, and
+/// turns a limit on file sizes into an ordinary error. For programs to call once, not libraries.
+pub fn clean_up_on_signals() {
+    // SAFETY: ignoring a signal installs no handler.
+    unsafe { libc::signal(SIGXFSZ, libc::SIG_IGN) };
+    let fatal = [SIGINT, SIGTERM, SIGHUP].into_iter().filter(|&signal| !is_ignored(signal));
+    let (ready, wait) = std::sync::mpsc::channel::<()>();
+    let watch = move || {
+        let signals = signal_hook::iterator::Signals::new(fatal);
+        drop(ready);
+        if let Some(signal) = signals.ok().and_then(|mut signals| signals.forever().next()) {
+            let names = hold_signals();
+            names.iter().for_each(|name| drop(fs::remove_file(name)));
+            signal_hook::low_level::emulate_default_handler(signal).ok();
+        }
+    };
+    // Without the thread the signals keep their usual effect.
+    if std::thread::Builder::new().name("signals".into()).spawn(watch).is_ok() {
+        wait.recv().ok();
+    }
+}
+
+/// `nohup` and background jobs start a program with signals ignored, and they must stay so.
+fn is_ignored(signal: libc::c_int) -> bool {
+    // SAFETY: all zeros is a valid `sigaction`, and with a null new action the call only fills it.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+#[cfg(target_os = "linux")]
+mod system {
+    use std::ffi::CString;
+    use std::os::fd::AsRawFd;
+    use std::os::unix::ffi::OsStrExt;
+    use std::os::unix::fs::OpenOptionsExt;
+
+    use super::*;
+
+    fn descriptor_path(file: &File) -> String {
+        format!("/proc/self/fd/{}", file.as_raw_fd())
+    }
+
+    pub fn open_nameless(folder: &Path) -> Option<File> {
+        let file = OpenOptions::new()
+            .read(true)
+            .write(true)
+            .custom_flags(libc::O_TMPFILE)
+            .open(folder)
+            .ok()?;
+        // Without /proc the file could never get a name.
+        fs::metadata(descriptor_path(&file)).is_ok().then_some(file)
+    }
+
+    pub fn link(file: &File, name: &Path) -> io::Result<()> {
+        let from = CString::new(descriptor_path(file))?;
+        let to = CString::new(name.as_os_str().as_bytes())?;
+        let here = libc::AT_FDCWD;
+        // SAFETY: both paths are NUL-terminated and outlive the call.
+        let status = unsafe {
+            libc::linkat(here, from.as_ptr(), here, to.as_ptr(), libc::AT_SYMLINK_FOLLOW)
+        };
+        if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+    }
+
+    /// Whether the disk now has room set aside for this part of the file.
+    pub fn allocate(file: &File, start: u64, bytes: u64) -> bool {
+        // SAFETY: the descriptor is open, and the call touches no memory.
+        unsafe {
+            libc::fallocate(file.as_raw_fd(), 0, start as libc::off_t, bytes as libc::off_t) == 0
+        }
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+mod system {
+    use super::*;
+
+    pub fn open_nameless(_folder: &Path) -> Option<File> {
+        None
+    }
+
+    pub fn link(_file: &File, _name: &Path) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    pub fn allocate(_file: &File, _start: u64, _bytes: u64) -> bool {
+        false
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_with_a_hidden_name_is_published_or_removed() {
+        let folder = tempfile::tempdir().unwrap();
+        let target = folder.path().join("out");
+        let files = || fs::read_dir(folder.path()).unwrap().count();
+        for publish in [false, true] {
+            let staged = Staged::with_file(target.clone(), None).unwrap();
+            staged.writer().write_all(b"new").unwrap();
+            assert!(files() == 1 && !target.exists());
+            if publish {
+                staged.finish().and_then(|()| staged.publish()).unwrap();
+            }
+            drop(staged);
+            assert_eq!(files(), usize::from(publish));
+        }
+        assert_eq!(fs::read(target).unwrap(), b"new");
+    }
+}
