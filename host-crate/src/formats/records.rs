@@ -37,26 +37,6 @@ impl Delimiter {
         0
     }
 
-    /// The length of the first record of `text`, without its line end. Quotes may hold line ends.
-    pub fn record_length(self, text: &[u8]) -> usize {
-        let line = line_length(text);
-        if memchr(b'"', &text[..line]).is_none() {
-            return line;
-        }
-        let mut end = 0;
-        loop {
-            end += self.quoted_length(&text[end..]);
-            end += text[end..]
-                .iter()
-                .take_while(|&&byte| byte != b'\n' && !self.ends_field(byte))
-                .count();
-            if text.get(end).is_none_or(|&byte| byte == b'\n') {
-                return end;
-            }
-            end += 1;
-        }
-    }
-
     /// The fields of a record without their quotes and blanks, and without empty ones at the end.
     pub fn split(self, record: &str) -> Vec<&str> {
         let mut fields = Vec::with_capacity(16);
@@ -78,6 +58,40 @@ impl Delimiter {
     }
 }
 
+/// The length of the first record of `text`, without its line end. Quotes may hold line ends.
+pub(super) fn record_length(text: &[u8], delimiter: Option<Delimiter>) -> usize {
+    let line = line_length(text);
+    let Some(delimiter @ Delimiter::Byte(_)) = delimiter else { return line };
+    if memchr(b'"', &text[..line]).is_none()
+        || comment(&super::text::lenient(&text[..line])).is_some()
+    {
+        return line;
+    }
+    let mut end = 0;
+    loop {
+        end += delimiter.quoted_length(&text[end..]);
+        end += text[end..]
+            .iter()
+            .take_while(|&&byte| byte != b'\n' && !delimiter.ends_field(byte))
+            .count();
+        if text.get(end).is_none_or(|&byte| byte == b'\n') {
+            return end;
+        }
+        end += 1;
+    }
+}
+
+/// The fields of a record, which may be a list as Python prints it.
+pub(super) fn fields(record: &str, delimiter: Option<Delimiter>) -> Vec<&str> {
+    match delimiter {
+        Some(Delimiter::Blanks) => {
+            Delimiter::Blanks.split(without_brackets(without_comment(record)))
+        }
+        Some(delimiter) => delimiter.split(without_brackets(record.trim_end_matches('\r'))),
+        None => Delimiter::Byte(b'\n').split(record),
+    }
+}
+
 pub(super) fn line_length(text: &[u8]) -> usize {
     memchr(b'\n', text).unwrap_or(text.len())
 }
@@ -91,10 +105,12 @@ pub(super) fn trim(text: &str) -> &str {
     }
 }
 
-/// Blank lines, rows of bare separators and Markdown's code fences.
+/// Blank lines, rows of bare separators, Markdown's code fences and the ends of a list of lists.
 pub(super) fn is_filler(line: &str) -> bool {
     let line = trim(line);
-    line.bytes().all(|byte| b",;\t \"".contains(&byte)) || line.starts_with("```")
+    line.bytes().all(|byte| b",;\t \"\x1a".contains(&byte))
+        || line.starts_with("```")
+        || matches!(line, "[" | "]")
 }
 
 /// The text of a comment line.
@@ -116,13 +132,13 @@ pub(super) fn without_comment(line: &str) -> &str {
 
 /// A row without the brackets, and the comma after them, that Python prints around it.
 pub(super) fn without_brackets(row: &str) -> &str {
-    let inside = row.trim_start_matches(['[', '(', ' ']).trim_end_matches([']', ')', ',']);
-    let is_list = row.starts_with('[') || inside.contains([',', ' ']);
-    if is_list && row.starts_with(['[', '(']) && row.trim_end_matches(',').ends_with([']', ')']) {
-        trim(inside)
-    } else {
-        row
+    if !row.trim_start_matches(' ').starts_with(['[', '(']) {
+        return row;
     }
+    let inside = row.trim_start_matches(['[', '(', ' ']).trim_end_matches([']', ')', ',']);
+    let is_list =
+        (row.starts_with('[') || inside.contains([',', ' '])) && !inside.contains(['[', '(']);
+    if is_list && row.trim_end_matches(',').ends_with([']', ')']) { trim(inside) } else { row }
 }
 
 /// The delimiter that a first line such as `sep=;` announces to Excel.
@@ -177,8 +193,8 @@ mod tests {
 
     #[test]
     fn only_a_quoted_field_holds_a_line_end() {
-        assert_eq!(COMMA.record_length(b"a,\"b\nc\",d\ne"), 9);
-        assert_eq!(COMMA.record_length(b"5\" disk,a\n3\" disk,b"), 9);
-        assert_eq!(COMMA.record_length(b"\"open,a\nb,\"c\"\n"), 7);
+        assert_eq!(record_length(b"a,\"b\nc\",d\ne", Some(COMMA)), 9);
+        assert_eq!(record_length(b"5\" disk,a\n3\" disk,b", Some(COMMA)), 9);
+        assert_eq!(record_length(b"\"open,a\nb,\"c\"\n", Some(COMMA)), 7);
     }
 }

@@ -56,6 +56,16 @@ impl<'a> Array<'a> {
         (&self.data[(row * row_step + column * column_step) * size..], column_step * size)
     }
 
+    /// Fills `bytes` from the start of a row of one-byte elements.
+    pub fn row_bytes(&self, row: usize, bytes: &mut [u8]) {
+        match self.at(row, 0) {
+            (data, 1) => bytes.copy_from_slice(&data[..bytes.len()]),
+            (data, step) => {
+                bytes.iter_mut().zip(data.iter().step_by(step)).for_each(|(to, from)| *to = *from)
+            }
+        }
+    }
+
     /// Fills `numbers` from the start of a row.
     pub fn row(&self, row: usize, numbers: &mut [f64]) {
         let (data, step) = self.at(row, 0);

@@ -1,0 +1,135 @@
+//! The first lines of a text file, split into fields.
+
+use std::borrow::Cow;
+
+use super::Request;
+use crate::Alphabet;
+use crate::formats::records::{self, Delimiter};
+use crate::formats::text;
+
+const HEAD_LINES: usize = 256;
+const HEAD_BYTES: usize = 1 << 18;
+/// Enough for a title, a header and some rows, however long they are.
+const LEAST_LINES: usize = 8;
+
+const MARKERS: [char; 2] = ['#', '%'];
+
+pub(super) struct Line<'a> {
+    pub start: usize,
+    pub end: usize,
+    pub text: Cow<'a, str>,
+}
+
+pub(super) struct Head<'a> {
+    /// None where each line is one word.
+    pub delimiter: Option<Delimiter>,
+    /// False where `#` or `%` is one of the letters.
+    pub has_comments: bool,
+    pub lines: Vec<Line<'a>>,
+    /// The comments above the first line, one of which may be the header.
+    pub comments: Vec<Line<'a>>,
+}
+
+impl<'a> Head<'a> {
+    pub fn read(bytes: &'a [u8], request: Request) -> Self {
+        let is_table = request.is_table || request.options.column.is_some();
+        let mut start = text::start(bytes);
+        let first_end = start + records::line_length(&bytes[start..]);
+        let announced = records::announced_delimiter(&text::lenient(&bytes[start..first_end]));
+        if announced.is_some() {
+            start = first_end;
+        }
+        let plain = Self::collect(bytes, start, None, !request.is_bare);
+        let delimiter = announced.or_else(|| plain.likeliest_delimiter(is_table));
+        let has_marker_as_letter = match request.dictionary.map(|it| it.alphabet()) {
+            Some(Alphabet::Letters(letters)) => {
+                letters.iter().any(|letter| MARKERS.contains(letter))
+            }
+            _ => {
+                delimiter.is_none()
+                    && plain.lines.iter().any(|line| {
+                        let word = records::without_comment(&line.text);
+                        !word.contains(' ') && word.rfind(MARKERS).is_some_and(|at| at > 0)
+                    })
+            }
+        };
+        Self::collect(bytes, start, delimiter, !request.is_bare && !has_marker_as_letter)
+    }
+
+    fn collect(
+        bytes: &'a [u8],
+        mut start: usize,
+        delimiter: Option<Delimiter>,
+        has_comments: bool,
+    ) -> Self {
+        let mut head = Self { delimiter, has_comments, lines: Vec::new(), comments: Vec::new() };
+        let mut size = 0;
+        while start < bytes.len()
+            && head.lines.len() < HEAD_LINES
+            && (size < HEAD_BYTES || head.lines.len() < LEAST_LINES)
+        {
+            let end = start + records::record_length(&bytes[start..], delimiter);
+            let line = Line { start, end, text: text::lenient(&bytes[start..end]) };
+            start = end + 1;
+            if has_comments && records::comment(&line.text).is_some() {
+                if head.lines.is_empty() && head.comments.len() < HEAD_LINES {
+                    head.comments.push(line);
+                }
+            } else if !records::is_filler(&line.text) {
+                size += line.text.len();
+                head.lines.push(line);
+            }
+        }
+        head
+    }
+
+    /// The one that splits the most lines. Of equals the first wins, since commas may be decimal.
+    fn likeliest_delimiter(&self, is_table: bool) -> Option<Delimiter> {
+        let lines = || self.lines.iter().map(|line| records::without_comment(&line.text));
+        let marks = if is_table { &b"\t;,|"[..] } else { b"\t;," };
+        let best = |splits: &dyn Fn(&str, u8) -> bool| {
+            let votes = marks
+                .iter()
+                .rev()
+                .map(|&mark| (lines().filter(|line| splits(line, mark)).count(), mark));
+            let (votes, mark) = votes.max_by_key(|&(votes, _)| votes)?;
+            self.is_most(votes).then_some(Delimiter::Byte(mark))
+        };
+        let splits = |line: &str, delimiter: Delimiter| delimiter.split(line).len() > 1;
+        best(&|line, mark| {
+            // A tab after each comma is only a blank.
+            line.contains(char::from(mark))
+                && splits(line, Delimiter::Byte(mark))
+                && !(mark == b'\t' && line.contains(",\t"))
+        })
+        .or_else(|| {
+            self.is_most(lines().filter(|line| splits(line, Delimiter::Blanks)).count())
+                .then_some(Delimiter::Blanks)
+        })
+        .or_else(|| best(&|line, mark| line.contains(char::from(mark))))
+        .filter(|&delimiter| {
+            lines()
+                .next_back()
+                .is_some_and(|last| self.lines.len() > 4 || delimiter.split(last) != [last])
+        })
+    }
+
+    fn is_most(&self, lines: usize) -> bool {
+        lines > 0 && 2 * lines >= self.lines.len()
+    }
+
+    pub fn fields<'b>(&self, line: &'b str) -> Vec<&'b str> {
+        let mut fields = records::fields(line, self.delimiter);
+        fields.iter_mut().for_each(|field| *field = records::without_comment(field));
+        if let Some(comment) = fields.iter().skip(1).position(|field| field.starts_with("# ")) {
+            fields.truncate(comment + 1);
+        }
+        fields
+    }
+}
+
+/// The most frequent value. Of equals, the one that comes last.
+pub(super) fn commonest(values: impl Iterator<Item = usize> + Clone) -> Option<usize> {
+    let frequency = |value: &usize| values.clone().filter(|other| other == value).count();
+    values.clone().max_by_key(frequency)
+}

@@ -1,0 +1,238 @@
+//! Reads the lines of a text file by its layout, in pieces on all threads.
+
+use memchr::memchr;
+use rayon::prelude::*;
+
+use super::layout::{Layout, Selection};
+use super::spelling::Spelling;
+use crate::formats::records::{self, Delimiter};
+use crate::formats::source::Source;
+use crate::formats::text;
+use crate::progress::Progress;
+use crate::{Error, Result, Vectors};
+
+const PIECE_BYTES: usize = if cfg!(test) { 1 << 10 } else { 1 << 22 };
+
+/// Collects the rows of one piece. Its errors are causes.
+pub(super) trait Rows: Send {
+    /// Adds the symbols of a word to the current row, and counts them.
+    fn push_word(&mut self, word: &str) -> Result<usize, String>;
+
+    fn push_value(&mut self, value: &str) -> Result<(), String>;
+
+    /// Ends the row that starts at `offset`. False if its `count` of symbols will not do.
+    fn end_row(&mut self, count: usize, offset: usize) -> Result<bool, String>;
+
+    /// Is shown a line, with its end, that was just read as a whole vector.
+    fn learn(&mut self, _line: &[u8]) {}
+
+    /// Takes the lines at the start of `text` that are like those it was shown, and counts their
+    /// bytes. `text` goes on past the piece, of which `room` bytes are left.
+    fn skim(&mut self, _text: &[u8], _room: usize) -> usize {
+        0
+    }
+}
+
+pub(super) enum Flaw {
+    Length { offset: usize, count: usize },
+    Other(Error),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Reader<'a> {
+    pub source: &'a Source,
+    pub layout: &'a Layout,
+}
+
+impl Reader<'_> {
+    /// The offset and the number of symbols of the first row.
+    pub fn first_row(&self, mut rows: impl Rows) -> Result<Option<(usize, usize)>> {
+        let mut offset = self.layout.start;
+        while offset < self.source.bytes.len() {
+            let (end, count) = self.record(offset, &mut rows)?;
+            if let Some(count) = count {
+                Vectors::check_limits(0, count)?;
+                return Ok(Some((offset, count)));
+            }
+            offset = end;
+        }
+        Ok(None)
+    }
+
+    /// All rows, in pieces that `start` makes. Of several flaws, the first in the file is reported.
+    pub fn all<R: Rows>(&self, start: impl Fn(usize) -> R + Sync) -> Result<Vec<R>, Flaw> {
+        let bytes = &self.source.bytes[..];
+        let progress = Progress::new("reading", bytes.len() as u64);
+        let pieces: Vec<_> = (self.cuts().par_windows(2))
+            .map(|cut| {
+                let mut rows = start(cut[1] - cut[0]);
+                let read = self.piece(cut[0], cut[1], &mut rows);
+                progress.advance((cut[1] - cut[0]) as u64);
+                read.map(|()| rows)
+            })
+            .collect();
+        pieces.into_iter().collect()
+    }
+
+    /// Offsets of records, about a piece apart, from the first to the end of the file.
+    fn cuts(&self) -> Vec<usize> {
+        let bytes = &self.source.bytes[..];
+        // Only a column that is not read can hold a line end, and only inside quotes.
+        let has_quotes = self.layout.selection.is_some()
+            && bytes.par_chunks(PIECE_BYTES).any(|piece| memchr(b'"', piece).is_some());
+        let mut cuts = vec![self.layout.start];
+        let mut offset = self.layout.start;
+        while offset < bytes.len() {
+            let goal = bytes.len().min(offset + PIECE_BYTES);
+            if has_quotes {
+                while offset < goal {
+                    offset += records::record_length(&bytes[offset..], self.layout.delimiter) + 1;
+                }
+            } else {
+                offset = goal + records::line_length(&bytes[goal..]) + 1;
+            }
+            cuts.push(offset.min(bytes.len()));
+        }
+        cuts
+    }
+
+    fn piece(&self, mut offset: usize, end: usize, rows: &mut impl Rows) -> Result<(), Flaw> {
+        let bytes = &self.source.bytes[..];
+        let is_whole_line = self
+            .layout
+            .selection
+            .as_ref()
+            .is_none_or(|it| it.columns.iter().copied().eq(0..it.count));
+        while offset < end {
+            let (next, count) = self.record(offset, rows).map_err(Flaw::Other)?;
+            if let Some(count) = count {
+                let fail = |cause| Flaw::Other(self.source.error_at(offset, cause));
+                if !rows.end_row(count, offset).map_err(fail)? {
+                    return Err(Flaw::Length { offset, count });
+                }
+            }
+            let line = offset..next;
+            offset = next;
+            if offset < end && is_whole_line && count.is_some() {
+                rows.learn(&bytes[line]);
+                offset += rows.skim(&bytes[offset..], end - offset);
+            }
+        }
+        Ok(())
+    }
+
+    /// Pushes the record at `offset`. Gives the next offset, and the symbols if it was a row.
+    fn record(&self, offset: usize, rows: &mut impl Rows) -> Result<(usize, Option<usize>)> {
+        let layout = self.layout;
+        let rest = &self.source.bytes[offset..];
+        let length = records::record_length(rest, layout.selection.as_ref().and(layout.delimiter));
+        let record = text::lenient(&rest[..length]);
+        let count = if records::is_filler(&record)
+            || layout.header.as_deref() == Some(records::trim(&record))
+        {
+            Ok(None)
+        } else if let Some(comment) = records::comment(&record).filter(|_| layout.has_comments) {
+            self.check_comment(&record, comment).map(|()| None)
+        } else if let Some(selection) = &layout.selection {
+            self.push_fields(&record, selection, rows).map(Some)
+        } else {
+            push(&record, rows).map(Some)
+        };
+        Ok((offset + length + 1, count.map_err(|cause| self.source.error_at(offset, cause))?))
+    }
+
+    /// In a column of names, `#12` may be a name.
+    fn check_comment(&self, record: &str, comment: &str) -> Result<(), String> {
+        if let Some(selection) = &self.layout.selection
+            && !selection.columns.contains(&0)
+            && !comment.starts_with([' ', '#'])
+            && records::fields(record, self.layout.delimiter).len() == selection.count
+        {
+            return Err("this may be a comment or a row; put a space after the mark, or quote the first field".into());
+        }
+        Ok(())
+    }
+
+    fn push_fields(
+        &self,
+        record: &str,
+        selection: &Selection,
+        rows: &mut impl Rows,
+    ) -> Result<usize, String> {
+        let mut fields = records::fields(record, self.layout.delimiter);
+        if fields.len() >= selection.count && record.contains(['#', '/']) {
+            let last = fields[selection.count - 1];
+            fields[selection.count - 1] = records::without_comment(last);
+            if fields[selection.count - 1].len() < last.len() {
+                fields.truncate(selection.count);
+            }
+        }
+        let (found, count) = (fields.len(), selection.count);
+        // Between blanks, a missing field shifts the others unseen.
+        if found > count || found < count && self.layout.delimiter == Some(Delimiter::Blanks) {
+            return Err(format!("this row has {found} fields, but the table has {count} columns"));
+        }
+        selection.columns.iter().try_fold(0, |symbols, &column| {
+            let added = match fields.get(column).copied().unwrap_or_default() {
+                "" => return Err(format!("{} is empty or missing", self.layout.column(column))),
+                field if selection.is_one_symbol_each => rows.push_value(field).map(|()| 1),
+                field @ ("NaN" | "N/A" | "n/a" | "#N/A") => {
+                    Err(format!("{field} stands for a missing value"))
+                }
+                field => push(field, rows),
+            };
+            Ok(symbols
+                + added.map_err(|cause| format!("{}: {cause}", self.layout.column(column)))?)
+        })
+    }
+
+    /// The error for a row of `count` symbols, where `length` were expected.
+    pub fn length_error(
+        &self,
+        offset: usize,
+        count: usize,
+        length: usize,
+        expected: Expected,
+    ) -> String {
+        let unit = if count == 1 { "position" } else { "positions" };
+        let against = match expected {
+            Expected::FirstRow(first) => {
+                let line = self.source.line_at(first);
+                let is_second = self.source.line_at(offset) == 2 && self.layout.selection.is_none();
+                let hint = if is_second { " (if line 1 is a title, pass --header)" } else { "" };
+                return format!(
+                    "rows of unequal length: this one has {count} {unit}, but line {line} has {length}{hint}"
+                );
+            }
+            Expected::Option => "--bits is",
+            Expected::Dictionary => "the vectors of the input have",
+        };
+        format!("this vector has {count} {unit}, but {against} {length}")
+    }
+}
+
+/// Where the length of the rows comes from.
+#[derive(Clone, Copy)]
+pub(super) enum Expected {
+    FirstRow(usize),
+    Option,
+    Dictionary,
+}
+
+fn push(text: &str, rows: &mut impl Rows) -> Result<usize, String> {
+    match Spelling::of(text) {
+        Spelling::Word(word) => rows.push_word(word),
+        Spelling::Values(values) if values.is_empty() => Err("the vector is empty".into()),
+        Spelling::Values(values) => {
+            for (value, position) in values.iter().zip(1..) {
+                match *value {
+                    "" => Err(format!("value {position} is empty")),
+                    value => {
+                        rows.push_value(value).map_err(|cause| format!("value {position}: {cause}"))
+                    }
+                }?;
+            }
+            Ok(values.len())
+        }
+    }
+}
