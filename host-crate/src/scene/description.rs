@@ -91,6 +91,8 @@ impl Shape {
 /// A mesh file's triangles, and where the scene puts them.
 #[derive(Clone, Debug)]
 pub struct Mesh {
+    /// The mesh file.
+    pub file: PathBuf,
     /// As in the mesh file; [`Mesh::place`] moves a corner into the scene.
     pub triangles: Vec<[[f64; 3]; 3]>,
     /// Applied first, by axis; never zero.

@@ -46,12 +46,24 @@ impl Frame {
 
     /// A state in local coordinates.
     pub fn to_local(&self, world: &[f64]) -> State {
-        world.iter().zip(self.axes()).map(|(x, (centre, scale))| (x - centre) / scale).collect()
+        self.local(world).collect()
+    }
+
+    /// The local coordinates of states that come one after another.
+    pub fn local(&self, world: &[f64]) -> impl Iterator<Item = f64> {
+        world.iter().zip(self.axes().cycle()).map(|(x, (centre, scale))| (x - centre) / scale)
     }
 
     /// A state in the user's coordinates.
     pub fn to_world(&self, local: &[f64]) -> State {
-        local.iter().zip(self.axes()).map(|(u, (centre, scale))| u * scale + centre).collect()
+        let mut state = local.to_vec();
+        self.move_to_world(&mut state);
+        state
+    }
+
+    /// [`Self::to_world`], in place.
+    pub fn move_to_world(&self, state: &mut [f64]) {
+        state.iter_mut().zip(self.axes()).for_each(|(u, (centre, scale))| *u = *u * scale + centre);
     }
 
     /// The widest gap between neighbouring `f64` states within the bounds, in local units.
@@ -60,7 +72,7 @@ impl Frame {
         gaps.fold(0.0, f64::max)
     }
 
-    fn axes(&self) -> impl Iterator<Item = (f64, f64)> {
+    fn axes(&self) -> impl Iterator<Item = (f64, f64)> + Clone {
         self.centre.iter().copied().zip(self.scale.iter().copied())
     }
 }

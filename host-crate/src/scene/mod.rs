@@ -2,6 +2,7 @@
 
 mod constraints;
 mod description;
+pub mod expression;
 mod fingerprint;
 mod formula;
 mod frame;
@@ -10,7 +11,7 @@ mod polynomial;
 mod space;
 mod table;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub use constraints::{Constraint, Constraints, MAX_CONSTRAINTS};
 pub use description::{Body, Cone, Description, Keep, Mesh, Outline, Shape};
@@ -85,6 +86,14 @@ impl Scene {
             obstacles,
             boundary,
             cones,
+        })
+    }
+
+    /// The mesh files that the scene was read from.
+    pub fn mesh_files(&self) -> impl Iterator<Item = &Path> {
+        self.robot.iter().chain(&self.obstacles).filter_map(|body| match &body.shape {
+            Shape::Mesh(mesh) => Some(mesh.file.as_path()),
+            _ => None,
         })
     }
 

@@ -38,9 +38,15 @@ impl Space {
 
     /// Whether a state is within the bounds, their sides included.
     pub fn contains(&self, state: &[f64]) -> bool {
-        self.bounds().unwrap_or_default().iter().zip(state).all(|([low, high], coordinate)| {
-            (number::to_f64(low)..=number::to_f64(high)).contains(coordinate)
-        })
+        self.bounds_test()(state)
+    }
+
+    /// [`Self::contains`], for many states.
+    pub fn bounds_test(&self) -> impl Fn(&[f64]) -> bool + use<> {
+        let exact = self.bounds().unwrap_or_default().iter();
+        let ranges: Vec<_> =
+            exact.map(|[low, high]| number::to_f64(low)..=number::to_f64(high)).collect();
+        move |state| ranges.iter().zip(state).all(|(range, coordinate)| range.contains(coordinate))
     }
 
     /// Checks a user's numbers and normalises a quaternion. The error is a cause, for a message.

@@ -4,6 +4,7 @@
 //! arithmetic. There every device operation panics.
 
 pub mod atomic;
+pub mod float;
 mod kernel;
 mod memory;
 pub mod thread;

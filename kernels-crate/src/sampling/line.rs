@@ -3,8 +3,8 @@
 //! In both spaces a constraint is a quadratic in `t`. Its roots cut the line into stretches, and
 //! the `lines` sampler takes one state from each.
 
-use super::float::{fma, sqrt};
 use super::random::Random;
+use crate::device::float::{fma, sqrt};
 
 /// The range of `t` on a geodesic: all of it but for 2e-9 radians at each end.
 pub const GEODESIC_SPAN: [f64; 2] = [-1e9, 1e9];
@@ -14,7 +14,6 @@ const SAMPLE_FRACTION: f64 = 0.487_654_321_987_123;
 
 /// `a t² + b t + c`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[repr(C)]
 pub struct Quadratic {
     /// The coefficient of `t²`.
     pub a: f64,
@@ -27,11 +26,19 @@ pub struct Quadratic {
 impl Quadratic {
     /// Zero everywhere.
     pub const ZERO: Self = Self::line(0.0, 0.0);
+    /// The constant feature of R^d.
+    pub const ONE: Self = Self::line(1.0, 0.0);
 
     /// `anchor + t * direction`.
     #[inline(always)]
     pub const fn line(anchor: f64, direction: f64) -> Self {
         Self { a: 0.0, b: direction, c: anchor }
+    }
+
+    /// The value of a line.
+    #[inline(always)]
+    pub fn line_at(self, t: f64) -> f64 {
+        fma(self.b, t, self.c)
     }
 
     /// The product of two lines.
@@ -63,7 +70,6 @@ impl Quadratic {
 
 /// Where a line meets a surface, or ends.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[repr(C, align(16))]
 pub struct Crossing {
     /// The parameter.
     pub t: f64,
@@ -101,15 +107,17 @@ impl Crossing {
     }
 }
 
-/// Draws a line through a uniform point of a box, and returns the span of `t` inside the box.
-/// It draws two numbers an axis, and hands each coordinate, as a function of `t`, to `keep`.
+/// Draws a seed's line with this number, through a uniform point of a box. Hands each coordinate,
+/// as a function of `t`, to `keep`, and returns the span of `t` inside the box.
 #[inline(always)]
 pub fn through_box(
     random: Random,
+    number: u64,
     dimension: u32,
     bounds: impl Fn(u32) -> [f64; 2],
     mut keep: impl FnMut(u32, Quadratic),
 ) -> [f64; 2] {
+    let random = random.skip(number * u64::from(2 * dimension));
     let heading = |axis: u32| random.skip(u64::from(2 * axis + 1)).between([-1.0, 1.0]);
     let longest = (0..dimension).fold(0.0, |longest, axis| heading(axis).abs().max(longest));
     let mut span = [f64::NEG_INFINITY, f64::INFINITY];

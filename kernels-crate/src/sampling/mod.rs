@@ -4,7 +4,10 @@
 //! seed gives the same bits on the CPU, at any vector width, and on the GPU. States are in the
 //! scene's local coordinates.
 
-pub mod float;
+pub mod classify;
 pub mod line;
 pub mod random;
 pub mod rotation;
+pub mod samples;
+pub mod trigonometry;
+pub mod walk;

@@ -1,20 +1,21 @@
 //! Random rotations and geodesics, and the features of a rotation.
 
-use super::float::{fma, sin_cos, sqrt};
 use super::line::Quadratic;
 use super::random::Random;
+use super::trigonometry::sin_cos;
+use crate::device::float::{fma, sqrt};
 
 /// `x y z w`.
 pub type Quaternion = [f64; 4];
 
-/// The numbers that [`uniform`] draws.
-pub const ROTATION_DRAWS: u64 = 3;
-/// The numbers that [`geodesic`] draws.
-pub const GEODESIC_DRAWS: u64 = ROTATION_DRAWS + 2;
+/// Numbers drawn for a rotation, and for a geodesic.
+const ROTATION_DRAWS: u64 = 3;
+const GEODESIC_DRAWS: u64 = ROTATION_DRAWS + 2;
 
-/// A uniform rotation, by Shoemake's method.
+/// A seed's uniform rotation with this number, by Shoemake's method.
 #[inline(always)]
-pub fn uniform(random: Random) -> Quaternion {
+pub fn uniform(random: Random, number: u64) -> Quaternion {
+    let random = random.skip(number * ROTATION_DRAWS);
     let share = random.unit();
     let (first, second) = (sqrt(1.0 - share), sqrt(share));
     let (x, y) = sin_cos(random.skip(1).unit());
@@ -22,10 +23,12 @@ pub fn uniform(random: Random) -> Quaternion {
     [first * x, first * y, second * z, second * w]
 }
 
-/// A uniform geodesic, as two orthogonal unit quaternions: it is `anchor + t * direction`.
+/// A seed's uniform geodesic with this number: `anchor + t * direction`, from two orthogonal unit
+/// quaternions.
 #[inline(always)]
-pub fn geodesic(random: Random) -> [Quaternion; 2] {
-    let anchor @ [x, y, z, w] = uniform(random);
+pub fn geodesic(random: Random, number: u64) -> [Quaternion; 2] {
+    let random = random.skip(number * GEODESIC_DRAWS);
+    let anchor @ [x, y, z, w] = uniform(random, 0);
     let k = random.skip(ROTATION_DRAWS).between([-1.0, 1.0]);
     let (sine, cosine) = sin_cos(random.skip(ROTATION_DRAWS + 1).unit());
     let radius = sqrt(fma(-k, k, 1.0));
@@ -54,29 +57,19 @@ pub fn matrix([x, y, z, w]: Quaternion) -> [f64; 9] {
     ]
 }
 
-/// The features of a rotation (1, then its matrix) along `q = anchor + t * direction`, each times
-/// `|q|²`. That factor keeps every sign, and turns the sinusoids into quadratics in `t`.
+/// A feature of a rotation (1, then the matrix entries) along a line `q` of quaternions, times
+/// `|q|²`. That factor keeps every sign, and turns the sinusoid into a quadratic in `t`.
 #[inline(always)]
-pub fn features_along(anchor: Quaternion, direction: Quaternion) -> [Quadratic; 10] {
-    let part = |index: usize| Quadratic::line(anchor[index], direction[index]);
-    let (x, y, z, w) = (part(0), part(1), part(2), part(3));
-    let (xx, yy, zz, ww) = (x.times(x), y.times(y), z.times(z), w.times(w));
-    let diagonal = |own: Quadratic, a, b| own.plus(1.0, ww).plus(-1.0, a).plus(-1.0, b);
-    let mixed = |a: Quadratic, b, sign: f64, third| {
-        Quadratic::ZERO.plus(2.0, a.times(b)).plus(2.0 * sign, w.times(third))
-    };
-    [
-        xx.plus(1.0, yy).plus(1.0, zz).plus(1.0, ww),
-        diagonal(xx, yy, zz),
-        mixed(x, y, -1.0, z),
-        mixed(x, z, 1.0, y),
-        mixed(x, y, 1.0, z),
-        diagonal(yy, xx, zz),
-        mixed(y, z, -1.0, x),
-        mixed(x, z, -1.0, y),
-        mixed(y, z, 1.0, x),
-        diagonal(zz, xx, yy),
-    ]
+pub fn feature_along(feature: u32, part: impl Fn(u32) -> Quadratic) -> Quadratic {
+    const W: u32 = 3;
+    let product = |a, b| part(a).times(part(b));
+    let (row, column) = (feature.saturating_sub(1) / 3, feature.saturating_sub(1) % 3);
+    if row == column {
+        let sign = |axis| if feature == 0 || axis == row { 1.0 } else { -1.0 };
+        return (0..W).fold(product(W, W), |sum, axis| sum.plus(sign(axis), product(axis, axis)));
+    }
+    let weight = if column == (row + 1) % 3 { -2.0 } else { 2.0 };
+    Quadratic::ZERO.plus(2.0, product(row, column)).plus(weight, product(W, 3 - row - column))
 }
 
 /// What makes a unit quaternion of `anchor + t * direction`, on a [`geodesic`].

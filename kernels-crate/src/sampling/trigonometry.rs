@@ -1,27 +1,8 @@
-//! Floating-point operations that round alike on every device.
-
-#[cfg(not(target_arch = "nvptx64"))]
-extern crate std;
+//! One software sine and cosine, since each library and device has its own last digit.
 
 use core::f64::consts::FRAC_PI_2;
 
-/// `a * b + c`, rounded once.
-#[inline(always)]
-pub fn fma(a: f64, b: f64, c: f64) -> f64 {
-    #[cfg(target_arch = "nvptx64")]
-    return core::f64::math::mul_add(a, b, c);
-    #[cfg(not(target_arch = "nvptx64"))]
-    a.mul_add(b, c)
-}
-
-/// The correctly rounded square root.
-#[inline(always)]
-pub fn sqrt(value: f64) -> f64 {
-    #[cfg(target_arch = "nvptx64")]
-    return core::f64::math::sqrt(value);
-    #[cfg(not(target_arch = "nvptx64"))]
-    value.sqrt()
-}
+use crate::device::float::fma;
 
 /// The Taylor coefficients of the cosine (`first_power` 0), or of the sine over x (1), in x².
 const fn taylor(first_power: usize) -> [f64; 9] {

@@ -1,0 +1,181 @@
+//! One tree for TOML and JSON, which keeps the place of each value and the digits of each number.
+
+use std::fmt;
+use std::ops::Range;
+use std::path::Path;
+
+use rustc_hash::FxHashSet;
+use serde::de::{Deserializer, MapAccess, Visitor};
+use serde_json::value::RawValue;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::{Error, Place, Result};
+
+/// A scene needs five levels; JSON is read by recursion, so it needs a limit.
+const MAX_DEPTH: usize = 16;
+
+/// The text of a scene, and its file.
+pub struct Source<'a> {
+    pub text: &'a str,
+    pub path: &'a Path,
+    /// Where each line begins: a scene can have a place for each of many bodies.
+    line_starts: Vec<usize>,
+}
+
+pub struct Node {
+    pub span: Range<usize>,
+    pub value: Value,
+}
+
+pub enum Value {
+    Text(String),
+    /// In decimal, as written.
+    Number(String),
+    List(Vec<Node>),
+    /// In file order.
+    Table(Vec<Entry>),
+    /// JSON's `null`, which is read as an absent key.
+    Null,
+    /// What no key takes, described for a message.
+    Other(&'static str),
+}
+
+pub struct Entry {
+    pub key: String,
+    pub offset: usize,
+    pub node: Node,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(text: &'a str, path: &'a Path) -> Self {
+        let later = memchr::memchr_iter(b'\n', text.as_bytes()).map(|end| end + 1);
+        Self { text, path, line_starts: std::iter::once(0).chain(later).collect() }
+    }
+
+    pub fn place(&self, offset: usize) -> Place {
+        let offset = self.text.floor_char_boundary(offset);
+        let line = self.line_starts.partition_point(|&start| start <= offset);
+        let column = self.text[self.line_starts[line - 1]..offset].chars().count() + 1;
+        Place::LineColumn(line, column)
+    }
+
+    pub fn error(&self, offset: usize, cause: impl Into<String>) -> Error {
+        Error::input(cause).at(self.place(offset)).in_file(self.path)
+    }
+
+    /// No TOML document begins with a brace, so the content decides before the extension.
+    pub fn parse(&self) -> Result<Node> {
+        let named_json = self.path.extension().is_some_and(|e| e.eq_ignore_ascii_case("json"));
+        if named_json || self.text.trim_start().starts_with('{') {
+            return self.json_node(self.json(self.text, serde_json::from_str(self.text))?, 0);
+        }
+        let table = DeTable::parse(self.text).map_err(|error| {
+            let span = error.span().unwrap_or_default();
+            let cause = match (error.message(), self.text.get(span.clone())) {
+                ("duplicate key", Some(key)) => repeated(key),
+                (message, _) => format!("not valid TOML: {message}"),
+            };
+            self.error(span.start, cause)
+        })?;
+        Ok(toml_node(Spanned::new(0..0, DeValue::Table(table.into_inner()))))
+    }
+
+    /// Where a slice of the text begins.
+    fn offset_of(&self, part: &str) -> usize {
+        part.as_ptr().addr() - self.text.as_ptr().addr()
+    }
+
+    /// Turns an error in parsing `part` into one with its place in the file.
+    fn json<T>(&self, part: &str, parsed: serde_json::Result<T>) -> Result<T> {
+        parsed.map_err(|error| {
+            let lines = part.split_inclusive('\n').take(error.line().saturating_sub(1));
+            let offset = lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
+            let message = error.to_string();
+            let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+            self.error(self.offset_of(part) + offset, format!("not valid JSON: {cause}"))
+        })
+    }
+
+    fn json_node(&self, raw: &RawValue, depth: usize) -> Result<Node> {
+        let (part, offset) = (raw.get(), self.offset_of(raw.get()));
+        if depth > MAX_DEPTH {
+            return Err(self.error(offset, format!("values are nested more than {MAX_DEPTH} deep")));
+        }
+        let value = match part.bytes().next() {
+            Some(b'"') => Value::Text(self.json(part, serde_json::from_str(part))?),
+            Some(b'[') => {
+                let items: Vec<&RawValue> = self.json(part, serde_json::from_str(part))?;
+                let nodes = items.into_iter().map(|item| self.json_node(item, depth + 1));
+                Value::List(nodes.collect::<Result<_>>()?)
+            }
+            Some(b'{') => Value::Table(self.json_entries(part, depth + 1)?),
+            Some(b'n') => Value::Null,
+            Some(b't' | b'f') => Value::Other("a boolean"),
+            _ => Value::Number(part.to_owned()),
+        };
+        Ok(Node { span: offset..offset + part.len(), value })
+    }
+
+    fn json_entries(&self, part: &str, depth: usize) -> Result<Vec<Entry>> {
+        let members = serde_json::Deserializer::from_str(part).deserialize_map(Members);
+        let mut seen = FxHashSet::default();
+        let entry = |(name, raw): (&RawValue, &RawValue)| {
+            let key: String = self.json(name.get(), serde_json::from_str(name.get()))?;
+            let offset = self.offset_of(name.get());
+            if !seen.insert(key.clone()) {
+                return Err(self.error(offset, repeated(&key)));
+            }
+            Ok(Entry { key, offset, node: self.json_node(raw, depth)? })
+        };
+        self.json(part, members)?.into_iter().map(entry).collect()
+    }
+}
+
+fn repeated(key: &str) -> String {
+    format!("duplicate key `{key:.40}`")
+}
+
+/// Collects the members of a JSON object, repeated keys included.
+struct Members;
+
+impl<'de> Visitor<'de> for Members {
+    type Value = Vec<(&'de RawValue, &'de RawValue)>;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(
+        self,
+        mut map: A,
+    ) -> std::result::Result<Self::Value, A::Error> {
+        std::iter::from_fn(|| map.next_entry().transpose()).collect()
+    }
+}
+
+/// The TOML parser limits the depth of this recursion.
+fn toml_node(spanned: Spanned<DeValue>) -> Node {
+    let span = spanned.span();
+    let value = match spanned.into_inner() {
+        DeValue::String(text) => Value::Text(text.into_owned()),
+        DeValue::Integer(integer) if integer.radix() == 10 => {
+            Value::Number(integer.as_str().into())
+        }
+        DeValue::Integer(integer) => i128::from_str_radix(integer.as_str(), integer.radix())
+            .map_or(Value::Other("an integer out of range"), |n| Value::Number(n.to_string())),
+        DeValue::Float(float) => Value::Number(float.as_str().into()),
+        DeValue::Boolean(_) => Value::Other("a boolean"),
+        DeValue::Datetime(_) => Value::Other("a date"),
+        DeValue::Array(items) => Value::List(items.into_iter().map(toml_node).collect()),
+        DeValue::Table(table) => {
+            let entry = |(key, value): (Spanned<_>, _)| Entry {
+                offset: key.span().start,
+                key: String::from(key.into_inner()),
+                node: toml_node(value),
+            };
+            Value::Table(table.into_iter().map(entry).collect())
+        }
+    };
+    Node { span, value }
+}

@@ -1,0 +1,85 @@
+//! The user's own states. People put points right on their lines, so signs are exact here: floating
+//! point decides what it can, and fractions decide the rest.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::classifier::Classifier;
+use super::features::States;
+use crate::cpu::Simd;
+use crate::scene::{Frame, Scene, Space, Table, number};
+use crate::{Error, Result};
+
+pub struct Points {
+    states: Vec<f64>,
+    /// In a frame that holds all the states, since its tolerance holds only within the frame.
+    table: Table,
+}
+
+impl Points {
+    pub fn new(scene: &Scene, states: Vec<f64>) -> Result<Self> {
+        let table = match scene.space {
+            Space::Euclidean { dimension, .. } if !states.is_empty() => {
+                Table::new(&scene.constraints, frame_around(&states, dimension))
+                    .map_err(Error::input)?
+            }
+            _ => scene.table.clone(),
+        };
+        Ok(Self { states, table })
+    }
+
+    pub fn get(&self, sample: usize) -> &[f64] {
+        self.range(sample..sample + 1)
+    }
+
+    fn range(&self, samples: Range<usize>) -> &[f64] {
+        let length = self.table.frame().bounds.len();
+        &self.states[samples.start * length..samples.end * length]
+    }
+
+    /// A function that writes the vectors of a range of samples.
+    pub fn classifier(
+        &self,
+        scene: &Scene,
+        simd: Simd,
+    ) -> Result<impl Fn(Range<usize>, &mut [u8])> {
+        let surely = Classifier::new(&self.table, -self.table.tolerance(), simd)?;
+        let possibly = Classifier::new(&self.table, self.table.tolerance(), simd)?;
+        Ok(move |samples: Range<usize>, rows: &mut [u8]| {
+            let local: Vec<f64> = self.table.frame().local(self.range(samples.clone())).collect();
+            let mut upper = vec![0; rows.len()];
+            surely.classify(States::Local(&local), rows);
+            possibly.classify(States::Local(&local), &mut upper);
+            let stride = rows.len() / samples.len();
+            (rows.par_chunks_mut(stride).zip(upper.par_chunks(stride)).zip(samples))
+                .filter(|((row, upper), _)| row != upper)
+                .for_each(|((row, upper), sample)| settle(scene, self.get(sample), row, upper));
+        })
+    }
+}
+
+/// Decides the bits that are 0 in `row` and 1 in `upper`.
+fn settle(scene: &Scene, state: &[f64], row: &mut [u8], upper: &[u8]) {
+    let variables = scene.space.exact_variables(state);
+    for ((byte, upper), constraints) in row.iter_mut().zip(upper).zip(scene.constraints.chunks(8)) {
+        for (bit, constraint) in constraints.iter().enumerate() {
+            let mask = 0x80 >> bit;
+            if (*byte ^ upper) & mask != 0 && constraint.is_satisfied(&variables) {
+                *byte |= mask;
+            }
+        }
+    }
+}
+
+fn frame_around(states: &[f64], dimension: usize) -> Frame {
+    let sides = |axis: usize| {
+        let values = states[axis..].iter().step_by(dimension);
+        let empty = [f64::INFINITY, f64::NEG_INFINITY];
+        let [low, high] = values.fold(empty, |[low, high], &x| [low.min(x), high.max(x)]);
+        // A flat box would be narrower than the rounding of its own place, and decide nothing.
+        let margin = number::from_binary(low.abs() * 1e-6);
+        [number::from_binary(low) - &margin, number::from_binary(high) + margin]
+    };
+    Frame::around(&(0..dimension).map(sides).collect::<Vec<_>>())
+}

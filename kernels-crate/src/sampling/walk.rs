@@ -1,0 +1,252 @@
+//! Kernels of the `lines` sampler: draw lines, find their crossings, and place a sample after each.
+//!
+//! Nothing is sorted. A crossing finds its rank and its successor in one pass over the crossings of
+//! its line, which costs less than classifying its sample.
+
+use super::line::{self, Crossing, GEODESIC_SPAN, Quadratic};
+use super::random::Random;
+use super::rotation;
+use super::samples::{Space, join, load_line, load_pair, split};
+use crate::device::warp::{lane_id, warp_match_any, warp_shuffle_idx, warp_vote_ballot};
+use crate::device::{Global, GlobalMut, argument, kernel};
+use crate::primitives::{grid, warp};
+
+/// Numbers that stand for one feature along a line: a quadratic, padded for two wide loads.
+pub const FEATURE_NUMBERS: u32 = 4;
+
+argument! {
+    /// Consecutive lines of a seed.
+    pub struct Lines {
+        pub space: Space,
+        pub random: Random,
+        /// The number of the first.
+        pub first: u64,
+        pub count: u32,
+        /// The span of each.
+        pub spans: GlobalMut<f64>,
+        /// For each line and axis, the anchor and the direction.
+        pub coordinates: GlobalMut<f64>,
+        /// For each line, every feature along it, the leading 1 included.
+        pub features: GlobalMut<f64>,
+        /// For each line, the start of its span and then its crossings in any order.
+        pub crossings: GlobalMut<u128>,
+        /// The room in `crossings` for one line.
+        pub slots: u32,
+        /// The slots that each line uses: as many as it has samples.
+        pub used: GlobalMut<u32>,
+    }
+}
+
+impl Lines {
+    #[inline(always)]
+    fn begin(self, line: u32, span: [f64; 2]) {
+        self.spans.cast().store(line, join(span));
+        self.crossings_of(line).store(0, pack(Crossing::end(span[0])));
+        self.used.store(line, 1);
+    }
+
+    #[inline(always)]
+    fn set_coordinate(self, line: u32, axis: u32, Quadratic { b, c, .. }: Quadratic) {
+        self.coordinates_of(line).cast().store(axis, join([c, b]));
+    }
+
+    #[inline(always)]
+    fn set_feature(self, line: u32, feature: u32, Quadratic { a, b, c }: Quadratic) {
+        self.features_of(line).cast().store(2 * feature, join([a, b]));
+        self.features_of(line).cast().store(2 * feature + 1, join([c, 0.0]));
+    }
+
+    #[inline(always)]
+    fn coordinate(self, line: u32, axis: u32) -> Quadratic {
+        load_line(self.coordinates_of(line).read_only(), axis)
+    }
+
+    #[inline(always)]
+    fn coordinates_of(self, line: u32) -> GlobalMut<f64> {
+        self.coordinates.offset(u64::from(line) * u64::from(2 * self.space.dimension))
+    }
+
+    #[inline(always)]
+    fn features_of(self, line: u32) -> GlobalMut<f64> {
+        self.features
+            .offset(u64::from(line) * u64::from((self.space.features + 1) * FEATURE_NUMBERS))
+    }
+
+    #[inline(always)]
+    fn crossings_of(self, line: u32) -> GlobalMut<u128> {
+        self.crossings.offset(u64::from(line) * u64::from(self.slots))
+    }
+
+    #[inline(always)]
+    fn span(self, line: u32) -> [f64; 2] {
+        load_pair(self.spans.read_only(), line)
+    }
+}
+
+kernel! {
+    /// Chooses lines in R^d. One thread a line.
+    pub struct DrawLines {
+        pub lines: Lines,
+    }
+}
+
+impl DrawLines {
+    fn run(self) {
+        let lines @ Lines { space, random, first, .. } = self.lines;
+        for line in grid::items(lines.count) {
+            let keep = |axis, coordinate| lines.set_coordinate(line, axis, coordinate);
+            let (number, sides) = (first + u64::from(line), |axis| space.sides(axis));
+            lines.begin(line, line::through_box(random, number, space.dimension, sides, keep));
+            lines.set_feature(line, 0, Quadratic::ONE);
+            let coordinate = |axis| lines.coordinate(line, axis);
+            for feature in 0..space.features {
+                let (axis, other) = space.axes(feature);
+                let along = coordinate(axis);
+                lines.set_feature(
+                    line,
+                    feature + 1,
+                    other.map_or(along, |other| along.times(coordinate(other))),
+                );
+            }
+        }
+    }
+}
+
+kernel! {
+    /// Chooses geodesics in SO(3). One thread a geodesic.
+    pub struct DrawGeodesics {
+        pub lines: Lines,
+    }
+}
+
+impl DrawGeodesics {
+    fn run(self) {
+        let lines @ Lines { random, first, .. } = self.lines;
+        for line in grid::items(lines.count) {
+            let [anchor, direction] = rotation::geodesic(random, first + u64::from(line));
+            lines.begin(line, GEODESIC_SPAN);
+            for part in 0..4 {
+                lines.set_coordinate(
+                    line,
+                    part as u32,
+                    Quadratic::line(anchor[part], direction[part]),
+                );
+            }
+            let part = |part| lines.coordinate(line, part);
+            for feature in 0..lines.space.features + 1 {
+                lines.set_feature(line, feature, rotation::feature_along(feature, part));
+            }
+        }
+    }
+}
+
+kernel! {
+    /// Lists the crossings of each line. One thread for each line and constraint.
+    pub struct CrossLines {
+        pub lines: Lines,
+        /// The constants of all constraints, then their first coefficients, and so on.
+        pub table: Global<f64>,
+        pub constraints: u32,
+        /// The table's bound on rounding errors.
+        pub rounding: f64,
+    }
+}
+
+impl CrossLines {
+    #[inline(always)]
+    fn run(self) {
+        for (item, exists) in grid::warp_items(self.lines.count * self.constraints) {
+            let item = if exists { item } else { 0 };
+            let line = item / self.constraints;
+            let [first, second] =
+                self.along(line, item % self.constraints).crossings(self.rounding);
+            let span = self.lines.span(line);
+            let (has_first, has_second) =
+                (exists & first.within(span), exists & second.within(span));
+
+            // The lanes of one line take their slots with one atomic.
+            let peers = warp_match_any(line);
+            let firsts = warp_vote_ballot(has_first) & peers;
+            let seconds = warp_vote_ballot(has_second) & peers;
+            let (leader, total) =
+                (peers.trailing_zeros(), firsts.count_ones() + seconds.count_ones());
+            let start =
+                if lane_id() == leader { self.lines.used.atomic_add(line, total) } else { 0 };
+            let start = warp_shuffle_idx(start, leader);
+            let crossings = self.lines.crossings_of(line);
+            if has_first {
+                crossings.store(start + warp::rank_among(firsts), pack(first));
+            }
+            if has_second {
+                crossings
+                    .store(start + firsts.count_ones() + warp::rank_among(seconds), pack(second));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn along(self, line: u32, constraint: u32) -> Quadratic {
+        let features = self.lines.features_of(line).read_only();
+        let mut sum = Quadratic::ZERO;
+        for feature in 0..self.lines.space.features + 1 {
+            let ([a, b], c) =
+                (load_pair(features, 2 * feature), features.load(FEATURE_NUMBERS * feature + 2));
+            sum = sum.plus(
+                self.table.load(feature * self.constraints + constraint),
+                Quadratic { a, b, c },
+            );
+        }
+        sum
+    }
+}
+
+kernel! {
+    /// Places a sample after each used slot, once `lines.used` has been scanned. One thread a slot.
+    pub struct PlaceSamples {
+        pub lines: Lines,
+        /// The used slots of all lines.
+        pub count: u32,
+        /// For each sample in order, its `t` and its line.
+        pub places: GlobalMut<u128>,
+    }
+}
+
+impl PlaceSamples {
+    fn run(self) {
+        let starts = self.lines.used;
+        for item in grid::items(self.count) {
+            let (mut line, mut after) = (0, self.lines.count);
+            while after - line > 1 {
+                let middle = line + (after - line) / 2;
+                (line, after) =
+                    if starts.load(middle) <= item { (middle, after) } else { (line, middle) };
+            }
+            let (start, crossings) = (starts.load(line), self.lines.crossings_of(line));
+            let own_slot = item - start;
+            let own = unpack(crossings.load(own_slot));
+            let (mut rank, mut next) = (0, Crossing::end(self.lines.span(line)[1]));
+            for slot in 0..starts.load(line + 1) - start {
+                let other = unpack(crossings.load(slot));
+                // Equal crossings are interchangeable, so the order of their slots does not show.
+                let is_earlier = other.precedes(own) | (!own.precedes(other) & (slot < own_slot));
+                rank += u32::from(is_earlier);
+                if !is_earlier & (slot != own_slot) & other.precedes(next) {
+                    next = other;
+                }
+            }
+            let t = own.sample_before(next);
+            self.places.store(start + rank, u128::from(line) << 64 | u128::from(t.to_bits()));
+        }
+    }
+}
+
+#[inline(always)]
+fn pack(Crossing { t, doubt }: Crossing) -> u128 {
+    join([t, doubt])
+}
+
+#[inline(always)]
+fn unpack(packed: u128) -> Crossing {
+    let [t, doubt] = split(packed);
+    Crossing { t, doubt }
+}
