@@ -56,7 +56,8 @@ fn ptx(root: &Path, out: &Path) -> Result<String> {
         return shipped(root);
     }
     println!("cargo::rerun-if-changed={SOURCES}");
-    let header = fingerprint::header(&sources, compile::RUSTFLAGS)?;
+    let header =
+        fingerprint::header(&sources, &[compile::RUSTFLAGS, compile::KERNEL_FLAGS].concat())?;
     if compile::has_rust_src() {
         return Ok(header + &canonical::rewrite(&compile::kernels(&sources, out)?)?);
     }

@@ -20,6 +20,13 @@ pub const RUSTFLAGS: &[&str] = &[
     "-Cllvm-args=-inline-threshold=100000",
 ];
 
+/// For the kernels' own crate only.
+pub const KERNEL_FLAGS: &[&str] = &[
+    // rustc does not mark a function that shuffles or waits as convergent, so before inlining it,
+    // LLVM may copy a call of it into both arms of a branch.
+    "-Cllvm-args=-force-attribute=convergent",
+];
+
 /// Whether the sources of `core` are installed.
 pub fn has_rust_src() -> bool {
     println!("cargo::rerun-if-env-changed={SOURCE_OVERRIDE}");
@@ -63,7 +70,8 @@ pub fn kernels(sources: &Path, out: &Path) -> Result<String> {
         .arg("--target-dir")
         .arg(out.join("target"))
         // Relative to the manifest, where cargo runs rustc: a comma in the path would end it.
-        .args(["--", "--emit", "asm=raw.ptx"]);
+        .args(["--", "--emit", "asm=raw.ptx"])
+        .args(KERNEL_FLAGS);
     if !cargo.status()?.success() {
         return Err("kernels-crate did not compile for the GPU".into());
     }

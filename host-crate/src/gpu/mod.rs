@@ -1,14 +1,32 @@
-//! The GPU engine.
+//! The GPU engine. It is the same code on a real GPU and on the emulator.
+//!
+//! [`device`] is the untyped interface to either. [`Gpu`], [`Buffer`] and [`DeviceRows`] add types
+//! and ownership, and the other modules launch the kernels of one job each.
 
+mod backend;
+mod buffer;
+mod cells;
+mod context;
 pub mod device;
+mod distinct;
+pub mod edges;
+mod rows;
+mod scan;
+mod sort;
+mod trie;
 
-use crate::engine::{Backend, Device, Options};
-use crate::{Error, Result};
+pub use buffer::Buffer;
+pub use context::Gpu;
+use context::{checked_count, too_little_memory};
+pub use rows::DeviceRows;
+pub use trie::DeviceTrie;
+
+use crate::Result;
+use crate::engine::{Backend, Options};
 
 /// The GPU engine that the options ask for, or `None` where the CPU is to do the work.
-pub(crate) fn open(options: &Options, _ptx: &'static str) -> Result<Option<Box<dyn Backend>>> {
-    match options.device {
-        Device::Auto | Device::Cpu => Ok(None),
-        device => Err(Error::Device(format!("this build has no {device} engine"))),
-    }
+pub(crate) fn open(options: &Options, ptx: &'static str) -> Result<Option<Box<dyn Backend>>> {
+    let device = device::open(options.device, ptx)?;
+    let gpu = device.map(|device| Gpu::new(device, options));
+    Ok(gpu.map(|gpu| Box::new(backend::GpuBackend { gpu, options: options.clone() }) as _))
 }

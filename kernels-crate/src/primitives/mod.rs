@@ -4,4 +4,5 @@ pub mod block;
 pub mod grid;
 pub mod hash;
 pub mod pack;
+pub mod probe;
 pub mod warp;

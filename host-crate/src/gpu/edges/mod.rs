@@ -1,0 +1,11 @@
+//! From sorted cells on the device to their edges, by each algorithm.
+
+mod buffer;
+mod heuristic;
+mod parts;
+mod split;
+
+pub use buffer::EdgeBuffer;
+pub use heuristic::{compare_all_pairs, pivot_distances};
+pub(super) use parts::split_in_parts;
+pub use split::split;

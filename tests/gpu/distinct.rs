@@ -1,0 +1,30 @@
+//! Removal of duplicates.
+
+use cellgraph_host::{Alphabet, Vectors};
+use fastrand::Rng;
+
+use crate::{SIZES, key_sets, open, shapes, upload};
+
+#[test]
+fn the_first_of_equal_rows_is_kept_and_labels_the_rest() {
+    let mut rng = Rng::with_seed(9);
+    for (gpu, stride) in shapes().map(|shape| open(&shape)).into_iter().zip([8, 16, 17, 50]) {
+        for keys in SIZES.into_iter().flat_map(|size| key_sets(&mut rng, size)) {
+            // The key is at the end, so every chunk of a row has to be compared.
+            let row = |key: &u64| vec![7; stride - 8].into_iter().chain(key.to_be_bytes());
+            let bytes = keys.iter().flat_map(row).collect();
+            let rows = upload(&gpu, &Vectors::new(bytes, stride * 8, Alphabet::Bits).unwrap());
+            let first = |key: &u64| keys.iter().position(|other| other == key).unwrap() as u32;
+            let kept: Vec<u32> = (0..)
+                .zip(&keys)
+                .filter(|&(row, key)| first(key) == row)
+                .map(|(row, _)| row)
+                .collect();
+            let labels = keys.iter().map(|key| kept.binary_search(&first(key)).unwrap() as u32);
+
+            let distinct = gpu.distinct_rows(&rows, true).unwrap();
+            assert_eq!(distinct.kept.download().unwrap(), kept);
+            assert_eq!(distinct.labels.unwrap().download().unwrap(), Vec::from_iter(labels));
+        }
+    }
+}
