@@ -11,6 +11,7 @@ pub mod device;
 mod distinct;
 pub mod edges;
 mod rows;
+pub mod sampling;
 mod scan;
 mod sort;
 mod trie;

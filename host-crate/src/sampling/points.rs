@@ -51,7 +51,7 @@ impl Points {
             let mut upper = vec![0; rows.len()];
             surely.classify(States::Local(&local), rows);
             possibly.classify(States::Local(&local), &mut upper);
-            let stride = rows.len() / samples.len();
+            let stride = scene.constraints.len().div_ceil(8);
             (rows.par_chunks_mut(stride).zip(upper.par_chunks(stride)).zip(samples))
                 .filter(|((row, upper), _)| row != upper)
                 .for_each(|((row, upper), sample)| settle(scene, self.get(sample), row, upper));

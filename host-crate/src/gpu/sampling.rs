@@ -1,0 +1,270 @@
+//! Sampling and classification on the device: the CPU's rows, bit for bit.
+
+use cellgraph_kernels::device::Global;
+use cellgraph_kernels::rows::RowsMut;
+use cellgraph_kernels::sampling::classify::{
+    Classification, ClassifyPoints3, ClassifyPoints9, ClassifyRotations, ClassifyWide, STEP,
+};
+use cellgraph_kernels::sampling::random::Random;
+use cellgraph_kernels::sampling::samples::{Samples, Space};
+use cellgraph_kernels::sampling::walk::{
+    CrossLines, DrawGeodesics, DrawLines, FEATURE_NUMBERS, Lines, PlaceSamples,
+};
+
+use super::rows::to_chunks;
+use super::{Buffer, Gpu};
+use crate::Result;
+use crate::sampling::{Sampler, Sampling};
+use crate::scene::Table;
+
+/// The most device memory that one round of lines takes.
+const ROUND_BYTES: usize = 256 << 20;
+/// The most times that a thread of a narrow kernel uses the table that its block has loaded.
+const MAX_TURNS: u32 = 8;
+/// Threads that keep any GPU busy. Only work beyond this is done in turns.
+const BUSY_THREADS: u32 = 1 << 17;
+
+/// Writes a sampling's rows into device memory, batch after batch.
+pub struct DeviceSampler<'a> {
+    gpu: &'a Gpu,
+    sampling: &'a Sampling<'a>,
+    /// `None` for the user's own states: those need exact arithmetic, which only the host has.
+    generator: Option<Generator<'a>>,
+    /// The samples written so far.
+    done: usize,
+}
+
+impl<'a> DeviceSampler<'a> {
+    pub fn new(gpu: &'a Gpu, sampling: &'a Sampling) -> Result<Self> {
+        let generator = |(table, sampler, random)| Generator::new(gpu, table, sampler, random);
+        Ok(Self {
+            gpu,
+            sampling,
+            generator: sampling.recipe().map(generator).transpose()?,
+            done: 0,
+        })
+    }
+
+    /// Writes the rows of the next samples.
+    pub fn fill(&mut self, rows: RowsMut) -> Result<()> {
+        let first = self.done;
+        self.done += rows.count as usize;
+        let Some(generator) = &mut self.generator else {
+            let packed = self.sampling.rows(first..self.done)?;
+            let stride = self.sampling.length().div_ceil(8);
+            let chunks: Vec<u128> = packed.chunks(stride).flat_map(to_chunks).collect();
+            return self.gpu.device().write(rows.chunks.address(), bytemuck::cast_slice(&chunks));
+        };
+        match generator.by_feature.as_ref().map(Buffer::view) {
+            Some(table) => generator.fill_from_lines(table, first, rows),
+            None => generator.classify(generator.uniform(first), rows),
+        }
+    }
+}
+
+/// Which kernel classifies, and so how its table is laid out.
+#[derive(Clone, Copy)]
+enum Layout {
+    Rotations,
+    Points3,
+    Points9,
+    Wide,
+}
+
+impl Layout {
+    fn of(table: &Table) -> Self {
+        match table.width() - 1 {
+            _ if table.frame().rotation => Self::Rotations,
+            ..=ClassifyPoints3::FEATURES => Self::Points3,
+            ..=ClassifyPoints9::FEATURES => Self::Points9,
+            _ => Self::Wide,
+        }
+    }
+
+    fn arrange(self, table: &Table) -> Vec<f64> {
+        let (width, together) = match self {
+            Self::Rotations => (1 + ClassifyRotations::FEATURES, 1),
+            Self::Points3 => (1 + ClassifyPoints3::FEATURES, 1),
+            Self::Points9 => (1 + ClassifyPoints9::FEATURES, 1),
+            Self::Wide => (table.width(), STEP as usize),
+        };
+        interleave(table, table.rows().len().next_multiple_of(STEP as usize), width, together)
+    }
+}
+
+/// The table, padded to `count` rows of `width`, with each run of `together` rows transposed.
+fn interleave(table: &Table, count: usize, width: usize, together: usize) -> Vec<f64> {
+    const NEVER: &[f64] = &[-1.0];
+    let mut arranged = vec![0.0; count * width];
+    for (index, row) in table.rows().chain(std::iter::repeat(NEVER)).take(count).enumerate() {
+        let start = index / together * together * width + index % together;
+        arranged[start..].iter_mut().step_by(together).zip(row).for_each(|(to, from)| *to = *from);
+    }
+    arranged
+}
+
+/// A line, and the number of its first sample.
+#[derive(Clone, Copy, Default)]
+struct Bookmark {
+    line: usize,
+    sample: usize,
+}
+
+struct Generator<'a> {
+    gpu: &'a Gpu,
+    table: &'a Table,
+    random: Random,
+    bounds: Buffer<f64>,
+    products: Buffer<u32>,
+    arranged: Buffer<f64>,
+    /// The transposed table, for the `lines` sampler only.
+    by_feature: Option<Buffer<f64>>,
+    /// The line of the last sample written, which may have more.
+    bookmark: Bookmark,
+}
+
+impl<'a> Generator<'a> {
+    fn new(gpu: &'a Gpu, table: &'a Table, sampler: Sampler, random: Random) -> Result<Self> {
+        let pack = |&[a, b]: &[u16; 2]| u32::from(a) | u32::from(b) << 16;
+        let count = table.rows().len();
+        let by_feature = || gpu.upload(&interleave(table, count, table.width(), count));
+        Ok(Self {
+            gpu,
+            table,
+            random,
+            bounds: gpu.upload(table.frame().bounds.as_flattened())?,
+            products: gpu.upload(&table.products().iter().map(pack).collect::<Vec<_>>())?,
+            arranged: gpu.upload(&Layout::of(table).arrange(table))?,
+            by_feature: (sampler == Sampler::Lines).then(by_feature).transpose()?,
+            bookmark: Bookmark::default(),
+        })
+    }
+
+    fn constraints(&self) -> u32 {
+        self.table.rows().len() as u32
+    }
+
+    fn space(&self) -> Space {
+        Space {
+            rotation: self.table.frame().rotation,
+            dimension: self.table.frame().bounds.len() as u32,
+            features: self.table.width() as u32 - 1,
+            bounds: self.bounds.view(),
+            products: self.products.view(),
+        }
+    }
+
+    fn uniform(&self, first: usize) -> Samples {
+        let (space, random, first) = (self.space(), self.random, first as u64);
+        Samples { space, random, first, places: Global::NULL, coordinates: Global::NULL }
+    }
+
+    fn classify(&self, samples: Samples, rows: RowsMut) -> Result<()> {
+        let constraints = self.constraints().next_multiple_of(STEP);
+        let job = Classification { samples, table: self.arranged.view(), constraints, rows };
+        let threads = rows.count.div_ceil((rows.count / BUSY_THREADS).clamp(1, MAX_TURNS));
+        match Layout::of(self.table) {
+            Layout::Rotations => self.gpu.launch(threads, ClassifyRotations { job }),
+            Layout::Points3 => self.gpu.launch(threads, ClassifyPoints3 { job }),
+            Layout::Points9 => self.gpu.launch(threads, ClassifyPoints9 { job }),
+            Layout::Wide => self.gpu.launch(rows.count, ClassifyWide { job }),
+        }
+    }
+
+    /// How many samples a line yields is known only once it is crossed, so this goes in rounds.
+    fn fill_from_lines(&mut self, table: Global<f64>, first: usize, rows: RowsMut) -> Result<()> {
+        let end = first + rows.count as usize;
+        let mut at = self.bookmark;
+        while at.sample < end {
+            let round = Round::allocate(self, at.line, self.lines_for(at, end - at.sample)?)?;
+            let lines = round.lines;
+            let (constraints, rounding) = (self.constraints(), self.table.rounding());
+            if lines.space.rotation {
+                self.gpu.launch(lines.count, DrawGeodesics { lines })?;
+            } else {
+                self.gpu.launch(lines.count, DrawLines { lines })?;
+            }
+            let cross = CrossLines { lines, table, constraints, rounding };
+            self.gpu.launch(lines.count * constraints, cross)?;
+            self.gpu.scan(&round.used)?;
+            let starts = round.used.download()?;
+            let needed = starts[..starts.len() - 1]
+                .partition_point(|&start| at.sample + (start as usize) < end);
+            let wanted = first.max(at.sample)..end.min(at.sample + starts[needed] as usize);
+            if !wanted.is_empty() {
+                let (count, places) = (starts[needed], self.gpu.allocate(starts[needed] as usize)?);
+                self.gpu.launch(count, PlaceSamples { lines, count, places: places.view_mut() })?;
+                let samples = Samples {
+                    places: places.view().offset((wanted.start - at.sample) as u64),
+                    coordinates: lines.coordinates.read_only(),
+                    ..self.uniform(0)
+                };
+                let chunks = rows.row((wanted.start - first) as u32);
+                self.classify(samples, RowsMut { chunks, count: wanted.len() as u32, ..rows })?;
+            }
+            let after = |lines: usize| Bookmark {
+                line: at.line + lines,
+                sample: at.sample + starts[lines] as usize,
+            };
+            self.bookmark = after(needed - 1);
+            at = after(needed);
+        }
+        Ok(())
+    }
+
+    /// The most samples on a line: one, and one for each root.
+    fn slots(&self) -> usize {
+        let is_linear = !self.table.frame().rotation && self.table.products().is_empty();
+        1 + self.table.rows().len() * if is_linear { 1 } else { 2 }
+    }
+
+    /// The lines that should yield `samples` more, or as many as there is room for.
+    fn lines_for(&self, done: Bookmark, samples: usize) -> Result<usize> {
+        let expected = match done.sample {
+            0 => samples.div_ceil(self.slots()),
+            // A little more than the mean suggests, since another round would cost more.
+            so_far => (samples * done.line).div_ceil(so_far) * 17 / 16 + 1,
+        };
+        let numbers = Round::numbers(self).iter().sum::<usize>() + 1;
+        let line_bytes = numbers * size_of::<f64>() + 2 * self.slots() * size_of::<u128>();
+        Ok(expected.min((self.gpu.room()? / 2).min(ROUND_BYTES) / line_bytes).max(1))
+    }
+}
+
+/// The device memory of some lines.
+struct Round {
+    lines: Lines,
+    used: Buffer<u32>,
+    _numbers: Buffer<f64>,
+}
+
+impl Round {
+    /// The numbers that a line has in `spans`, `coordinates` and `features`. All are even, which
+    /// keeps each array aligned for wide loads.
+    fn numbers(generator: &Generator) -> [usize; 3] {
+        let table = generator.table;
+        [2, 2 * table.frame().bounds.len(), FEATURE_NUMBERS as usize * table.width()]
+    }
+
+    fn allocate(generator: &Generator, first: usize, count: usize) -> Result<Self> {
+        let (sizes, slots) = (Self::numbers(generator), generator.slots());
+        let numbers = generator.gpu.allocate(count * (sizes.iter().sum::<usize>() + 2 * slots))?;
+        let part = |index: usize| {
+            numbers.view_mut().offset((count * sizes[..index].iter().sum::<usize>()) as u64)
+        };
+        let used = generator.gpu.allocate(count + 1)?;
+        let lines = Lines {
+            space: generator.space(),
+            random: generator.random,
+            first: first as u64,
+            count: count as u32,
+            spans: part(0),
+            coordinates: part(1),
+            features: part(2),
+            crossings: part(3).cast(),
+            slots: slots as u32,
+            used: used.view_mut(),
+        };
+        Ok(Self { lines, used, _numbers: numbers })
+    }
+}
