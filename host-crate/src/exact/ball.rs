@@ -33,6 +33,24 @@ impl Ball {
         (self.middle.abs() > self.radius).then(|| self.middle.total_cmp(&0.0))
     }
 
+    /// The divisor's sign is certain.
+    fn over(self, divisor: Self) -> Self {
+        let quotient = Self::around(self.middle / divisor.middle);
+        let spread = self.radius + divisor.radius * (quotient.middle.abs() + quotient.radius);
+        let radius = spread / (divisor.middle.abs() - divisor.radius) + quotient.radius;
+        Self { radius: radius * INFLATION, ..quotient }
+    }
+
+    fn minus_product(self, a: Self, b: Self) -> Self {
+        let product = a.middle * b.middle;
+        let spread = a.radius * (b.middle.abs() + b.radius) + b.radius * a.middle.abs();
+        let rounding = 2.0 * f64::EPSILON * (self.middle.abs() + product.abs()) + TINY;
+        Self {
+            middle: self.middle - product,
+            radius: (self.radius + spread + rounding) * INFLATION,
+        }
+    }
+
     fn magnitudes(self) -> [f64; 2] {
         [(self.middle.abs() - self.radius).max(0.0), self.middle.abs() + self.radius]
     }
@@ -81,9 +99,39 @@ pub fn zero_between(ends: [&[Ball]; 2], values: [Ball; 2]) -> Balls {
     ends[0].iter().zip(ends[1]).map(between).collect()
 }
 
+/// The vector, up to a factor, on which rows of rank `size - 1` vanish. `None` if rounding hides
+/// that rank.
+pub fn null_vector<'a>(size: usize, rows: impl IntoIterator<Item = &'a [f64]>) -> Option<Balls> {
+    let unit = |at: usize| Ball { middle: f64::from(at % (size + 1) == 0), radius: TINY };
+    let mut columns: SmallVec<[Ball; 36]> = (0..size * size).map(unit).collect();
+    for row in rows {
+        let mut values: SmallVec<[Ball; 12]> =
+            columns.chunks(size).map(|column| dot(row.iter().copied(), column)).collect();
+        let magnitude = |&index: &usize| values[index].middle.abs();
+        let best = (0..values.len()).max_by(|a, b| magnitude(a).total_cmp(&magnitude(b)))?;
+        if values[best].sign().is_none() {
+            continue;
+        }
+        let (pivot, last) = (values.swap_remove(best), columns.len() - size);
+        (0..size).for_each(|entry| columns.swap(best * size + entry, last + entry));
+        let (others, chosen) = columns.split_at_mut(last);
+        for (column, value) in others.chunks_mut(size).zip(values) {
+            let factor = value.over(pivot);
+            column.iter_mut().zip(&*chosen).for_each(|(a, &b)| *a = a.minus_product(factor, b));
+        }
+        columns.truncate(last);
+        if last == size {
+            return Some(Balls::from_slice(&columns));
+        }
+    }
+    None
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::exact::basis;
+    use crate::scene::{Rational, number};
 
     #[test]
     fn a_certain_sign_is_the_true_sign() {
@@ -102,5 +150,31 @@ mod tests {
             }
         }
         assert!(certain > 100, "the filter decided only {certain} signs");
+    }
+
+    #[test]
+    fn a_null_vector_holds_the_true_one() {
+        let mut random = fastrand::Rng::with_seed(2);
+        let mut solved = 0;
+        for size in [2, 3, 5, 9].repeat(100) {
+            // Rows that are nearly the same make the solution sensitive.
+            let shared: Vec<IBig> = (0..size).map(|_| IBig::from(random.i64(..))).collect();
+            let spread = 1 << random.u32(4..63);
+            let mut row =
+                || shared.iter().map(|base| base + random.i64(..spread) % spread).collect();
+            let rows: Vec<Vec<IBig>> = (1..size).map(|_| row()).collect();
+            let near: Vec<Vec<f64>> = rows.iter().map(|row| proportions(row).collect()).collect();
+            let Some(balls) = null_vector(size, near.iter().map(Vec::as_slice)) else { continue };
+            // The entry that was never a pivot is still 1.
+            let unit = balls.iter().position(|ball| ball.middle == 1.0).unwrap();
+            let exact = basis::null_vector(size, rows.iter().map(Vec::as_slice));
+            for (ball, entry) in balls.iter().zip(&exact) {
+                let truth = Rational::from_parts_signed(entry.clone(), exact[unit].clone());
+                let error = number::to_f64(&(truth - number::from_binary(ball.middle)));
+                assert!(error.abs() <= ball.radius, "{error} beyond {ball:?}");
+            }
+            solved += 1;
+        }
+        assert!(solved > 200, "only {solved} were solved");
     }
 }

@@ -15,7 +15,7 @@ use super::plane::Plane;
 use super::{basis, bits};
 
 /// A place with a larger relative error than this is worked out anew.
-const WORST_ERROR: f64 = 1e-7;
+const WORST_ERROR: f64 = 1e-8;
 
 /// Arrangements with small coefficients have most of the ties; machine integers settle those.
 type SmallPoint = SmallVec<[i32; 8]>;
@@ -55,6 +55,8 @@ impl Corner {
             *negative ^= *crossing;
         }
 
+        let (meeting, exact) = (Meeting { ends, cut, planes }, OnceCell::new());
+        let exact_place = || exact.get_or_init(|| meeting.exact_place());
         let small = small_between(ends, &planes[cut]);
         let near = match &small {
             Some(point) => {
@@ -63,21 +65,18 @@ impl Corner {
             }
             None => {
                 let values = ends.map(|end| planes[cut].near_value(&end.near));
-                ball::zero_between([&from.near, &to.near], values)
+                (Some(ball::zero_between([&from.near, &to.near], values)).filter(is_accurate))
+                    .or_else(|| meeting.near_place().filter(is_accurate))
+                    .unwrap_or_else(|| near_point(exact_place()))
             }
         };
-        let mut corner = Self { signs, near, small };
 
-        let exact = OnceCell::new();
-        let solve = || exact_between(ends, cut, planes);
+        let mut corner = Self { signs, near, small };
         for index in bits::members(crossing.iter().copied()).filter(|&index| index != cut) {
-            let sign = corner
-                .quick_sign(&planes[index])
-                .unwrap_or_else(|| planes[index].value(exact.get_or_init(solve)).cmp(&IBig::ZERO));
-            corner.record(index, sign);
+            let exact_sign = || planes[index].value(exact_place()).cmp(&IBig::ZERO);
+            corner.record(index, corner.quick_sign(&planes[index]).unwrap_or_else(exact_sign));
         }
-        if exact.get().is_some() || !corner.is_accurate() {
-            let point = exact.get_or_init(solve);
+        if let Some(point) = exact.get() {
             (corner.near, corner.small) = (near_point(point), small_point(point));
         }
         corner
@@ -118,11 +117,11 @@ impl Corner {
         let terms = self.small.as_ref()?.iter().zip(plane.small_row.as_ref()?);
         Some(terms.map(|(&a, &b)| i128::from(i64::from(a) * i64::from(b))).sum())
     }
+}
 
-    fn is_accurate(&self) -> bool {
-        let size = self.near.iter().fold(0.0, |size: f64, ball| size.max(ball.middle.abs()));
-        self.near.iter().all(|ball| ball.radius < WORST_ERROR * size)
-    }
+fn is_accurate(point: &Balls) -> bool {
+    let size = point.iter().fold(0.0, |size: f64, ball| size.max(ball.middle.abs()));
+    point.iter().all(|ball| ball.radius < WORST_ERROR * size)
 }
 
 fn near_point(point: &[IBig]) -> Balls {
@@ -151,17 +150,50 @@ fn lowest_terms(point: impl Iterator<Item = Option<i64>>) -> Option<SmallPoint> 
     point.iter().map(|value| (value / divisor).try_into().ok()).collect()
 }
 
-/// The exact place of [`Corner::between`]: on the cut, and on the planes that hold the edge.
-fn exact_between([from, to]: [&Corner; 2], cut: usize, planes: &[Plane]) -> Vec<IBig> {
-    let along_edge = bits::members(from.zero().zip(to.zero()).map(|(a, b)| a & b));
-    let meeting = along_edge.take_while(|&index| index < planes.len()).chain([cut]);
-    let point = basis::null_vector(from.near.len(), meeting.map(|index| &planes[index].row[..]));
-    // That leaves two opposite points. A plane through just one end of the edge tells them apart.
-    let through_one = bits::members(from.zero().zip(to.zero()).map(|(a, b)| a & !b)).next();
-    let witness = through_one.expect("two corners differ in their planes");
-    if planes[witness].value(&point).cmp(&IBig::ZERO) == to.sign(witness) {
+/// The planes that fix where a cut crosses an edge.
+struct Meeting<'a> {
+    ends: [&'a Corner; 2],
+    cut: usize,
+    planes: &'a [Plane],
+}
+
+impl Meeting<'_> {
+    fn exact_place(&self) -> Vec<IBig> {
+        let mut point = basis::null_vector(self.size(), self.planes().map(|it| &it.row[..]));
+        let (compass, sign) = self.compass();
+        if compass.value(&point).cmp(&IBig::ZERO) != sign {
+            point.iter_mut().for_each(|value| *value = -std::mem::take(value));
+        }
         point
-    } else {
-        point.into_iter().map(|value| -value).collect()
+    }
+
+    /// An approximate place that inherits no error from the ends.
+    fn near_place(&self) -> Option<Balls> {
+        let mut point = ball::null_vector(self.size(), self.planes().map(|it| &it.near_row[..]))?;
+        let (compass, sign) = self.compass();
+        if compass.near_value(&point).sign()? != sign {
+            point.iter_mut().for_each(|ball| ball.middle = -ball.middle);
+        }
+        Some(point)
+    }
+
+    fn size(&self) -> usize {
+        self.ends[0].near.len()
+    }
+
+    /// The cut, and the planes that hold the edge.
+    fn planes(&self) -> impl Iterator<Item = &Plane> {
+        let [from, to] = self.ends;
+        let along_edge = bits::members(from.zero().zip(to.zero()).map(|(a, b)| a & b));
+        [self.cut].into_iter().chain(along_edge).map_while(|index| self.planes.get(index))
+    }
+
+    /// The planes meet in two opposite points. One through just one end of the edge has a known
+    /// sign at the right point.
+    fn compass(&self) -> (&Plane, Ordering) {
+        let [from, to] = self.ends;
+        let through_one = bits::members(from.zero().zip(to.zero()).map(|(a, b)| a & !b)).next();
+        let index = through_one.expect("two corners differ in their planes");
+        (&self.planes[index], to.sign(index))
     }
 }

@@ -62,14 +62,10 @@ impl Polytope {
             parts[0].push(Arc::clone(&corner));
             parts[1].push(corner);
         };
-        for &from in &below {
-            for &to in &above {
-                if incidence.is_edge([from, to], factor.axes.len()) {
-                    let ends = [&*self.corners[from], &*self.corners[to]];
-                    share(Arc::new(Corner::between(ends, cut, &factor.planes)));
-                }
-            }
-        }
+        incidence.for_each_edge([&below, &above], factor.axes.len(), |ends| {
+            let ends = ends.map(|end| &*self.corners[end]);
+            share(Arc::new(Corner::between(ends, cut, &factor.planes)));
+        });
         for corner in self.corners {
             match corner.sign(cut) {
                 Ordering::Less => parts[0].push(corner),
@@ -146,9 +142,36 @@ impl Incidence {
         Self { words, width: used.len() }
     }
 
+    /// Visits the edges that join a corner of one list to a corner of the other.
+    fn for_each_edge(
+        &self,
+        [below, above]: [&[usize]; 2],
+        dimension: usize,
+        mut visit: impl FnMut([usize; 2]),
+    ) {
+        let first_words: Words = above.iter().map(|&to| self.of(to)[0]).collect();
+        for &from in below {
+            let (first_word, is_simple) =
+                (self.of(from)[0], bits::count(self.of(from)) == dimension);
+            for (&to, other) in above.iter().zip(&first_words) {
+                // An edge from a simple corner leaves just one plane. Most pairs end at this test.
+                let left = first_word & !other;
+                if !(is_simple && left & left.wrapping_sub(1) != 0)
+                    && self.is_edge([from, to], dimension)
+                {
+                    visit([from, to]);
+                }
+            }
+        }
+    }
+
+    fn of(&self, corner: usize) -> &[u64] {
+        &self.words[corner * self.width..][..self.width]
+    }
+
     /// Two corners span an edge when no third lies on all the planes that they share.
     fn is_edge(&self, ends: [usize; 2], dimension: usize) -> bool {
-        let [from, to] = ends.map(|end| &self.words[end * self.width..][..self.width]);
+        let [from, to] = ends.map(|end| self.of(end));
         let shared = || from.iter().zip(to).map(|(a, b)| a & b);
         if shared().map(|word| word.count_ones() as usize).sum::<usize>() + 1 < dimension {
             return false;
