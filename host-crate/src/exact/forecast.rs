@@ -106,7 +106,6 @@ mod tests {
             };
             estimate(Region::whole(factor), factor, population, remember).unwrap();
             let ratio = last.get() / most_cells(count, dimension);
-            eprintln!("RATIO {ratio}");
             assert!(1.0 / margin < ratio && ratio < margin, "{count} planes: {ratio}");
         }
     }

@@ -1,0 +1,12 @@
+//! Complete arrangements: their counts, their points, their limits and their files.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod arrangements;
+mod crossing;
+mod extremes;
+mod ine;
+mod limits;
+mod properties;
+mod published;

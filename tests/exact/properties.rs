@@ -1,0 +1,123 @@
+//! Random arrangements against Zaslavsky's count, against samples, and against each other.
+
+use cellgraph_host::engine::{Device, Options};
+use cellgraph_host::exact::Linear;
+use cellgraph_host::scene::Rational;
+use cellgraph_host::{Alphabet, Vectors};
+use fastrand::Rng;
+
+use crate::arrangements::{Row, cells, proved_cells, random, row_at, scene, whole, zaslavsky};
+use crate::common;
+
+/// From nearly all ties, over the edge of the machine-integer path, to general position.
+const SIZES: [i64; 6] = [1, 2, 5, 3000, 1 << 31, 1 << 62];
+
+#[test]
+fn counts_are_zaslavskys() {
+    let mut rng = Rng::with_seed(1);
+    for dimension in 1..=6 {
+        for size in SIZES.repeat(3) {
+            let count = rng.usize(1..=14 - dimension);
+            let rows = random(&mut rng, count, dimension, size);
+            assert_eq!(proved_cells(&scene(&rows, None)).len(), zaslavsky(&rows), "{rows:?}");
+        }
+    }
+}
+
+#[test]
+fn ties_among_long_numbers_are_found() {
+    let mut rng = Rng::with_seed(2);
+    for dimension in [2, 3, 4].repeat(8) {
+        // A change of coordinates keeps every tie, and hides it from floating point.
+        let rows = random(&mut rng, 10, dimension, 1);
+        let mut change = random(&mut rng, dimension + 1, dimension, 1 << 62);
+        change[0] =
+            (0..=dimension).map(|column| Rational::from(u64::from(column == 0) << 62)).collect();
+        let entry = |row: &Row, column: usize| {
+            row.iter().zip(&change).fold(Rational::ZERO, |sum, (a, b)| sum + a * &b[column])
+        };
+        let changed: Vec<Row> =
+            rows.iter().map(|row| (0..=dimension).map(|at| entry(row, at)).collect()).collect();
+        assert_eq!(proved_cells(&scene(&changed, None)), proved_cells(&scene(&rows, None)));
+    }
+}
+
+#[test]
+fn bounds_keep_the_cells_that_are_inside_their_walls() {
+    let mut rng = Rng::with_seed(3);
+    for dimension in 1..=3 {
+        for size in SIZES.repeat(3) {
+            let rows = random(&mut rng, 8, dimension, size);
+            let bounded = scene(&rows, Some(["-1", "2"]));
+            let walls = whole((1..=dimension).flat_map(|axis| {
+                [(1, 1), (2, -1)].map(|(offset, slope)| {
+                    let mut row = vec![0; dimension + 1];
+                    (row[0], row[axis]) = (offset, slope);
+                    row
+                })
+            }));
+            let walled = scene(&[rows, walls].concat(), None);
+            let inside = cells(&walled).points;
+            let expected = inside.chunks(dimension).filter_map(|point| row_at(&bounded, point));
+            assert_eq!(proved_cells(&bounded), expected.collect());
+        }
+    }
+}
+
+#[test]
+fn many_dimensions_agree_with_few() {
+    let mut rng = Rng::with_seed(4);
+    // Nine and ten dimensions change from corners to linear programs on the way.
+    for (dimension, copies) in [(3, 3), (2, 5), (3, 4), (2, 12)] {
+        for size in [1, 3, 1 << 40] {
+            // Each coordinate becomes the mean of several, which has the same range.
+            let rows = random(&mut rng, 6, dimension, size);
+            let spread = |row: &Row| -> Row {
+                let slopes = row[1..].iter().flat_map(|slope| vec![slope.clone(); copies]);
+                std::iter::once(&row[0] * Rational::from(copies)).chain(slopes).collect()
+            };
+            let wide: Vec<Row> = rows.iter().map(spread).collect();
+            for bounds in [None, Some(["-1", "1"])] {
+                assert_eq!(
+                    proved_cells(&scene(&wide, bounds)),
+                    proved_cells(&scene(&rows, bounds))
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn every_sampled_cell_is_in_the_complete_set() {
+    let mut rng = Rng::with_seed(5);
+    for (count, dimension, size) in [(70, 1, 99), (66, 2, 9), (30, 2, 1 << 50), (14, 4, 2)] {
+        let scene = scene(&random(&mut rng, count, dimension, size), Some(["-2", "2"]));
+        let (complete, linear) = (proved_cells(&scene), Linear::new(&scene).unwrap());
+        for sample in 0..400 {
+            // Every other sample is a lattice point, on planes and on the bounds.
+            let mut coordinate = || match sample % 2 {
+                0 => 4.0 * rng.f64() - 2.0,
+                _ => f64::from(rng.i8(-2..=2)),
+            };
+            let point: Vec<f64> = (0..dimension).map(|_| coordinate()).collect();
+            let length = scene.constraints.len();
+            let row = Vectors::new(linear.cell_of(&point), length, Alphabet::Bits).unwrap().text(0);
+            assert!(complete.contains(&row), "{point:?}");
+            for (position, bit) in row.chars().enumerate() {
+                let sign = scene.exact_sign(position, &point);
+                assert!(sign.is_eq() || sign.is_gt() == (bit == '1'));
+            }
+        }
+    }
+}
+
+#[test]
+fn threads_do_not_change_the_output() {
+    let scene = scene(&random(&mut Rng::with_seed(6), 150, 2, 1 << 50), None);
+    let [one, many] = [1, 5].map(|threads| {
+        let options = Options { threads: Some(threads), device: Device::Cpu, ..Options::default() };
+        common::engine(options).install(|| cells(&scene))
+    });
+    assert_eq!(one.cells.len(), 1 + 150 + 150 * 149 / 2);
+    assert_eq!((one.cells, one.points), (many.cells, many.points));
+}
