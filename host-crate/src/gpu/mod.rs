@@ -13,6 +13,7 @@ pub mod edges;
 mod rows;
 pub mod sampling;
 mod scan;
+pub mod search;
 mod sort;
 mod trie;
 

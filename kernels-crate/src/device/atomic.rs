@@ -36,6 +36,10 @@ global_atomic!(
     atomic_min(u32, reg32) = "min.u32"
 );
 global_atomic!(
+    /// Keeps the smaller.
+    atomic_min(u64, reg64) = "min.u64"
+);
+global_atomic!(
     /// Sets bits.
     atomic_or(u32, reg32) = "or.b32"
 );
@@ -45,6 +49,20 @@ global_atomic!(
 );
 
 impl GlobalMut<u32> {
+    /// Reads an element that other threads may be changing with atomics.
+    #[inline(always)]
+    pub fn atomic_load(self, index: u32) -> u32 {
+        let address = self.offset(index.into()).address();
+        on_device!(address => {
+            let value;
+            core::arch::asm!(
+                "ld.relaxed.gpu.global.u32 {}, [{}];",
+                out(reg32) value, in(reg64) address, options(nostack),
+            );
+            value
+        })
+    }
+
     /// Stores `new` if the element holds `expected`.
     #[inline(always)]
     pub fn atomic_cas(self, index: u32, expected: u32, new: u32) -> u32 {
