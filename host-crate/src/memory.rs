@@ -20,6 +20,16 @@ pub fn zeroed<T: Zeroable>(count: usize) -> Result<Vec<T>> {
     Ok(values)
 }
 
+/// `count` copies of `value`.
+pub fn filled<T: Clone>(count: usize, value: T) -> Result<Vec<T>> {
+    let bytes = count.saturating_mul(size_of::<T>());
+    ensure_room(bytes)?;
+    let mut values = Vec::new();
+    values.try_reserve_exact(count).map_err(|_| exhausted(bytes))?;
+    values.resize(count, value);
+    Ok(values)
+}
+
 /// Refuses to take `bytes` more than there are. An overcommitting system would grant them, and
 /// kill the process later without a word.
 pub fn ensure_room(bytes: usize) -> Result<()> {

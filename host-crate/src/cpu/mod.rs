@@ -1,20 +1,69 @@
 //! The CPU engine.
 
+mod buckets;
+mod cells;
+mod pairs;
+mod rows;
 mod simd;
+mod split;
+mod tools;
+mod trie;
 
 pub use simd::{Level, Simd};
 
-use crate::engine::{Backend, Built, Device, Index, Options, Source, Wanted};
-use crate::graph::{self, ABSENT, Components, Graph};
-use crate::meter::{Cost, Meter};
-use crate::{Result, Vectors};
+use std::time::Instant;
 
-pub struct Cpu;
+use crate::engine::{Algorithm, Backend, Built, Device, Index, Options, Source, Wanted};
+use crate::graph::{self, Components, Edge, Graph};
+use crate::meter::{Cost, Meter};
+use crate::sampling::Sampling;
+use crate::{Result, Vectors};
+use tools::{edges_by_cell, numbers, ones, scattered};
+use trie::Trie;
+
+/// The paper's best number on a CPU.
+const DEFAULT_PIVOTS: usize = 3;
+
+pub struct Cpu {
+    algorithm: Algorithm,
+    pivots: usize,
+    radix_bits: usize,
+    simd: Simd,
+}
 
 impl Cpu {
-    pub fn new(_options: &Options, _simd: Simd) -> Self {
-        Self
+    pub fn new(options: &Options, simd: Simd) -> Self {
+        Self {
+            algorithm: options.algorithm,
+            pivots: options.pivots.unwrap_or(DEFAULT_PIVOTS),
+            radix_bits: options.radix_bits as usize,
+            simd,
+        }
     }
+
+    fn edges(&self, cells: &Vectors, meter: &Meter) -> Result<Vec<Edge>> {
+        match self.algorithm {
+            Algorithm::Naive => pairs::edges(cells, 0, self.simd),
+            Algorithm::Heuristic => pairs::edges(cells, self.pivots, self.simd),
+            Algorithm::Tree => {
+                let trie = meter.time("edges/build", || Trie::new(cells, self.radix_bits))?;
+                meter.time("edges/search", || trie.edges())
+            }
+            Algorithm::Split => split::edges(cells, self.simd),
+        }
+    }
+}
+
+fn sampled_cells(sampling: &Sampling, wanted: Wanted, meter: &Meter) -> Result<Built> {
+    let mut stream = cells::Stream::new(sampling.len(), sampling.length(), wanted)?;
+    let mut resumed = Instant::now();
+    sampling.for_each_batch(|batch| {
+        meter.add_seconds("sample", resumed.elapsed().as_secs_f64());
+        let pushed = meter.time("cells", || stream.push(batch));
+        resumed = Instant::now();
+        pushed
+    })?;
+    meter.time("cells", || stream.finish())
 }
 
 impl Backend for Cpu {
@@ -22,27 +71,15 @@ impl Backend for Cpu {
         Device::Cpu
     }
 
-    fn build(&self, source: Source<'_>, wanted: Wanted, _meter: &Meter) -> Result<Built> {
-        let Source::Vectors(vectors) = source;
-        let mut rows: Vec<(&[u8], u32)> = vectors.rows().zip(0..).collect();
-        rows.sort_unstable();
-        rows.dedup_by_key(|row| row.0);
-        let cells = vectors.with_rows(rows.iter().flat_map(|row| row.0).copied().collect())?;
-        let mut graph = Graph { cells, edges: Vec::new() };
-        let bits = vectors.symbol_bits();
-        for u in 0..if wanted.edges { rows.len() } else { 0 } {
-            for position in (0..vectors.length()).rev() {
-                let (own, mut row) = (graph.cells.code(u, position), rows[u].0.to_vec());
-                for _ in usize::from(own) + 1..vectors.alphabet().size() {
-                    row[position * bits / 8] += 1 << (8 - bits - position * bits % 8);
-                    graph.edges.extend(graph.find(&row).map(|v| [u as u32, v]));
-                }
-            }
+    fn build(&self, source: Source<'_>, wanted: Wanted, meter: &Meter) -> Result<Built> {
+        let mut built = match source {
+            Source::Vectors(vectors) => meter.time("cells", || cells::distinct(vectors, wanted))?,
+            Source::Samples(sampling) => sampled_cells(sampling, wanted, meter)?,
+        };
+        if wanted.edges {
+            built.graph.edges = meter.time("edges", || self.edges(&built.graph.cells, meter))?;
         }
-        let labels = vectors.rows().filter(|_| wanted.labels).filter_map(|row| graph.find(row));
-        let labels = labels.collect();
-        let first_rows = rows.iter().filter(|_| wanted.first_rows).map(|row| row.1).collect();
-        Ok(Built { graph, vectors: vectors.len(), labels, first_rows })
+        Ok(built)
     }
 
     fn components(&self, graph: &Graph, meter: &Meter) -> Result<Components> {
@@ -60,17 +97,11 @@ impl Backend for Cpu {
         meter.time("search", || graph::shortest_path(graph, open, from, to))
     }
 
-    fn index(&self, cells: &Vectors, _meter: &Meter) -> Result<Box<dyn Index>> {
-        Ok(Box::new(Graph { cells: cells.clone(), edges: Vec::new() }))
+    fn index(&self, cells: &Vectors, meter: &Meter) -> Result<Box<dyn Index>> {
+        Ok(Box::new(meter.time("index", || Trie::new(cells, self.radix_bits))?))
     }
 
     fn cost(&self) -> Option<Cost> {
         None
-    }
-}
-
-impl Index for Graph {
-    fn look_up(&self, queries: &Vectors, _meter: &Meter) -> Result<Vec<u32>> {
-        Ok(queries.rows().map(|row| self.find(row).unwrap_or(ABSENT)).collect())
     }
 }

@@ -1,0 +1,116 @@
+//! A stable parallel partition in one pass. Each thread sorts cache-sized chunks by bucket, and a
+//! bucket is then its piece of every chunk.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::{Result, memory};
+
+/// Items in a chunk: few enough to sort in the L2 cache, enough for pieces of several cache lines.
+pub const CHUNK: usize = 1 << 15;
+const ITEMS_PER_BUCKET: usize = 4096;
+const MAX_BUCKETS: usize = 1024;
+
+/// A number of buckets, a power of two, that leaves each small enough for the cache.
+pub fn bucket_count(items: usize) -> usize {
+    (items / ITEMS_PER_BUCKET).next_power_of_two().min(MAX_BUCKETS)
+}
+
+pub struct Chunk<T> {
+    items: Vec<T>,
+    /// Where each bucket's piece starts, and where the last ends.
+    starts: Vec<u32>,
+}
+
+impl<T: Copy + Default> Chunk<T> {
+    pub fn new(items: &[T], buckets: usize, bucket_of: impl Fn(usize, &T) -> usize) -> Result<Self> {
+        let mut sorted = memory::filled(items.len(), T::default())?;
+        let mut starts = Vec::new();
+        let numbered = items.iter().enumerate().map(|(index, item)| (bucket_of(index, item), *item));
+        counting_sort(numbered, buckets, &mut starts, &mut sorted);
+        Ok(Self { items: sorted, starts })
+    }
+}
+
+/// Sorts `(bucket, item)` pairs stably into `sorted`, and leaves the buckets' bounds in `starts`.
+#[inline(always)]
+pub fn counting_sort<T>(
+    items: impl Iterator<Item = (usize, T)> + Clone,
+    buckets: usize,
+    starts: &mut Vec<u32>,
+    sorted: &mut [T],
+) {
+    // Counts go two slots on, so that placing the items leaves the starts behind.
+    starts.clear();
+    starts.resize(buckets + 2, 0);
+    let slots = starts.as_mut_slice();
+    items.clone().for_each(|(bucket, _)| slots[bucket + 2] += 1);
+    let mut total = 0;
+    for slot in slots.iter_mut() {
+        total += *slot;
+        *slot = total;
+    }
+    items.for_each(|(bucket, item)| {
+        let next = &mut slots[bucket + 1];
+        sorted[*next as usize] = item;
+        *next += 1;
+    });
+    starts.pop();
+}
+
+pub struct Buckets<T> {
+    chunks: Vec<Chunk<T>>,
+    count: usize,
+}
+
+impl<T: Copy + Default + Send + Sync> Buckets<T> {
+    pub fn from_chunks(chunks: Vec<Chunk<T>>, count: usize) -> Self {
+        Self { chunks, count }
+    }
+
+    /// Partitions `len` items. `make` appends the items of a range and the bucket of each.
+    pub fn new(
+        len: usize,
+        count: usize,
+        make: impl Fn(Range<usize>, &mut Vec<T>, &mut Vec<u16>) + Sync,
+    ) -> Result<Self> {
+        memory::ensure_room(len * size_of::<T>())?;
+        let starts = (0..len).into_par_iter().step_by(CHUNK);
+        let chunks = starts.map_init(<(Vec<T>, Vec<u16>)>::default, |(items, buckets), start| {
+            items.clear();
+            buckets.clear();
+            make(start..len.min(start + CHUNK), items, buckets);
+            Chunk::new(items, count, |index, _| usize::from(buckets[index]))
+        });
+        Ok(Self { chunks: chunks.collect::<Result<_>>()?, count })
+    }
+
+    pub fn pieces(&self, bucket: usize) -> impl Iterator<Item = &[T]> + Clone {
+        self.chunks.iter().map(move |chunk| {
+            &chunk.items[chunk.starts[bucket] as usize..chunk.starts[bucket + 1] as usize]
+        })
+    }
+
+    /// Replaces `items` by those of one bucket, in their first order.
+    pub fn gather(&self, bucket: usize, items: &mut Vec<T>) {
+        items.clear();
+        self.pieces(bucket).for_each(|piece| items.extend_from_slice(piece));
+    }
+
+    pub fn sizes(&self) -> Vec<usize> {
+        let mut sizes = vec![0; self.count];
+        for chunk in &self.chunks {
+            for (size, bounds) in sizes.iter_mut().zip(chunk.starts.windows(2)) {
+                *size += (bounds[1] - bounds[0]) as usize;
+            }
+        }
+        sizes
+    }
+}
+
+/// Cuts `slice` into consecutive parts, for threads to fill.
+pub fn cut<T>(mut slice: &mut [T], sizes: impl IntoIterator<Item = usize>) -> Vec<&mut [T]> {
+    let parts = sizes.into_iter().map(|size| slice.split_off_mut(..size));
+    parts.map(|part| part.expect("the sizes add up to the slice's length")).collect()
+}

@@ -1,0 +1,161 @@
+//! The `split` algorithm.
+//!
+//! Two cells at distance 1 agree wholly on one half of the positions. So a group is cut into
+//! classes by its early half and each class searched in the late half, then the other way round.
+//!
+//! A search reports just the edges whose position is in its range, and ranges on one level never
+//! overlap. Each edge is therefore found once, even when a hash collision mixes two classes.
+//!
+//! Groups stay in ascending order and late positions come first, so each cell meets its higher
+//! neighbours in ascending order, which is what [`Found`] needs.
+
+mod classes;
+mod found;
+mod near;
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::buckets::{Buckets, CHUNK, bucket_count};
+use super::rows::{Rows, Span};
+use super::{Simd, numbers, ones, scattered};
+use crate::graph::Edge;
+use crate::progress::Progress;
+use crate::{Result, Vectors};
+use classes::{Classes, Keyed};
+use found::Found;
+
+/// A group up to this size is compared pair by pair.
+const SMALL: usize = 128;
+/// A group above this size is searched by all threads.
+const PARALLEL: usize = 1 << 14;
+/// The cells that are looked at to see which positions vary in a group.
+const SAMPLE: usize = 24;
+/// Past this depth the sample has misled too often, and ranges are halved by their length.
+const MAX_GUIDED_DEPTH: u32 = 40;
+/// How many cells ahead of the class being searched are prefetched.
+const LOOKAHEAD: usize = 32;
+
+pub fn edges(cells: &Vectors, simd: Simd) -> Result<Vec<Edge>> {
+    let progress = Progress::new("finding edges", 2 * cells.len() as u64);
+    let search = Search { rows: Rows::of(cells), simd, progress };
+    let mut found = Found::new(cells.len());
+    if cells.len() > 1 {
+        search.group(&numbers(cells.len())?, &search.scope(0..cells.length(), 0), &mut found)?;
+    }
+    found.into_sorted()
+}
+
+struct Search<'a> {
+    rows: Rows<'a>,
+    simd: Simd,
+    progress: Progress,
+}
+
+/// The positions in which edges are sought.
+struct Scope {
+    positions: Range<usize>,
+    span: Span,
+    depth: u32,
+}
+
+impl Search<'_> {
+    fn scope(&self, positions: Range<usize>, depth: u32) -> Scope {
+        Scope { span: self.rows.span(&positions), positions, depth }
+    }
+
+    fn group(&self, group: &[u32], scope: &Scope, found: &mut Found) -> Result<()> {
+        if group.len() <= SMALL || scope.positions.len() == 1 {
+            near::compare_all(&self.rows, group, scope.span, self.simd, found);
+            return found.seal_if_full();
+        }
+        let middle = self.middle(group, scope);
+        let early = self.scope(scope.positions.start..middle, scope.depth + 1);
+        let late = self.scope(middle..scope.positions.end, scope.depth + 1);
+        if group.len() > PARALLEL {
+            return self.large_group(group, &early, &late, found);
+        }
+        self.runs(group, early.span, &late, found)?;
+        let keyed: Vec<Keyed> = group.iter().map(|&cell| self.keyed(cell, late.span)).collect();
+        self.classes(&keyed, &mut Classes::default(), &early, found)
+    }
+
+    fn large_group(&self, group: &[u32], early: &Scope, late: &Scope, found: &mut Found) -> Result<()> {
+        let advance = |cells: usize| self.progress.advance(if late.depth == 1 { cells as u64 } else { 0 });
+        found.in_parallel(self.whole_runs(group, early).into_par_iter(), |part, (), found| {
+            advance(part.len());
+            self.runs(part, early.span, late, found)
+        })?;
+        let count = bucket_count(group.len());
+        let buckets = Buckets::new(group.len(), count, |range, keyed, buckets| {
+            keyed.extend(group[range].iter().map(|&cell| self.keyed(cell, late.span)));
+            buckets.extend(keyed.iter().map(|item| item.bucket(count)));
+        })?;
+        found.in_parallel((0..count).into_par_iter(), |bucket, (keyed, classes), found| {
+            buckets.gather(bucket, keyed);
+            advance(keyed.len());
+            self.classes(keyed, classes, early, found)
+        })
+    }
+
+    /// Cuts a group into parts for the threads, never inside a run.
+    fn whole_runs<'g>(&self, mut group: &'g [u32], early: &Scope) -> Vec<&'g [u32]> {
+        let prefix = self.rows.span(&(0..early.positions.end));
+        let mut parts = Vec::new();
+        while let Some((part, rest)) = group.split_at_checked(CHUNK / 8) {
+            let last = self.rows.get(part[part.len() - 1]);
+            let overhang = rest.partition_point(|&cell| prefix.equal(last, self.rows.get(cell)));
+            parts.extend(group.split_off(..part.len() + overhang));
+        }
+        parts.push(group);
+        parts
+    }
+
+    /// Cells are sorted, so those that agree on the early half stand side by side already.
+    fn runs(&self, group: &[u32], early: Span, late: &Scope, found: &mut Found) -> Result<()> {
+        let runs = group.chunk_by(|&a, &b| early.equal(self.rows.get(a), self.rows.get(b)));
+        runs.filter(|run| run.len() > 1).try_for_each(|run| self.group(run, late, found))
+    }
+
+    #[inline(always)]
+    fn keyed(&self, cell: u32, span: Span) -> Keyed {
+        Keyed { hash: span.hash(self.rows.get(cell)) as u32, cell }
+    }
+
+    fn classes(&self, keyed: &[Keyed], classes: &mut Classes, scope: &Scope, found: &mut Found) -> Result<()> {
+        let (cells, bounds) = classes.of(keyed);
+        let mut prefetched = 0;
+        bounds.windows(2).try_for_each(|bounds| {
+            let class = bounds[0] as usize..bounds[1] as usize;
+            let horizon = cells.len().min(class.end + LOOKAHEAD);
+            let coming = &cells[prefetched.max(class.start)..horizon];
+            coming.iter().take(8 * SMALL).for_each(|&cell| self.rows.prefetch(cell));
+            prefetched = horizon;
+            self.group(&cells[class], scope, found)
+        })
+    }
+
+    /// The position that halves those which vary in a sample of the group. Constant and nearly
+    /// constant columns thus count for nothing. Any position inside the range would be correct.
+    fn middle(&self, group: &[u32], scope: &Scope) -> usize {
+        let words = scope.span.words();
+        let mut varying = vec![0u64; words.len()];
+        let first = &self.rows.get(group[0])[words.clone()];
+        for index in scattered(group.len(), SAMPLE) {
+            let row = &self.rows.get(group[index])[words.clone()];
+            for (any, (a, b)) in varying.iter_mut().zip(first.iter().zip(row)) {
+                *any |= u64::from_ne_bytes(*a) ^ u64::from_ne_bytes(*b);
+            }
+        }
+        for (any, word) in varying.iter_mut().zip(words.clone()) {
+            *any = self.rows.symbols().nonzero(*any & scope.span.mask(word)).to_be().reverse_bits();
+        }
+        let count: u32 = varying.iter().map(|any| any.count_ones()).sum();
+        let mut bits = varying.iter().zip(words).flat_map(|(&any, word)| ones(any).map(move |bit| 64 * word + bit));
+        match bits.nth(count as usize / 2) {
+            Some(bit) if count > 1 && scope.depth < MAX_GUIDED_DEPTH => bit / self.rows.symbol_bits(),
+            _ => scope.positions.start.midpoint(scope.positions.end),
+        }
+    }
+}
