@@ -3,6 +3,7 @@
 //! This crate is internal and changes without notice. The stable API is the `cellgraph` crate.
 
 pub mod cpu;
+pub mod dictionary;
 pub mod engine;
 mod error;
 pub mod exact;
@@ -14,6 +15,7 @@ pub mod graph;
 pub mod memory;
 pub mod meter;
 pub mod motion;
+pub mod pipeline;
 pub mod planner;
 pub mod progress;
 pub mod sampling;

@@ -1,48 +1,10 @@
 //! What each stage of a run took: seconds and, on the emulator, counted work.
 
-use std::ops::{AddAssign, Sub};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use serde::Serialize;
-
 /// Work as the emulator counts it. These are counts, not times.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
-pub struct Cost {
-    pub launches: u64,
-    pub warp_instructions: u64,
-    /// The lanes that took part, summed over all warp instructions.
-    pub active_lanes: u64,
-    /// 32-byte sectors of global memory, summed over all warp accesses.
-    pub global_sectors: u64,
-    pub bank_conflicts: u64,
-}
-
-impl Cost {
-    fn zip(self, other: Self, combine: fn(u64, u64) -> u64) -> Self {
-        Self {
-            launches: combine(self.launches, other.launches),
-            warp_instructions: combine(self.warp_instructions, other.warp_instructions),
-            active_lanes: combine(self.active_lanes, other.active_lanes),
-            global_sectors: combine(self.global_sectors, other.global_sectors),
-            bank_conflicts: combine(self.bank_conflicts, other.bank_conflicts),
-        }
-    }
-}
-
-impl AddAssign for Cost {
-    fn add_assign(&mut self, other: Self) {
-        *self = self.zip(other, u64::saturating_add);
-    }
-}
-
-impl Sub for Cost {
-    type Output = Self;
-
-    fn sub(self, earlier: Self) -> Self {
-        self.zip(earlier, u64::saturating_sub)
-    }
-}
+pub use cellgraph_emulator::Counters as Cost;
 
 /// The totals of one stage. A name with a slash, such as `edges/build`, is a part of the stage
 /// before the slash and is counted there too.

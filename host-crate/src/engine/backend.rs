@@ -1,14 +1,27 @@
 //! What the CPU and the GPU each provide. Their answers are the same, byte for byte.
 
+use std::collections::BTreeMap;
+
 use super::Device;
 use crate::graph::{Components, Graph};
 use crate::meter::{Cost, Meter};
+use crate::sampling::Sampling;
 use crate::{Result, Vectors};
 
 /// Where the vectors come from.
 #[derive(Clone, Copy)]
 pub enum Source<'a> {
     Vectors(&'a Vectors),
+    Samples(&'a Sampling<'a>),
+}
+
+impl Source<'_> {
+    pub fn rows(&self) -> usize {
+        match self {
+            Self::Vectors(vectors) => vectors.len(),
+            Self::Samples(sampling) => sampling.len(),
+        }
+    }
 }
 
 /// What to work out beside the cells.
@@ -62,6 +75,11 @@ pub trait Backend: Send + Sync {
 
     /// All the work so far, where the device counts it.
     fn cost(&self) -> Option<Cost>;
+
+    /// The same work by the name of the kernel that did it.
+    fn cost_by_kernel(&self) -> BTreeMap<String, Cost> {
+        BTreeMap::new()
+    }
 }
 
 pub trait Index: Send + Sync {

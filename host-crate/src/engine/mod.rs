@@ -6,13 +6,17 @@ mod options;
 pub use backend::{Backend, Built, Index, Source, Wanted};
 pub use options::{Algorithm, Device, Options};
 
+use std::collections::BTreeMap;
 use std::io;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::graph::{Components, Graph};
 use crate::meter::{Cost, Meter};
-use crate::{Error, Result, Vectors, cpu, gpu};
+use crate::{Error, Result, Vectors, cpu, gpu, progress};
+
+/// From this many rows on, comparing all pairs takes long enough to warn of.
+const MANY_FOR_PAIRS: usize = 200_000;
 
 pub struct Engine {
     options: Options,
@@ -62,7 +66,20 @@ impl Engine {
         self.backend.cost()
     }
 
+    pub fn cost_by_kernel(&self) -> BTreeMap<String, Cost> {
+        self.backend.cost_by_kernel()
+    }
+
     pub fn build(&self, source: Source<'_>, wanted: Wanted) -> Result<Built> {
+        let (algorithm, rows) = (self.options.algorithm, source.rows());
+        let is_quadratic = matches!(algorithm, Algorithm::Naive | Algorithm::Heuristic);
+        if wanted.edges && is_quadratic && rows >= MANY_FOR_PAIRS {
+            let pairs = rows as f64 * rows as f64 / 2.0;
+            progress::warn(format!(
+                "{algorithm} goes through all pairs, up to {pairs:.1e} for {rows} rows, which may \
+                 take very long; --algorithm split gives the same graph in a few passes"
+            ));
+        }
         self.install(|| self.backend.build(source, wanted, &self.meter))
     }
 

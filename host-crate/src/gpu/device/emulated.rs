@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use cellgraph_emulator::{Counters, Emulator, Module, Options};
+use cellgraph_emulator::{Emulator, Module, Options};
 
 use super::Device;
 use crate::meter::Cost;
@@ -73,13 +73,6 @@ fn explain(error: cellgraph_emulator::Error) -> Error {
     }
 }
 
-fn cost_of(counters: Counters) -> Cost {
-    let Counters {
-        launches, warp_instructions, active_lanes, global_sectors, bank_conflicts, ..
-    } = counters;
-    Cost { launches, warp_instructions, active_lanes, global_sectors, bank_conflicts }
-}
-
 impl Device for Emulated {
     fn kind(&self) -> engine::Device {
         engine::Device::Emulator
@@ -130,10 +123,10 @@ impl Device for Emulated {
     fn cost_by_kernel(&self) -> Option<BTreeMap<String, Cost>> {
         let state = self.lock();
         let kernels = state.emulator.counters_by_kernel().iter();
-        Some(kernels.map(|(name, &counters)| (name.clone(), cost_of(counters))).collect())
+        Some(kernels.map(|(name, &counters)| (name.clone(), counters)).collect())
     }
 
     fn cost(&self) -> Option<Cost> {
-        Some(cost_of(self.lock().emulator.counters()))
+        Some(self.lock().emulator.counters())
     }
 }

@@ -1,0 +1,39 @@
+//! The trie as a dictionary: built in bulk, and asked in bulk.
+
+use crate::engine::{Index, Source, Wanted};
+use crate::graph::ABSENT;
+use crate::{Engine, Result, Vectors};
+
+pub struct Dictionary {
+    words: Vectors,
+    index: Box<dyn Index>,
+}
+
+impl Dictionary {
+    /// The words are numbered as the cells of the same rows would be.
+    pub fn new(engine: &Engine, source: Source<'_>) -> Result<Self> {
+        Self::of_cells(engine, engine.build(source, Wanted::default())?.graph.cells)
+    }
+
+    /// For words that are sorted and distinct already.
+    pub fn of_cells(engine: &Engine, words: Vectors) -> Result<Self> {
+        Ok(Self { index: engine.index(&words)?, words })
+    }
+
+    pub fn words(&self) -> &Vectors {
+        &self.words
+    }
+
+    /// Each query's number, or [`ABSENT`]. Queries have the words' length and alphabet; `foreign`
+    /// marks those that only stand in for a word with other letters.
+    pub fn look_up(&self, engine: &Engine, queries: &Vectors, foreign: &[bool]) -> Result<Vec<u32>> {
+        if self.words.is_empty() || queries.is_empty() {
+            return Ok(vec![ABSENT; queries.len()]);
+        }
+        let mut numbers = engine.install(|| self.index.look_up(queries, engine.meter()))?;
+        for (number, _) in numbers.iter_mut().zip(foreign).filter(|&(_, &foreign)| foreign) {
+            *number = ABSENT;
+        }
+        Ok(numbers)
+    }
+}

@@ -1,0 +1,75 @@
+//! `cellgraph lookup`.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use cellgraph_host::dictionary::Dictionary;
+use cellgraph_host::engine::Wanted;
+use cellgraph_host::formats::output::Outputs;
+use cellgraph_host::formats::vectors::read_queries;
+use cellgraph_host::graph::ABSENT;
+use cellgraph_host::{Engine, Error, Result};
+use clap::Args;
+use serde::Serialize;
+
+use super::Answer;
+use crate::arguments::{EngineArguments, InputArguments};
+use crate::report::{self, Account};
+
+const EXAMPLES: &str = "\
+Examples:
+  cellgraph lookup barcodes.txt reads.txt
+  echo 0110 | cellgraph lookup graph.npz -";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(flatten)]
+    input: InputArguments,
+    /// The vectors to look up, in any of the vector formats
+    #[arg(help_heading = "Arguments")]
+    queries: PathBuf,
+    #[command(flatten)]
+    engine: EngineArguments,
+}
+
+#[derive(Serialize)]
+struct Summary {
+    cells: usize,
+    queries: usize,
+    found: usize,
+    /// Each query's cell, or -1.
+    results: Vec<i64>,
+    #[serde(flatten)]
+    account: Account,
+}
+
+impl Arguments {
+    pub fn run(self, json: bool) -> Result<Answer> {
+        if self.input.path == Path::new("-") && self.queries == Path::new("-") {
+            return Err(Error::input("INPUT and QUERIES cannot both be standard input"));
+        }
+        let started = Instant::now();
+        let summary = self.engine.run(|engine| self.look_up(engine, started))?;
+        match json {
+            true => report::print_json(&summary)?,
+            false => report::print(|out| summary.results.iter().try_for_each(|cell| writeln!(out, "{cell}")))?,
+        }
+        Ok(Answer::Yes)
+    }
+
+    fn look_up(&self, engine: &Engine, started: Instant) -> Result<Summary> {
+        let cells = self.input.build(engine, &mut Outputs::default(), Wanted::default())?.saved.graph.cells;
+        let read = || read_queries(&self.queries, &self.input.read_options(), &cells);
+        let queries = engine.meter().time("read", read)?;
+        let dictionary = Dictionary::of_cells(engine, cells)?;
+        let numbers = dictionary.look_up(engine, &queries.vectors, &queries.foreign)?;
+        Ok(Summary {
+            cells: dictionary.words().len(),
+            queries: numbers.len(),
+            found: numbers.iter().filter(|&&cell| cell != ABSENT).count(),
+            results: numbers.iter().map(|&cell| if cell == ABSENT { -1 } else { cell.into() }).collect(),
+            account: Account::close(engine, started),
+        })
+    }
+}

@@ -1,0 +1,87 @@
+//! `cellgraph route`.
+
+use std::time::Instant;
+
+use cellgraph_host::engine::Wanted;
+use cellgraph_host::formats::output::Outputs;
+use cellgraph_host::formats::vectors::parse_vector;
+use cellgraph_host::{Engine, Graph, Place, Result};
+use clap::Args;
+use serde::Serialize;
+
+use super::Answer;
+use crate::arguments::{EngineArguments, InputArguments};
+use crate::report::{self, Account};
+
+const EXAMPLES: &str = "\
+Examples:
+  cellgraph route words.txt black white
+  cellgraph route graph.npz 0110 1011";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(flatten)]
+    input: InputArguments,
+    /// The first vector, written as in a text file
+    #[arg(allow_hyphen_values = true, help_heading = "Arguments")]
+    from: String,
+    /// The last vector
+    #[arg(allow_hyphen_values = true, help_heading = "Arguments")]
+    to: String,
+    #[command(flatten)]
+    engine: EngineArguments,
+}
+
+#[derive(Serialize)]
+struct Summary {
+    found: bool,
+    /// The vectors from first to last; none if there is no route.
+    route: Vec<String>,
+    cells: usize,
+    edges: usize,
+    #[serde(flatten)]
+    account: Account,
+}
+
+impl Arguments {
+    pub fn run(self, json: bool) -> Result<Answer> {
+        let started = Instant::now();
+        let summary = self.engine.run(|engine| {
+            let graph = self.input.build(engine, &mut Outputs::default(), Wanted::EDGES)?.saved.graph;
+            let route = self.route(engine, &graph)?.unwrap_or_default();
+            Ok(Summary {
+                found: !route.is_empty(),
+                route: route.iter().map(|&cell| graph.cells.text(cell as usize)).collect(),
+                cells: graph.cells.len(),
+                edges: graph.edges.len(),
+                account: Account::close(engine, started),
+            })
+        })?;
+        match json {
+            true => report::print_json(&summary)?,
+            false => report::print(|out| summary.route.iter().try_for_each(|step| writeln!(out, "{step}")))?,
+        }
+        Ok(if summary.found { Answer::Yes } else { Answer::No })
+    }
+
+    fn route(&self, engine: &Engine, graph: &Graph) -> Result<Option<Vec<u32>>> {
+        let (Some(from), Some(to)) = (self.cell(graph, "FROM", &self.from)?, self.cell(graph, "TO", &self.to)?) else {
+            return Ok(None);
+        };
+        let route = engine.shortest_path(graph, None, from, to)?;
+        if route.is_none() {
+            report::remark(&format!("no route: {} and {} are in different components", self.from, self.to));
+        }
+        Ok(route)
+    }
+
+    fn cell(&self, graph: &Graph, name: &str, text: &str) -> Result<Option<u32>> {
+        let row = parse_vector(text, &self.input.read_options(), &graph.cells);
+        let cell = row.map_err(|error| error.at(Place::Part(name.into())))?.and_then(|row| graph.find(&row));
+        if cell.is_none() {
+            report::remark(&format!("no route: {text} is not in {}", self.input.path.display()));
+        }
+        Ok(cell)
+    }
+}

@@ -1,0 +1,75 @@
+//! What commands print on standard output.
+
+use std::io::{self, BufWriter, Write};
+use std::time::Instant;
+
+use cellgraph_host::{Engine, Error, Result};
+use serde::Serialize;
+use serde_json::{Map, Value, json};
+
+/// Prints through a buffer. Unlike `println!`, a closed pipe is an error and not a panic.
+pub fn print(content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    let written = content(&mut out).and_then(|()| out.flush());
+    written.map_err(|error| Error::system("cannot write to standard output", error))
+}
+
+pub fn print_json(value: &impl Serialize) -> Result<()> {
+    print(|out| {
+        serde_json::to_writer(&mut *out, value)?;
+        writeln!(out)
+    })
+}
+
+/// A remark for a person, kept out of what a script reads.
+pub fn remark(text: &str) {
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+/// The keys that every command with an engine reports: `algorithm`, `device`, `seconds` and, on
+/// the emulator, `cost`. Flatten it into the command's own object.
+#[derive(Serialize)]
+pub struct Account {
+    algorithm: String,
+    device: String,
+    seconds: Map<String, Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cost: Option<Value>,
+}
+
+impl Account {
+    /// Closes the account of all that `engine` has done since `started`.
+    pub fn close(engine: &Engine, started: Instant) -> Self {
+        let mut stages = engine.meter().take();
+        stages.retain(|stage| !stage.is_part());
+        let seconds = stages.iter().map(|stage| (stage.name, stage.seconds));
+        let seconds = seconds.chain([("total", started.elapsed().as_secs_f64())]);
+        let cost = engine.cost().map(|total| {
+            let counted = stages.iter().filter_map(|stage| Some((stage.name.into(), json!(stage.cost?))));
+            let mut cost = json!(total);
+            cost["stages"] = Value::Object(counted.collect());
+            cost["kernels"] = json!(engine.cost_by_kernel());
+            cost
+        });
+        Self {
+            algorithm: engine.options().algorithm.to_string(),
+            device: engine.device().to_string(),
+            seconds: seconds.map(|(name, seconds)| (name.into(), seconds.into())).collect(),
+            cost,
+        }
+    }
+
+    /// Such as `split on cpu, 0.012 s`.
+    pub fn line(&self) -> String {
+        let total = self.seconds["total"].as_f64().unwrap_or_default();
+        let counts = self.cost.as_ref().map_or_else(String::new, |cost| {
+            let [launches, instructions, sectors] =
+                ["launches", "warp_instructions", "global_sectors"].map(|key| &cost[key]);
+            format!(
+                " of emulation: {launches} launches, {instructions} warp instructions, \
+                 {sectors} global sectors"
+            )
+        });
+        format!("{} on {}, {total:.3} s{counts}", self.algorithm, self.device)
+    }
+}
