@@ -71,6 +71,10 @@ class Bench:
         seconds, peak_bytes, status = json.loads(record.read_text())
         return Run(seconds, peak_bytes, status, done.stdout, done.stderr)
 
+    def unmeasured(self, command: Command) -> None:
+        """Runs a command whose answer is wanted however long it takes."""
+        subprocess.run(list(map(str, command)), stdout=subprocess.DEVNULL, check=True)
+
     def cellgraph(self, *arguments: str | Path | int | float) -> Run:
         """The median of several successful runs, with `--json`."""
         command: Command = [self.binary, *arguments, "--json"]
