@@ -28,7 +28,9 @@ impl Backend for GpuBackend {
 
     fn build(&self, source: Source<'_>, wanted: Wanted, meter: &Meter) -> Result<Built> {
         let gpu = &self.gpu;
-        let Source::Vectors(vectors) = source;
+        let Source::Vectors(vectors) = source else {
+            return Err(crate::Error::Device("the GPU engine takes only vectors".into()));
+        };
         let (count, no_rows) = (vectors.len(), vectors.with_rows(Vec::new())?);
         let mut supply = Upload { gpu, meter, packed: vectors.bytes() };
         let (part, on_device) = match count {
