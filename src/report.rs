@@ -45,7 +45,8 @@ impl Account {
         let seconds = stages.iter().map(|stage| (stage.name, stage.seconds));
         let seconds = seconds.chain([("total", started.elapsed().as_secs_f64())]);
         let cost = engine.cost().map(|total| {
-            let counted = stages.iter().filter_map(|stage| Some((stage.name.into(), json!(stage.cost?))));
+            let counted =
+                stages.iter().filter_map(|stage| Some((stage.name.into(), json!(stage.cost?))));
             let mut cost = json!(total);
             cost["stages"] = Value::Object(counted.collect());
             cost["kernels"] = json!(engine.cost_by_kernel());

@@ -26,7 +26,12 @@ impl Dictionary {
 
     /// Each query's number, or [`ABSENT`]. Queries have the words' length and alphabet; `foreign`
     /// marks those that only stand in for a word with other letters.
-    pub fn look_up(&self, engine: &Engine, queries: &Vectors, foreign: &[bool]) -> Result<Vec<u32>> {
+    pub fn look_up(
+        &self,
+        engine: &Engine,
+        queries: &Vectors,
+        foreign: &[bool],
+    ) -> Result<Vec<u32>> {
         if self.words.is_empty() || queries.is_empty() {
             return Ok(vec![ABSENT; queries.len()]);
         }

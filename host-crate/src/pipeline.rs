@@ -33,7 +33,10 @@ impl Input {
     /// `coverage` matters only to a scene.
     pub fn build(self, engine: &Engine, coverage: &Coverage, wanted: Wanted) -> Result<Outcome> {
         match self {
-            Self::Vectors(vectors) => Ok(Outcome::of(engine.build(Source::Vectors(&vectors), Wanted { first_rows: false, ..wanted })?, None)),
+            Self::Vectors(vectors) => Ok(Outcome::of(
+                engine.build(Source::Vectors(&vectors), Wanted { first_rows: false, ..wanted })?,
+                None,
+            )),
             Self::Scene(scene) => scene_graph(engine, &scene, coverage, wanted),
             Self::Saved(saved) => Ok(Outcome::of_cells(saved, wanted)),
         }
@@ -43,7 +46,6 @@ impl Input {
 /// A scene file, or an `.ine` file as a scene.
 pub fn read_scene(path: &Path) -> Result<Scene> {
     match formats::input_extension(path).as_str() {
-        "ine" => formats::ine::read(path),
         _ => formats::scene::read(path),
     }
 }
@@ -54,7 +56,11 @@ pub enum Coverage {
     /// Uniform samples or, in a scene with no bounds to sample in, every cell.
     #[default]
     Auto,
-    Random { sampler: Sampler, count: usize, seed: u64 },
+    Random {
+        sampler: Sampler,
+        count: usize,
+        seed: u64,
+    },
     /// The user's own samples, from a file.
     Points(PathBuf),
     Exact,
@@ -83,14 +89,21 @@ impl Outcome {
 }
 
 /// With `wanted.first_rows`, each cell also gets a state that lies in it.
-pub fn scene_graph(engine: &Engine, scene: &Scene, coverage: &Coverage, wanted: Wanted) -> Result<Outcome> {
+pub fn scene_graph(
+    engine: &Engine,
+    scene: &Scene,
+    coverage: &Coverage,
+    wanted: Wanted,
+) -> Result<Outcome> {
     let sampling = match *coverage {
         Coverage::Auto if !matches!(scene.space, Space::Euclidean { bounds: None, .. }) => {
             Sampling::random(scene, Sampler::default(), DEFAULT_SAMPLES, 0)?
         }
         Coverage::Auto | Coverage::Exact => return complete_graph(engine, scene, wanted),
         Coverage::Random { sampler, count, seed } => Sampling::random(scene, sampler, count, seed)?,
-        Coverage::Points(ref file) => engine.meter().time("read", || Sampling::from_file(scene, file))?,
+        Coverage::Points(ref file) => {
+            engine.meter().time("read", || Sampling::from_file(scene, file))?
+        }
     };
     let built = engine.build(Source::Samples(&sampling), wanted)?;
     let witnesses = match wanted.first_rows {
@@ -109,9 +122,11 @@ fn complete_graph(engine: &Engine, scene: &Scene, wanted: Wanted) -> Result<Outc
             arrangement.thin.len()
         ));
     }
-    let built = engine.build(Source::Vectors(&arrangement.cells), Wanted { labels: false, ..wanted })?;
+    let built =
+        engine.build(Source::Vectors(&arrangement.cells), Wanted { labels: false, ..wanted })?;
     let width = scene.space.state_length();
-    let points = built.first_rows.iter().map(|&row| &arrangement.points[row as usize * width..][..width]);
+    let points =
+        built.first_rows.iter().map(|&row| &arrangement.points[row as usize * width..][..width]);
     let described = describe(scene, true, points.flatten().copied().collect());
     Ok(Outcome::of_cells(SavedGraph { graph: built.graph, scene: Some(described) }, wanted))
 }

@@ -67,7 +67,16 @@ impl EngineArguments {
             DeviceName::Cuda => Device::Cuda,
             DeviceName::Emulator => Device::Emulator,
         };
-        Options { algorithm, device, pivots, radix_bits, threads, block_size, grid_size, device_memory }
+        Options {
+            algorithm,
+            device,
+            pivots,
+            radix_bits,
+            threads,
+            block_size,
+            grid_size,
+            device_memory,
+        }
     }
 
     /// Starts the engine and runs a whole command on its threads, reading and writing included.
@@ -83,14 +92,16 @@ fn parse_size(text: &str) -> Result<u64, String> {
     let number = text.trim_end_matches(char::is_alphabetic);
     let unit = match text[number.len()..].as_bytes() {
         [] | b"b" => Some(1.0),
-        [prefix, suffix @ ..] => b"kmgt".iter().position(|known| known == prefix).and_then(|power| {
-            let base: f64 = match suffix {
-                b"" | b"i" | b"ib" => 1024.0,
-                b"b" => 1000.0,
-                _ => return None,
-            };
-            Some(base.powi(power as i32 + 1))
-        }),
+        [prefix, suffix @ ..] => {
+            b"kmgt".iter().position(|known| known == prefix).and_then(|power| {
+                let base: f64 = match suffix {
+                    b"" | b"i" | b"ib" => 1024.0,
+                    b"b" => 1000.0,
+                    _ => return None,
+                };
+                Some(base.powi(power as i32 + 1))
+            })
+        }
     };
     match (number.trim().parse::<f64>(), unit) {
         (Ok(number), Some(unit)) if number * unit >= 1.0 => Ok((number * unit) as u64),
@@ -104,7 +115,13 @@ mod tests {
 
     #[test]
     fn sizes_are_read_as_people_write_them() {
-        let sizes = [("4096", 4096), ("1MiB", 1 << 20), ("1m", 1 << 20), ("1.5 GiB", 3 << 29), ("2MB", 2_000_000)];
+        let sizes = [
+            ("4096", 4096),
+            ("1MiB", 1 << 20),
+            ("1m", 1 << 20),
+            ("1.5 GiB", 3 << 29),
+            ("2MB", 2_000_000),
+        ];
         for (text, bytes) in sizes {
             assert_eq!(parse_size(text), Ok(bytes), "{text}");
         }

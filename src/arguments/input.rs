@@ -70,10 +70,13 @@ impl InputArguments {
     pub fn build(&self, engine: &Engine, outputs: &mut Outputs, wanted: Wanted) -> Result<Outcome> {
         outputs.protect(&self.path)?;
         self.sampling.points.iter().try_for_each(|file| outputs.protect(file))?;
-        let input = engine.meter().time("read", || Input::read(&self.path, &self.read_options()))?;
+        let input =
+            engine.meter().time("read", || Input::read(&self.path, &self.read_options()))?;
         let coverage = self.sampling.coverage();
         match (&input, &coverage) {
-            (Input::Scene(scene), _) => scene.mesh_files().try_for_each(|file| outputs.protect(file))?,
+            (Input::Scene(scene), _) => {
+                scene.mesh_files().try_for_each(|file| outputs.protect(file))?
+            }
             (_, Coverage::Auto) => {}
             (_, Coverage::Random { .. }) => {
                 progress::warn("--samples, --seed and --sampler apply only to scenes");

@@ -111,7 +111,8 @@ impl Summary<'_> {
             Some(false) => format!("{vectors} samples against {length} constraints"),
             None => format!("{vectors} vectors of length {length}"),
         };
-        let components = self.components.map_or_else(String::new, |count| format!(", {count} components"));
+        let components =
+            self.components.map_or_else(String::new, |count| format!(", {count} components"));
         format!("{source}: {cells} cells, {edges} edges{components} ({})", self.account.line())
     }
 }

@@ -53,13 +53,16 @@ impl Arguments {
         let summary = self.engine.run(|engine| self.look_up(engine, started))?;
         match json {
             true => report::print_json(&summary)?,
-            false => report::print(|out| summary.results.iter().try_for_each(|cell| writeln!(out, "{cell}")))?,
+            false => report::print(|out| {
+                summary.results.iter().try_for_each(|cell| writeln!(out, "{cell}"))
+            })?,
         }
         Ok(Answer::Yes)
     }
 
     fn look_up(&self, engine: &Engine, started: Instant) -> Result<Summary> {
-        let cells = self.input.build(engine, &mut Outputs::default(), Wanted::default())?.saved.graph.cells;
+        let cells =
+            self.input.build(engine, &mut Outputs::default(), Wanted::default())?.saved.graph.cells;
         let read = || read_queries(&self.queries, &self.input.read_options(), &cells);
         let queries = engine.meter().time("read", read)?;
         let dictionary = Dictionary::of_cells(engine, cells)?;
@@ -68,7 +71,10 @@ impl Arguments {
             cells: dictionary.words().len(),
             queries: numbers.len(),
             found: numbers.iter().filter(|&&cell| cell != ABSENT).count(),
-            results: numbers.iter().map(|&cell| if cell == ABSENT { -1 } else { cell.into() }).collect(),
+            results: numbers
+                .iter()
+                .map(|&cell| if cell == ABSENT { -1 } else { cell.into() })
+                .collect(),
             account: Account::close(engine, started),
         })
     }

@@ -48,7 +48,8 @@ impl Arguments {
     pub fn run(self, json: bool) -> Result<Answer> {
         let started = Instant::now();
         let summary = self.engine.run(|engine| {
-            let graph = self.input.build(engine, &mut Outputs::default(), Wanted::EDGES)?.saved.graph;
+            let graph =
+                self.input.build(engine, &mut Outputs::default(), Wanted::EDGES)?.saved.graph;
             let route = self.route(engine, &graph)?.unwrap_or_default();
             Ok(Summary {
                 found: !route.is_empty(),
@@ -60,25 +61,34 @@ impl Arguments {
         })?;
         match json {
             true => report::print_json(&summary)?,
-            false => report::print(|out| summary.route.iter().try_for_each(|step| writeln!(out, "{step}")))?,
+            false => report::print(|out| {
+                summary.route.iter().try_for_each(|step| writeln!(out, "{step}"))
+            })?,
         }
         Ok(if summary.found { Answer::Yes } else { Answer::No })
     }
 
     fn route(&self, engine: &Engine, graph: &Graph) -> Result<Option<Vec<u32>>> {
-        let (Some(from), Some(to)) = (self.cell(graph, "FROM", &self.from)?, self.cell(graph, "TO", &self.to)?) else {
+        let (Some(from), Some(to)) =
+            (self.cell(graph, "FROM", &self.from)?, self.cell(graph, "TO", &self.to)?)
+        else {
             return Ok(None);
         };
         let route = engine.shortest_path(graph, None, from, to)?;
         if route.is_none() {
-            report::remark(&format!("no route: {} and {} are in different components", self.from, self.to));
+            report::remark(&format!(
+                "no route: {} and {} are in different components",
+                self.from, self.to
+            ));
         }
         Ok(route)
     }
 
     fn cell(&self, graph: &Graph, name: &str, text: &str) -> Result<Option<u32>> {
         let row = parse_vector(text, &self.input.read_options(), &graph.cells);
-        let cell = row.map_err(|error| error.at(Place::Part(name.into())))?.and_then(|row| graph.find(&row));
+        let cell = row
+            .map_err(|error| error.at(Place::Part(name.into())))?
+            .and_then(|row| graph.find(&row));
         if cell.is_none() {
             report::remark(&format!("no route: {text} is not in {}", self.input.path.display()));
         }

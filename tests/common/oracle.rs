@@ -26,7 +26,8 @@ pub fn build(rows: &[Vec<u8>], length: usize, symbols: usize) -> Built {
             }
         }
     }
-    let labels: Vec<u32> = rows.iter().map(|row| cells.binary_search(row).unwrap() as u32).collect();
+    let labels: Vec<u32> =
+        rows.iter().map(|row| cells.binary_search(row).unwrap() as u32).collect();
     let first_row = |cell| labels.iter().position(|&label| label == cell).unwrap() as u32;
     let first_rows = (0..cells.len() as u32).map(first_row).collect();
     let graph = Graph { cells: pack(&cells, length, symbols), edges };

@@ -24,10 +24,15 @@ pub struct Chunk<T> {
 }
 
 impl<T: Copy + Default> Chunk<T> {
-    pub fn new(items: &[T], buckets: usize, bucket_of: impl Fn(usize, &T) -> usize) -> Result<Self> {
+    pub fn new(
+        items: &[T],
+        buckets: usize,
+        bucket_of: impl Fn(usize, &T) -> usize,
+    ) -> Result<Self> {
         let mut sorted = memory::filled(items.len(), T::default())?;
         let mut starts = Vec::new();
-        let numbered = items.iter().enumerate().map(|(index, item)| (bucket_of(index, item), *item));
+        let numbered =
+            items.iter().enumerate().map(|(index, item)| (bucket_of(index, item), *item));
         counting_sort(numbered, buckets, &mut starts, &mut sorted);
         Ok(Self { items: sorted, starts })
     }

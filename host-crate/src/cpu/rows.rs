@@ -93,7 +93,8 @@ impl<'a> Rows<'a> {
     pub fn common_words(&self, a: u32, b: u32, from: usize, until: usize) -> usize {
         let pairs = self.get(a)[from..until].iter().zip(&self.get(b)[from..until]);
         let common = from + pairs.take_while(|(a, b)| a == b).count();
-        let only_in_overrun = common == self.whole.last && self.key(a, common) == self.key(b, common);
+        let only_in_overrun =
+            common == self.whole.last && self.key(a, common) == self.key(b, common);
         if only_in_overrun { until } else { common }
     }
 
@@ -242,7 +243,8 @@ impl Span {
     /// One multiplication for every two words, none of which waits for another.
     #[inline(always)]
     pub fn hash(self, row: &[Word]) -> u64 {
-        const SALTS: [u64; 3] = [0x243F_6A88_85A3_08D3, 0xA409_3822_299F_31D1, 0x9E37_79B9_7F4A_7C15];
+        const SALTS: [u64; 3] =
+            [0x243F_6A88_85A3_08D3, 0xA409_3822_299F_31D1, 0x9E37_79B9_7F4A_7C15];
         let mix = |a: u64, b: u64| {
             let product = u128::from(a) * u128::from(b);
             product as u64 ^ (product >> 64) as u64

@@ -20,7 +20,11 @@ pub fn ones(mut mask: u64) -> impl Iterator<Item = usize> {
 /// `0..count`.
 pub fn numbers(count: usize) -> Result<Vec<u32>> {
     let mut numbers = memory::zeroed(count)?;
-    numbers.par_iter_mut().with_min_len(CHUNK).enumerate().for_each(|(index, number)| *number = index as u32);
+    numbers
+        .par_iter_mut()
+        .with_min_len(CHUNK)
+        .enumerate()
+        .for_each(|(index, number)| *number = index as u32);
     Ok(numbers)
 }
 

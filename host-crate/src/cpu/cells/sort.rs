@@ -75,7 +75,11 @@ impl Sorter<'_> {
     }
 
     /// One round of sample sort on rows that agree before `word`. Returns the large ties.
-    fn partition<'o>(&self, order: &'o mut [u32], word: usize) -> Result<Vec<(&'o mut [u32], usize)>> {
+    fn partition<'o>(
+        &self,
+        order: &'o mut [u32],
+        word: usize,
+    ) -> Result<Vec<(&'o mut [u32], usize)>> {
         let word = self.first_varying_word(order, word);
         let splitters = self.splitters(order, word);
         // Odd buckets hold the keys that equal a splitter, so that a frequent key ends up alone.
@@ -83,10 +87,11 @@ impl Sorter<'_> {
             let below = splitters.partition_point(|&splitter| splitter < key);
             (2 * below + usize::from(splitters.get(below) == Some(&key))) as u16
         };
-        let buckets = Buckets::new(order.len(), 2 * splitters.len() + 1, |range, items, buckets| {
-            self.load(&order[range], word, items);
-            buckets.extend(items.iter().map(|item| bucket_of(item.key)));
-        })?;
+        let buckets =
+            Buckets::new(order.len(), 2 * splitters.len() + 1, |range, items, buckets| {
+                self.load(&order[range], word, items);
+                buckets.extend(items.iter().map(|item| bucket_of(item.key)));
+            })?;
         let parts = cut(order, buckets.sizes()).into_par_iter().enumerate();
         let ties = parts.map_init(Scratch::default, |scratch, (bucket, part)| {
             if bucket % 2 == 1 && part.len() > PARALLEL && word + 1 < self.rows.words() {
@@ -197,7 +202,12 @@ fn sort_by_key(items: &mut [Item], spare: &mut Vec<Item>, starts: &mut Vec<u32>)
     let digit = |key: u64| ((key - low) >> shift) as usize;
     spare.clear();
     spare.extend_from_slice(items);
-    counting_sort(spare.iter().map(|&item| (digit(item.key), item)), digit(high) + 1, starts, items);
+    counting_sort(
+        spare.iter().map(|&item| (digit(item.key), item)),
+        digit(high) + 1,
+        starts,
+        items,
+    );
     // Crowded digits are sorted on their own; what is left is nearly in order.
     for bounds in starts.windows(2).filter(|bounds| bounds[1] - bounds[0] > 8) {
         items[bounds[0] as usize..bounds[1] as usize].sort_unstable_by_key(|item| item.key);

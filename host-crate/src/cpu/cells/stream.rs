@@ -32,7 +32,12 @@ impl Stream {
         Self::with_window(rows, length, wanted, WINDOW_BYTES)
     }
 
-    fn with_window(rows: usize, length: usize, wanted: Wanted, window_bytes: usize) -> Result<Self> {
+    fn with_window(
+        rows: usize,
+        length: usize,
+        wanted: Wanted,
+        window_bytes: usize,
+    ) -> Result<Self> {
         let holders = memory::zeroed(if wanted.labels { rows } else { 0 })?;
         let window_bytes = window_bytes.min(rows * length.div_ceil(8));
         let (buffer, origins) = (Vec::new(), Vec::new());
@@ -91,7 +96,8 @@ impl Stream {
     /// Everything of a build but the edges.
     pub fn finish(mut self) -> Result<Built> {
         let (used, buffer) = (self.held * self.stride(), std::mem::take(&mut self.buffer));
-        let built = distinct(&Vectors::within(buffer, 0..used, self.length, Alphabet::Bits)?, self.wanted)?;
+        let built =
+            distinct(&Vectors::within(buffer, 0..used, self.length, Alphabet::Bits)?, self.wanted)?;
         self.renumber(&built.first_rows, &built.labels);
         Ok(Built { vectors: self.seen, labels: self.holders, first_rows: self.origins, ..built })
     }
@@ -105,7 +111,8 @@ mod tests {
 
     fn streamed(distinct_rows: u16) -> (Stream, Vectors) {
         let mut rng = fastrand::Rng::with_seed(7);
-        let bytes: Vec<u8> = (0..ROWS).flat_map(|_| rng.u16(..distinct_rows).to_le_bytes()).collect();
+        let bytes: Vec<u8> =
+            (0..ROWS).flat_map(|_| rng.u16(..distinct_rows).to_le_bytes()).collect();
         let all = Vectors::new(bytes, 16, Alphabet::Bits).unwrap();
         let mut stream = Stream::with_window(ROWS, 16, Wanted::ALL, 1000).unwrap();
         for batch in all.bytes().chunks(2 * 333) {

@@ -69,7 +69,8 @@ impl Classes {
             let mut slot = item.hash as usize & mask;
             let leader = loop {
                 let entry = self.slots[slot];
-                let leader = std::hint::select_unpredictable(entry == 0, index, entry.wrapping_sub(1));
+                let leader =
+                    std::hint::select_unpredictable(entry == 0, index, entry.wrapping_sub(1));
                 if items[leader as usize].hash == item.hash {
                     break leader;
                 }

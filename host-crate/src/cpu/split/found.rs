@@ -38,7 +38,8 @@ impl Found {
     fn seal(&mut self) -> Result<()> {
         if !self.edges.is_empty() {
             let shift = self.shift;
-            self.chunks.push(Chunk::new(&self.edges, self.buckets(), |_, &[u, _]| u as usize >> shift)?);
+            self.chunks
+                .push(Chunk::new(&self.edges, self.buckets(), |_, &[u, _]| u as usize >> shift)?);
             self.edges.clear();
         }
         Ok(())
@@ -55,7 +56,8 @@ impl Found {
         let parts = tasks.try_fold(start, |(mut scratch, mut found), task| {
             search(task, &mut scratch, &mut found).map(|()| (scratch, found))
         });
-        let sealed = parts.map(|part| part.and_then(|(_, mut found)| found.seal().map(|()| found.chunks)));
+        let sealed =
+            parts.map(|part| part.and_then(|(_, mut found)| found.seal().map(|()| found.chunks)));
         let chunks: Vec<Vec<Chunk<Edge>>> = sealed.collect::<Result<_>>()?;
         self.chunks.extend(chunks.into_iter().flatten());
         Ok(())
@@ -67,10 +69,16 @@ impl Found {
         let buckets = Buckets::from_chunks(self.chunks, count);
         let sizes = buckets.sizes();
         let mut edges = memory::zeroed(sizes.iter().sum())?;
-        let parts = cut(&mut edges, sizes).into_par_iter().enumerate().filter(|(_, part)| !part.is_empty());
+        let parts =
+            cut(&mut edges, sizes).into_par_iter().enumerate().filter(|(_, part)| !part.is_empty());
         parts.for_each_init(Vec::new, |starts, (bucket, part)| {
             let edges = buckets.pieces(bucket).flatten();
-            counting_sort(edges.map(|&edge| (edge[0] as usize & (width - 1), edge)), width, starts, part);
+            counting_sort(
+                edges.map(|&edge| (edge[0] as usize & (width - 1), edge)),
+                width,
+                starts,
+                part,
+            );
         });
         Ok(edges)
     }

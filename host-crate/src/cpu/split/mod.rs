@@ -81,8 +81,15 @@ impl Search<'_> {
         self.classes(&keyed, &mut Classes::default(), &early, found)
     }
 
-    fn large_group(&self, group: &[u32], early: &Scope, late: &Scope, found: &mut Found) -> Result<()> {
-        let advance = |cells: usize| self.progress.advance(if late.depth == 1 { cells as u64 } else { 0 });
+    fn large_group(
+        &self,
+        group: &[u32],
+        early: &Scope,
+        late: &Scope,
+        found: &mut Found,
+    ) -> Result<()> {
+        let advance =
+            |cells: usize| self.progress.advance(if late.depth == 1 { cells as u64 } else { 0 });
         found.in_parallel(self.whole_runs(group, early).into_par_iter(), |part, (), found| {
             advance(part.len());
             self.runs(part, early.span, late, found)
@@ -123,7 +130,13 @@ impl Search<'_> {
         Keyed { hash: span.hash(self.rows.get(cell)) as u32, cell }
     }
 
-    fn classes(&self, keyed: &[Keyed], classes: &mut Classes, scope: &Scope, found: &mut Found) -> Result<()> {
+    fn classes(
+        &self,
+        keyed: &[Keyed],
+        classes: &mut Classes,
+        scope: &Scope,
+        found: &mut Found,
+    ) -> Result<()> {
         let (cells, bounds) = classes.of(keyed);
         let mut prefetched = 0;
         bounds.windows(2).try_for_each(|bounds| {
@@ -152,9 +165,14 @@ impl Search<'_> {
             *any = self.rows.symbols().nonzero(*any & scope.span.mask(word)).to_be().reverse_bits();
         }
         let count: u32 = varying.iter().map(|any| any.count_ones()).sum();
-        let mut bits = varying.iter().zip(words).flat_map(|(&any, word)| ones(any).map(move |bit| 64 * word + bit));
+        let mut bits = varying
+            .iter()
+            .zip(words)
+            .flat_map(|(&any, word)| ones(any).map(move |bit| 64 * word + bit));
         match bits.nth(count as usize / 2) {
-            Some(bit) if count > 1 && scope.depth < MAX_GUIDED_DEPTH => bit / self.rows.symbol_bits(),
+            Some(bit) if count > 1 && scope.depth < MAX_GUIDED_DEPTH => {
+                bit / self.rows.symbol_bits()
+            }
             _ => scope.positions.start.midpoint(scope.positions.end),
         }
     }

@@ -77,7 +77,8 @@ mod x86 {
                 let difference = _mm256_xor_si256(others, _mm256_set1_epi64x(fold as i64));
                 let carried = _mm256_add_epi64(_mm256_and_si256(difference, low), low);
                 let nonzero = _mm256_and_si256(_mm256_or_si256(carried, difference), high);
-                let rest = _mm256_and_si256(nonzero, _mm256_add_epi64(nonzero, _mm256_set1_epi64x(-1)));
+                let rest =
+                    _mm256_and_si256(nonzero, _mm256_add_epi64(nonzero, _mm256_set1_epi64x(-1)));
                 let single = _mm256_andnot_si256(is_zero(nonzero), is_zero(rest));
                 _mm256_movemask_pd(_mm256_castsi256_pd(single)) as u8
             };
@@ -91,7 +92,8 @@ mod x86 {
         compare(rows, group, span, found, |fold, others, symbols| {
             let high = _mm512_set1_epi64(symbols.high as i64);
             let low = _mm512_set1_epi64(!symbols.high as i64);
-            let difference = _mm512_xor_si512(bytemuck::cast(*others), _mm512_set1_epi64(fold as i64));
+            let difference =
+                _mm512_xor_si512(bytemuck::cast(*others), _mm512_set1_epi64(fold as i64));
             let carried = _mm512_add_epi64(_mm512_and_si512(difference, low), low);
             let nonzero = _mm512_and_si512(_mm512_or_si512(carried, difference), high);
             _mm512_cmpeq_epi64_mask(_mm512_popcnt_epi64(nonzero), _mm512_set1_epi64(1))

@@ -16,7 +16,8 @@ impl Trie {
         let mut ranges = Vec::from_iter((!cells.is_empty()).then_some(0..cells.len() as u32));
         while !ranges.is_empty() {
             memory::ensure_room(ranges.len() * (size_of::<Node>() + size_of::<Fork>()))?;
-            let parts: Vec<_> = ranges.par_chunks(NODES_PER_TASK).map(|part| trie.nodes(part)).collect();
+            let parts: Vec<_> =
+                ranges.par_chunks(NODES_PER_TASK).map(|part| trie.nodes(part)).collect();
             let mut level = Level { nodes: Vec::with_capacity(ranges.len()), forks: Vec::new() };
             ranges.clear();
             for (part, children) in parts {

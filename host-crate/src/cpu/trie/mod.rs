@@ -31,10 +31,17 @@ struct Level {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Node {
-    Leaf { cell: u32 },
+    Leaf {
+        cell: u32,
+    },
     /// Most inner nodes of long vectors have one child, and need no bitmap.
-    Link { digit: u8, child: u32 },
-    Fork { index: u32 },
+    Link {
+        digit: u8,
+        child: u32,
+    },
+    Fork {
+        index: u32,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -163,7 +170,8 @@ mod tests {
     #[test]
     fn figure_2_holds_its_six_vectors_and_two_edges() {
         let trie = figure_2();
-        let found: Vec<u8> = (0..64).filter(|row| trie.find_below(0, 0, &[row << 2]).is_some()).collect();
+        let found: Vec<u8> =
+            (0..64).filter(|row| trie.find_below(0, 0, &[row << 2]).is_some()).collect();
         assert_eq!(found, [0b000000, 0b001001, 0b011011, 0b110100, 0b110110, 0b110111]);
         assert_eq!(trie.find_below(0, 0, &[0b001001 << 2]), Some(1));
         assert_eq!(trie.edges().unwrap(), [[3, 4], [4, 5]]);

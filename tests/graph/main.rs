@@ -1,0 +1,27 @@
+//! From vectors to the graph on the CPU, and the commands that print it.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod algorithms;
+mod dictionary;
+mod hard_shapes;
+mod search;
+
+use cellgraph_host::Vectors;
+use cellgraph_host::cpu::{Cpu, Simd};
+use cellgraph_host::engine::{Algorithm, Backend, Built, Device, Options, Source, Wanted};
+use cellgraph_host::meter::Meter;
+
+fn on_cpu(algorithm: Algorithm) -> Options {
+    Options { algorithm, device: Device::Cpu, ..Options::default() }
+}
+
+fn build(vectors: &Vectors, options: Options) -> Built {
+    common::engine(options).build(Source::Vectors(vectors), Wanted::ALL).unwrap()
+}
+
+fn build_with(vectors: &Vectors, algorithm: Algorithm, simd: Simd) -> Built {
+    let cpu = Cpu::new(&on_cpu(algorithm), simd);
+    cpu.build(Source::Vectors(vectors), Wanted::ALL, &Meter::default()).unwrap()
+}
