@@ -4,6 +4,10 @@ use crate::device::{Global, GlobalMut, kernel};
 use crate::primitives::{grid, hash};
 use crate::rows::Rows;
 
+fn table(slots: GlobalMut<u32>, rows: u32) -> hash::Table {
+    hash::Table::new(slots, rows * hash::SLOTS_PER_ITEM, rows)
+}
+
 kernel! {
     /// Gives equal rows one slot, which ends up holding the lowest of their numbers.
     pub struct InsertRows {
@@ -23,10 +27,10 @@ impl InsertRows {
             let hash = (0..rows.width).fold(0, |hash, chunk| hash::mix(hash, row.load(chunk)));
             let same =
                 |other| (0..rows.width).all(|chunk| row.load(chunk) == rows.row(other).load(chunk));
-            let slots = rows.count * hash::SLOTS_PER_ITEM;
-            let (slot, owner) = hash::claim(self.table, slots, hash, item, same);
+            let table = table(self.table, rows.count);
+            let (slot, owner) = table.claim(hash, item, same);
             if item < owner {
-                self.table.atomic_min(slot, item);
+                table.keep_lower(slot, hash, item);
             }
             self.slots.store(item, slot);
         }
@@ -36,7 +40,7 @@ impl InsertRows {
 kernel! {
     /// Flags the rows that repeat no earlier row.
     pub struct FlagFirstRows {
-        pub table: Global<u32>,
+        pub table: GlobalMut<u32>,
         /// Holds each row's slot, and receives the number of the first row that equals it.
         pub firsts: GlobalMut<u32>,
         pub count: u32,
@@ -47,7 +51,7 @@ kernel! {
 impl FlagFirstRows {
     fn run(self) {
         for item in grid::items(self.count) {
-            let first = self.table.load(self.firsts.load(item));
+            let first = table(self.table, self.count).item(self.firsts.load(item));
             self.firsts.store(item, first);
             self.flags.store(item, u32::from(first == item));
         }

@@ -1,11 +1,14 @@
 //! Lexicographic order of distinct rows, most significant bits first.
 //!
-//! Each round radix-sorts the rows that are still tied by their next bits. Rows with equal keys
-//! form a run. A short run is settled by comparing its rows; a long one stays tied.
+//! Each round radix-sorts the rows that are still tied. Rows with equal keys form a run. A short
+//! run is settled by comparing its rows; a long one stays tied.
+//!
+//! A key says where the row leaves the middle row of its run, and what follows there. So a round
+//! skips any shared prefix, and sparse rows take a few rounds and not one for every word.
 
 use crate::device::warp::{WARP_SIZE, lane_id, warp_vote_ballot};
 use crate::device::{Global, GlobalMut, argument, kernel};
-use crate::primitives::{grid, warp};
+use crate::primitives::{grid, pack, warp};
 use crate::rows::{self, CHUNK_BITS, Rows};
 
 /// The longest run that is settled by comparison. A warp sees this far to either side.
@@ -19,48 +22,87 @@ argument! {
         pub places: GlobalMut<u32>,
         /// The number of each element's run.
         pub runs: GlobalMut<u32>,
+        /// For each run, its first element; and then `count`.
+        pub run_starts: GlobalMut<u32>,
+        /// For each run, the bit before which its rows agree.
+        pub agreed: GlobalMut<u32>,
         pub count: u32,
     }
 }
 
+argument! {
+    /// The parts of a key. From the top: the run, the fork, and a window of the row after the fork.
+    ///
+    /// Rows below the middle row sort by where they leave it, and rows above it by the reverse.
+    /// The fork is that bit for the former, and counts on backwards for the latter.
+    pub struct KeyLayout {
+        row_bits: u32,
+        fork_bits: u32,
+        window_bits: u32,
+    }
+}
+
+impl KeyLayout {
+    /// Keys for rows of `row_bits` bits in `runs` runs.
+    pub fn new(row_bits: u32, runs: u32) -> Self {
+        let fork_bits = pack::bits_to_number(2 * row_bits);
+        let window_bits = (u64::BITS - pack::bits_to_number(runs) - fork_bits).min(row_bits);
+        Self { row_bits, fork_bits, window_bits }
+    }
+
+    /// `window` starts after the bit at which the row `leaves`, which is set if it is `above`.
+    fn key(self, run: u32, (leaves, above): (u32, bool), window: u64) -> u64 {
+        let fork = if above { 2 * self.row_bits - 1 - leaves } else { leaves };
+        (u64::from(run) << self.fork_bits | u64::from(fork)) << self.window_bits
+            | window >> (u64::BITS - self.window_bits)
+    }
+
+    /// Rows with this key agree before this bit.
+    fn agreed(self, key: u64) -> u32 {
+        let fork = (key >> self.window_bits) as u32 & ((1 << self.fork_bits) - 1);
+        let leaves = fork.min(2 * self.row_bits - 1 - fork);
+        (leaves + 1 + self.window_bits).min(self.row_bits - 1)
+    }
+}
+
 kernel! {
-    /// Makes each tied row's key: its run, then `bits` bits of the row from `start` on.
+    /// Makes each tied row's key.
     pub struct MakeSortKeys {
         pub rows: Rows,
         pub ties: Ties,
-        pub start: u32,
-        /// From 1 to 64.
-        pub bits: u32,
+        pub layout: KeyLayout,
         pub keys: GlobalMut<u64>,
-        /// One word, at first zero. Receives the bits in which the keys differ.
-        pub varying: GlobalMut<u64>,
+        /// Two words, at first zero. Receive the bits that some key has set, and clear.
+        pub seen: GlobalMut<u64>,
     }
 }
 
 impl MakeSortKeys {
     #[inline(always)]
     fn run(self) {
-        let first = self.key(0);
-        let mut varying = 0;
+        let (mut set, mut clear) = (0, 0);
         for item in grid::items(self.ties.count) {
             let key = self.key(item);
             self.keys.store(item, key);
-            varying |= key ^ first;
+            (set, clear) = (set | key, clear | !key);
         }
-        let varying = warp::union(varying);
-        if lane_id() == 0 && varying != 0 {
-            self.varying.atomic_or(0, varying);
+        let (set, clear) = (warp::union(set), warp::union(clear));
+        if lane_id() < 2 {
+            self.seen.atomic_or(lane_id(), if lane_id() == 0 { set } else { clear });
         }
     }
 
     fn key(self, item: u32) -> u64 {
-        let row = self.rows.row(self.ties.rows.load(item));
-        let (index, skipped) = (self.start / 64, self.start % 64);
-        let mut window = rows::word(row, index) << skipped;
-        if skipped + self.bits > 64 && index + 1 < self.rows.width * 2 {
-            window |= rows::word(row, index + 1) >> (64 - skipped);
-        }
-        u64::from(self.ties.runs.load(item)).unbounded_shl(self.bits) | window >> (64 - self.bits)
+        let ties = self.ties;
+        let (row, run) = (ties.rows.load(item), ties.runs.load(item));
+        let middle =
+            ties.rows.load((ties.run_starts.load(run) + ties.run_starts.load(run + 1)) / 2);
+        let fork = match row == middle {
+            // The last of the forks below. A row that shares it is settled by comparison.
+            true => (self.layout.row_bits - 1, false),
+            false => self.rows.first_difference(row, middle, ties.agreed.load(run)),
+        };
+        self.layout.key(run, fork, rows::window(self.rows.row(row), self.rows.width, fork.0 + 1))
     }
 }
 
@@ -71,8 +113,7 @@ kernel! {
         pub ties: Ties,
         /// Sorted, as `ties.rows` is.
         pub keys: Global<u64>,
-        /// The rows of a run agree before this bit.
-        pub agreed: u32,
+        pub layout: KeyLayout,
         pub order: GlobalMut<u32>,
         /// Receives 1 for each row of a long run.
         pub still_tied: GlobalMut<u32>,
@@ -114,7 +155,7 @@ impl SettleShortRuns {
 
     /// How many rows of the run come before this one.
     fn rank(self, row: u32, first: u32, length: u32) -> u32 {
-        let start = self.agreed / CHUNK_BITS;
+        let start = self.layout.agreed(self.keys.load(first)) / CHUNK_BITS;
         let leading = self.rows.row(row).load(start);
         let mut rank = 0;
         for item in first..first + length {
@@ -136,6 +177,8 @@ kernel! {
     /// Keeps the rows of long runs for the next round.
     pub struct KeepLongRuns {
         pub ties: Ties,
+        pub keys: Global<u64>,
+        pub layout: KeyLayout,
         /// The flags of [`SettleShortRuns`], scanned.
         pub still_tied: Global<u32>,
         pub long_heads: Global<u32>,
@@ -147,10 +190,19 @@ impl KeepLongRuns {
     fn run(self) {
         for item in grid::items(self.ties.count) {
             let place = self.still_tied.load(item);
-            if self.still_tied.load(item + 1) != place {
-                self.kept.rows.store(place, self.ties.rows.load(item));
-                self.kept.places.store(place, self.ties.places.load(item));
-                self.kept.runs.store(place, self.long_heads.load(item + 1) - 1);
+            if self.still_tied.load(item + 1) == place {
+                continue;
+            }
+            let run = self.long_heads.load(item + 1) - 1;
+            self.kept.rows.store(place, self.ties.rows.load(item));
+            self.kept.places.store(place, self.ties.places.load(item));
+            self.kept.runs.store(place, run);
+            if self.long_heads.load(item) == run {
+                self.kept.run_starts.store(run, place);
+                self.kept.agreed.store(run, self.layout.agreed(self.keys.load(item)));
+            }
+            if place + 1 == self.kept.count {
+                self.kept.run_starts.store(run + 1, self.kept.count);
             }
         }
     }

@@ -36,6 +36,20 @@ impl Rows {
     pub fn row(self, index: u32) -> Global<u128> {
         self.chunks.offset(u64::from(index) * u64::from(self.width))
     }
+
+    /// The first bit in which two distinct rows differ, and whether it is set in row `a`.
+    /// They are known to agree before bit `agreed`.
+    #[inline(always)]
+    pub fn first_difference(self, a: u32, b: u32, agreed: u32) -> (u32, bool) {
+        let mut chunk = agreed / CHUNK_BITS;
+        loop {
+            let (a, b) = (self.row(a).load(chunk), self.row(b).load(chunk));
+            if a != b {
+                return (chunk * CHUNK_BITS + (a ^ b).leading_zeros(), a > b);
+            }
+            chunk += 1;
+        }
+    }
 }
 
 /// The `bits` (1 to 8) bits of a row from bit `start` on. Those past its `width` chunks are zero.
@@ -55,6 +69,14 @@ pub fn digit(row: Global<u128>, width: u32, start: u32, bits: u32) -> u32 {
 #[inline(always)]
 pub fn word(row: Global<u128>, index: u32) -> u64 {
     row.cast::<u64>().load(index ^ 1)
+}
+
+/// The 64 bits of a row from bit `start` on. Those past its `width` chunks are zero.
+#[inline(always)]
+pub fn window(row: Global<u128>, width: u32, start: u32) -> u64 {
+    let word = |index| if index < width * 2 { word(row, index) } else { 0 };
+    let both = u128::from(word(start / 64)) << 64 | u128::from(word(start / 64 + 1));
+    (both << (start % 64) >> 64) as u64
 }
 
 argument! {

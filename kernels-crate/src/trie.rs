@@ -9,7 +9,7 @@ use crate::device::warp::{WARP_SIZE, lane_id, warp_match_any};
 use crate::device::{Global, GlobalMut, argument, kernel};
 use crate::edge_list::EdgeList;
 use crate::primitives::{block, grid, pack, warp};
-use crate::rows::{self, CHUNK_BITS, Rows};
+use crate::rows::{self, Rows};
 
 /// What a look-up gives for a vector that is not in the trie.
 pub const ABSENT: u32 = u32::MAX;
@@ -85,17 +85,7 @@ impl FindBranches {
     }
 
     fn common_prefix(self, cell: u32) -> u32 {
-        if cell == 0 {
-            return 0;
-        }
-        let mut chunk = 0;
-        loop {
-            let changed = self.cells.row(cell).load(chunk) ^ self.cells.row(cell - 1).load(chunk);
-            if changed != 0 {
-                return chunk * CHUNK_BITS + changed.leading_zeros();
-            }
-            chunk += 1;
-        }
+        if cell == 0 { 0 } else { self.cells.first_difference(cell, cell - 1, 0).0 }
     }
 }
 

@@ -13,7 +13,7 @@ fn rows_past_four_gibibytes_are_not_confused_with_the_first() {
     for (row, byte) in [(1, 0x11), (far - 1, 0x22), (far + 1, 0x33)] {
         rows.write(row, &[byte; STRIDE]).unwrap();
     }
-    let gathered = rows.gather(&gpu, &gpu.upload(&[far + 1, 1, far - 1]).unwrap()).unwrap();
+    let gathered = rows.gather(&gpu, &gpu.upload(&[far + 1, 1, far - 1]).unwrap(), 0).unwrap();
     assert_eq!(
         gathered.download().unwrap(),
         [[0x33; STRIDE], [0x11; STRIDE], [0x22; STRIDE]].concat()

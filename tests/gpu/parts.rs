@@ -1,7 +1,10 @@
 //! Input that is larger than the device's memory.
 
-use cellgraph_host::engine::{Algorithm, Options, Source, Wanted};
-use cellgraph_host::{Alphabet, Error, Vectors};
+use std::path::Path;
+
+use cellgraph_host::engine::{Algorithm, Device, Options, Source, Wanted};
+use cellgraph_host::sampling::{Sampler, Sampling};
+use cellgraph_host::{Alphabet, Error, Vectors, formats};
 use fastrand::Rng;
 
 use crate::common::oracle::{self, pack, related_rows};
@@ -88,4 +91,34 @@ fn a_cap_too_small_for_any_part_is_refused() {
 fn a_clique_whose_edges_exceed_the_cap_goes_through() {
     let rows: Vec<Vec<u8>> = (0..90).map(|symbol| vec![1, symbol]).collect();
     assert_eq!(build(&pack(&rows, 2, 90), capped(8 << 10)), oracle::build(&rows, 2, 90));
+}
+
+#[test]
+fn a_scene_gives_the_cpus_graph_with_and_without_a_cap() {
+    let mut rng = Rng::with_seed(28);
+    let mut text = "space = 'euclidean'\nbounds = [[-1, 1], [-1, 1]]\n[constraints]\n".to_owned();
+    for name in 0..40 {
+        let [a, b, c] = [(); 3].map(|()| rng.u32(1..1000));
+        text += &format!("c{name} = '{a} * x + {} * y >= {}'\n", b as i32 - 500, c as i32 - 500);
+    }
+    let scene = formats::scene::parse(&text, Path::new("lines.toml")).unwrap();
+    for sampler in [Sampler::Uniform, Sampler::Lines] {
+        let sampling = Sampling::random(&scene, sampler, 3000, 5).unwrap();
+        let on_cpu = Options { device: Device::Cpu, ..Options::default() };
+        let [expected, whole, in_parts] = [on_cpu, options(), capped(16 << 10)].map(|options| {
+            common::engine(options).build(Source::Samples(&sampling), Wanted::ALL).unwrap()
+        });
+        assert!(expected.graph.cells.len() > 200, "more cells than one part holds");
+        assert_eq!(whole, expected);
+        assert_eq!(in_parts, expected);
+    }
+}
+
+#[test]
+fn a_graph_too_large_to_search_on_the_device_is_searched_on_the_cpu() {
+    let graph = oracle::build(&related_rows(&mut Rng::with_seed(29), 900, 12, 2), 12, 2).graph;
+    let [from, to] = graph.edges[0];
+    let [roomy, cramped] = [options(), capped(256)].map(common::engine);
+    assert_eq!(cramped.components(&graph).unwrap(), roomy.components(&graph).unwrap());
+    assert_eq!(cramped.shortest_path(&graph, None, from, to).unwrap(), Some(vec![from, to]));
 }

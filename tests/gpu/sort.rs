@@ -52,8 +52,8 @@ fn assert_orders(gpu: &Gpu, rng: &mut Rng, mut rows: Vec<Vec<u8>>, length: usize
     let sorted: Vectors = pack(&rows, length, 2);
     rng.shuffle(&mut rows);
     let on_device = upload(gpu, &pack(&rows, length, 2));
-    let order = gpu.order_rows(&on_device).unwrap();
-    assert_eq!(on_device.gather(gpu, &order).unwrap().download().unwrap(), sorted.bytes());
+    let order = gpu.order_rows(&on_device, gpu.enumerate(on_device.count()).unwrap()).unwrap();
+    assert_eq!(on_device.gather(gpu, &order, 0).unwrap().download().unwrap(), sorted.bytes());
 }
 
 #[test]

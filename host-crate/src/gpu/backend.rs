@@ -1,16 +1,18 @@
 //! The GPU engine: puts the stages in order and books what each costs.
 
+use std::collections::BTreeMap;
+
 use cellgraph_kernels::primitives::grid::MAX_ITEMS;
 use cellgraph_kernels::rows::Symbols;
 use cellgraph_kernels::split::Span;
 
-use super::cells::{CellFinder, Supply};
 use super::edges::{self, EdgeBuffer};
-use super::{DeviceRows, DeviceTrie, Gpu};
+use super::{DeviceRows, DeviceTrie, Gpu, cells, search};
 use crate::engine::{Algorithm, Backend, Built, Device, Index, Options, Source, Wanted};
 use crate::graph::{self, ABSENT, Components, Edge, Graph};
 use crate::meter::{Cost, Meter};
-use crate::{Error, Result, Vectors};
+use crate::progress::warn;
+use crate::{Alphabet, Error, Result, Vectors};
 
 const DEFAULT_PIVOTS: usize = 5;
 /// The edge buffer's first size. Cell graphs of scenes have up to about this many.
@@ -28,27 +30,32 @@ impl Backend for GpuBackend {
 
     fn build(&self, source: Source<'_>, wanted: Wanted, meter: &Meter) -> Result<Built> {
         let gpu = &self.gpu;
-        let Source::Vectors(vectors) = source else {
-            return Err(crate::Error::Device("the GPU engine takes only vectors".into()));
-        };
-        let (count, no_rows) = (vectors.len(), vectors.with_rows(Vec::new())?);
-        let mut supply = Upload { gpu, meter, packed: vectors.bytes() };
-        let (part, on_device) = match count {
-            0 => gpu.stage(meter, "cells", || Ok(Default::default()))?,
-            _ => CellFinder::new(gpu, meter, wanted, count, DeviceRows::bits_of(&no_rows))?
-                .run(&mut supply)?,
-        };
+        let no_rows = match source {
+            Source::Vectors(vectors) => vectors.with_rows(Vec::new()),
+            Source::Samples(sampling) => {
+                Vectors::new(Vec::new(), sampling.length(), Alphabet::Bits)
+            }
+        }?;
+        let (part, on_device) =
+            cells::find(gpu, source, DeviceRows::bits_of(&no_rows), wanted, meter)?;
         let cells = no_rows.with_rows(part.cells)?;
         let edges = match wanted.edges {
             true => gpu.stage(meter, "edges", || self.edges(&cells, on_device, meter))?,
             false => Vec::new(),
         };
         let graph = Graph { cells, edges };
-        Ok(Built { graph, vectors: count, labels: part.labels, first_rows: part.first_rows })
+        Ok(Built {
+            graph,
+            vectors: source.rows(),
+            labels: part.labels,
+            first_rows: part.first_rows,
+        })
     }
 
     fn components(&self, graph: &Graph, meter: &Meter) -> Result<Components> {
-        meter.time("components", || Components::of(graph))
+        self.gpu.stage(meter, "components", || {
+            or_on_the_cpu(search::components(&self.gpu, graph), || Components::of(graph))
+        })
     }
 
     fn shortest_path(
@@ -59,7 +66,10 @@ impl Backend for GpuBackend {
         to: u32,
         meter: &Meter,
     ) -> Result<Option<Vec<u32>>> {
-        meter.time("search", || graph::shortest_path(graph, open, from, to))
+        self.gpu.stage(meter, "search", || {
+            let path = search::shortest_path(&self.gpu, graph, open, from, to);
+            or_on_the_cpu(path, || graph::shortest_path(graph, open, from, to))
+        })
     }
 
     fn index(&self, cells: &Vectors, meter: &Meter) -> Result<Box<dyn Index>> {
@@ -75,6 +85,10 @@ impl Backend for GpuBackend {
 
     fn cost(&self) -> Option<Cost> {
         self.gpu.device().cost()
+    }
+
+    fn cost_by_kernel(&self) -> BTreeMap<String, Cost> {
+        self.gpu.device().cost_by_kernel().unwrap_or_default()
     }
 }
 
@@ -130,20 +144,14 @@ fn upload(gpu: &Gpu, vectors: &Vectors) -> Result<DeviceRows> {
     DeviceRows::upload(gpu, vectors.bytes(), DeviceRows::bits_of(vectors))
 }
 
-/// Rows from the host.
-struct Upload<'a> {
-    gpu: &'a Gpu,
-    meter: &'a Meter,
-    /// Those not yet sent.
-    packed: &'a [u8],
-}
-
-impl Supply for Upload<'_> {
-    fn fill(&mut self, rows: &DeviceRows, first: u32) -> Result<()> {
-        let bytes = (rows.count() - first) as usize * rows.bits().div_ceil(8) as usize;
-        let batch;
-        (batch, self.packed) = self.packed.split_at(bytes);
-        self.gpu.stage(self.meter, "cells", || rows.write(first, batch))
+/// A search cannot go in parts, and a graph that was built under a cap should still be usable.
+fn or_on_the_cpu<T>(on_device: Result<T>, on_cpu: impl FnOnce() -> Result<T>) -> Result<T> {
+    match on_device {
+        Err(Error::Memory(_)) => {
+            warn("the graph does not fit in the device's memory, so the CPU searches it");
+            on_cpu()
+        }
+        result => result,
     }
 }
 

@@ -28,7 +28,7 @@ impl Gpu {
         )?;
         self.launch(
             count,
-            FlagFirstRows { table: table.view(), firsts, count, flags: flags.view_mut() },
+            FlagFirstRows { table: table.view_mut(), firsts, count, flags: flags.view_mut() },
         )?;
         let kept = self.compact(&flags)?;
         if want_labels {

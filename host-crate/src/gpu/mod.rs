@@ -10,6 +10,7 @@ mod context;
 pub mod device;
 mod distinct;
 pub mod edges;
+mod order;
 mod rows;
 pub mod sampling;
 mod scan;

@@ -73,17 +73,11 @@ impl DeviceRows {
         RowsMut { chunks, count: self.count - first, width }
     }
 
-    /// These rows, and `more` after them that are yet to be written.
-    pub fn extended(&self, more: usize) -> Result<Self> {
-        let count = self.count as usize + more;
-        let chunks = self.chunks.resized(self.chunks.len(), count * self.width() as usize)?;
-        Ok(Self { chunks, count: checked_count(count)?, bits: self.bits })
-    }
-
-    /// The `chosen` rows, in that order.
-    pub fn gather(&self, gpu: &Gpu, chosen: &Buffer<u32>) -> Result<Self> {
-        let gathered = Self::allocate(gpu, chosen.len(), self.bits)?;
-        let (from, to, team_bits) = (self.view(), gathered.view_mut(0), self.team_bits());
+    /// The `chosen` rows, in that order, and `more` after them that are yet to be written.
+    pub fn gather(&self, gpu: &Gpu, chosen: &Buffer<u32>, more: usize) -> Result<Self> {
+        let gathered = Self::allocate(gpu, chosen.len() + more, self.bits)?;
+        let to = RowsMut { count: chosen.len() as u32, ..gathered.view_mut(0) };
+        let (from, team_bits) = (self.view(), self.team_bits());
         let threads = checked_count(chosen.len() << team_bits)?;
         gpu.launch(threads, GatherRows { from, chosen: chosen.view(), to, team_bits })?;
         Ok(gathered)

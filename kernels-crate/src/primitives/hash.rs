@@ -1,9 +1,11 @@
 //! A lock-free hash table that brings equal items together. A hash only groups: the bits decide.
+//!
+//! A table starts with 0xff in every byte.
 
 use crate::device::GlobalMut;
 
-/// A slot that nobody has taken. A table starts with every byte 0xff.
-pub const EMPTY: u32 = u32::MAX;
+/// A slot that nobody has taken.
+const EMPTY: u32 = u32::MAX;
 
 /// Slots for each item, so that a table is at most half full.
 pub const SLOTS_PER_ITEM: u32 = 2;
@@ -26,23 +28,63 @@ pub fn bucket(hash: u64, count: u32) -> u32 {
     ((spread * u64::from(count)) >> 32) as u32
 }
 
-/// Finds the slot of an item that is the `same` as this one, or takes a free slot.
+/// A table of items with numbers below some count.
 ///
-/// Returns the slot and the item in it. The table must have room.
-#[inline(always)]
-pub fn claim(
-    table: GlobalMut<u32>,
-    slots: u32,
-    hash: u64,
-    item: u32,
-    same: impl Fn(u32) -> bool,
-) -> (u32, u32) {
-    let mut slot = bucket(hash, slots);
-    loop {
-        match table.atomic_cas(slot, EMPTY, item) {
-            EMPTY => return (slot, item),
-            owner if same(owner) => return (slot, owner),
-            _ => slot = if slot + 1 == slots { 0 } else { slot + 1 },
+/// The bits of a slot that the number leaves free hold a tag from the item's hash, so that other
+/// items are passed over without reading them.
+#[derive(Clone, Copy)]
+pub struct Table {
+    slots: GlobalMut<u32>,
+    size: u32,
+    item_bits: u32,
+}
+
+impl Table {
+    /// `size` slots for some of the `items` items, of which there is at least one.
+    #[inline(always)]
+    pub fn new(slots: GlobalMut<u32>, size: u32, items: u32) -> Self {
+        Self { slots, size, item_bits: u32::MAX >> items.leading_zeros() }
+    }
+
+    /// Finds the slot of an item that is the `same` as this one, or takes a free slot.
+    ///
+    /// Returns the slot and the item in it. The table must have room.
+    #[inline(always)]
+    pub fn claim(self, hash: u64, item: u32, same: impl Fn(u32) -> bool) -> (u32, u32) {
+        let entry = self.entry(hash, item);
+        let next = |slot| if slot + 1 == self.size { 0 } else { slot + 1 };
+        let mut slot = bucket(hash, self.size);
+        loop {
+            // A loop of its own, so that the lanes of a warp compare their items together.
+            let mut found = self.slots.atomic_cas(slot, EMPTY, entry);
+            while found != EMPTY && found ^ entry > self.item_bits {
+                slot = next(slot);
+                found = self.slots.atomic_cas(slot, EMPTY, entry);
+            }
+            if found == EMPTY {
+                return (slot, item);
+            }
+            if same(found & self.item_bits) {
+                return (slot, found & self.item_bits);
+            }
+            slot = next(slot);
         }
+    }
+
+    /// Puts an item in the slot that it found, if its number is the lower.
+    #[inline(always)]
+    pub fn keep_lower(self, slot: u32, hash: u64, item: u32) {
+        self.slots.atomic_min(slot, self.entry(hash, item));
+    }
+
+    /// The item in a slot, in a kernel after the one that filled the table.
+    #[inline(always)]
+    pub fn item(self, slot: u32) -> u32 {
+        self.slots.load(slot) & self.item_bits
+    }
+
+    #[inline(always)]
+    fn entry(self, hash: u64, item: u32) -> u32 {
+        hash as u32 & !self.item_bits | item
     }
 }

@@ -25,3 +25,8 @@ pub fn quad([a, b, c, d]: [u32; 4]) -> u128 {
 pub fn from_quad(quad: u128) -> [u32; 4] {
     [quad as u32, (quad >> 32) as u32, (quad >> 64) as u32, (quad >> 96) as u32]
 }
+
+/// The bits that the numbers below `count` take.
+pub fn bits_to_number(count: u32) -> u32 {
+    u32::BITS - count.saturating_sub(1).leading_zeros()
+}

@@ -30,7 +30,8 @@ kernel! {
 impl JoinHalves {
     fn run(self) {
         let row_of = |side: u32| self.cells.row(self.level.members.load(side / 2));
-        for side in grid::items(self.level.member_count * 2) {
+        let sides = self.level.member_count * 2;
+        for side in grid::items(sides) {
             let Side { group, key, .. } = Side::new(self.level, self.middles, side);
             let row = row_of(side);
             let mut hash = 0;
@@ -43,9 +44,9 @@ impl JoinHalves {
                     .all(|chunk| (row.load(chunk) ^ other.load(chunk)) & key.mask(chunk) == 0)
             };
             let part = (group.start * 2 + side % 2 * group.size) * hash::SLOTS_PER_ITEM;
-            let table = self.table.offset(part.into());
-            let (_, leader) =
-                hash::claim(table, group.size * hash::SLOTS_PER_ITEM, hash, side, same);
+            let size = group.size * hash::SLOTS_PER_ITEM;
+            let table = hash::Table::new(self.table.offset(part.into()), size, sides);
+            let (_, leader) = table.claim(hash, side, same);
             let rank = if leader == side { 0 } else { self.followers.atomic_add(leader, 1) + 1 };
             self.joined.store(side, pack::pair(leader, rank));
         }

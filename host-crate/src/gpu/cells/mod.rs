@@ -2,14 +2,16 @@
 //! When those fill it, they leave as a sorted part, and the host merges the parts.
 
 mod part;
+mod supply;
 
 use cellgraph_kernels::primitives::grid::MAX_ITEMS;
 use rayon::prelude::*;
 
-pub(super) use part::Part;
+use part::Part;
+use supply::Supply;
 
-use super::{DeviceRows, Gpu};
-use crate::engine::Wanted;
+use super::{Buffer, DeviceRows, Gpu};
+use crate::engine::{Source, Wanted};
 use crate::meter::Meter;
 use crate::progress::Progress;
 use crate::{Error, Result, memory};
@@ -21,13 +23,33 @@ const SCRATCH_PER_ROW: usize = 48;
 /// Room for the counters that do not grow with the rows.
 const FIXED_SCRATCH: usize = 1024;
 
-/// Where the rows come from.
-pub(super) trait Supply {
-    /// Writes the next rows into `rows`, from row `first` to its end.
-    fn fill(&mut self, rows: &DeviceRows, first: u32) -> Result<()>;
+/// The cells of `source`, whose rows have `bits` bits, and their copy on the device if they never
+/// had to leave it.
+pub(super) fn find(
+    gpu: &Gpu,
+    source: Source<'_>,
+    bits: u32,
+    wanted: Wanted,
+    meter: &Meter,
+) -> Result<(Part, Option<DeviceRows>)> {
+    let total = source.rows();
+    if total == 0 {
+        return gpu.stage(meter, "cells", || Ok((Part::default(), None)));
+    }
+    let supply = Supply::new(gpu, source, meter)?;
+    let (room, row_bytes) = (gpu.room()?, DeviceRows::row_bytes(bits));
+    let capacity = room.saturating_sub(FIXED_SCRATCH) / (2 * row_bytes + SCRATCH_PER_ROW);
+    // Hash slots and gathering threads are each fewer than the 64-bit words of the rows.
+    let capacity = capacity.min(MAX_ITEMS as usize / (row_bytes / 8));
+    if capacity < total.min(2) {
+        return Err(super::too_little_memory(room, bits));
+    }
+    let progress = Progress::new("finding cells", total as u64);
+    CellFinder { gpu, meter, supply, wanted, bits, capacity, total, done: 0, progress }.run()
 }
 
-pub(super) struct CellFinder<'a> {
+struct CellFinder<'a> {
+    supply: Supply<'a>,
     gpu: &'a Gpu,
     meter: &'a Meter,
     wanted: Wanted,
@@ -39,29 +61,9 @@ pub(super) struct CellFinder<'a> {
     progress: Progress,
 }
 
-impl<'a> CellFinder<'a> {
-    /// For `total` rows, at least one, of `bits` bits each.
-    pub fn new(
-        gpu: &'a Gpu,
-        meter: &'a Meter,
-        wanted: Wanted,
-        total: usize,
-        bits: u32,
-    ) -> Result<Self> {
-        let (room, row_bytes) = (gpu.room()?, DeviceRows::row_bytes(bits));
-        let capacity = room.saturating_sub(FIXED_SCRATCH) / (2 * row_bytes + SCRATCH_PER_ROW);
-        // Hash slots and gathering threads are each fewer than the 64-bit words of the rows.
-        let capacity = capacity.min(MAX_ITEMS as usize / (row_bytes / 8));
-        if capacity < total.min(2) {
-            return Err(super::too_little_memory(room, bits));
-        }
-        let progress = Progress::new("finding cells", total as u64);
-        Ok(Self { gpu, meter, wanted, bits, capacity, total, done: 0, progress })
-    }
-
-    /// All cells and, if they never had to leave it, their copy on the device.
-    pub fn run(mut self, supply: &mut dyn Supply) -> Result<(Part, Option<DeviceRows>)> {
-        let (mut newest, on_device) = self.next_part(supply)?;
+impl CellFinder<'_> {
+    fn run(mut self) -> Result<(Part, Option<DeviceRows>)> {
+        let (mut newest, on_device) = self.next_part()?;
         if self.done == self.total {
             return Ok((newest, Some(on_device)));
         }
@@ -69,7 +71,7 @@ impl<'a> CellFinder<'a> {
         // Merged like the digits of a binary counter, so few are held at once.
         let mut waiting: Vec<Part> = Vec::new();
         while self.done < self.total {
-            waiting.push(std::mem::replace(&mut newest, self.next_part(supply)?.0));
+            waiting.push(std::mem::replace(&mut newest, self.next_part()?.0));
             let is_last = self.done == self.total;
             while let Some(earlier) =
                 waiting.pop_if(|earlier| is_last || earlier.merges <= newest.merges)
@@ -81,24 +83,27 @@ impl<'a> CellFinder<'a> {
         Ok((newest, None))
     }
 
-    fn next_part(&mut self, supply: &mut dyn Supply) -> Result<(Part, DeviceRows)> {
+    fn next_part(&mut self) -> Result<(Part, DeviceRows)> {
         let gpu = self.gpu;
         let mut part = Part::default();
-        let mut known = DeviceRows::allocate(gpu, 0, self.bits)?;
-        while let Some(batch) = self.next_batch(known.count() as usize) {
-            let first = known.count();
-            known = known.extended(batch)?;
-            supply.fill(&known, first)?;
-            known = gpu.stage(self.meter, "cells", || self.thin_out(known, first, &mut part))?;
+        let mut rows = DeviceRows::allocate(gpu, 0, self.bits)?;
+        let mut distinct = gpu.allocate(0)?;
+        while let Some(batch) = self.next_batch(distinct.len()) {
+            let first = distinct.len() as u32;
+            rows = gpu.stage(self.meter, "cells", || rows.gather(gpu, &distinct, batch))?;
+            self.supply.fill(gpu, self.meter, &rows, first)?;
+            distinct = gpu.stage(self.meter, "cells", || self.sift(&rows, first, &mut part))?;
             self.done += batch;
             self.progress.advance(batch as u64);
         }
         gpu.stage(self.meter, "cells", || {
-            let order = gpu.order_rows(&known)?;
-            let cells = known.gather(gpu, &order)?;
+            let is_numbered = self.wanted.labels || self.wanted.first_rows;
+            let arrival = is_numbered.then(|| distinct.download()).transpose()?;
+            let order = gpu.order_rows(&rows, distinct)?;
+            let cells = rows.gather(gpu, &order, 0)?;
             part.cells = cells.download()?;
-            if self.wanted.labels || self.wanted.first_rows {
-                renumber(&mut part, &order.download()?)?;
+            if let Some(arrival) = arrival {
+                renumber(&mut part, &arrival, &order.download()?)?;
             }
             Ok((part, cells))
         })
@@ -112,9 +117,10 @@ impl<'a> CellFinder<'a> {
         (batch > 0 && (batch == left || batch > known / 4)).then_some(batch)
     }
 
-    /// Drops the duplicates among the rows from `first` on. Earlier rows keep their numbers.
-    fn thin_out(&self, rows: DeviceRows, first: u32, part: &mut Part) -> Result<DeviceRows> {
-        let distinct = self.gpu.distinct_rows(&rows, self.wanted.labels)?;
+    /// The distinct `rows`, which those before `first` are known to be. Notes the others in `part`,
+    /// where cells are numbered in order of arrival for now.
+    fn sift(&self, rows: &DeviceRows, first: u32, part: &mut Part) -> Result<Buffer<u32>> {
+        let distinct = self.gpu.distinct_rows(rows, self.wanted.labels)?;
         if let Some(labels) = distinct.labels {
             let added = grow(&mut part.labels, (rows.count() - first) as usize)?;
             labels.read(first as usize, added)?;
@@ -124,10 +130,7 @@ impl<'a> CellFinder<'a> {
             distinct.kept.read(first as usize, added)?;
             added.iter_mut().for_each(|row| *row = *row - first + self.done as u32);
         }
-        match distinct.kept.len() == rows.count() as usize {
-            true => Ok(rows),
-            false => rows.gather(self.gpu, &distinct.kept),
-        }
+        Ok(distinct.kept)
     }
 }
 
@@ -139,15 +142,14 @@ fn grow(numbers: &mut Vec<u32>, more: usize) -> Result<&mut [u32]> {
     Ok(&mut numbers[old..])
 }
 
-/// Goes from cells in order of arrival to cells in `order`.
-fn renumber(part: &mut Part, order: &[u32]) -> Result<()> {
-    if !part.first_rows.is_empty() {
-        part.first_rows = order.par_iter().map(|&old| part.first_rows[old as usize]).collect();
-    }
-    if !part.labels.is_empty() {
-        let mut numbers = memory::zeroed::<u32>(order.len())?;
-        order.iter().zip(0..).for_each(|(&old, new)| numbers[old as usize] = new);
-        part.labels.par_iter_mut().for_each(|label| *label = numbers[*label as usize]);
-    }
+/// Goes from one order of the cells to another. Both list the same rows, `arrival` ascending.
+fn renumber(part: &mut Part, arrival: &[u32], sorted: &[u32]) -> Result<()> {
+    let mut cell_of_row = memory::zeroed::<u32>(arrival.last().map_or(0, |&row| row as usize + 1))?;
+    sorted.iter().zip(0..).for_each(|(&row, cell)| cell_of_row[row as usize] = cell);
+    let cell = |old: usize| cell_of_row[arrival[old] as usize];
+    part.labels.par_iter_mut().for_each(|label| *label = cell(*label as usize));
+    let mut first_rows = memory::zeroed(part.first_rows.len())?;
+    part.first_rows.iter().enumerate().for_each(|(old, &row)| first_rows[cell(old) as usize] = row);
+    part.first_rows = first_rows;
     Ok(())
 }

@@ -3,7 +3,6 @@
 use cellgraph_kernels::edge_list::EdgeList;
 use cellgraph_kernels::primitives::pack;
 
-use crate::gpu::sort::bits_to_number;
 use crate::gpu::{Buffer, Gpu, checked_count};
 use crate::graph::Edge;
 use crate::progress::Progress;
@@ -61,7 +60,7 @@ impl EdgeBuffer {
 
     /// Sorts the edges, which are among `cells` cells, and brings them to the host.
     pub fn into_sorted(mut self, cells: u32) -> Result<Vec<Edge>> {
-        let cell_bits = !u32::MAX.unbounded_shl(bits_to_number(cells));
+        let cell_bits = !u32::MAX.unbounded_shl(pack::bits_to_number(cells));
         // Stable sorts: by the higher cell, then by the lower.
         for varying in [pack::pair(0, cell_bits), pack::pair(cell_bits, 0)] {
             self.gpu.radix_sort(&mut self.edges, None, self.count, varying)?;

@@ -26,13 +26,19 @@ pub fn split(
         let candidates;
         (level, candidates) = splitter.regroup(&level, &middles)?;
         if !candidates.is_empty() {
-            let (cells, count) = (cells.view(), candidates.len() as u32);
-            let candidates = candidates.view();
+            let count = candidates.len() as u32;
             edges.collect(|edges| {
-                gpu.launch(
+                let (row_bits, cells, candidates) = (cells.bits(), cells.view(), candidates.view());
+                let compare = CompareCandidates {
+                    cells,
+                    row_bits,
+                    symbols,
+                    candidates,
                     count,
-                    CompareCandidates { cells, symbols, candidates, count, wanted, edges },
-                )
+                    wanted,
+                    edges,
+                };
+                gpu.launch(count, compare)
             })?;
         }
     }

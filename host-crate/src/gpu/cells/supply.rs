@@ -1,0 +1,41 @@
+//! Brings the rows of a build to the device, a batch at a time.
+
+use crate::Result;
+use crate::engine::Source;
+use crate::gpu::sampling::DeviceSampler;
+use crate::gpu::{DeviceRows, Gpu};
+use crate::meter::Meter;
+
+pub(super) enum Supply<'a> {
+    /// The packed rows that are yet to be sent.
+    Host(&'a [u8]),
+    Sampler(Box<DeviceSampler<'a>>),
+}
+
+impl<'a> Supply<'a> {
+    pub fn new(gpu: &'a Gpu, source: Source<'a>, meter: &Meter) -> Result<Self> {
+        Ok(match source {
+            Source::Vectors(vectors) => Self::Host(vectors.bytes()),
+            Source::Samples(sampling) => {
+                Self::Sampler(Box::new(
+                    gpu.stage(meter, "sample", || DeviceSampler::new(gpu, sampling))?,
+                ))
+            }
+        })
+    }
+
+    /// Writes the next rows into `rows`, from row `first` to its end.
+    pub fn fill(&mut self, gpu: &Gpu, meter: &Meter, rows: &DeviceRows, first: u32) -> Result<()> {
+        match self {
+            Self::Host(packed) => {
+                let batch;
+                (batch, *packed) = packed
+                    .split_at((rows.count() - first) as usize * rows.bits().div_ceil(8) as usize);
+                gpu.stage(meter, "cells", || rows.write(first, batch))
+            }
+            Self::Sampler(sampler) => {
+                gpu.stage(meter, "sample", || sampler.fill(rows.view_mut(first)))
+            }
+        }
+    }
+}
