@@ -46,6 +46,7 @@ impl Input {
 /// A scene file, or an `.ine` file as a scene.
 pub fn read_scene(path: &Path) -> Result<Scene> {
     match formats::input_extension(path).as_str() {
+        "ine" => formats::ine::read(path),
         _ => formats::scene::read(path),
     }
 }

@@ -4,6 +4,7 @@
 mod common;
 
 mod arrangements;
+mod command_line;
 mod crossing;
 mod extremes;
 mod ine;

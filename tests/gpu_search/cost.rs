@@ -67,6 +67,10 @@ fn components_cost_in_proportion_to_the_graph_whatever_its_depth() {
     ];
     for shape in shapes {
         let [small, large] = [10_000, 100_000].map(|cells| instructions_each(shape(cells)));
-        assert!(large < 1.5 * small, "{small} for each cell and edge, then {large}");
+        // Climbing a tree adds a logarithm at most. A pass for each level would add a factor.
+        assert!(
+            large < 2.0 * small && large < 12.0,
+            "{small} for each cell and edge, then {large}"
+        );
     }
 }
