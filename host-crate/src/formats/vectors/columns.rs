@@ -154,7 +154,8 @@ impl Table<'_> {
         let runs = self.runs();
         let singles = |role| -> Vec<Range<usize>> {
             let is_free = |column: &usize| {
-                !self.is_index(*column) && !runs.iter().any(|run| run.contains(column))
+                let next = runs.get(runs.partition_point(|run| run.end <= *column));
+                !self.is_index(*column) && !next.is_some_and(|run| run.contains(column))
             };
             (0..count)
                 .filter(is_free)
@@ -202,10 +203,11 @@ impl Table<'_> {
     /// in whatever it holds, so that wrong values are refused and not left out.
     fn runs(&self) -> Vec<Range<usize>> {
         let count = self.roles.len();
+        let has_bits = self.roles.contains(&Role::Bit);
         let is_symbol = |column: usize| match self.roles[column] {
             Role::Bit | Role::Letter => !self.is_index(column),
             Role::Number => !self.is_index(column) && (self.wants_numbers || self.names.is_empty()),
-            Role::Decimal => self.names.is_empty() && self.roles.contains(&Role::Bit),
+            Role::Decimal => self.names.is_empty() && has_bits,
             _ => false,
         };
         let mut is_in: Vec<bool> = (0..count).map(is_symbol).collect();

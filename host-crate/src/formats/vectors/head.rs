@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use rustc_hash::FxHashMap;
+
 use super::Request;
 use crate::Alphabet;
 use crate::formats::records::{self, Delimiter};
@@ -129,7 +131,9 @@ impl<'a> Head<'a> {
 }
 
 /// The most frequent value. Of equals, the one that comes last.
-pub(super) fn commonest(values: impl Iterator<Item = usize> + Clone) -> Option<usize> {
-    let frequency = |value: &usize| values.clone().filter(|other| other == value).count();
-    values.clone().max_by_key(frequency)
+pub(super) fn commonest(values: impl Iterator<Item = usize>) -> Option<usize> {
+    let mut counts = FxHashMap::default();
+    let counted = values
+        .map(|value| (*counts.entry(value).and_modify(|count| *count += 1).or_insert(1), value));
+    counted.max_by_key(|&(count, _)| count).map(|(_, value)| value)
 }

@@ -52,12 +52,19 @@ pub(super) struct Judge<'a> {
 impl Judge<'_> {
     pub fn verdict(&self, index: usize) -> Verdict {
         let row = &self.rows[index];
+        if row.is_empty() {
+            return Verdict::Vector;
+        }
         // The later half is clear of titles.
         let body = &self.rows[(index + 1).max(self.rows.len() / 2)..];
         if let Some(verdict) = self.of_counting(row, body) {
             return verdict;
         }
-        if self.is_query(row) || !row.iter().any(|field| field.contains(char::is_alphabetic)) {
+        let is_spread = matches!(Spelling::of(row[0]), Spelling::Values(values) if values.iter().all(|it| letter(it).is_some()));
+        if row.len() == 1 && is_spread
+            || self.is_query(row)
+            || !row.iter().any(|field| field.contains(char::is_alphabetic))
+        {
             return Verdict::Vector;
         }
         let has_values = row.iter().any(|field| is_value(field));
@@ -79,13 +86,17 @@ impl Judge<'_> {
             );
         }
         if has_values {
-            return Verdict::Vector;
+            // Between blanks, a title may happen to have as many words as the header below it.
+            let is_prose = self.delimiter == Some(Delimiter::Blanks)
+                && !is_value(row[0])
+                && !row.iter().any(|it| is_bits(it));
+            let is_above_header = || {
+                !self.rows[index + 1].iter().any(|it| is_value(it))
+                    && self.verdict(index + 1) == Verdict::Heading
+            };
+            return heading_if(is_prose && is_above_header());
         }
-        if row.len() < width
-            && row.iter().any(|field| field.chars().count() > 1)
-            && row.len() == 1
-            && width > 2
-        {
+        if row.len() == 1 && row[0].chars().count() > 1 && width > 2 {
             let length = row[0].chars().count();
             return heading_if(length != width || self.request.is_table || is_usual_name(row[0]));
         }
@@ -161,7 +172,7 @@ impl Judge<'_> {
             return heading_if(length > 1);
         }
         let is_most = |test: &dyn Fn(&str) -> bool| {
-            2 * below.clone().filter(|other| test(other)).count() > below.clone().count()
+            2 * below.clone().filter(|other| test(other)).count() >= below.clone().count()
         };
         if is_most(&|other| is_bits(other) || records::number(other).is_some()) {
             let bits = field.chars().filter(|&it| Bit::of_character(it).is_some()).count();

@@ -174,10 +174,16 @@ impl<'a> Finder<'a> {
         let width = commonest(body.iter().map(Vec::len)).unwrap_or(0);
         let count = if names.is_empty() { width } else { names.len() };
         let wanted = self.wanted(names, count)?;
-        if count <= 1 || body.is_empty() || self.request.is_bare {
+        let lines = &self.head.lines[self.rows.len() - body.len()..];
+        let is_all_bits =
+            || names.is_empty() && lines.iter().all(|line| Spelling::of(&line.text).is_bits());
+        if count <= 1
+            || self.request.is_bare
+            || wanted.is_none() && (body.is_empty() || is_all_bits())
+        {
             return Ok(None);
         }
-        // Some columns tell what the thousands in a long row of values are.
+        // Of a wide table, a few rows are enough.
         let rows = &body[..body.len().min((1 << 14) / count + 4)];
         let roles: Vec<Role> = (0..count).map(|column| Role::of(rows, column)).collect();
         let columns = match wanted {

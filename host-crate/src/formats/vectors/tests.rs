@@ -82,7 +82,7 @@ fn bits_in_every_spelling() {
         "id,a,b,c,d\n0,0,1,1,0\n1,1,1,1,0\n",
         "sample,p1,p2,p3,p4,fitness\ns1,0,1,1,0,0.5\ns2,1,1,1,0,1.5\n",
         "s1,0,1,1,0\ns2,1,1,1,0\n",
-        "name,code,note\nab,0110,\"x,\ny\"\ncd,1110,\n",
+        "name,code,note\nab,0110,\"one,\ntwo\"\ncd,1110,\n",
         "n,vector\n7,\"[0, 1, 1, 0]\"\n8,1 1 1 0\n",
         "0110 37\n1110 2\n",
     ];
@@ -115,7 +115,7 @@ fn slips_among_bits_are_refused() {
         ("a.csv", "", "0,1,1,0.5\n0,0,1,0.7\n", "!line 1…--column"),
         ("a.csv", "", "p1,p2,p3\n0,1,\n1,1,\n", "!line 2…\"p3\" is empty"),
         ("a.csv", "", "p1,p2,p3\n0,1,2\n1,1,2\n", "!line 2…\"p3\"…--symbols"),
-        ("a.csv", "", "a,b,c\n0,1,1\n1,1,0,1\n", "!line 3…4 fields"),
+        ("a.csv", "", "a,b,c\n0,1,1\n1,1,0,1\n1,1,1\n", "!line 3…4 fields"),
         ("a.csv", "", "a,b,c\n0,1,1\n1,1,0\nTotal,2,1\n", "!line 4"),
         ("a.csv", "", "a,b,label\n0,1,1\n1,1,0\n", "!--column a..label or --column a..b"),
         ("a.csv", "column=v", "v,n\n1.1E+12,1\n1.01E+12,2\n", "!line 2…spreadsheet"),
