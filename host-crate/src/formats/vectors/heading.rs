@@ -164,7 +164,9 @@ impl Judge<'_> {
         body: &[Vec<&str>],
         width: usize,
     ) -> Verdict {
-        let below = column_of(body, column);
+        // Joined files repeat their header.
+let repeats = column_of(body, column).all(|other| other == field);
+let below = column_of(body, column).filter(|&other| repeats || other != field);
         let length = field.chars().count();
         let usual_length = commonest(below.clone().map(|other| other.chars().count()));
         let is_as_long = usual_length == Some(length);
@@ -172,9 +174,11 @@ impl Judge<'_> {
             return heading_if(length > 1);
         }
         let is_most = |test: &dyn Fn(&str) -> bool| {
-            2 * below.clone().filter(|other| test(other)).count() >= below.clone().count()
+            2 * below.clone().filter(|other| test(other)).count() > below.clone().count()
         };
-        if is_most(&|other| is_bits(other) || records::number(other).is_some()) {
+        // A list of words may well have "false" in it.
+let is_like_word = |other: &str| width == 1 && other.len() == length && other.starts_with(char::is_alphabetic) && !is_usual_name(field);
+if is_most(&|other| (is_bits(other) || records::number(other).is_some()) && !is_like_word(other)) {
             let bits = field.chars().filter(|&it| Bit::of_character(it).is_some()).count();
             let is_damaged_row =
                 width == 1 && (2 * bits > length || is_as_long && bits > 0 && !field.contains(' '));

@@ -21,7 +21,7 @@ mod tests;
 use std::path::Path;
 
 use super::source::Source;
-use super::{SavedGraph, is_table, npy, saved, text};
+use super::{SavedGraph, input_extension, is_table, npy, saved, text};
 use crate::{Error, Result, Vectors, progress};
 use layout::{Kind, Layout};
 pub(super) use packed::first_with_padding;
@@ -67,9 +67,10 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Input> {
     if options.column.is_some() && is_array(&source) {
         progress::warn(format!("--column does not apply to {}, which is not a table", source.name));
     }
-    if source.bytes.starts_with(saved::MAGIC) {
-        return saved::parse(&source).map(Input::Graph);
-    }
+    let extension = input_extension(path);
+if source.bytes.starts_with(saved::MAGIC) || extension == "npz" { return saved::parse(&source).map(Input::Graph); }
+    // As text, the empty file of a failed export would be an empty graph.
+if extension == "npy" && !is_array(&source) { return Err(source.error("this is not a .npy file, or it is cut off")); }
     let request = Request { options, is_table: is_table(path), is_bare: false, dictionary: None };
     read_vectors(source, request).map(Input::Vectors)
 }

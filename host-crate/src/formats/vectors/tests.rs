@@ -142,6 +142,8 @@ fn letters_and_numbers() {
         ("a.txt", "", "Which\nthere\n", "which|there"),
         ("a.txt", "keep-case", "Ab\naB\n", "Ab|aB"),
         ("a.txt", "", "words\nfalse\nwhich\n", "words|false|which"),
+        ("a.txt", "", "fable\nfalse\n", "fable|false"),
+        ("a.csv", "", "flag\nTRUE\nFALSE\nTRUE\n", "1|0|1"),
         ("a.txt", "", "A C G\nA,C,T\n", "ACG|ACT"),
         ("a.txt", "", "été\nôté\n", "été|ôté"),
         ("a.txt", "", "e\u{301}te\u{301}\n", "!line 1…NFC"),
