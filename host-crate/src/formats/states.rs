@@ -144,7 +144,10 @@ fn read_text(
         if row.len() > columns.count || is_short {
             let (found, count) = (row.len(), columns.count);
             let needed = if count == width { "a state" } else { "the header" };
-            return Err(fail(format!("{found} {}, but {needed} has {count}", if found == 1 { "value" } else { "values" })));
+            return Err(fail(format!(
+                "{found} {}, but {needed} has {count}",
+                if found == 1 { "value" } else { "values" }
+            )));
         }
         for &column in &columns.coordinates {
             states.values.push(decimal_marks.number(row[column], column).map_err(fail)?);
@@ -163,7 +166,10 @@ fn fields(line: &str) -> Vec<&str> {
     let tabbed = line.starts_with('\t');
     // OMPL prints the type of each state before it.
     let content = records::without_comment(line);
-    let content = ["RealVectorState ", "SO3State "].iter().find_map(|it| content.strip_prefix(it)).unwrap_or(content);
+    let content = ["RealVectorState ", "SO3State "]
+        .iter()
+        .find_map(|it| content.strip_prefix(it))
+        .unwrap_or(content);
     let content = records::without_brackets(content);
     if content.contains(';') {
         return Delimiter::Byte(b';').split(content);

@@ -3,6 +3,9 @@
 //! A command reserves its outputs before it works, writes them, and commits them together.
 
 mod staged;
+#[cfg_attr(target_os = "linux", path = "linux.rs")]
+#[cfg_attr(not(target_os = "linux"), path = "portable.rs")]
+mod system;
 
 use std::fs::{self, File, Metadata, OpenOptions};
 use std::io::{self, BufWriter, Write};
@@ -166,14 +169,24 @@ impl Output {
             content(&mut buffered)?;
             buffered.flush()
         };
-        fill().map_err(|error| failure(&self.0.path, error))?;
-        self.0.written.store(true, Ordering::Relaxed);
-        Ok(())
+        self.conclude(fill())
     }
 
     /// Writes the whole content at once.
     pub fn write_bytes(&self, content: &[u8]) -> Result<()> {
-        self.write(|sink| sink.write_all(content))
+        self.write_parts(&[], content)
+    }
+
+    pub(super) fn write_parts(&self, header: &[u8], body: &[u8]) -> Result<()> {
+        match &self.0.destination {
+            Destination::File(file) => self.conclude(file.fill(header, body)),
+            _ => self.write(|sink| sink.write_all(header).and_then(|()| sink.write_all(body))),
+        }
+    }
+
+    fn conclude(&self, written: io::Result<()>) -> Result<()> {
+        self.0.written.store(written.is_ok(), Ordering::Relaxed);
+        written.map_err(|error| failure(&self.0.path, error))
     }
 }
 

@@ -5,11 +5,18 @@
 
 use std::fs::{self, File, OpenOptions, Permissions};
 use std::io::{self, Write};
+use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use rayon::prelude::*;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+
+use super::system;
+
+/// A multiple of the size of a huge page.
+const PIECE_BYTES: usize = 2 << 20;
 
 /// The hidden names of all staged files in this process.
 static HIDDEN: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -47,6 +54,26 @@ impl Staged {
 
     pub fn writer(&self) -> impl Write + Send {
         Appender { file: &self.file, end: 0 }
+    }
+
+    /// Writes a whole file on all threads. The system lets only one of them write at a time, so the
+    /// others copy through mappings, which costs more but needs no lock.
+    pub fn fill(&self, header: &[u8], body: &[u8]) -> io::Result<()> {
+        let can_map =
+            system::allocate(&self.file, 0, (header.len() + body.len()) as u64) && self.is_nameless;
+        let (first, rest) = body.split_at(body.len().min(PIECE_BYTES - header.len() % PIECE_BYTES));
+        self.file.write_all_at(header, 0)?;
+        self.file.write_all_at(first, header.len() as u64)?;
+        let writing = Mutex::new(());
+        // Pieces are handed out one by one, since the two ways differ in speed.
+        rest.chunks(PIECE_BYTES).enumerate().par_bridge().try_for_each(|(index, piece)| {
+            let start = (header.len() + first.len() + index * PIECE_BYTES) as u64;
+            let turn = writing.try_lock();
+            if turn.is_err() && can_map && system::copy_through_map(&self.file, start, piece) {
+                return Ok(());
+            }
+            self.file.write_all_at(piece, start)
+        })
     }
 
     /// Does all that can still fail for lack of room.
@@ -139,67 +166,6 @@ fn is_ignored(signal: libc::c_int) -> bool {
         let mut action: libc::sigaction = std::mem::zeroed();
         libc::sigaction(signal, std::ptr::null(), &mut action) == 0
             && action.sa_sigaction == libc::SIG_IGN
-    }
-}
-
-#[cfg(target_os = "linux")]
-mod system {
-    use std::ffi::CString;
-    use std::os::fd::AsRawFd;
-    use std::os::unix::ffi::OsStrExt;
-    use std::os::unix::fs::OpenOptionsExt;
-
-    use super::*;
-
-    fn descriptor_path(file: &File) -> String {
-        format!("/proc/self/fd/{}", file.as_raw_fd())
-    }
-
-    pub fn open_nameless(folder: &Path) -> Option<File> {
-        let file = OpenOptions::new()
-            .read(true)
-            .write(true)
-            .custom_flags(libc::O_TMPFILE)
-            .open(folder)
-            .ok()?;
-        // Without /proc the file could never get a name.
-        fs::metadata(descriptor_path(&file)).is_ok().then_some(file)
-    }
-
-    pub fn link(file: &File, name: &Path) -> io::Result<()> {
-        let from = CString::new(descriptor_path(file))?;
-        let to = CString::new(name.as_os_str().as_bytes())?;
-        let here = libc::AT_FDCWD;
-        // SAFETY: both paths are NUL-terminated and outlive the call.
-        let status = unsafe {
-            libc::linkat(here, from.as_ptr(), here, to.as_ptr(), libc::AT_SYMLINK_FOLLOW)
-        };
-        if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
-    }
-
-    /// Whether the disk now has room set aside for this part of the file.
-    pub fn allocate(file: &File, start: u64, bytes: u64) -> bool {
-        // SAFETY: the descriptor is open, and the call touches no memory.
-        unsafe {
-            libc::fallocate(file.as_raw_fd(), 0, start as libc::off_t, bytes as libc::off_t) == 0
-        }
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-mod system {
-    use super::*;
-
-    pub fn open_nameless(_folder: &Path) -> Option<File> {
-        None
-    }
-
-    pub fn link(_file: &File, _name: &Path) -> io::Result<()> {
-        Err(io::ErrorKind::Unsupported.into())
-    }
-
-    pub fn allocate(_file: &File, _start: u64, _bytes: u64) -> bool {
-        false
     }
 }
 

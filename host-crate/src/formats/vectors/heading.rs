@@ -165,8 +165,8 @@ impl Judge<'_> {
         width: usize,
     ) -> Verdict {
         // Joined files repeat their header.
-let repeats = column_of(body, column).all(|other| other == field);
-let below = column_of(body, column).filter(|&other| repeats || other != field);
+        let repeats = column_of(body, column).all(|other| other == field);
+        let below = column_of(body, column).filter(|&other| repeats || other != field);
         let length = field.chars().count();
         let usual_length = commonest(below.clone().map(|other| other.chars().count()));
         let is_as_long = usual_length == Some(length);
@@ -177,8 +177,15 @@ let below = column_of(body, column).filter(|&other| repeats || other != field);
             2 * below.clone().filter(|other| test(other)).count() > below.clone().count()
         };
         // A list of words may well have "false" in it.
-let is_like_word = |other: &str| width == 1 && other.len() == length && other.starts_with(char::is_alphabetic) && !is_usual_name(field);
-if is_most(&|other| (is_bits(other) || records::number(other).is_some()) && !is_like_word(other)) {
+        let is_like_word = |other: &str| {
+            width == 1
+                && other.len() == length
+                && other.starts_with(char::is_alphabetic)
+                && !is_usual_name(field)
+        };
+        if is_most(&|other| {
+            (is_bits(other) || records::number(other).is_some()) && !is_like_word(other)
+        }) {
             let bits = field.chars().filter(|&it| Bit::of_character(it).is_some()).count();
             let is_damaged_row =
                 width == 1 && (2 * bits > length || is_as_long && bits > 0 && !field.contains(' '));

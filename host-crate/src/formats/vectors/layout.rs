@@ -285,8 +285,9 @@ impl<'a> Finder<'a> {
             }
         });
         // Among words, "true" and "no" are words.
-let is_name = |spelling: &Spelling| matches!(spelling, Spelling::Word(word) if word.starts_with(char::is_alphabetic));
-let is_bits = spellings.iter().all(Spelling::is_bits) || is_half(&|it| it.is_bits() && !is_name(it));
+        let is_name = |spelling: &Spelling| matches!(spelling, Spelling::Word(word) if word.starts_with(char::is_alphabetic));
+        let is_bits =
+            spellings.iter().all(Spelling::is_bits) || is_half(&|it| it.is_bits() && !is_name(it));
         let is_words = is_half(
             &|spelling| matches!(spelling, Spelling::Word(word) if !is_decimal_number(word)),
         );

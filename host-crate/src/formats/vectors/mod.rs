@@ -68,9 +68,13 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Input> {
         progress::warn(format!("--column does not apply to {}, which is not a table", source.name));
     }
     let extension = input_extension(path);
-if source.bytes.starts_with(saved::MAGIC) || extension == "npz" { return saved::parse(&source).map(Input::Graph); }
+    if source.bytes.starts_with(saved::MAGIC) || extension == "npz" {
+        return saved::parse(&source).map(Input::Graph);
+    }
     // As text, the empty file of a failed export would be an empty graph.
-if extension == "npy" && !is_array(&source) { return Err(source.error("this is not a .npy file, or it is cut off")); }
+    if extension == "npy" && !is_array(&source) {
+        return Err(source.error("this is not a .npy file, or it is cut off"));
+    }
     let request = Request { options, is_table: is_table(path), is_bare: false, dictionary: None };
     read_vectors(source, request).map(Input::Vectors)
 }

@@ -61,9 +61,13 @@ pub(super) fn read(
                 source.error_at(offset, reader.length_error(offset, count, length, expected))
             }
         })?;
-    let has_accents = kind == Kind::Letters && pieces.iter().flat_map(|piece| &piece.symbols).any(|letter| !letter.is_ascii());
+    let has_accents = kind == Kind::Letters
+        && pieces.iter().flat_map(|piece| &piece.symbols).any(|letter| !letter.is_ascii());
     if has_accents && str::from_utf8(&source.bytes).is_err() {
-        progress::warn(format!("{} is not UTF-8, so its letters are read as Windows-1252", source.name));
+        progress::warn(format!(
+            "{} is not UTF-8, so its letters are read as Windows-1252",
+            source.name
+        ));
     }
     Ok(Symbols { kind, length, pieces })
 }

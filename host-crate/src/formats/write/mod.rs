@@ -5,6 +5,7 @@
 mod lines;
 mod network;
 
+use std::array::from_fn;
 use std::io::{self, Write};
 
 use super::npy;
@@ -21,14 +22,29 @@ pub const GRAPH: &[&str] = &["dot", "graphml", "mtx", "npz"];
 /// About the longest line of numbers.
 const NUMBERS_BYTES: usize = 24;
 
+/// In `.npy`, bits are packed, and any other position is a number or a one-letter string.
 pub fn cells(output: &Output, cells: &Vectors) -> Result<()> {
-    output.write(|sink| match output.extension() {
-        "npy" => cells_array(sink, cells),
-        _ => write_lines(sink, cells.len(), cells.length(), |cell, text| {
-            cells.alphabet().spell(cells.row(cell), cells.length(), text);
-            text.push('\n');
+    match (output.extension(), cells.alphabet()) {
+        ("npy", Alphabet::Bits) => array(output, &[cells.len(), cells.stride()], cells.bytes()),
+        ("npy", Alphabet::Numbers(numbers)) => {
+            output.write(|sink| symbol_array(sink, cells, "|u1", |code| [numbers[code]]))
+        }
+        ("npy", Alphabet::Letters(letters)) => {
+            output.write(|sink| match letters.iter().all(char::is_ascii) {
+                true => symbol_array(sink, cells, "|S1", |code| [letters[code] as u8]),
+                false => {
+                    symbol_array(sink, cells, "<U1", |code| u32::from(letters[code]).to_le_bytes())
+                }
+            })
+        }
+        (_, Alphabet::Bits) => output.write(|sink| bit_lines(sink, cells)),
+        (_, alphabet) => output.write(|sink| {
+            write_lines(sink, cells.len(), cells.length(), |cell, text| {
+                alphabet.spell(cells.row(cell), cells.length(), text);
+                text.push('\n');
+            })
         }),
-    })
+    }
 }
 
 pub fn edges(output: &Output, graph: &Graph) -> Result<()> {
@@ -69,22 +85,20 @@ pub fn graph(output: &Output, graph: &Graph, scene: Option<&SavedScene>) -> Resu
     })
 }
 
-fn array(output: &Output, shape: &[usize], values: &[u32]) -> Result<()> {
-    output.write(|sink| npy::write(sink, shape, values))
+fn array<T: npy::Scalar>(output: &Output, shape: &[usize], values: &[T]) -> Result<()> {
+    output.write_parts(&npy::header(T::DESCR, shape), bytemuck::cast_slice(values))
 }
 
-/// Packed rows for bits, and otherwise one element a position: a number or a one-letter string.
-fn cells_array(sink: &mut (dyn Write + Send), cells: &Vectors) -> io::Result<()> {
-    match cells.alphabet() {
-        Alphabet::Bits => npy::write(sink, &[cells.len(), cells.stride()], cells.bytes()),
-        Alphabet::Numbers(numbers) => symbol_array(sink, cells, "|u1", |code| [numbers[code]]),
-        Alphabet::Letters(letters) if letters.iter().all(char::is_ascii) => {
-            symbol_array(sink, cells, "|S1", |code| [letters[code] as u8])
-        }
-        Alphabet::Letters(letters) => {
-            symbol_array(sink, cells, "<U1", |code| u32::from(letters[code]).to_le_bytes())
-        }
-    }
+/// A byte at a time, which is several times as fast as spelling each position.
+fn bit_lines(sink: &mut (dyn Write + Send), cells: &Vectors) -> io::Result<()> {
+    let digits: [[u8; 8]; 256] =
+        from_fn(|byte| from_fn(|bit| b'0' + (byte >> (7 - bit) & 1) as u8));
+    write_lines(sink, cells.len(), cells.length(), |cell, text: &mut Vec<u8>| {
+        let end = text.len() + cells.length();
+        cells.row(cell).iter().for_each(|&byte| text.extend_from_slice(&digits[usize::from(byte)]));
+        text.truncate(end);
+        text.push(b'\n');
+    })
 }
 
 /// An array with the `element` of the code at each position of each cell.

@@ -1,0 +1,21 @@
+//! Other systems have none of what `linux.rs` offers.
+
+use std::fs::File;
+use std::io;
+use std::path::Path;
+
+pub fn open_nameless(_folder: &Path) -> Option<File> {
+    None
+}
+
+pub fn link(_file: &File, _name: &Path) -> io::Result<()> {
+    Err(io::ErrorKind::Unsupported.into())
+}
+
+pub fn allocate(_file: &File, _start: u64, _bytes: u64) -> bool {
+    false
+}
+
+pub fn copy_through_map(_file: &File, _start: u64, _bytes: &[u8]) -> bool {
+    false
+}
