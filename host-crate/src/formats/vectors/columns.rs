@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::head::commonest;
-use super::heading::column_of;
+use super::heading::{column_of, is_usual_name};
 use super::spelling::{Spelling, bit, is_decimal_number, letter, small_number};
 use crate::formats::{listed, quoted, records, text};
 
@@ -165,6 +165,9 @@ impl Table<'_> {
         };
         let mut readings = [singles(Role::Vector), runs.clone()].concat();
         readings.sort_by_key(|reading| reading.start);
+        if !readings.iter().all(|reading| self.is_remark(reading)) {
+            readings.retain(|reading| !self.is_remark(reading));
+        }
         if let [run] = &runs[..]
             && let Some(outcome) = run
                 .clone()
@@ -174,6 +177,14 @@ impl Table<'_> {
                 [run.start..outcome, outcome + 1..run.end]
                     .into_iter()
                     .filter(|part| !part.is_empty()),
+            );
+        }
+        if readings.is_empty() {
+            // Reading such a column shows what is wrong with it.
+            readings.extend(
+                (0..count)
+                    .filter(|&column| is_usual_name(self.name(column)))
+                    .map(|column| column..column + 1),
             );
         }
         if readings.is_empty() && !self.names.is_empty() {
@@ -226,6 +237,18 @@ impl Table<'_> {
             start += group.len();
         }
         runs
+    }
+
+    /// A column with the same word in every row, or with a name that says so.
+    fn is_remark(&self, reading: &Range<usize>) -> bool {
+        let (name, mut cells) =
+            (self.name(reading.start).to_lowercase(), column_of(self.rows, reading.start));
+        let first =
+            cells.next().filter(|first| first.contains(char::is_lowercase) && self.rows.len() > 2);
+        let is_constant =
+            first.is_some_and(|first| cells.all(|cell| cell == first)) && !is_usual_name(&name);
+        reading.len() == 1
+            && (is_constant || ["note", "remark", "comment"].contains(&name.trim_end_matches('s')))
     }
 
     fn is_index(&self, column: usize) -> bool {

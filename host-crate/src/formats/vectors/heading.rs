@@ -35,6 +35,8 @@ const USUAL_NAMES: [&str; 22] = [
     "fingerprint",
 ];
 
+const LONGEST_NAME: usize = 64;
+
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Eq, Ord)]
 pub(super) enum Verdict {
     Vector,
@@ -52,7 +54,8 @@ pub(super) struct Judge<'a> {
 impl Judge<'_> {
     pub fn verdict(&self, index: usize) -> Verdict {
         let row = &self.rows[index];
-        if row.is_empty() {
+        let is_below_name = matches!(&self.rows[..index], [.., above] if above.len() == 1 && is_usual_name(above[0]));
+        if row.is_empty() || row.len() == 1 && is_below_name && !is_usual_name(row[0]) {
             return Verdict::Vector;
         }
         // The later half is clear of titles.
@@ -71,7 +74,8 @@ impl Judge<'_> {
         let Some(width) = commonest(body.iter().map(Vec::len)) else {
             let is_header = row.len() > 1 && row.iter().any(|field| field.chars().count() > 1)
                 || is_usual_name(row[0]);
-            return heading_if(self.request.is_table && is_header && !has_values);
+            let is_first = !self.is_below_header(index, row.len());
+return heading_if(self.request.is_table && is_header && is_first && !has_values);
         };
         if row.len() != width && has_values {
             // Such as "Run 3 of 12", but not a row with a field too many or too few.
@@ -103,7 +107,36 @@ impl Judge<'_> {
         let verdicts = row.iter().enumerate().filter(|(_, field)| !field.is_empty());
         let verdicts =
             verdicts.map(|(column, field)| self.of_field(field, column, index, body, width));
-        verdicts.max().unwrap_or(Verdict::Vector)
+        let verdict = verdicts.max().unwrap_or(Verdict::Vector);
+        // One odd cell does not make a header of a row whose vector is in order.
+        let has_word = || (0..row.len()).any(|column| self.is_like_words_below(index, column));
+        match verdict {
+            Verdict::Heading if width > 1 && has_word() => {
+                if self.is_below_header(index, width) {
+                    Verdict::Vector
+                } else {
+                    Verdict::Unclear
+                }
+            }
+            _ => verdict,
+        }
+    }
+
+    fn is_below_header(&self, index: usize, width: usize) -> bool {
+        self.rows[..index]
+            .last()
+            .is_some_and(|above| above.len() >= width && !above[1..].contains(&""))
+    }
+
+    /// Whether a field has the length of the words below it, and no letter that they lack.
+    fn is_like_words_below(&self, index: usize, column: usize) -> bool {
+        let (field, below) = (self.rows[index][column], column_of(&self.rows[index + 1..], column));
+        let letters: String = below.clone().collect();
+        field.len() > 1
+            && !is_usual_name(field)
+            && !records::is_index_name(field)
+            && below.clone().all(|other| other.len() == field.len() && other != field)
+            && field.chars().take(LONGEST_NAME).all(|it| it.is_alphabetic() && letters.contains(it))
     }
 
     /// A header of 0, 1, 2 or of a, b, c.
@@ -250,7 +283,7 @@ fn is_value(field: &str) -> bool {
         || records::is_missing_value(field)
 }
 
-fn is_usual_name(field: &str) -> bool {
+pub(super) fn is_usual_name(field: &str) -> bool {
     let name = field.to_ascii_lowercase();
     USUAL_NAMES.contains(&name.as_str())
         || name.strip_suffix('s').is_some_and(|one| USUAL_NAMES.contains(&one))

@@ -172,6 +172,11 @@ impl Reader<'_> {
         if found > count || found < count && self.layout.delimiter == Some(Delimiter::Blanks) {
             return Err(format!("this row has {found} fields, but the table has {count} columns"));
         }
+        let is_total =
+            |name: &&str| ["total", "totals", "sum"].iter().any(|it| name.eq_ignore_ascii_case(it));
+        if selection.is_one_symbol_each && fields.first().is_some_and(is_total) {
+            return Err("this is a row of totals, not a vector; delete it".into());
+        }
         selection.columns.iter().try_fold(0, |symbols, &column| {
             let added = match fields.get(column).copied().unwrap_or_default() {
                 "" => return Err(format!("{} is empty or missing", self.layout.column(column))),
