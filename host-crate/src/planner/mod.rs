@@ -1,1 +1,141 @@
+//! Finds a free motion from a start to a goal.
+//!
+//! The planner keeps two graphs. The cell graph, which the engine builds and searches, proposes
+//! routes. The roadmap holds motions that passed the check. Each round walks new lines, adds the
+//! cells that they cross, and turns the cell graph's shortest route into checked motions. A linear
+//! scene that resists this gets its complete cell graph, which has a route or proves there is none.
 
+mod cells;
+mod complete;
+mod deadline;
+mod explore;
+mod lift;
+mod nearest;
+mod roadmap;
+mod search;
+mod shorten;
+mod walk;
+
+use std::fmt;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use crate::formats::SavedGraph;
+use crate::motion::Checker;
+use crate::sampling::Sampler;
+use crate::scene::{Scene, State};
+use crate::{Engine, Error, Graph, Place, Result, pipeline};
+use deadline::Deadline;
+use search::Search;
+
+/// What to plan, and how. The defaults take the start and the goal from the scene.
+#[derive(Clone, Debug)]
+pub struct Request {
+    pub start: Option<State>,
+    pub goal: Option<State>,
+    pub seed: u64,
+    /// How many random states the first round classifies. `None` suits it to the scene.
+    pub samples: Option<usize>,
+    pub sampler: Sampler,
+    /// A file of the user's own states for the first round, in place of random ones.
+    pub points: Option<PathBuf>,
+    /// Whether to plan in the complete graph from the beginning.
+    pub exact: bool,
+    /// A graph of this scene to start from.
+    pub graph: Option<SavedGraph>,
+    pub time_limit: Duration,
+}
+
+impl Default for Request {
+    fn default() -> Self {
+        Self {
+            start: None,
+            goal: None,
+            seed: 0,
+            samples: None,
+            sampler: Sampler::default(),
+            points: None,
+            exact: false,
+            graph: None,
+            time_limit: Duration::from_secs(30),
+        }
+    }
+}
+
+/// How planning ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// There is a path, and every motion of it passed the check.
+    Solved,
+    /// The complete cell graph proves that there is no path.
+    NoPath,
+    /// A limit ran out. There may be a path all the same.
+    NotFound,
+    /// The start touches an obstacle, or is outside the bounds.
+    StartBlocked,
+    /// The goal does.
+    GoalBlocked,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Solved => "solved",
+            Self::NoPath => "no-path",
+            Self::NotFound => "not-found",
+            Self::StartBlocked => "start-blocked",
+            Self::GoalBlocked => "goal-blocked",
+        })
+    }
+}
+
+/// The outcome of [`plan`].
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub status: Status,
+    pub start: State,
+    pub goal: State,
+    /// From the start to the goal; empty unless solved.
+    pub path: Vec<State>,
+    /// The path's length; in radians for rotations.
+    pub length: Option<f64>,
+    /// What a blocked start or goal touches.
+    pub obstacle: Option<String>,
+    /// The cell graph, as far as it was grown.
+    pub graph: Graph,
+    /// A state in each cell, one after another.
+    pub witnesses: Vec<f64>,
+    /// Which cells are free.
+    pub free: Vec<bool>,
+    /// Whether the graph has every cell.
+    pub complete: bool,
+}
+
+impl Plan {
+    /// The graph, in the form that [`Request::graph`] takes.
+    pub fn saved_graph(&self, scene: &Scene) -> SavedGraph {
+        let scene = pipeline::describe(scene, self.complete, self.witnesses.clone());
+        SavedGraph { graph: self.graph.clone(), scene: Some(scene) }
+    }
+}
+
+/// Plans a motion. Unless time runs out, the result depends only on the scene and the request.
+pub fn plan(engine: &Engine, scene: &Scene, request: Request) -> Result<Plan> {
+    let deadline = Deadline::after(request.time_limit);
+    let end = |name: &str, given: &Option<State>, own: &Option<State>| {
+        let missing = || format!("the scene has no `{name}`; add one, or give --{name}");
+        let numbers = given.as_ref().or(own.as_ref());
+        let numbers = numbers.ok_or_else(|| Error::input(missing()).in_file(&scene.file))?;
+        scene.space.state(numbers).map_err(|cause| Error::input(cause).at(Place::Part(name.into())))
+    };
+    let start = end("start", &request.start, &scene.start)?;
+    let goal = end("goal", &request.goal, &scene.goal)?;
+    engine.install(|| {
+        let checker = Checker::new(scene);
+        if checker.bounds.is_empty() && !checker.metric.rotation {
+            return Err(Error::input("planning needs `bounds`").in_file(&scene.file));
+        }
+        Search::new(engine, &checker, [start, goal], request.seed, deadline)?.run(request)
+    })
+}

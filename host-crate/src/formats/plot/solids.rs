@@ -1,0 +1,146 @@
+//! Shapes in space, seen from afar and painted from back to front.
+
+use super::svg::{Outline, Pixel, Svg};
+use crate::geometry::box_triangles;
+use crate::geometry::vector::{dot, fixed, minus, norm, normal, rough, times, unit};
+use crate::scene::{Shape, number};
+
+pub type Vector = [f64; 3];
+
+/// The page's axes in the scene: to the right, up, and towards the viewer.
+const CAMERA: [Vector; 3] =
+    [[-0.4226, 0.9063, 0.0], [-0.3830, -0.1786, 0.9063], [0.8214, 0.3830, 0.4226]];
+const LIGHT: Vector = [0.53, 0.27, 0.80];
+/// A mesh with more is drawn with only some of its triangles.
+const MOST_TRIANGLES: usize = 10_000;
+
+/// A shape in floating point.
+pub enum Solid {
+    Triangles(Vec<[Vector; 3]>),
+    Ball(Vector, f64),
+}
+
+impl Solid {
+    pub fn of(shape: &Shape) -> Self {
+        match shape {
+            Shape::Ball { center, radius } => {
+                Self::Ball(rough(&fixed(center)), number::to_f64(radius))
+            }
+            Shape::Box { min, max } => {
+                Self::Triangles(box_triangles(&rough::<3>(&fixed(min)), &rough::<3>(&fixed(max))))
+            }
+            Shape::Mesh(mesh) => {
+                let shown =
+                    mesh.triangles.iter().step_by(mesh.triangles.len() / MOST_TRIANGLES + 1);
+                Self::Triangles(shown.map(|each| each.map(|at| rough(&mesh.place(at)))).collect())
+            }
+            Shape::Polygon(_) => Self::Triangles(Vec::new()),
+        }
+    }
+
+    /// The greatest distance of its points from the origin.
+    pub fn radius(&self) -> f64 {
+        match self {
+            Self::Ball(centre, radius) => norm(centre) + radius,
+            Self::Triangles(all) => {
+                all.as_flattened().iter().map(|at| norm(at)).fold(0.0, f64::max)
+            }
+        }
+    }
+}
+
+enum Mark {
+    Outline(Outline),
+    Disc(Pixel, f64),
+}
+
+/// One picture of a scene, whose marks are sorted by depth before they are drawn.
+pub struct Stage {
+    /// The point of the scene at the middle of the picture.
+    centre: Vector,
+    middle: Pixel,
+    pixels_per_unit: f64,
+    marks: Vec<(f64, Mark, String)>,
+}
+
+impl Stage {
+    pub fn new(centre: Vector, middle: Pixel, pixels_per_unit: f64) -> Self {
+        Self { centre, middle, pixels_per_unit, marks: Vec::new() }
+    }
+
+    fn project(&self, point: &Vector) -> (Pixel, f64) {
+        let offset = times(&minus(point, &self.centre), &self.pixels_per_unit);
+        let [right, up, near] = CAMERA.map(|axis| dot(&axis, &offset));
+        ([self.middle[0] + right, self.middle[1] - up], near)
+    }
+
+    fn add(&mut self, points: &[Vector], outline: fn(Vec<Pixel>) -> Outline, style: String) {
+        let (pixels, depths): (Vec<Pixel>, Vec<f64>) =
+            points.iter().map(|at| self.project(at)).unzip();
+        let depth = depths.iter().sum::<f64>() / depths.len() as f64;
+        self.marks.push((depth, Mark::Outline(outline(pixels)), style));
+    }
+
+    pub fn line(&mut self, points: &[Vector], colour: &str, width: f64) {
+        self.add(
+            points,
+            Outline::line,
+            format!("fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\""),
+        );
+    }
+
+    pub fn patch(&mut self, corners: &[Vector], colour: &str, opacity: f64) {
+        self.add(
+            corners,
+            Outline::polygon,
+            format!("fill=\"{colour}\" fill-opacity=\"{opacity}\""),
+        );
+    }
+
+    pub fn dot(&mut self, at: &Vector, pixels: f64, colour: &str, opacity: f64) {
+        let (middle, depth) = self.project(at);
+        let style = format!(
+            "fill=\"{colour}\" fill-opacity=\"{opacity}\" stroke=\"{}\"",
+            shaded(colour, 0.7)
+        );
+        self.marks.push((depth, Mark::Disc(middle, pixels), style));
+    }
+
+    /// `place` moves the solid's points into the scene.
+    pub fn solid(
+        &mut self,
+        solid: &Solid,
+        place: impl Fn(&Vector) -> Vector,
+        colour: &str,
+        opacity: f64,
+    ) {
+        match solid {
+            Solid::Ball(centre, radius) => {
+                self.dot(&place(centre), radius * self.pixels_per_unit, colour, opacity);
+            }
+            Solid::Triangles(triangles) => {
+                for corners in triangles.iter().map(|each| each.each_ref().map(&place)) {
+                    let light = dot(&unit(&normal(corners.each_ref())), &LIGHT).abs();
+                    self.patch(&corners, &shaded(colour, 0.6 + 0.5 * light.min(1.0)), opacity);
+                }
+            }
+        }
+    }
+
+    pub fn paint(mut self, svg: &mut Svg) {
+        self.marks.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (_, mark, style) in self.marks {
+            match mark {
+                Mark::Outline(outline) => svg.path(&outline, style),
+                Mark::Disc(middle, radius) => svg.circle(middle, radius, style),
+            }
+        }
+    }
+}
+
+/// A colour `#rrggbb`, made darker or lighter.
+fn shaded(colour: &str, brightness: f64) -> String {
+    let [_, channels @ ..] = u32::from_str_radix(&colour[1..], 16).unwrap_or(0).to_be_bytes();
+    let [red, green, blue] = channels.map(|channel| (f64::from(channel) * brightness) as u8);
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}

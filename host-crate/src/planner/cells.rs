@@ -1,0 +1,182 @@
+//! The cell graph of a scene as it grows, with a witness state in each cell.
+
+use rayon::prelude::*;
+
+use super::deadline::Deadline;
+use super::walk::cells_along;
+use crate::engine::{Source, Wanted};
+use crate::formats::saved::SavedGraph;
+use crate::motion::{Checker, Point};
+use crate::sampling::Sampling;
+use crate::scene::Side;
+use crate::{Alphabet, Engine, Error, Graph, Place, Result, Vectors};
+
+/// Fewer cells than this are classified on one thread.
+const PARALLEL_CELLS: usize = 4096;
+
+pub struct Cells<'a> {
+    engine: &'a Engine,
+    checker: &'a Checker<'a>,
+    pub graph: Graph,
+    /// For the graph's cells, then for the new rows.
+    pub witnesses: Vec<f64>,
+    pub free: Vec<bool>,
+    /// Whether every cell of the scene is here.
+    pub complete: bool,
+    /// Rows that the next [`Cells::build`] takes in.
+    new_rows: Vec<u8>,
+}
+
+impl<'a> Cells<'a> {
+    pub fn new(engine: &'a Engine, checker: &'a Checker<'a>) -> Result<Self> {
+        let cells = Vectors::new(Vec::new(), checker.scene.constraints.len(), Alphabet::Bits)?;
+        let graph = Graph { cells, edges: Vec::new() };
+        let (witnesses, free, new_rows) = Default::default();
+        Ok(Self { engine, checker, graph, witnesses, free, complete: false, new_rows })
+    }
+
+    /// Starts from a saved graph, which must be of this scene.
+    pub fn load(&mut self, SavedGraph { graph, scene: saved }: SavedGraph) -> Result<()> {
+        let scene = self.checker.scene;
+        let refuse = |cause: &str| Error::input(cause).at(Place::Part("--graph".into()));
+        let saved =
+            saved.ok_or_else(|| refuse("the graph was built from vectors, not from a scene"))?;
+        let (found, wanted) = (&graph.cells, &self.graph.cells);
+        if saved.fingerprint != scene.fingerprint()
+            || (found.length(), found.alphabet()) != (wanted.length(), wanted.alphabet())
+        {
+            return Err(refuse(&format!(
+                "the graph is of another scene than {}: the bounds, the constraints or the obstacles differ",
+                scene.file.display()
+            )));
+        }
+        if saved.witnesses.len() != found.len() * self.width() {
+            return Err(refuse("the graph does not have a state for each cell"));
+        }
+        for witness in saved.witnesses.chunks(self.width()) {
+            self.witnesses.extend(scene.space.state(witness).map_err(|cause| refuse(&cause))?);
+        }
+        (self.graph, self.complete) = (graph, saved.complete);
+        self.free = self.classify(|_| None);
+        Ok(())
+    }
+
+    /// Adds the cells of some samples, or of as many as there is time for.
+    pub fn add_samples(&mut self, sampling: &Sampling, deadline: Deadline) -> Result<()> {
+        let (mut done, mut stopped) = (0, false);
+        let outcome = sampling.for_each_batch(|batch| {
+            let wanted = Wanted { first_rows: true, ..Wanted::default() };
+            let distinct = self.engine.build(Source::Vectors(batch), wanted)?;
+            let samples: Vec<u32> = distinct.first_rows.iter().map(|row| done + row).collect();
+            let states = sampling.states(&samples)?;
+            for (cell, state) in distinct.graph.cells.rows().zip(states.chunks(self.width())) {
+                self.add(cell, state);
+            }
+            done += batch.len() as u32;
+            // Building whenever the rows have doubled keeps memory in step with the cells.
+            if (done as usize) < sampling.len()
+                && self.new_rows.len() > self.graph.cells.bytes().len()
+            {
+                self.build()?;
+            }
+            stopped = deadline.has_passed();
+            if stopped { Err(Error::input("out of time")) } else { Ok(()) }
+        });
+        if stopped { Ok(()) } else { outcome }
+    }
+
+    /// Adds the cells along a motion, while there are fewer than `limit`.
+    pub fn add_motion(&mut self, from: &[f64], to: &[f64], limit: usize) {
+        if self.len() < limit {
+            cells_along(self.checker, from, to, |cell, state| {
+                self.add(cell, &state);
+                self.len() < limit
+            });
+        }
+    }
+
+    /// Adds the first cell on the way from one state to another, and returns its vector.
+    pub fn add_first(&mut self, from: &[f64], towards: &[f64]) -> Option<Vec<u8>> {
+        let mut first = None;
+        cells_along(self.checker, from, towards, |cell, state| {
+            self.add(cell, &state);
+            first = Some(cell.to_vec());
+            false
+        });
+        first
+    }
+
+    fn add(&mut self, cell: &[u8], witness: &[f64]) {
+        if self.graph.find(cell).is_none() {
+            self.new_rows.extend(cell);
+            self.witnesses.extend(witness);
+        }
+    }
+
+    /// Replaces the cells by all that the scene has.
+    pub fn replace(&mut self, cells: &Vectors, witnesses: Vec<f64>) -> Result<()> {
+        (self.witnesses, self.free, self.new_rows) = (witnesses, Vec::new(), Vec::new());
+        self.complete = true;
+        self.build_from(cells)
+    }
+
+    /// The number of cells, with the new rows counted as if they were all distinct.
+    pub fn len(&self) -> usize {
+        self.witnesses.len() / self.width()
+    }
+
+    /// Takes the new rows into the graph. Says whether there were any.
+    pub fn build(&mut self) -> Result<bool> {
+        if self.new_rows.is_empty() {
+            return Ok(false);
+        }
+        let rows = [self.graph.cells.bytes(), &std::mem::take(&mut self.new_rows)].concat();
+        self.build_from(&self.graph.cells.with_rows(rows)?)?;
+        Ok(true)
+    }
+
+    fn build_from(&mut self, rows: &Vectors) -> Result<()> {
+        let wanted = Wanted { first_rows: true, ..Wanted::EDGES };
+        let built = self.engine.build(Source::Vectors(rows), wanted)?;
+        self.witnesses =
+            built.first_rows.iter().flat_map(|&row| self.witness(row)).copied().collect();
+        self.graph = built.graph;
+        self.free = self.classify(|cell| self.free.get(built.first_rows[cell] as usize).copied());
+        Ok(())
+    }
+
+    fn classify(&self, known: impl Fn(usize) -> Option<bool> + Sync) -> Vec<bool> {
+        let is_free = |cell: usize| known(cell).unwrap_or_else(|| self.is_open([cell as u32; 2]));
+        let count = self.graph.cells.len();
+        if count < PARALLEL_CELLS {
+            return (0..count).map(is_free).collect();
+        }
+        (0..count).into_par_iter().map(is_free).collect()
+    }
+
+    /// Whether a cell is free; or, of two neighbours, the wall between them. Both sides of that
+    /// wall's constraint hold on it, so it can be blocked although neither cell is.
+    pub fn is_open(&self, cells: [u32; 2]) -> bool {
+        let rows = cells.map(|cell| self.graph.cells.row(cell as usize));
+        let on_side = |Side { position, bit }| {
+            rows.iter().any(|row| Alphabet::Bits.code(row, position as usize) == u8::from(bit))
+        };
+        !self.checker.blocks(self.witness(cells[0]), self.witness(cells[1]), &on_side)
+    }
+
+    pub fn witness(&self, cell: u32) -> &[f64] {
+        &self.witnesses[cell as usize * self.width()..][..self.width()]
+    }
+
+    /// The witnesses along a shortest route through free cells, if the graph has one.
+    pub fn propose(&self, [from, to]: [&[u8]; 2]) -> Result<Option<Vec<Point>>> {
+        let find = |row| self.graph.find(row).filter(|&cell| self.free[cell as usize]);
+        let Some((from, to)) = find(from).zip(find(to)) else { return Ok(None) };
+        let route = self.engine.shortest_path(&self.graph, Some(&self.free), from, to)?;
+        Ok(route.map(|route| route.into_iter().map(|cell| self.witness(cell).into()).collect()))
+    }
+
+    fn width(&self) -> usize {
+        self.checker.scene.space.state_length()
+    }
+}

@@ -1,0 +1,23 @@
+//! The time limit.
+
+use std::time::{Duration, Instant};
+
+/// When to give up. A limit beyond the clock's range is no limit.
+#[derive(Clone, Copy)]
+pub struct Deadline(Option<Instant>);
+
+impl Deadline {
+    pub fn after(limit: Duration) -> Self {
+        Self(Instant::now().checked_add(limit))
+    }
+
+    pub fn has_passed(self) -> bool {
+        self.0.is_some_and(|end| Instant::now() >= end)
+    }
+
+    /// The moment when this share of the time that is left will have gone.
+    pub fn share(self, share: f64) -> Option<Instant> {
+        let now = Instant::now();
+        self.0.map(|end| now + end.saturating_duration_since(now).mul_f64(share))
+    }
+}

@@ -1,0 +1,293 @@
+//! The rounds of one query.
+
+use super::cells::Cells;
+use super::complete::{self, Answer};
+use super::deadline::Deadline;
+use super::explore::Explorer;
+use super::lift::lift;
+use super::roadmap::Roadmap;
+use super::shorten::shorten;
+use super::{Plan, Request, Status};
+use crate::exact::Linear;
+use crate::geometry::vector::dot;
+use crate::motion::{Checker, Point};
+use crate::progress::{Progress, warn};
+use crate::sampling::Sampling;
+use crate::scene::State;
+use crate::{Engine, Error, Result};
+
+/// The first round classifies this many bits, in no fewer and no more than so many samples.
+const FIRST_BITS: usize = 1 << 13;
+const FIRST_SAMPLES: [usize; 2] = [16, 1024];
+/// The steps of the first round of walking. Each round has twice as many as all before it.
+const FIRST_STEPS: u64 = 16;
+/// Walks add this many cells at most, and this many bytes of them. The path found may add as many.
+const WALKED_CELLS: usize = 1 << 15;
+const WALKED_BYTES: usize = 4 << 20;
+/// A roadmap with this many coordinates is dropped, and a new one begun.
+const MOST_COORDINATES: usize = 1 << 22;
+/// The complete graph is built after at least so many steps, and once they took about as long.
+const STEPS_BEFORE_COMPLETE: u64 = 1000;
+const CELLS_PER_STEP: f64 = 8.0;
+/// Finding all cells may take this share of the time left; their graph needs the rest.
+const COMPLETE_SHARE: f64 = 0.7;
+/// The search for a shorter way round draws so many states, in R^d and among rotations, and one
+/// more for each waypoint so far, up to a limit.
+const DETOUR_SAMPLES: [usize; 2] = [256, 16];
+const MOST_DETOUR_SAMPLES: usize = 4096;
+const DETOUR_NEIGHBOURS: usize = 12;
+
+/// A path, or the reason for none.
+type Outcome = std::result::Result<Vec<Point>, Status>;
+
+pub struct Search<'a> {
+    engine: &'a Engine,
+    checker: &'a Checker<'a>,
+    ends: [State; 2],
+    deadline: Deadline,
+    cells: Cells<'a>,
+    roadmap: Roadmap<'a>,
+    explorer: Explorer<'a>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        engine: &'a Engine,
+        checker: &'a Checker<'a>,
+        ends: [State; 2],
+        seed: u64,
+        deadline: Deadline,
+    ) -> Result<Self> {
+        let (cells, roadmap) =
+            (Cells::new(engine, checker)?, Roadmap::new(checker, [&ends[0], &ends[1]]));
+        Ok(Self {
+            engine,
+            checker,
+            ends,
+            deadline,
+            cells,
+            roadmap,
+            explorer: Explorer::new(checker, seed),
+        })
+    }
+
+    pub fn run(mut self, mut request: Request) -> Result<Plan> {
+        if request.exact {
+            Linear::new(self.checker.scene)?;
+        }
+        request.graph.take().map(|saved| self.cells.load(saved)).transpose()?;
+        let statuses = [Status::StartBlocked, Status::GoalBlocked];
+        for (end, status) in self.ends.iter().zip(statuses) {
+            if let Some(collision) = self.checker.collision(end, end) {
+                return Ok(Plan { obstacle: Some(collision.obstacle), ..self.finish(Err(status)) });
+            }
+        }
+        if request.exact && !self.cells.complete {
+            self.complete()?;
+        } else if !self.cells.complete {
+            self.sample(request)?;
+        }
+        let outcome = match self.direct() {
+            Some(path) => self.cells.build().map(|_| Ok(path))?,
+            None => self
+                .rounds()?
+                .map(|path| self.engine.meter().time("shorten", || self.improve(path))),
+        };
+        Ok(self.finish(outcome))
+    }
+
+    /// The first round: random states, or the user's own. A saved graph needs none.
+    fn sample(&mut self, request: Request) -> Result<()> {
+        let scene = self.checker.scene;
+        let usual =
+            (FIRST_BITS / scene.constraints.len()).clamp(FIRST_SAMPLES[0], FIRST_SAMPLES[1]);
+        let count = request.samples.unwrap_or(if self.cells.len() == 0 { usual } else { 0 });
+        let sampling = match request.points {
+            Some(file) => Sampling::from_file(scene, &file)?,
+            None => Sampling::random(scene, request.sampler, count, request.seed)?,
+        };
+        self.cells.add_samples(&sampling, self.deadline)
+    }
+
+    /// The shortest motion of all, if it is free. A half turn has two, and is made in two halves.
+    fn direct(&self) -> Option<Vec<Point>> {
+        let [start, goal]: [Point; 2] = self.ends.each_ref().map(|end| end[..].into());
+        if self.checker.is_ambiguous(&start, &goal) {
+            let nearer = dot(&start, &goal).signum();
+            let middles =
+                [nearer, -nearer].map(|way| self.checker.metric.advance(&start, &goal, way));
+            let paths = middles.map(|middle| vec![start.clone(), middle, goal.clone()]);
+            return paths.into_iter().find(|path| self.checker.first_collision(path).is_none());
+        }
+        self.checker.collision(&start, &goal).is_none().then(|| vec![start, goal])
+    }
+
+    fn rounds(&mut self) -> Result<Outcome> {
+        let progress = Progress::counter("planning, walks");
+        let end_cells = self.end_cells();
+        let most_walked = WALKED_CELLS.min(WALKED_BYTES / self.cells.graph.cells.stride());
+        let limit = self.cells.len() + most_walked;
+        let (mut walked_links, mut proposed, mut tried_complete) = (0, None, false);
+        loop {
+            if !tried_complete && self.is_time_for_complete() {
+                tried_complete = true;
+                if let Some(outcome) = self.answer_completely()? {
+                    return Ok(outcome);
+                }
+            }
+            if (self.cells.build()? || self.explorer.steps == 0)
+                && let [Some(from), Some(to)] = &end_cells
+                && let Some(route) = self.cells.propose([from, to])?
+                && proposed.as_ref() != Some(&route)
+            {
+                lift(&mut self.roadmap, &mut self.explorer, &route, self.deadline);
+                proposed = Some(route);
+            }
+            if self.roadmap.is_solved() {
+                return Ok(self.roadmap.route(0, self.deadline).ok_or(Status::NotFound));
+            }
+            let is_full = self.engine.meter().time("walk", || self.walk(&progress));
+            if self.deadline.has_passed() && !self.roadmap.is_solved() {
+                return Ok(Err(Status::NotFound));
+            }
+            self.add_walked_cells(walked_links, limit, most_walked);
+            if is_full && !self.roadmap.is_solved() {
+                self.roadmap = Roadmap::new(self.checker, [&self.ends[0], &self.ends[1]]);
+            }
+            walked_links = self.roadmap.links.len();
+        }
+    }
+
+    /// The vectors of the start and the goal. One that lies on a surface gets a cell beside it.
+    fn end_cells(&mut self) -> [Option<Vec<u8>>; 2] {
+        let is_wanted = !self.cells.complete;
+        self.ends
+            .each_ref()
+            .map(|end| is_wanted.then(|| self.cells.add_first(end, &self.explorer.state()))?)
+    }
+
+    /// One round of walks. Says whether the roadmap is full.
+    fn walk(&mut self, progress: &Progress) -> bool {
+        for _ in 0..FIRST_STEPS.max(2 * self.explorer.steps) {
+            if self.roadmap.waypoints.len() * self.ends[0].len() >= MOST_COORDINATES {
+                return true;
+            }
+            if self.roadmap.is_solved() || self.deadline.has_passed() {
+                break;
+            }
+            self.explorer.step(&mut self.roadmap);
+            progress.advance(1);
+        }
+        false
+    }
+
+    /// Adds the cells along the new links; or, once they join the two ends, along that way.
+    fn add_walked_cells(&mut self, first_link: usize, limit: usize, most_walked: usize) {
+        let (roadmap, deadline) = (&self.roadmap, self.deadline);
+        let way = roadmap.is_solved().then(|| roadmap.route(0, deadline)).flatten();
+        let (motions, limit): (Vec<[&Point; 2]>, _) = match &way {
+            _ if self.cells.complete => return,
+            Some(way) => (
+                way.windows(2).map(|pair| [&pair[0], &pair[1]]).collect(),
+                self.cells.len() + most_walked,
+            ),
+            None => {
+                let links = roadmap.links[first_link..].iter();
+                (links.map(|link| link.map(|end| &roadmap.waypoints[end])).collect(), limit)
+            }
+        };
+        for [from, to] in motions.into_iter().take_while(|_| !deadline.has_passed()) {
+            self.cells.add_motion(from, to, limit);
+        }
+    }
+
+    fn is_time_for_complete(&self) -> bool {
+        let steps = self.explorer.steps;
+        let is_cheap = |cells: f64| cells <= steps as f64 * CELLS_PER_STEP;
+        self.cells.complete
+            || (steps >= STEPS_BEFORE_COMPLETE
+                && !self.roadmap.is_solved()
+                && complete::most_cells(self.checker.scene).is_some_and(is_cheap))
+    }
+
+    /// Finds every cell, if there is time.
+    fn complete(&mut self) -> Result<()> {
+        let find = || crate::exact::cells(self.checker.scene, self.deadline.share(COMPLETE_SHARE));
+        match self.engine.meter().time("enumerate", find)? {
+            Some(all) => self.cells.replace(&all.cells, all.points),
+            None => Ok(()),
+        }
+    }
+
+    fn answer_completely(&mut self) -> Result<Option<Outcome>> {
+        if !self.cells.complete {
+            match self.complete() {
+                Err(Error::Memory(_)) => {
+                    warn("the complete graph does not fit in memory; sampling on")
+                }
+                other => other?,
+            }
+        }
+        if !self.cells.complete {
+            return Ok(None);
+        }
+        Ok(
+            match complete::answer(
+                self.engine,
+                self.checker,
+                &self.cells,
+                &self.ends,
+                self.deadline,
+            )? {
+                Answer::Path(path) => Some(Ok(path)),
+                Answer::NoPath => Some(Err(Status::NoPath)),
+                Answer::Unknown => None,
+            },
+        )
+    }
+
+    /// Shortens a path, then looks for a shorter way round the obstacles, and shortens that.
+    fn improve(&mut self, path: Vec<Point>) -> Vec<Point> {
+        let (checker, metric, deadline) = (self.checker, self.checker.metric, self.deadline);
+        let first = shorten(checker, path, deadline);
+        let length = metric.length(&first);
+        let count = DETOUR_SAMPLES[usize::from(metric.rotation)] + self.roadmap.waypoints.len();
+        for _ in (0..count.min(MOST_DETOUR_SAMPLES)).take_while(|_| !deadline.has_passed()) {
+            let state = self.explorer.state();
+            let via =
+                metric.distance(&self.ends[0], &state) + metric.distance(&state, &self.ends[1]);
+            if via < length && checker.is_clear(&state, &state, 0.0) {
+                self.roadmap.add(state);
+            }
+        }
+        let other = self
+            .roadmap
+            .route(DETOUR_NEIGHBOURS, deadline)
+            .map(|way| shorten(checker, way, deadline));
+        other.filter(|other| metric.length(other) < length).unwrap_or(first)
+    }
+
+    /// Checks the path once more, as `check` would, and reports.
+    fn finish(self, outcome: Outcome) -> Plan {
+        let Self { checker, ends: [start, goal], cells, .. } = self;
+        let tidy = |path: Vec<Point>| -> Option<Vec<State>> {
+            let states = path.iter().map(|state| checker.scene.space.state(state).ok());
+            let mut path: Vec<State> = states.collect::<Option<_>>()?;
+            for at in (1..path.len() - 1).filter(|_| checker.metric.rotation) {
+                // A reader that blends quaternions as they are then takes the shorter way too.
+                let sign = dot(&path[at - 1], &path[at]).signum();
+                path[at].iter_mut().for_each(|part| *part *= sign);
+            }
+            checker.first_collision(&path).is_none().then_some(path)
+        };
+        let (status, path) = match outcome.and_then(|path| tidy(path).ok_or(Status::NotFound)) {
+            Ok(path) => (Status::Solved, path),
+            Err(status) => (status, Vec::new()),
+        };
+        let length =
+            (status == Status::Solved).then(|| checker.metric.length(&path) * checker.metric.unit);
+        let Cells { graph, mut witnesses, free, complete, .. } = cells;
+        witnesses.truncate(graph.cells.len() * start.len());
+        Plan { status, start, goal, path, length, obstacle: None, graph, witnesses, free, complete }
+    }
+}

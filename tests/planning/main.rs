@@ -1,0 +1,14 @@
+//! Geometry, the motion check and the planner.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod against_parry;
+mod checking;
+mod command_line;
+mod meshes;
+mod proofs;
+mod reach;
+mod rotations;
+mod scenes;
+mod traps;
