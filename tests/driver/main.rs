@@ -1,12 +1,17 @@
-//! The devices: the emulator on the shipped PTX, and the NVIDIA driver's stand-in.
+//! The devices: the emulator on the shipped PTX, and the code that calls the NVIDIA driver.
+//!
+//! The ignored tests need `cuda.h` and the driver's stand-in. `scripts/check-cuda` runs them.
 
 #[path = "../common/mod.rs"]
 mod common;
 
-use cellgraph_host::gpu::device;
-
-#[test]
-fn the_emulator_knows_every_instruction_of_the_shipped_kernels() {
-    let emulator = device::survey(common::PTX).pop().unwrap();
-    assert!(emulator.device == "emulator" && emulator.usable, "{emulator:?}");
-}
+#[cfg(feature = "cuda")]
+mod failures;
+mod header;
+mod interface;
+#[cfg(feature = "cuda")]
+mod results;
+mod stand_in;
+mod survey;
+#[cfg(not(feature = "cuda"))]
+mod without_cuda;

@@ -3,7 +3,7 @@
 //! `cust` turns the codes that matter most at start-up into `UnknownError`, and its bindings hold
 //! codes in a Rust enum that lacks the newer ones. So the calls that can give those are made here.
 
-use std::ffi::{CStr, CString, c_char, c_int, c_uint, c_void};
+use std::ffi::{CStr, CString, c_uint};
 use std::ptr;
 
 use cust::context::Context;
@@ -14,15 +14,19 @@ use crate::{Error, Result};
 
 /// Driver functions that return their code as a plain number. `cust` links the library.
 pub mod raw {
-    use super::{Status, c_char, c_int, c_uint, c_void};
+    use std::ffi::{c_char, c_int, c_uint, c_void};
+
+    use cust::sys::{CUcontext, CUmodule};
+
+    use super::Status;
 
     unsafe extern "C" {
         pub fn cuInit(flags: c_uint) -> Status;
         pub fn cuGetErrorString(status: Status, text: *mut *const c_char) -> Status;
-        pub fn cuDevicePrimaryCtxRetain(context: *mut *mut c_void, device: c_int) -> Status;
+        pub fn cuDevicePrimaryCtxRetain(context: *mut CUcontext, device: c_int) -> Status;
         pub fn cuDevicePrimaryCtxRelease_v2(device: c_int) -> Status;
-        pub fn cuModuleLoadData(module: *mut *mut c_void, image: *const c_void) -> Status;
-        pub fn cuModuleUnload(module: *mut c_void) -> Status;
+        pub fn cuModuleLoadData(module: *mut CUmodule, image: *const c_void) -> Status;
+        pub fn cuModuleUnload(module: CUmodule) -> Status;
         pub fn cuMemcpyHtoD_v2(to: u64, from: *const c_void, bytes: usize) -> Status;
         pub fn cuMemcpyDtoH_v2(to: *mut c_void, from: u64, bytes: usize) -> Status;
         pub fn cuMemcpyDtoD_v2(to: u64, from: u64, bytes: usize) -> Status;
