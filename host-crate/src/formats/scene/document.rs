@@ -21,6 +21,8 @@ pub struct Source<'a> {
     pub path: &'a Path,
     /// Where each line begins: a scene can have a place for each of many bodies.
     line_starts: Vec<usize>,
+    /// Then columns need no counting, which matters where a program wrote one long line.
+    is_ascii: bool,
 }
 
 pub struct Node {
@@ -50,13 +52,15 @@ pub struct Entry {
 impl<'a> Source<'a> {
     pub fn new(text: &'a str, path: &'a Path) -> Self {
         let later = memchr::memchr_iter(b'\n', text.as_bytes()).map(|end| end + 1);
-        Self { text, path, line_starts: std::iter::once(0).chain(later).collect() }
+        let line_starts = std::iter::once(0).chain(later).collect();
+        Self { text, path, line_starts, is_ascii: text.is_ascii() }
     }
 
     pub fn place(&self, offset: usize) -> Place {
         let offset = self.text.floor_char_boundary(offset);
         let line = self.line_starts.partition_point(|&start| start <= offset);
-        let column = self.text[self.line_starts[line - 1]..offset].chars().count() + 1;
+        let before = &self.text[self.line_starts[line - 1]..offset];
+        let column = 1 + if self.is_ascii { before.len() } else { before.chars().count() };
         Place::LineColumn(line, column)
     }
 
