@@ -167,7 +167,21 @@ impl Parser<'_> {
         };
         let (value, length) = read.or_else(|cause| fault(offset, cause))?;
         self.cursor.advance(length);
+        if value.degree() > 0 && self.at_subscript() {
+            return fault(
+                offset,
+                "this looks like an index: write `x2` for a coordinate, or `x*2`",
+            );
+        }
         Ok(value)
+    }
+
+    /// Whether something like `[2]` or `(2)` comes next, which must not be taken for a factor.
+    fn at_subscript(&self) -> bool {
+        let inside = self.cursor.rest().strip_prefix(['[', '(', '{']).unwrap_or_default();
+        inside
+            .trim_start_matches(|c: char| c.is_ascii_digit() || c == ' ')
+            .starts_with([']', ')', '}'])
     }
 
     fn number_text(&self) -> &str {
@@ -311,6 +325,8 @@ mod tests {
             ("x >= 1.2.3", 5, "not a finite number"),
             ("x >= nan", 5, "not a finite number"),
             ("x + z >= 1", 4, "unknown variable `z`"),
+            ("1 <= x[2]", 5, "an index"),
+            ("x (2) >= 1", 0, "an index"),
             ("x0 >= 1", 0, "x1 x2"),
             ("x >= sqrt(2)", 5, "not available"),
             ("x > 1 and y > 1", 6, "belongs in `blocked`"),
