@@ -1,6 +1,6 @@
 //! The trie as a dictionary: built in bulk, and asked in bulk.
 
-use crate::engine::{Index, Source, Wanted};
+use crate::engine::Index;
 use crate::graph::ABSENT;
 use crate::{Engine, Result, Vectors};
 
@@ -10,13 +10,8 @@ pub struct Dictionary {
 }
 
 impl Dictionary {
-    /// The words are numbered as the cells of the same rows would be.
-    pub fn new(engine: &Engine, source: Source<'_>) -> Result<Self> {
-        Self::of_cells(engine, engine.build(source, Wanted::default())?.graph.cells)
-    }
-
-    /// For words that are sorted and distinct already.
-    pub fn of_cells(engine: &Engine, words: Vectors) -> Result<Self> {
+    /// `words` are cells: sorted and distinct.
+    pub fn new(engine: &Engine, words: Vectors) -> Result<Self> {
         Ok(Self { index: engine.index(&words)?, words })
     }
 

@@ -65,7 +65,7 @@ impl Arguments {
             self.input.build(engine, &mut Outputs::default(), Wanted::default())?.saved.graph.cells;
         let read = || read_queries(&self.queries, &self.input.read_options(), &cells);
         let queries = engine.meter().time("read", read)?;
-        let dictionary = Dictionary::of_cells(engine, cells)?;
+        let dictionary = Dictionary::new(engine, cells)?;
         let numbers = dictionary.look_up(engine, &queries.vectors, &queries.foreign)?;
         Ok(Summary {
             cells: dictionary.words().len(),

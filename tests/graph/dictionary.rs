@@ -1,7 +1,7 @@
 //! The trie as a dictionary.
 
 use cellgraph_host::dictionary::Dictionary;
-use cellgraph_host::engine::{Algorithm, Options, Source};
+use cellgraph_host::engine::{Algorithm, Options};
 use cellgraph_host::graph::ABSENT;
 use fastrand::Rng;
 
@@ -16,14 +16,14 @@ fn look_ups_agree_with_binary_search() {
     {
         let queries = oracle::related_rows(&mut rng, 2 * count + 3, length, symbols);
         let mut words = queries[..count].to_vec();
-        let packed = oracle::pack(&words, length, symbols);
         words.sort();
         words.dedup();
         let number = |query| words.binary_search(query).map_or(ABSENT, |cell| cell as u32);
         let expected: Vec<u32> = queries.iter().map(number).collect();
         for radix_bits in [1, 3, 8] {
             let engine = common::engine(Options { radix_bits, ..on_cpu(Algorithm::Split) });
-            let dictionary = Dictionary::new(&engine, Source::Vectors(&packed)).unwrap();
+            let dictionary =
+                Dictionary::new(&engine, oracle::pack(&words, length, symbols)).unwrap();
             let found = dictionary.look_up(&engine, &oracle::pack(&queries, length, symbols), &[]);
             assert_eq!(found.unwrap(), expected, "r = {radix_bits}, {symbols} symbols");
         }

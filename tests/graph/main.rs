@@ -4,8 +4,10 @@
 mod common;
 
 mod algorithms;
+mod commands;
 mod dictionary;
 mod hard_shapes;
+mod library;
 mod search;
 
 use cellgraph_host::Vectors;

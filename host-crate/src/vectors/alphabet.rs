@@ -21,6 +21,15 @@ impl Alphabet {
         }
     }
 
+    /// The symbols as text, by code.
+    pub fn names(&self) -> Vec<String> {
+        match self {
+            Self::Bits => vec!["0".into(), "1".into()],
+            Self::Letters(letters) => letters.iter().map(char::to_string).collect(),
+            Self::Numbers(numbers) => numbers.iter().map(u8::to_string).collect(),
+        }
+    }
+
     /// The bits that one position takes. A power of two, so no symbol straddles a byte.
     pub fn symbol_bits(&self) -> usize {
         match self.size() {
@@ -67,5 +76,18 @@ impl Alphabet {
                 }
             }
         }
+    }
+
+    /// The packed row that [`Self::spell`] writes as `text`, if there is one.
+    pub fn unspell(&self, text: &str, length: usize) -> Option<Vec<u8>> {
+        let names = self.names();
+        let code = |name: &str| names.iter().position(|known| known == name).map(|code| code as u8);
+        let codes: Vec<u8> = match self {
+            Self::Numbers(_) => text.split(' ').map(code).collect::<Option<_>>()?,
+            _ => text.split_inclusive(|_| true).map(code).collect::<Option<_>>()?,
+        };
+        let mut row = Vec::new();
+        self.pack(&codes, &mut row);
+        (codes.len() == length).then_some(row)
     }
 }

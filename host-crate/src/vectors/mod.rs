@@ -1,6 +1,7 @@
 //! Packed vectors: what every reader and sampler makes, and every engine takes.
 
 mod alphabet;
+mod convert;
 
 use std::fmt;
 use std::ops::Range;

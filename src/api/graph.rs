@@ -1,0 +1,68 @@
+use std::path::Path;
+
+use cellgraph_host::formats::output::Outputs;
+use cellgraph_host::formats::{SavedGraph, saved, write};
+
+use crate::{Result, Vectors};
+
+/// Distinct vectors, and an edge between any two that differ in one position.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Graph {
+    pub(crate) saved: SavedGraph,
+    cells: Vectors,
+}
+
+impl Graph {
+    pub(crate) fn new(saved: SavedGraph) -> Self {
+        Self { cells: Vectors(saved.graph.cells.clone()), saved }
+    }
+
+    /// Opens an `.npz` file saved by this version or an earlier one.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        saved::read(path.as_ref()).map(Self::new)
+    }
+
+    /// Writes `.npz`, `.graphml`, `.dot` or `.mtx`. The file appears whole or not at all.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let mut outputs = Outputs::default();
+        let file = outputs.reserve(path.as_ref(), write::GRAPH)?;
+        write::graph(&file, &self.saved.graph, self.saved.scene.as_ref())?;
+        outputs.commit()
+    }
+
+    /// The cells in lexicographic order. A cell's number is its index here.
+    pub fn cells(&self) -> &Vectors {
+        &self.cells
+    }
+
+    /// Each edge once, as `[u, v]` with `u < v`, in ascending order.
+    pub fn edges(&self) -> &[[u32; 2]] {
+        &self.saved.graph.edges
+    }
+
+    /// The position in which the two cells of an edge differ.
+    ///
+    /// # Panics
+    ///
+    /// If either is not a cell of this graph.
+    pub fn position(&self, edge: [u32; 2]) -> usize {
+        self.saved.graph.position(edge)
+    }
+
+    /// The cell that [`Vectors::word`] writes like this. For many words, use a
+    /// [`Dictionary`](crate::Dictionary).
+    pub fn find(&self, word: &str) -> Option<u32> {
+        let cells = &self.saved.graph.cells;
+        self.saved.graph.find(&cells.alphabet().unspell(word, cells.length())?)
+    }
+
+    /// For a scene's graph, a state inside a cell.
+    pub fn state(&self, cell: u32) -> Option<&[f64]> {
+        self.saved.scene.as_ref()?.witness(cell as usize)
+    }
+
+    /// Whether this is a scene's graph in which every cell is proved present.
+    pub fn is_complete(&self) -> bool {
+        self.saved.scene.as_ref().is_some_and(|scene| scene.complete)
+    }
+}
