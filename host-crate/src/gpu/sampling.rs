@@ -8,7 +8,7 @@ use cellgraph_kernels::sampling::classify::{
 use cellgraph_kernels::sampling::random::Random;
 use cellgraph_kernels::sampling::samples::{Samples, Space};
 use cellgraph_kernels::sampling::walk::{
-    CrossLines, DrawGeodesics, DrawLines, FEATURE_NUMBERS, Lines, PlaceSamples,
+    CrossLines, DrawGeodesics, DrawLines, FEATURE_NUMBERS, Lines, PlaceSamples, RankCrossings,
 };
 
 use super::rows::to_chunks;
@@ -177,31 +177,18 @@ impl<'a> Generator<'a> {
         let mut at = self.bookmark;
         while at.sample < end {
             let round = Round::allocate(self, at.line, self.lines_for(at, end - at.sample)?)?;
-            let lines = round.lines;
-            let (constraints, rounding) = (self.constraints(), self.table.rounding());
-            if lines.space.rotation {
-                self.gpu.launch(lines.count, DrawGeodesics { lines })?;
-            } else {
-                self.gpu.launch(lines.count, DrawLines { lines })?;
-            }
-            let cross = CrossLines { lines, table, constraints, rounding };
-            self.gpu.launch(lines.count * constraints, cross)?;
-            self.gpu.scan(&round.used)?;
-            let starts = round.used.download()?;
+            let starts = self.cross(&round, table)?;
             let needed = starts[..starts.len() - 1]
                 .partition_point(|&start| at.sample + (start as usize) < end);
-            let wanted = first.max(at.sample)..end.min(at.sample + starts[needed] as usize);
-            if !wanted.is_empty() {
-                let (count, places) = (starts[needed], self.gpu.allocate(starts[needed] as usize)?);
-                self.gpu.launch(count, PlaceSamples { lines, count, places: places.view_mut() })?;
-                let samples = Samples {
-                    places: places.view().offset((wanted.start - at.sample) as u64),
-                    coordinates: lines.coordinates.read_only(),
-                    ..self.uniform(0)
-                };
-                let chunks = rows.row((wanted.start - first) as u32);
-                self.classify(samples, RowsMut { chunks, count: wanted.len() as u32, ..rows })?;
-            }
+            let places = self.place(round.lines, starts[needed])?;
+            let wanted = first.max(at.sample)..end.min(at.sample + places.len());
+            let samples = Samples {
+                places: places.view().offset((wanted.start - at.sample) as u64),
+                coordinates: round.lines.coordinates.read_only(),
+                ..self.uniform(0)
+            };
+            let chunks = rows.row((wanted.start - first) as u32);
+            self.classify(samples, RowsMut { chunks, count: wanted.len() as u32, ..rows })?;
             let after = |lines: usize| Bookmark {
                 line: at.line + lines,
                 sample: at.sample + starts[lines] as usize,
@@ -210,6 +197,35 @@ impl<'a> Generator<'a> {
             at = after(needed);
         }
         Ok(())
+    }
+
+    /// Draws and crosses a round's lines. Returns where the samples of each begin, and their total.
+    fn cross(&self, round: &Round, table: Global<f64>) -> Result<Vec<u32>> {
+        let (lines, constraints, rounding) =
+            (round.lines, self.constraints(), self.table.rounding());
+        if lines.space.rotation {
+            self.gpu.launch(lines.count, DrawGeodesics { lines })?;
+        } else {
+            self.gpu.launch(lines.count, DrawLines { lines })?;
+        }
+        self.gpu.launch(
+            lines.count * constraints,
+            CrossLines { lines, table, constraints, rounding },
+        )?;
+        self.gpu.scan(&round.used)?;
+        round.used.download()
+    }
+
+    /// Where the first `count` samples lie on the crossed lines. They must fill whole lines.
+    fn place(&self, lines: Lines, count: u32) -> Result<Buffer<u128>> {
+        let (sorted, places) =
+            (self.gpu.allocate(count as usize)?, self.gpu.allocate(count as usize)?);
+        self.gpu.launch(count, RankCrossings { lines, count, sorted: sorted.view_mut() })?;
+        self.gpu.launch(
+            count,
+            PlaceSamples { lines, count, sorted: sorted.view(), places: places.view_mut() },
+        )?;
+        Ok(places)
     }
 
     /// The most samples on a line: one, and one for each root.
@@ -226,7 +242,8 @@ impl<'a> Generator<'a> {
             so_far => (samples * done.line).div_ceil(so_far) * 17 / 16 + 1,
         };
         let numbers = Round::numbers(self).iter().sum::<usize>() + 1;
-        let line_bytes = numbers * size_of::<f64>() + 2 * self.slots() * size_of::<u128>();
+        // Each slot may hold a crossing, its sorted copy and the place of its sample.
+        let line_bytes = numbers * size_of::<f64>() + 3 * self.slots() * size_of::<u128>();
         Ok(expected.min((self.gpu.room()? / 2).min(ROUND_BYTES) / line_bytes).max(1))
     }
 }

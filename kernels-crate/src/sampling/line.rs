@@ -90,12 +90,6 @@ impl Crossing {
         (low < self.t) & (self.t < high)
     }
 
-    /// The order along the line.
-    #[inline(always)]
-    pub fn precedes(self, other: Self) -> bool {
-        (self.t < other.t) | ((self.t == other.t) & (self.doubt < other.doubt))
-    }
-
     /// The parameter of the sample between this crossing and the next.
     ///
     /// Where surfaces touch or coincide, rounding opens stretches that belong to no cell, and a

@@ -1,7 +1,9 @@
 //! Kernels of the `lines` sampler: draw lines, find their crossings, and place a sample after each.
 //!
-//! Nothing is sorted. A crossing finds its rank and its successor in one pass over the crossings of
-//! its line, which costs less than classifying its sample.
+//! A crossing finds its rank by counting those before it on its line. That is quadratic, but costs
+//! less than classifying the samples, and needs no sort within segments.
+
+use core::ops::Range;
 
 use super::line::{self, Crossing, GEODESIC_SPAN, Quadratic};
 use super::random::Random;
@@ -38,6 +40,18 @@ argument! {
 }
 
 impl Lines {
+    /// The line of a sample, and all the samples of that line, once `used` has been scanned.
+    #[inline(always)]
+    fn locate(self, sample: u32) -> (u32, Range<u32>) {
+        let (mut line, mut after) = (0, self.count);
+        while after - line > 1 {
+            let middle = line + (after - line) / 2;
+            (line, after) =
+                if self.used.load(middle) <= sample { (middle, after) } else { (line, middle) };
+        }
+        (line, self.used.load(line)..self.used.load(line + 1))
+    }
+
     #[inline(always)]
     fn begin(self, line: u32, span: [f64; 2]) {
         self.spans.cast().store(line, join(span));
@@ -201,41 +215,60 @@ impl CrossLines {
 }
 
 kernel! {
-    /// Places a sample after each used slot, once `lines.used` has been scanned. One thread a slot.
-    pub struct PlaceSamples {
+    /// Puts the used slots in order, once `lines.used` has been scanned. One thread a slot.
+    pub struct RankCrossings {
         pub lines: Lines,
         /// The used slots of all lines.
         pub count: u32,
-        /// For each sample in order, its `t` and its line.
+        pub sorted: GlobalMut<u128>,
+    }
+}
+
+impl RankCrossings {
+    fn run(self) {
+        for item in grid::items(self.count) {
+            let (line, Range { start, end }) = self.lines.locate(item);
+            let crossings = self.lines.crossings_of(line);
+            let own = unpack(crossings.load(item - start));
+            let (mut rank, mut level) = (0, 0);
+            for slot in 0..end - start {
+                let t = crossings.offset(slot.into()).cast::<f64>().load(0);
+                rank += u32::from(t < own.t);
+                level += u32::from(t == own.t);
+            }
+            // Ties are rare. Their doubts order them, and equal crossings are interchangeable.
+            for slot in grid::strided(0, if level > 1 { end - start } else { 0 }, 1) {
+                let other = unpack(crossings.load(slot));
+                rank +=
+                    u32::from(other.t == own.t && (other.doubt, slot) < (own.doubt, item - start));
+            }
+            self.sorted.store(start + rank, pack(own));
+        }
+    }
+}
+
+kernel! {
+    /// Places a sample after each of the sorted crossings. One thread a sample.
+    pub struct PlaceSamples {
+        pub lines: Lines,
+        pub count: u32,
+        pub sorted: Global<u128>,
+        /// For each sample, its `t` and its line.
         pub places: GlobalMut<u128>,
     }
 }
 
 impl PlaceSamples {
     fn run(self) {
-        let starts = self.lines.used;
-        for item in grid::items(self.count) {
-            let (mut line, mut after) = (0, self.lines.count);
-            while after - line > 1 {
-                let middle = line + (after - line) / 2;
-                (line, after) =
-                    if starts.load(middle) <= item { (middle, after) } else { (line, middle) };
-            }
-            let (start, crossings) = (starts.load(line), self.lines.crossings_of(line));
-            let own_slot = item - start;
-            let own = unpack(crossings.load(own_slot));
-            let (mut rank, mut next) = (0, Crossing::end(self.lines.span(line)[1]));
-            for slot in 0..starts.load(line + 1) - start {
-                let other = unpack(crossings.load(slot));
-                // Equal crossings are interchangeable, so the order of their slots does not show.
-                let is_earlier = other.precedes(own) | (!own.precedes(other) & (slot < own_slot));
-                rank += u32::from(is_earlier);
-                if !is_earlier & (slot != own_slot) & other.precedes(next) {
-                    next = other;
-                }
-            }
-            let t = own.sample_before(next);
-            self.places.store(start + rank, u128::from(line) << 64 | u128::from(t.to_bits()));
+        for sample in grid::items(self.count) {
+            let (line, samples) = self.lines.locate(sample);
+            let next = if sample + 1 < samples.end {
+                unpack(self.sorted.load(sample + 1))
+            } else {
+                Crossing::end(self.lines.span(line)[1])
+            };
+            let t = unpack(self.sorted.load(sample)).sample_before(next);
+            self.places.store(sample, u128::from(line) << 64 | u128::from(t.to_bits()));
         }
     }
 }
