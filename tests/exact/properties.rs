@@ -121,3 +121,27 @@ fn threads_do_not_change_the_output() {
     assert_eq!(one.cells.len(), 1 + 150 + 150 * 149 / 2);
     assert_eq!((one.cells, one.points), (many.cells, many.points));
 }
+
+#[test]
+fn near_ties_are_told_from_ties() {
+    let (mut rng, mut thin) = (Rng::with_seed(7), 0);
+    for (count, dimension) in [(24, 2), (14, 3), (10, 4), (9, 6)] {
+        for bits in [20, 35, 45, 50, 53, 60, 200] {
+            // Some planes of a degenerate arrangement move by about the error of rounding.
+            let mut rows = random(&mut rng, count, dimension, 1);
+            let hair = Rational::ONE / Rational::from(2).pow(bits);
+            for row in rows.iter_mut().step_by(2) {
+                row.iter_mut().for_each(|value| *value += &hair * Rational::from(rng.i8(-3..=3)));
+            }
+            let scene = scene(&rows, None);
+            let found = cells(&scene);
+            assert_eq!(found.cells.len(), zaslavsky(&rows), "{rows:?}");
+            for (index, point) in found.points.chunks(dimension).enumerate() {
+                let is_inside = row_at(&scene, point) == Some(found.cells.text(index));
+                assert!(is_inside || found.thin.contains(&index));
+            }
+            thin += found.thin.len();
+        }
+    }
+    assert!(thin > 0, "no cell was thin, so the ties were not near enough");
+}

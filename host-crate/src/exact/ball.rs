@@ -102,7 +102,7 @@ pub fn zero_between(ends: [&[Ball]; 2], values: [Ball; 2]) -> Balls {
 /// The vector, up to a factor, on which rows of rank `size - 1` vanish. `None` if rounding hides
 /// that rank.
 pub fn null_vector<'a>(size: usize, rows: impl IntoIterator<Item = &'a [f64]>) -> Option<Balls> {
-    let unit = |at: usize| Ball { middle: f64::from(at % (size + 1) == 0), radius: TINY };
+    let unit = |at: usize| Ball { middle: f64::from(at.is_multiple_of(size + 1)), radius: TINY };
     let mut columns: SmallVec<[Ball; 36]> = (0..size * size).map(unit).collect();
     for row in rows {
         let mut values: SmallVec<[Ball; 12]> =
@@ -138,10 +138,10 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         let mut certain = 0;
         for _ in 0..2000 {
-            let mut large = || IBig::from(random.i64(..)) << random.usize(..3) * 500;
+            let mut large = || IBig::from(random.i64(..)) << (random.usize(..3) * 500);
             let (a, b, factor) = (large(), large(), large());
             // The product is `a * nudge`: next to nothing beside its terms, or plain to see.
-            let nudge = (&b * &factor >> random.usize(30..70)) * random.i8(-1..=1);
+            let nudge = ((&b * &factor) >> random.usize(30..70)) * random.i8(-1..=1);
             let point = [&b * &factor + &nudge, -&a * &factor];
             let balls: Balls = proportions(&point).map(Ball::around).collect();
             if let Some(sign) = dot(proportions(&[a.clone(), b]), &balls).sign() {

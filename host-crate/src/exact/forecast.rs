@@ -17,12 +17,16 @@ use super::walk::{Halt, Limits};
 /// is rough, but ends the hopeless cases at once.
 const ROUNDS: [(usize, f64); 2] = [(4, 256.0), (256, 1.5)];
 
-/// Halts if the factor has clearly more cells than the capacity.
-pub fn check(whole: &Region, factor: &Factor, limits: Limits) -> Result<(), Halt> {
+/// Halts if the factor has clearly more cells than the capacity. A round whose own regions might
+/// not fit in `bytes` is left out.
+pub fn check(whole: &Region, factor: &Factor, limits: Limits, bytes: u64) -> Result<(), Halt> {
     if most_cells(factor.positions.len(), factor.axes.len()) <= limits.capacity as f64 {
         return Ok(());
     }
-    ROUNDS.into_iter().try_for_each(|(population, margin)| {
+    // A level is twice the population before it is thinned.
+    let fits =
+        |&(population, _): &(usize, f64)| 2 * population as u64 * Region::bytes(factor) <= bytes;
+    ROUNDS.into_iter().filter(fits).try_for_each(|(population, margin)| {
         let check = |estimate: f64| limits.check((estimate / margin) as usize);
         estimate(whole.clone(), factor, population, check)
     })

@@ -96,7 +96,7 @@ impl Linear {
     ) -> Result<Option<Arrangement>> {
         let blank = Cells::new(self.length, self.dimension);
         let capacity = (bytes / blank.peak_bytes_each()).min(MAX_ROWS as u64) as usize;
-        let by_factor = match self.cells_by_factor(Limits { deadline, capacity }, &blank) {
+        let by_factor = match self.cells_by_factor(Limits { deadline, capacity }, bytes, &blank) {
             Ok(by_factor) => by_factor,
             Err(Halt::Deadline) => return Ok(None),
             Err(Halt::TooMany) => {
@@ -117,12 +117,17 @@ impl Linear {
         Ok(Some(Arrangement { cells, points, thin }))
     }
 
-    fn cells_by_factor(&self, mut limits: Limits, blank: &Cells) -> Result<Vec<Vec<Cells>>, Halt> {
+    fn cells_by_factor(
+        &self,
+        mut limits: Limits,
+        bytes: u64,
+        blank: &Cells,
+    ) -> Result<Vec<Vec<Cells>>, Halt> {
         let (constraints, bounds) = (&self.planes[..self.length], self.bounds.as_deref());
         let mut by_factor = Vec::new();
         for factor in Factor::all(constraints, self.dimension, bounds, limits.capacity)? {
             let whole = Region::whole(&factor);
-            forecast::check(&whole, &factor, limits)?;
+            forecast::check(&whole, &factor, limits, bytes)?;
             let lists = walk::all_cells(whole, &factor, limits, blank)?;
             let count: usize = lists.iter().map(Cells::len).sum();
             limits.capacity /= count;

@@ -70,6 +70,14 @@ impl<'a> Region<'a> {
         }
     }
 
+    /// A generous guess at the memory of one region.
+    pub fn bytes(factor: &Factor) -> u64 {
+        let size = factor.axes.len() + 2;
+        let corners = MOST_CORNERS.min(1 << size.min(30));
+        let by_corners = corners * (size_of::<Corner>() + 20 * size + factor.planes.len() / 4);
+        by_corners.max(128 * size * size) as u64
+    }
+
     /// How many planes may still cut the region.
     pub fn open_planes(&self, factor: &Factor) -> usize {
         match self {
