@@ -18,10 +18,12 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 const SOURCES: &str = "kernels-crate/src";
 const SHIPPED: &str = "ptx/kernels.ptx";
 
-const STALE: &str = "\
-ptx/kernels.ptx was not made from the sources in kernels-crate, and compiling them needs rust-src.
-Install it with `rustup component add rust-src`; docs/gpu.md has other ways.
-Then run scripts/update-ptx, and commit the result with your change.";
+/// Set by scripts/update-ptx, which must never get the shipped PTX back.
+const MUST_COMPILE: &str = "CELLGRAPH_COMPILE_PTX";
+
+const STALE: &str = "kernels-crate has changed since scripts/update-ptx made ptx/kernels.ptx.";
+const NO_RUST_SRC: &str = "Compiling the kernels needs rust-src. \
+Install it with `rustup component add rust-src`; docs/gpu.md has other ways.";
 
 fn main() -> ExitCode {
     detect_reference_data();
@@ -58,10 +60,21 @@ fn ptx(root: &Path, out: &Path) -> Result<String> {
     println!("cargo::rerun-if-changed={SOURCES}");
     let header =
         fingerprint::header(&sources, &[compile::RUSTFLAGS, compile::KERNEL_FLAGS].concat())?;
-    if compile::has_rust_src() {
-        return Ok(header + &canonical::rewrite(&compile::kernels(&sources, out)?)?);
+    let compiled = || Ok(header.clone() + &canonical::rewrite(&compile::kernels(&sources, out)?)?);
+    if env::var_os(MUST_COMPILE).is_some() {
+        return if compile::has_rust_src() { compiled() } else { Err(NO_RUST_SRC.into()) };
     }
-    shipped(root).ok().filter(|ptx| ptx.starts_with(&header)).ok_or(STALE.into())
+    match shipped(root).ok().filter(|ptx| ptx.starts_with(&header)) {
+        None if compile::has_rust_src() => compiled(),
+        None => Err(format!("{STALE}\n{NO_RUST_SRC}").into()),
+        // `cargo install` ignores rust-toolchain.toml, and another compiler's PTX is untested.
+        Some(ptx) if !compile::has_rust_src() || !compile::is_pinned_rustc() => Ok(ptx),
+        // Building `core` needs the registry, for one, and that must not stop an offline build.
+        Some(ptx) => compiled().or_else(|error| {
+            println!("cargo::warning={error}; using {SHIPPED}, which matches the sources");
+            Ok(ptx)
+        }),
+    }
 }
 
 fn shipped(root: &Path) -> Result<String> {

@@ -30,12 +30,21 @@ pub const KERNEL_FLAGS: &[&str] = &[
 /// Whether the sources of `core` are installed.
 pub fn has_rust_src() -> bool {
     println!("cargo::rerun-if-env-changed={SOURCE_OVERRIDE}");
-    let library = env::var_os(SOURCE_OVERRIDE).map(PathBuf::from).or_else(|| {
-        let output = tool("RUSTC", "rustc").args(["--print", "sysroot"]).output().ok()?;
-        let sysroot = String::from_utf8(output.stdout).ok()?;
-        Some(Path::new(sysroot.trim()).join("lib/rustlib/src/rust/library"))
-    });
+    let in_sysroot =
+        || Some(Path::new(&ask_rustc("--print=sysroot")?).join("lib/rustlib/src/rust/library"));
+    let library = env::var_os(SOURCE_OVERRIDE).map(PathBuf::from).or_else(in_sysroot);
     library.is_some_and(|library| library.join("core/src/lib.rs").is_file())
+}
+
+/// Whether this is the compiler that the kernels are tested with: the package's `rust-version`.
+pub fn is_pinned_rustc() -> bool {
+    let pinned = format!("rustc {}.", env::var("CARGO_PKG_RUST_VERSION").unwrap_or_default());
+    ask_rustc("--version").is_some_and(|version| version.starts_with(&pinned))
+}
+
+fn ask_rustc(option: &str) -> Option<String> {
+    let output = tool("RUSTC", "rustc").arg(option).output().ok()?;
+    Some(String::from_utf8(output.stdout).ok()?.trim().to_owned())
 }
 
 /// The PTX of the crate whose `lib.rs` is in `sources`, built under `out`.

@@ -1,4 +1,4 @@
-//! What build.rs does on a toolchain without rust-src. scripts/check-ptx covers the compiling.
+//! What build.rs does when it cannot compile the kernels. scripts/check-ptx covers the compiling.
 
 use std::fs;
 use std::path::Path;
@@ -25,11 +25,14 @@ fn with_crlf(text: &str) -> String {
 }
 
 /// The PTX that the script writes for the checkout in `folder`, or its complaint.
-fn run(folder: &Folder) -> Result<String, String> {
+fn run(folder: &Folder, variables: &[(&str, &str)]) -> Result<String, String> {
     let output = Command::new(folder.path("script.exe"))
         .env("CARGO_MANIFEST_DIR", folder.path(""))
         .env("OUT_DIR", folder.path(""))
-        .env("__CARGO_TESTS_ONLY_SRC_ROOT", folder.path("no-rust-src"))
+        .env("__CARGO_TESTS_ONLY_SRC_ROOT", folder.path("library"))
+        .env("CARGO_PKG_RUST_VERSION", env!("CARGO_PKG_RUST_VERSION"))
+        .env("CARGO", "no-such-cargo")
+        .envs(variables.iter().copied())
         .output()
         .unwrap();
     match output.status.success() {
@@ -46,7 +49,7 @@ fn the_shipped_ptx_is_used_only_while_it_matches_the_sources() {
     assert!(rustc.arg(folder.path("script.exe")).status().unwrap().success());
     fs::create_dir(folder.path("ptx")).unwrap();
     folder.write("ptx/kernels.ptx", with_crlf(PTX));
-    let gives_the_ptx = || run(&folder).is_ok_and(|ptx| ptx == PTX);
+    let gives_the_ptx = || run(&folder, &[]).is_ok_and(|ptx| ptx == PTX);
 
     assert!(gives_the_ptx(), "a package has no kernel sources");
     copy_with_crlf(&Path::new(ROOT).join("kernels-crate/src"), &folder.path("kernels-crate/src"));
@@ -55,7 +58,18 @@ fn the_shipped_ptx_is_used_only_while_it_matches_the_sources() {
     folder.write("kernels-crate/src/lib.rs.orig", "");
     assert!(gives_the_ptx(), "stray files do not count");
 
+    let must_compile = [("CELLGRAPH_COMPILE_PTX", "1")];
+    assert!(run(&folder, &must_compile).unwrap_err().contains("needs rust-src"));
+
+    fs::create_dir_all(folder.path("library/core/src")).unwrap();
+    folder.write("library/core/src/lib.rs", "");
+    let other_compiler = [("CARGO_PKG_RUST_VERSION", "1.0")];
+    assert!(run(&folder, &other_compiler).is_ok() && !folder.path("Cargo.toml").exists());
+    assert!(gives_the_ptx() && folder.path("Cargo.toml").exists(), "a failed compile falls back");
+    assert!(run(&folder, &must_compile).is_err());
+    fs::remove_dir_all(folder.path("library")).unwrap();
+
     let nested = "kernels-crate/src/split/halve.rs";
     folder.write(nested, folder.read_text(nested).replace("count / 2", "count / 3"));
-    assert!(run(&folder).unwrap_err().contains("rustup component add rust-src"));
+    assert!(run(&folder, &[]).unwrap_err().contains("rustup component add rust-src"));
 }

@@ -4,10 +4,12 @@
 
 use cellgraph_host::engine::{Algorithm, Device, Options, Source, Wanted};
 use cellgraph_host::meter::Cost;
+use cellgraph_host::sampling::{Sampler, Sampling};
 use cellgraph_host::{Alphabet, Graph, Vectors};
 use fastrand::Rng;
 
 use crate::common::{self, oracle::pack};
+use crate::random_lines;
 
 /// The rows of the full `rotations` workload.
 const FULL_SCALE: f64 = 4e6;
@@ -52,6 +54,18 @@ struct Counted {
     whole: Cost,
 }
 
+fn describe(stage: &str, cost: Cost, least_bytes: usize) -> String {
+    let moved = cost.global_sectors * 32;
+    format!(
+        "  {stage}: {} launches, {} warp instructions, {:.0}% of lanes active, \
+         {moved} bytes moved, least {least_bytes} ({:.1} times)\n",
+        cost.launches,
+        cost.warp_instructions,
+        cost.active_lanes as f64 / cost.warp_instructions as f64 / 0.32,
+        moved as f64 / least_bytes as f64,
+    )
+}
+
 fn count(name: &str, vectors: &Vectors, algorithm: Algorithm) -> Counted {
     let engine =
         common::engine(Options { algorithm, device: Device::Emulator, ..Options::default() });
@@ -65,17 +79,7 @@ fn count(name: &str, vectors: &Vectors, algorithm: Algorithm) -> Counted {
     let sizes = (vectors.len(), graph.cells.len(), graph.edges.len());
     let mut report = format!("{name}, {algorithm}: (rows, cells, edges) = {sizes:?}\n");
     let floors = [vectors.bytes().len() + cell_bytes, cell_bytes + edge_bytes];
-    for ((stage, cost), least) in [("cells", cells), ("edges", edges)].into_iter().zip(floors) {
-        let moved = cost.global_sectors * 32;
-        report += &format!(
-            "  {stage}: {} launches, {} warp instructions, {:.0}% of lanes active, \
-             {moved} bytes moved, least {least} ({:.1} times)\n",
-            cost.launches,
-            cost.warp_instructions,
-            cost.active_lanes as f64 / cost.warp_instructions as f64 / 0.32,
-            moved as f64 / least as f64,
-        );
-    }
+    report += &(describe("cells", cells, floors[0]) + &describe("edges", edges, floors[1]));
     print!("{report}");
     Counted { graph, cells, edges, whole: engine.cost().unwrap() }
 }
@@ -129,4 +133,35 @@ fn constant_columns_add_no_launch_to_split() {
         count(&format!("{padding} constant columns"), &vectors, Algorithm::Split).edges.launches
     });
     assert_eq!(launches[0], launches[1]);
+}
+
+#[test]
+fn the_other_stages_stay_near_their_documented_traffic() {
+    let scene = random_lines(128);
+    let sampling = Sampling::random(&scene, Sampler::Uniform, 20_000, 1).unwrap();
+    let engine = common::engine(Options { device: Device::Emulator, ..Options::default() });
+    let graph = engine.build(Source::Samples(&sampling), Wanted::EDGES).unwrap().graph;
+    let labels = engine.components(&graph).unwrap().labels;
+    let middle = labels[labels.len() / 2];
+    let last = labels.iter().rposition(|&label| label == middle).unwrap() as u32;
+    let path = engine.shortest_path(&graph, None, middle, last).unwrap().unwrap();
+    engine.index(&graph.cells).unwrap().look_up(&graph.cells, engine.meter()).unwrap();
+
+    let (cells, edges) = (graph.cells.bytes().len(), size_of_val(&graph.edges[..]));
+    let least_and_ceiling = [
+        ("sample", sampling.len() * graph.cells.stride(), 3),
+        ("components", edges + size_of_val(&labels[..]), 15),
+        ("search", edges + size_of_val(&path[..]), 30),
+        ("index", cells, 90),
+        ("lookup", cells + size_of_val(&labels[..]), 30),
+    ];
+    let stages = engine.meter().take();
+    let sizes = (graph.cells.len(), graph.edges.len(), path.len());
+    let mut report = format!("128 lines: (cells, edges, cells on the path) = {sizes:?}\n");
+    for (name, least, ceiling) in least_and_ceiling {
+        let cost = stages.iter().find(|stage| stage.name == name).unwrap().cost.unwrap();
+        report += &describe(name, cost, least);
+        assert!(cost.global_sectors as usize * 32 <= ceiling * least, "{report}");
+    }
+    print!("{report}");
 }

@@ -3,8 +3,9 @@
 use cellgraph_host::engine::{Algorithm, Options, Source, Wanted};
 use fastrand::Rng;
 
+use crate::common::Folder;
 use crate::common::oracle::{self, pack, related_rows};
-use crate::{build, common, options, shapes};
+use crate::{build, build_on_cpu, common, options, shapes};
 
 const ALGORITHMS: [Algorithm; 4] =
     [Algorithm::Naive, Algorithm::Heuristic, Algorithm::Tree, Algorithm::Split];
@@ -50,5 +51,46 @@ fn the_stages_account_for_all_the_work() {
     assert_eq!(names, ["cells", "edges/build", "edges/search", "edges"]);
     if let Some(total) = engine.cost() {
         assert_eq!(total - stages[0].cost.unwrap(), stages[3].cost.unwrap());
+    }
+}
+
+#[test]
+fn random_inputs_shapes_and_caps_give_the_cpus_result() {
+    for seed in 0..40 {
+        let rng = &mut Rng::with_seed(seed);
+        let symbols = [2, 2, 2, 3, 4, 16, 17, 256][rng.usize(..8)];
+        let length = [1, 2, 7, 8, 16, 32, 63, 64, 65, 127, 128, 129, 256, 700][rng.usize(..14)];
+        let size = rng.usize(1..700);
+        let vectors = pack(&related_rows(rng, size, length, symbols), length, symbols);
+        let options = Options {
+            block_size: rng.bool().then(|| 32 * rng.u32(1..=32)),
+            grid_size: rng.bool().then(|| rng.u32(1..9)),
+            device_memory: rng.bool().then(|| rng.u64(20_000..60_000)),
+            ..options()
+        };
+        assert_eq!(build(&vectors, options), build_on_cpu(&vectors), "seed {seed}");
+    }
+}
+
+#[test]
+#[cfg_attr(not(reference_data), ignore = "needs CELLGRAPH_REFERENCE")]
+fn published_counts_come_out_of_the_device() {
+    let device = options().device.to_string();
+    let files = [
+        ("sgb-words.txt", "--algorithm=split", [5757, 14135, 853]),
+        ("Skwara2023_Butyrate.csv", "--algorithm=naive --column=sequences", [577, 520, 266]),
+        ("Skwara2023_Butyrate.csv", "--algorithm=heuristic --column=sequences", [577, 520, 266]),
+        ("group_dir_per_gene_py3.tsv", "--algorithm=tree --column=umi", [160, 51, 110]),
+    ];
+    for (file, flags, counts) in files {
+        let file = common::reference(&format!("data/vectors/{file}"));
+        let mut arguments = vec!["build", &file, "--device", &device, "--components", "--json"];
+        arguments.extend(flags.split(' '));
+        let summary = Folder::new().run(&arguments).exits(0).json();
+        assert_eq!(
+            ["cells", "edges", "components"].map(|key| summary[key].clone()),
+            counts,
+            "{file}"
+        );
     }
 }

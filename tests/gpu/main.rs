@@ -19,9 +19,12 @@ mod sort;
 mod split;
 mod trie;
 
-use cellgraph_host::Vectors;
+use std::path::Path;
+
 use cellgraph_host::engine::{Built, Device, Options, Source, Wanted};
 use cellgraph_host::gpu::{DeviceRows, Gpu, device};
+use cellgraph_host::scene::Scene;
+use cellgraph_host::{Vectors, formats};
 use fastrand::Rng;
 
 /// Empty, single, and to either side of a warp, a block and two blocks.
@@ -82,4 +85,15 @@ fn awkward_inputs(rng: &mut Rng) -> Vec<(&'static str, Vec<Vec<u8>>)> {
         ("star", (0..=520).map(|one| with_ones(520, &[one])).collect()),
         ("chain", (0..=300).map(|ones| with_ones(300, &Vec::from_iter(0..ones))).collect()),
     ]
+}
+
+/// A square, cut by `count` lines.
+fn random_lines(count: usize) -> Scene {
+    let mut rng = Rng::with_seed(28);
+    let mut text = "space = 'euclidean'\nbounds = [[-1, 1], [-1, 1]]\n[constraints]\n".to_owned();
+    for name in 0..count {
+        let (a, b, c) = (rng.i32(1..1000), rng.i32(-1000..1000), rng.i32(-500..500));
+        text += &format!("c{name} = '{a} * x + {b} * y >= {c}'\n");
+    }
+    formats::scene::parse(&text, Path::new("lines.toml")).unwrap()
 }

@@ -1,14 +1,12 @@
 //! Input that is larger than the device's memory.
 
-use std::path::Path;
-
 use cellgraph_host::engine::{Algorithm, Device, Options, Source, Wanted};
 use cellgraph_host::sampling::{Sampler, Sampling};
-use cellgraph_host::{Alphabet, Error, Vectors, formats};
+use cellgraph_host::{Alphabet, Error, Vectors};
 use fastrand::Rng;
 
 use crate::common::oracle::{self, pack, related_rows};
-use crate::{awkward_inputs, build, build_on_cpu, common, options};
+use crate::{awkward_inputs, build, build_on_cpu, common, options, random_lines};
 
 fn capped(bytes: u64) -> Options {
     Options { device_memory: Some(bytes), ..options() }
@@ -95,13 +93,7 @@ fn a_clique_whose_edges_exceed_the_cap_goes_through() {
 
 #[test]
 fn a_scene_gives_the_cpus_graph_with_and_without_a_cap() {
-    let mut rng = Rng::with_seed(28);
-    let mut text = "space = 'euclidean'\nbounds = [[-1, 1], [-1, 1]]\n[constraints]\n".to_owned();
-    for name in 0..40 {
-        let [a, b, c] = [(); 3].map(|()| rng.u32(1..1000));
-        text += &format!("c{name} = '{a} * x + {} * y >= {}'\n", b as i32 - 500, c as i32 - 500);
-    }
-    let scene = formats::scene::parse(&text, Path::new("lines.toml")).unwrap();
+    let scene = random_lines(40);
     for sampler in [Sampler::Uniform, Sampler::Lines] {
         let sampling = Sampling::random(&scene, sampler, 3000, 5).unwrap();
         let on_cpu = Options { device: Device::Cpu, ..Options::default() };

@@ -5,6 +5,7 @@ use std::mem::swap;
 use cellgraph_kernels::device::{Global, GlobalMut};
 use cellgraph_kernels::radix::{CountDigits, DIGITS, Pass, ScatterByDigit, TILE};
 
+use super::scan::Scanner;
 use super::{Buffer, Gpu};
 use crate::Result;
 
@@ -25,14 +26,15 @@ impl Gpu {
         let mut other_keys = self.allocate(count as usize)?;
         let mut other_values =
             values.as_ref().map(|_| self.allocate(count as usize)).transpose()?;
-        let counts =
-            (tiles > 1).then(|| self.allocate((tiles * DIGITS + 1) as usize)).transpose()?;
+        let counts_len = (tiles * DIGITS + 1) as usize;
+        let counts = (tiles > 1).then(|| self.allocate(counts_len)).transpose()?;
+        let scanner = Scanner::new(self, counts_len)?;
         while varying != 0 {
             let pass = Pass { keys: keys.view(), count, shift: varying.trailing_zeros() };
             varying &= !(u64::from(DIGITS - 1) << pass.shift);
             if let Some(counts) = &counts {
                 self.launch_blocks(tiles, CountDigits { pass, counts: counts.view_mut() })?;
-                self.scan(counts)?;
+                scanner.scan(counts)?;
             }
             let scatter = ScatterByDigit {
                 pass,

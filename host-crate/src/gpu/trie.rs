@@ -4,6 +4,7 @@ use cellgraph_kernels::device::Global;
 use cellgraph_kernels::trie::{BuildLevel, FindBranches, FindNeighbours, LookUp, Trie};
 
 use super::edges::EdgeBuffer;
+use super::scan::Scanner;
 use super::{Buffer, DeviceRows, Gpu, checked_count};
 use crate::{Alphabet, Result, Vectors, memory};
 
@@ -38,8 +39,9 @@ impl DeviceTrie {
         let nodes = starts[levels as usize] as usize;
         let entries = gpu.zeroed(nodes * Trie::node_entries(radix_bits) as usize)?;
         let trie = Self { gpu: gpu.clone(), entries, radix_bits, bits };
+        let scanner = Scanner::new(gpu, children.len())?;
         for level in 0..levels {
-            gpu.scan(&children)?;
+            scanner.scan(&children)?;
             let build = BuildLevel {
                 cells: cells.view(),
                 trie: trie.view(),
