@@ -9,6 +9,7 @@
 use crate::device::warp::{WARP_SIZE, lane_id, warp_vote_ballot};
 use crate::device::{Global, GlobalMut, argument, kernel};
 use crate::primitives::{grid, pack, warp};
+use crate::radix::DIGIT_BITS;
 use crate::rows::{self, CHUNK_BITS, Rows};
 
 /// The longest run that is settled by comparison. A warp sees this far to either side.
@@ -43,10 +44,15 @@ argument! {
 }
 
 impl KeyLayout {
-    /// Keys for rows of `row_bits` bits in `runs` runs.
-    pub fn new(row_bits: u32, runs: u32) -> Self {
+    /// Keys for `count` rows of `row_bits` bits in `runs` runs.
+    pub fn new(row_bits: u32, count: u32, runs: u32) -> Self {
         let fork_bits = pack::bits_to_number(2 * row_bits);
-        let window_bits = (u64::BITS - pack::bits_to_number(runs) - fork_bits).min(row_bits);
+        let fixed = pack::bits_to_number(runs) + fork_bits;
+        // The bits that would separate a run's rows if they were random, and a digit more.
+        // Wider keys cost more passes than they save rounds.
+        let enough = 2 * (count / runs).ilog2() + DIGIT_BITS;
+        let key_bits = (fixed + enough).next_multiple_of(DIGIT_BITS).min(u64::BITS);
+        let window_bits = (key_bits - fixed).min(row_bits);
         Self { row_bits, fork_bits, window_bits }
     }
 

@@ -124,15 +124,15 @@ fn a_star_costs_in_proportion_to_its_bits() {
 }
 
 #[test]
-fn constant_columns_add_no_launch_to_split() {
+fn constant_columns_add_no_launch() {
     let launches = [0, 1000].map(|padding| {
         let mut rng = Rng::with_seed(2);
         let mut row = || [vec![1; padding], (0..12).map(|_| rng.u8(..2)).collect()].concat();
         let rows: Vec<Vec<u8>> = (0..1500).map(|_| row()).collect();
         let vectors = pack(&rows, padding + 12, 2);
-        count(&format!("{padding} constant columns"), &vectors, Algorithm::Split).edges.launches
+        count(&format!("{padding} constant columns"), &vectors, Algorithm::Split).whole.launches
     });
-    assert_eq!(launches[0], launches[1]);
+    assert!(launches[1] <= launches[0], "{launches:?}");
 }
 
 #[test]

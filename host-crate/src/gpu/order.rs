@@ -47,7 +47,7 @@ impl Tied {
     }
 
     fn layout(&self, rows: &DeviceRows) -> KeyLayout {
-        KeyLayout::new(rows.bits(), self.agreed.len() as u32)
+        KeyLayout::new(rows.bits(), self.rows.len() as u32, self.agreed.len() as u32)
     }
 
     /// Sorts the rows by their keys, and returns those.
