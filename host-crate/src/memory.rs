@@ -30,6 +30,12 @@ pub fn filled<T: Clone>(count: usize, value: T) -> Result<Vec<T>> {
     Ok(values)
 }
 
+/// Cuts `slice` into consecutive parts, for threads to fill.
+pub fn cut<T>(mut slice: &mut [T], sizes: impl IntoIterator<Item = usize>) -> Vec<&mut [T]> {
+    let parts = sizes.into_iter().map(|size| slice.split_off_mut(..size));
+    parts.map(|part| part.expect("the sizes add up to the slice's length")).collect()
+}
+
 /// Refuses to take `bytes` more than there are. An overcommitting system would grant them, and
 /// kill the process later without a word.
 pub fn ensure_room(bytes: usize) -> Result<()> {

@@ -64,7 +64,10 @@ fn the_fingerprint_covers_the_scene_but_not_the_query() {
 fn the_fingerprint_keeps_its_encoding() {
     let text =
         with_constraints(&format!("{PLANE}blocked = 'c0 or not c1'\n"), &["x^2 > 0.5y", "y <= 17"]);
-    assert_eq!(scene(&text).fingerprint(), "1d5caefb6779f3b7fcade830a45d59cba0cc9a39b5b254fba6585b8c036fb545");
+    assert_eq!(
+        scene(&text).fingerprint(),
+        "1d5caefb6779f3b7fcade830a45d59cba0cc9a39b5b254fba6585b8c036fb545"
+    );
 }
 
 #[test]

@@ -3,9 +3,11 @@
 
 use std::ops::Range;
 
+use bytemuck::Zeroable;
 use rayon::prelude::*;
 
-use crate::{Result, memory};
+use super::arena::Arena;
+use crate::Result;
 
 /// Items in a chunk: few enough to sort in the L2 cache, enough for pieces of several cache lines.
 pub const CHUNK: usize = 1 << 15;
@@ -17,23 +19,21 @@ pub fn bucket_count(items: usize) -> usize {
     (items / ITEMS_PER_BUCKET).next_power_of_two().min(MAX_BUCKETS)
 }
 
-pub struct Chunk<T> {
-    items: Vec<T>,
+pub struct Chunk<'a, T> {
+    items: &'a [T],
     /// Where each bucket's piece starts, and where the last ends.
     starts: Vec<u32>,
 }
 
-impl<T: Copy + Default> Chunk<T> {
+impl<'a, T: Zeroable> Chunk<'a, T> {
+    /// From `(bucket, item)` pairs.
     pub fn new(
-        items: &[T],
+        items: impl ExactSizeIterator<Item = (usize, T)> + Clone,
         buckets: usize,
-        bucket_of: impl Fn(usize, &T) -> usize,
+        arena: &'a Arena<T>,
     ) -> Result<Self> {
-        let mut sorted = memory::filled(items.len(), T::default())?;
-        let mut starts = Vec::new();
-        let numbered =
-            items.iter().enumerate().map(|(index, item)| (bucket_of(index, item), *item));
-        counting_sort(numbered, buckets, &mut starts, &mut sorted);
+        let (sorted, mut starts) = (arena.take(items.len())?, Vec::new());
+        counting_sort(items, buckets, &mut starts, sorted);
         Ok(Self { items: sorted, starts })
     }
 }
@@ -64,13 +64,13 @@ pub fn counting_sort<T>(
     starts.pop();
 }
 
-pub struct Buckets<T> {
-    chunks: Vec<Chunk<T>>,
+pub struct Buckets<'a, T> {
+    chunks: Vec<Chunk<'a, T>>,
     count: usize,
 }
 
-impl<T: Copy + Default + Send + Sync> Buckets<T> {
-    pub fn from_chunks(chunks: Vec<Chunk<T>>, count: usize) -> Self {
+impl<'a, T: Copy + Zeroable + Send + Sync> Buckets<'a, T> {
+    pub fn from_chunks(chunks: Vec<Chunk<'a, T>>, count: usize) -> Self {
         Self { chunks, count }
     }
 
@@ -78,15 +78,16 @@ impl<T: Copy + Default + Send + Sync> Buckets<T> {
     pub fn new(
         len: usize,
         count: usize,
+        arena: &'a Arena<T>,
         make: impl Fn(Range<usize>, &mut Vec<T>, &mut Vec<u16>) + Sync,
     ) -> Result<Self> {
-        memory::ensure_room(len * size_of::<T>())?;
         let starts = (0..len).into_par_iter().step_by(CHUNK);
         let chunks = starts.map_init(<(Vec<T>, Vec<u16>)>::default, |(items, buckets), start| {
             items.clear();
             buckets.clear();
             make(start..len.min(start + CHUNK), items, buckets);
-            Chunk::new(items, count, |index, _| usize::from(buckets[index]))
+            let buckets = buckets.iter().map(|&bucket| usize::from(bucket));
+            Chunk::new(buckets.zip(items.iter().copied()), count, arena)
         });
         Ok(Self { chunks: chunks.collect::<Result<_>>()?, count })
     }
@@ -112,10 +113,4 @@ impl<T: Copy + Default + Send + Sync> Buckets<T> {
         }
         sizes
     }
-}
-
-/// Cuts `slice` into consecutive parts, for threads to fill.
-pub fn cut<T>(mut slice: &mut [T], sizes: impl IntoIterator<Item = usize>) -> Vec<&mut [T]> {
-    let parts = sizes.into_iter().map(|size| slice.split_off_mut(..size));
-    parts.map(|part| part.expect("the sizes add up to the slice's length")).collect()
 }

@@ -1,5 +1,6 @@
 //! The CPU engine.
 
+mod arena;
 mod buckets;
 mod cells;
 mod pairs;

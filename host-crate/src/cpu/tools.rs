@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::buckets::{CHUNK, cut};
+use super::buckets::CHUNK;
 use crate::graph::Edge;
 use crate::progress::Progress;
 use crate::{Result, memory};
@@ -51,7 +51,7 @@ pub fn edges_by_cell<Scratch: Default>(
     });
     let parts: Vec<Vec<Edge>> = parts.collect();
     let mut edges = memory::zeroed(parts.iter().map(Vec::len).sum())?;
-    let targets = cut(&mut edges, parts.iter().map(Vec::len));
+    let targets = memory::cut(&mut edges, parts.iter().map(Vec::len));
     targets.into_par_iter().zip(&parts).for_each(|(target, part)| target.copy_from_slice(part));
     Ok(edges)
 }

@@ -12,7 +12,7 @@ pub use stream::Stream;
 
 use rayon::prelude::*;
 
-use super::buckets::{CHUNK, cut};
+use super::buckets::CHUNK;
 use super::rows::Rows;
 use crate::engine::{Built, Wanted};
 use crate::graph::ABSENT;
@@ -49,9 +49,11 @@ fn keep_present(order: &[u32]) -> Result<Vec<u32>> {
     }
     let sizes: Vec<usize> = order.par_chunks(CHUNK).map(|chunk| present(chunk).count()).collect();
     let mut kept = memory::zeroed(sizes.iter().sum())?;
-    cut(&mut kept, sizes).into_par_iter().zip(order.par_chunks(CHUNK)).for_each(|(part, chunk)| {
-        part.iter_mut().zip(present(chunk)).for_each(|(slot, &row)| *slot = row);
-    });
+    memory::cut(&mut kept, sizes).into_par_iter().zip(order.par_chunks(CHUNK)).for_each(
+        |(part, chunk)| {
+            part.iter_mut().zip(present(chunk)).for_each(|(slot, &row)| *slot = row);
+        },
+    );
     Ok(kept)
 }
 

@@ -8,9 +8,8 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::aliases::Aliases;
-use crate::cpu::buckets::cut;
 use crate::cpu::rows::{Rows, prefetch};
-use crate::cpu::scattered;
+use crate::cpu::{ones, scattered};
 use crate::progress::Progress;
 use crate::{Result, memory};
 
@@ -50,11 +49,12 @@ fn set_bits(masks: &[u64]) -> Result<Vec<u32>> {
     let count = |masks: &[u64]| masks.iter().map(|mask| mask.count_ones() as usize).sum();
     let sizes: Vec<usize> = masks.chunks(BLOCKS_PER_TASK).map(count).collect();
     let mut numbers = memory::zeroed(sizes.iter().sum())?;
-    let tasks = cut(&mut numbers, sizes).into_par_iter().zip(masks.par_chunks(BLOCKS_PER_TASK));
+    let tasks =
+        memory::cut(&mut numbers, sizes).into_par_iter().zip(masks.par_chunks(BLOCKS_PER_TASK));
     tasks.enumerate().for_each(|(task, (part, masks))| {
         let mut slots = part.iter_mut();
         for (block, &mask) in (task * BLOCKS_PER_TASK..).zip(masks) {
-            for (bit, slot) in crate::cpu::ones(mask).zip(&mut slots) {
+            for (bit, slot) in ones(mask).zip(&mut slots) {
                 *slot = (block * BLOCK + bit) as u32;
             }
         }
@@ -99,6 +99,7 @@ impl<'a> Table<'a> {
             let (hashing, placing, checking) = (behind(0), behind(1), behind(2));
             if let Some(index) = hashing {
                 for (row, probe) in rows_of(index).zip(&mut probes[index % 4]) {
+                    self.rows.prefetch(row.saturating_add(BLOCK as u32));
                     *probe = self.start(row);
                 }
             }
@@ -112,7 +113,7 @@ impl<'a> Table<'a> {
             if let Some(index) = checking {
                 let rows = rows_of(index);
                 masks[index] = u64::MAX >> (BLOCK - rows.len());
-                for bit in crate::cpu::ones(contested[index % 4]) {
+                for bit in ones(contested[index % 4]) {
                     let dropped = self.is_repeat(rows.start + bit as u32, probes[index % 4][bit]);
                     masks[index] ^= u64::from(dropped) << bit;
                 }

@@ -1,5 +1,6 @@
 //! Sorts row numbers by their rows, one word at a time: only rows that tie go on to the next word.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -7,12 +8,13 @@ use rayon::prelude::*;
 
 use super::LOOKAHEAD;
 use super::aliases::Aliases;
-use crate::Result;
-use crate::cpu::buckets::{Buckets, bucket_count, counting_sort, cut};
+use crate::cpu::arena::Arena;
+use crate::cpu::buckets::{Buckets, bucket_count, counting_sort};
 use crate::cpu::rows::Rows;
 use crate::cpu::scattered;
 use crate::graph::ABSENT;
 use crate::progress::Progress;
+use crate::{Result, memory};
 
 /// More rows than this are partitioned by all threads; fewer are sorted by one.
 const PARALLEL: usize = 1 << 15;
@@ -22,7 +24,7 @@ const RADIX_FROM: usize = 96;
 /// This few rows are compared whole, instead of word by word.
 const FEW: usize = 4;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, bytemuck::Zeroable)]
 #[repr(C, packed(4))]
 struct Item {
     key: u64,
@@ -82,17 +84,13 @@ impl Sorter<'_> {
     ) -> Result<Vec<(&'o mut [u32], usize)>> {
         let word = self.first_varying_word(order, word);
         let splitters = self.splitters(order, word);
-        // Odd buckets hold the keys that equal a splitter, so that a frequent key ends up alone.
-        let bucket_of = |key: u64| {
-            let below = splitters.partition_point(|&splitter| splitter < key);
-            (2 * below + usize::from(splitters.get(below) == Some(&key))) as u16
-        };
+        let arena = Arena::new(order.len());
         let buckets =
-            Buckets::new(order.len(), 2 * splitters.len() + 1, |range, items, buckets| {
+            Buckets::new(order.len(), 2 * splitters.len(), &arena, |range, items, buckets| {
                 self.load(&order[range], word, items);
-                buckets.extend(items.iter().map(|item| bucket_of(item.key)));
+                classify(items, &splitters, buckets);
             })?;
-        let parts = cut(order, buckets.sizes()).into_par_iter().enumerate();
+        let parts = memory::cut(order, buckets.sizes()).into_par_iter().enumerate();
         let ties = parts.map_init(Scratch::default, |scratch, (bucket, part)| {
             if bucket % 2 == 1 && part.len() > PARALLEL && word + 1 < self.rows.words() {
                 let items = buckets.pieces(bucket).flatten();
@@ -119,12 +117,14 @@ impl Sorter<'_> {
         order.par_iter().fold(|| until, shorten).min().unwrap_or(from)
     }
 
+    /// A power of two of ascending keys, the last the highest possible.
     fn splitters(&self, order: &[u32], word: usize) -> Vec<u64> {
         let picks = scattered(order.len(), bucket_count(order.len()) * SAMPLES_PER_BUCKET);
         let mut keys: Vec<u64> = picks.map(|index| self.rows.key(order[index], word)).collect();
         keys.sort_unstable();
-        keys = keys.into_iter().skip(SAMPLES_PER_BUCKET - 1).step_by(SAMPLES_PER_BUCKET).collect();
+        keys = keys.into_iter().step_by(SAMPLES_PER_BUCKET).skip(1).collect();
         keys.dedup();
+        keys.resize((keys.len() + 1).next_power_of_two(), u64::MAX);
         keys
     }
 
@@ -185,6 +185,27 @@ impl Sorter<'_> {
         if !self.dropped_any.load(Relaxed) {
             self.dropped_any.store(true, Relaxed);
         }
+    }
+}
+
+/// Appends each item's bucket. Odd buckets hold the keys that equal a splitter, so that a frequent
+/// key ends up alone. Several binary searches run abreast, since each waits for its own loads.
+fn classify(items: &[Item], splitters: &[u64], buckets: &mut Vec<u16>) {
+    const ABREAST: usize = 8;
+    let splitter = |index: usize| splitters[index & (splitters.len() - 1)];
+    for items in items.chunks(ABREAST) {
+        let keys: [u64; ABREAST] =
+            std::array::from_fn(|nth| items.get(nth).map_or(0, |item| item.key));
+        let mut below = [0; ABREAST];
+        for step in (0..splitters.len().ilog2()).rev().map(|power| 1 << power) {
+            for (below, key) in below.iter_mut().zip(keys) {
+                *below =
+                    select_unpredictable(splitter(*below + step - 1) < key, *below + step, *below);
+            }
+        }
+        let bucket =
+            |nth: usize| (2 * below[nth] + usize::from(splitter(below[nth]) == keys[nth])) as u16;
+        buckets.extend((0..items.len()).map(bucket));
     }
 }
 

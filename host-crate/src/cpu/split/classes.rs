@@ -1,6 +1,6 @@
 //! Groups cells by a hash, inside the cache.
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, bytemuck::Zeroable)]
 pub struct Keyed {
     pub hash: u32,
     pub cell: u32,

@@ -5,25 +5,27 @@
 
 use rayon::prelude::*;
 
-use crate::cpu::buckets::{Buckets, CHUNK, Chunk, bucket_count, counting_sort, cut};
+use crate::cpu::arena::Arena;
+use crate::cpu::buckets::{Buckets, CHUNK, Chunk, bucket_count, counting_sort};
 use crate::graph::Edge;
 use crate::{Result, memory};
 
-pub struct Found {
+pub struct Found<'a> {
     /// The newest edges. The search appends to them.
     pub edges: Vec<Edge>,
     /// Room for the search to work in.
     pub folds: Vec<u64>,
-    chunks: Vec<Chunk<Edge>>,
+    chunks: Vec<Chunk<'a, Edge>>,
+    arena: &'a Arena<Edge>,
     cells: usize,
     /// A bucket holds the edges of `1 << shift` consecutive cells.
     shift: u32,
 }
 
-impl Found {
-    pub fn new(cells: usize) -> Self {
+impl<'a> Found<'a> {
+    pub fn new(cells: usize, arena: &'a Arena<Edge>) -> Self {
         let shift = cells.div_ceil(bucket_count(cells)).next_power_of_two().ilog2();
-        Self { edges: Vec::new(), folds: Vec::new(), chunks: Vec::new(), cells, shift }
+        Self { edges: Vec::new(), folds: Vec::new(), chunks: Vec::new(), arena, cells, shift }
     }
 
     fn buckets(&self) -> usize {
@@ -37,9 +39,8 @@ impl Found {
 
     fn seal(&mut self) -> Result<()> {
         if !self.edges.is_empty() {
-            let shift = self.shift;
-            self.chunks
-                .push(Chunk::new(&self.edges, self.buckets(), |_, &[u, _]| u as usize >> shift)?);
+            let edges = self.edges.iter().map(|&edge| (edge[0] as usize >> self.shift, edge));
+            self.chunks.push(Chunk::new(edges, self.buckets(), self.arena)?);
             self.edges.clear();
         }
         Ok(())
@@ -52,7 +53,7 @@ impl Found {
         search: impl Fn(Task, &mut Scratch, &mut Self) -> Result<()> + Sync + Send,
     ) -> Result<()> {
         self.seal()?;
-        let start = || (Scratch::default(), Self::new(self.cells));
+        let start = || (Scratch::default(), Self::new(self.cells, self.arena));
         let parts = tasks.try_fold(start, |(mut scratch, mut found), task| {
             search(task, &mut scratch, &mut found).map(|()| (scratch, found))
         });
@@ -69,8 +70,10 @@ impl Found {
         let buckets = Buckets::from_chunks(self.chunks, count);
         let sizes = buckets.sizes();
         let mut edges = memory::zeroed(sizes.iter().sum())?;
-        let parts =
-            cut(&mut edges, sizes).into_par_iter().enumerate().filter(|(_, part)| !part.is_empty());
+        let parts = memory::cut(&mut edges, sizes)
+            .into_par_iter()
+            .enumerate()
+            .filter(|(_, part)| !part.is_empty());
         parts.for_each_init(Vec::new, |starts, (bucket, part)| {
             let edges = buckets.pieces(bucket).flatten();
             counting_sort(

@@ -17,6 +17,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::arena::Arena;
 use super::buckets::{Buckets, CHUNK, bucket_count};
 use super::rows::{Rows, Span};
 use super::{Simd, numbers, ones, scattered};
@@ -40,7 +41,8 @@ const LOOKAHEAD: usize = 32;
 pub fn edges(cells: &Vectors, simd: Simd) -> Result<Vec<Edge>> {
     let progress = Progress::new("finding edges", 2 * cells.len() as u64);
     let search = Search { rows: Rows::of(cells), simd, progress };
-    let mut found = Found::new(cells.len());
+    let arena = Arena::new(2 * cells.len());
+    let mut found = Found::new(cells.len(), &arena);
     if cells.len() > 1 {
         search.group(&numbers(cells.len())?, &search.scope(0..cells.length(), 0), &mut found)?;
     }
@@ -94,8 +96,8 @@ impl Search<'_> {
             advance(part.len());
             self.runs(part, early.span, late, found)
         })?;
-        let count = bucket_count(group.len());
-        let buckets = Buckets::new(group.len(), count, |range, keyed, buckets| {
+        let (count, arena) = (bucket_count(group.len()), Arena::new(group.len()));
+        let buckets = Buckets::new(group.len(), count, &arena, |range, keyed, buckets| {
             keyed.extend(group[range].iter().map(|&cell| self.keyed(cell, late.span)));
             buckets.extend(keyed.iter().map(|item| item.bucket(count)));
         })?;

@@ -75,7 +75,7 @@ impl Judge<'_> {
             let is_header = row.len() > 1 && row.iter().any(|field| field.chars().count() > 1)
                 || is_usual_name(row[0]);
             let is_first = !self.is_below_header(index, row.len());
-return heading_if(self.request.is_table && is_header && is_first && !has_values);
+            return heading_if(self.request.is_table && is_header && is_first && !has_values);
         };
         if row.len() != width && has_values {
             // Such as "Run 3 of 12", but not a row with a field too many or too few.
