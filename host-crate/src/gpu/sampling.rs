@@ -75,8 +75,8 @@ impl Layout {
     fn of(table: &Table) -> Self {
         match table.width() - 1 {
             _ if table.frame().rotation => Self::Rotations,
-            ..=ClassifyPoints3::FEATURES => Self::Points3,
-            ..=ClassifyPoints9::FEATURES => Self::Points9,
+            features if features <= ClassifyPoints3::FEATURES => Self::Points3,
+            features if features <= ClassifyPoints9::FEATURES => Self::Points9,
             _ => Self::Wide,
         }
     }

@@ -21,6 +21,7 @@ pub type Column = [f64; TILE];
 /// Fills in every feature but the leading 1, for the states from `first` on. Past the last state,
 /// a column's values mean nothing.
 #[inline(always)]
+#[allow(clippy::needless_range_loop, reason = "plain indices over a whole tile vectorise")]
 pub fn fill(table: &Table, states: States, first: usize, columns: &mut [Column]) {
     let frame = table.frame();
     let (variables, products) = columns.split_at_mut(table.variables());

@@ -68,7 +68,7 @@ fn every_simd_level_gives_the_exact_signs_of_the_states() {
             let states = sampling.states(&(0..131).collect::<Vec<_>>()).unwrap();
             let mut expected = Vec::new();
             for state in states.chunks(scene.space.state_length()) {
-                assert!(scene.space.contains(state));
+                assert!(scene.space.bounds_test()(state));
                 let variables = scene.space.exact_variables(state);
                 let bit = |c: &crate::scene::Constraint| {
                     ['0', '1'][usize::from(c.is_satisfied(&variables))]

@@ -73,7 +73,7 @@ pub enum Shape {
         radius: Rational,
     },
     /// Triangles; only in R^3 and for rotations.
-    Mesh(Mesh),
+    Mesh(Box<Mesh>),
 }
 
 impl Shape {

@@ -85,13 +85,6 @@ impl Formula {
             Self::Any(parts) => parts.iter().any(|part| part.holds(on_side)),
         }
     }
-
-    /// The formula's value inside the cell with this packed vector.
-    pub fn holds_in(&self, cell: &[u8]) -> bool {
-        self.holds(&|Side { position, bit }| {
-            (cell[position as usize / 8] & (0x80 >> (position % 8)) != 0) == bit
-        })
-    }
 }
 
 impl From<Literal> for Formula {

@@ -67,7 +67,7 @@ impl Frame {
     }
 
     /// The widest gap between neighbouring `f64` states within the bounds, in local units.
-    pub fn resolution(&self) -> f64 {
+    pub(super) fn resolution(&self) -> f64 {
         let gaps = self.axes().map(|(centre, scale)| (centre.abs() / scale + 1.0) * f64::EPSILON);
         gaps.fold(0.0, f64::max)
     }

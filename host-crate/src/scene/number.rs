@@ -6,9 +6,9 @@ use dashu_int::{IBig, UBig};
 pub type Rational = dashu_ratio::RBig;
 
 /// The most digits in one number.
-pub const MAX_DIGITS: usize = 1000;
+const MAX_DIGITS: usize = 1000;
 /// The largest power of ten in one number, up or down.
-pub const MAX_EXPONENT: u32 = 400;
+const MAX_EXPONENT: u32 = 400;
 
 /// Reads `12`, `-0.5`, `.5`, `5.` or `1e-3`. The error is a cause, for a message.
 pub fn parse(text: &str) -> Result<Rational, String> {

@@ -36,12 +36,7 @@ impl Space {
         }
     }
 
-    /// Whether a state is within the bounds, their sides included.
-    pub fn contains(&self, state: &[f64]) -> bool {
-        self.bounds_test()(state)
-    }
-
-    /// [`Self::contains`], for many states.
+    /// A test of whether a state is within the bounds, their sides included.
     pub fn bounds_test(&self) -> impl Fn(&[f64]) -> bool + use<> {
         let exact = self.bounds().unwrap_or_default().iter();
         let ranges: Vec<_> =

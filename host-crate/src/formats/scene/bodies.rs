@@ -2,16 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use super::field::{Field, Record};
+use super::field::{Field, MAX_MAGNITUDE, Record};
 use crate::formats::mesh;
 use crate::scene::{Body, Cone, Keep, Mesh, Outline, Rational, Shape, Space, number};
 use crate::{Error, Result};
 
 const SHAPES: [&str; 4] = ["polygon", "box", "ball", "mesh"];
 const BODY_KEYS: [&str; 7] = ["polygon", "box", "ball", "mesh", "scale", "translate", "name"];
-
-/// The largest coordinate of a placed mesh.
-const MAX_REACH: f64 = 1e300;
 
 /// The entries under `robot` or `obstacle`.
 pub fn bodies(scene: &Record, key: &str, space: &Space) -> Result<Vec<Body>> {
@@ -94,7 +91,7 @@ fn shape(body: &Record, space: &Space) -> Result<Shape> {
     let dimension = if *space == Space::Rotation { 3 } else { space.state_length() };
     if field.key == "mesh" {
         return match dimension {
-            3 => mesh(field, body).map(Shape::Mesh),
+            3 => mesh(field, body).map(Box::new).map(Shape::Mesh),
             _ => Err(field.error(format!("a mesh is 3-D, but this scene is {dimension}-D"))),
         };
     }
@@ -155,9 +152,10 @@ fn mesh(field: Field, body: &Record) -> Result<Mesh> {
     let file = mesh_file(field)?;
     let triangles = mesh::read(&file)?;
     let factors = scale.each_ref().map(number::to_f64);
-    let too_far = |corner: &[f64; 3]| (0..3).any(|i| (corner[i] * factors[i]).abs() > MAX_REACH);
+    let too_far =
+        |corner: &[f64; 3]| (0..3).any(|i| (corner[i] * factors[i]).abs() > MAX_MAGNITUDE);
     if triangles.as_flattened().iter().any(too_far) {
-        return Err(field.error(format!("the scaled mesh reaches beyond ±{MAX_REACH:e}")));
+        return Err(field.error(format!("the scaled mesh reaches beyond ±{MAX_MAGNITUDE:e}")));
     }
     Ok(Mesh { file, triangles, scale, translate })
 }

@@ -7,7 +7,7 @@ use crate::scene::{Rational, number};
 use crate::{Error, Place, Result};
 
 /// The largest size of a number: lengths and their sums must stay finite.
-const MAX_MAGNITUDE: f64 = 1e300;
+pub const MAX_MAGNITUDE: f64 = 1e300;
 
 /// A value, and the key that it stands under.
 #[derive(Clone, Copy)]

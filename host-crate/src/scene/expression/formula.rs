@@ -123,7 +123,8 @@ mod tests {
             let formula = parse(text).unwrap();
             for cell in 0..8u8 {
                 let expected = cell & 4 != 0 || cell & 3 == 1;
-                assert_eq!(formula.holds_in(&[cell << 5]), expected, "{text}");
+                let on_side = |Side { position, bit }| (cell & 4 >> position != 0) == bit;
+                assert_eq!(formula.holds(&on_side), expected, "{text}");
             }
         }
     }

@@ -9,7 +9,7 @@ pub use formula::parse_formula;
 pub use inequality::{Inequality, parse_inequality};
 
 /// The deepest nesting of brackets.
-pub const MAX_NESTING: usize = 200;
+const MAX_NESTING: usize = 200;
 
 /// What is wrong with an expression.
 #[derive(Debug)]
