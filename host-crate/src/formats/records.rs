@@ -172,6 +172,11 @@ pub(super) fn number(field: &str) -> Option<f64> {
     })
 }
 
+/// Whether the first field of a row says that the others are sums.
+pub(super) fn is_total(field: &[u8]) -> bool {
+    [&b"total"[..], b"totals", b"sum"].iter().any(|it| field.eq_ignore_ascii_case(it))
+}
+
 /// What programs and spreadsheets write where a value is missing.
 pub(super) fn is_missing_value(field: &str) -> bool {
     ["nan", "na", "n/a", "#n/a", "<na>", "null", "none"]

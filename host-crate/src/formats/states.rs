@@ -72,7 +72,8 @@ pub fn write(output: &Output, width: usize, values: &[f64]) -> Result<()> {
     })
 }
 
-pub(super) fn spell(state: &[f64]) -> String {
+/// A state's numbers, in the fewest digits that read back exactly.
+pub fn spell(state: &[f64]) -> String {
     state.iter().map(|number| format!("{number:?}")).collect::<Vec<_>>().join(" ")
 }
 

@@ -150,31 +150,59 @@ impl Table<'_> {
         let pieces = bytes.par_chunks_mut(self.piece_rows() * stride).enumerate();
         let misfit = pieces.find_map_first(|(piece, packed)| {
             let first = piece * self.piece_rows();
-            let done = pattern.as_ref().map_or(0, |it| it.pack(simd, array.at(first, 0).0, packed));
-            let mut numbers = vec![low; stride * 8];
-            simd.run(
-                #[inline(always)]
-                || {
-                    packed.chunks_exact_mut(stride).zip(first..).skip(done).find_map(
-                        |(packed, row)| {
-                            array.row(row, &mut numbers[..length]);
-                            let bit = |byte, number: &f64| byte << 1 | u8::from(*number == 1.0);
-                            packed
-                                .iter_mut()
-                                .zip(numbers.as_chunks::<8>().0)
-                                .for_each(|(to, eight)| *to = eight.iter().fold(0, bit));
-                            let fits = |number: &f64| (*number == low) | (*number == 1.0);
-                            let all_fit =
-                                numbers.iter().fold(true, |all, number| all & fits(number));
-                            let column = (!all_fit)
-                                .then(|| numbers.iter().position(|number| !fits(number)))??;
-                            Some((row, column, numbers[column]))
-                        },
-                    )
-                },
-            )
+            let done = match &pattern {
+                Some(pattern) => pattern.pack(simd, array.at(first, 0).0, packed),
+                None if array.is_fortran_order => self.pack_by_columns(first, low, packed),
+                None => 0,
+            };
+            self.pack_by_rows(first + done, low, &mut packed[done * stride..]).err()
         });
         misfit.map_or(Ok(()), Err)
+    }
+
+    fn pack_by_rows(&self, first: usize, low: f64, packed: &mut [u8]) -> Result<(), Misfit> {
+        let stride = self.length.div_ceil(8);
+        let mut numbers = vec![low; stride * 8];
+        for (packed, row) in packed.chunks_exact_mut(stride).zip(first..) {
+            self.array.row(row, &mut numbers[..self.length]);
+            if let Some(column) = first_misfit(&numbers, low) {
+                return Err((row, column, numbers[column]));
+            }
+            let push = |byte, number: &f64| byte << 1 | u8::from(*number == 1.0);
+            packed
+                .iter_mut()
+                .zip(numbers.as_chunks::<8>().0)
+                .for_each(|(to, eight)| *to = eight.iter().fold(0, push));
+        }
+        Ok(())
+    }
+
+    /// Follows the order of a Fortran array. Counts the rows packed: all, or none if one is wrong.
+    fn pack_by_columns(&self, first: usize, low: f64, packed: &mut [u8]) -> usize {
+        let stride = self.length.div_ceil(8);
+        let rows = packed.len() / stride;
+        let (mut numbers, mut bytes) = (vec![0.0; rows], vec![0u8; rows]);
+        let element = self.array.element;
+        for byte in 0..stride {
+            bytes.fill(0);
+            for column in 8 * byte..self.length.min(8 * byte + 8) {
+                element.numbers(self.array.at(first, column).0, element.size, &mut numbers);
+                if first_misfit(&numbers, low).is_some() {
+                    return 0;
+                }
+                let bit = 0x80 >> (column % 8);
+                bytes
+                    .iter_mut()
+                    .zip(&numbers)
+                    .for_each(|(to, &number)| *to |= if number == 1.0 { bit } else { 0 });
+            }
+            packed[byte..]
+                .iter_mut()
+                .step_by(stride)
+                .zip(&bytes)
+                .for_each(|(to, from)| *to = *from);
+        }
+        rows
     }
 
     /// What a clear bit is written as: 0 or -1, whichever comes first.
@@ -211,4 +239,11 @@ impl Table<'_> {
             pieces: pieces.into_iter().collect::<Result<_, _>>()?,
         })
     }
+}
+
+fn first_misfit(numbers: &[f64], low: f64) -> Option<usize> {
+    let fits = |number: &f64| (*number == low) | (*number == 1.0);
+    // Without an early exit the usual case is vectorised.
+    let all_fit = Simd::best().run(|| numbers.iter().fold(true, |all, number| all & fits(number)));
+    if all_fit { None } else { numbers.iter().position(|number| !fits(number)) }
 }

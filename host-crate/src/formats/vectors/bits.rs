@@ -17,7 +17,7 @@ pub(super) const ZERO_AND_MINUS: &str = "the bits are written both with 0 and wi
 
 pub(super) fn read(source: &Source, layout: &Layout, request: Request) -> Result<Vectors> {
     let reader = Reader { source, layout };
-    let first = reader.first_row(BitRows::default())?;
+    let first = reader.first_row(&mut BitRows::default())?;
     let (length, expected) = match (request.dictionary, request.options.bits, first) {
         (Some(dictionary), ..) => (dictionary.length(), Expected::Dictionary),
         (_, Some(bits), _) => (bits, Expected::Option),
@@ -151,7 +151,7 @@ impl Rows for BitRows {
         Ok(())
     }
 
-    fn end_row(&mut self, count: usize, offset: usize) -> Result<bool, String> {
+    fn end_row(&mut self, count: usize, offset: usize) -> bool {
         self.is_row_ended = true;
         self.first_zero = self.first_zero.or(self.has_zero.then_some(offset));
         self.first_minus = self.first_minus.or(self.has_minus.then_some(offset));
@@ -162,9 +162,9 @@ impl Rows for BitRows {
             self.packed.resize(self.packed.len() + missing / 8, 0);
             Alphabet::Bits.pack(&[&[0; 8][..missing % 8], &self.row].concat(), &mut self.packed);
         } else {
-            return Ok(false);
+            return false;
         }
-        Ok(true)
+        true
     }
 
     fn learn(&mut self, line: &[u8]) {
@@ -189,7 +189,7 @@ impl Rows for BitRows {
             let rows = pattern.pack(simd, &text[taken..], &mut self.packed[start..]);
             self.packed.truncate(start + rows * stride);
             taken += rows * pattern.row_bytes();
-            if rows < batch {
+            if rows < batch || room - taken < pattern.row_bytes() {
                 self.misses = if taken > 0 { 0 } else { self.misses };
                 return taken;
             }
@@ -263,8 +263,8 @@ impl Rows for Longest {
         Err(String::new())
     }
 
-    fn end_row(&mut self, count: usize, _offset: usize) -> Result<bool, String> {
+    fn end_row(&mut self, count: usize, _offset: usize) -> bool {
         self.0 = self.0.max(count);
-        Ok(true)
+        true
     }
 }

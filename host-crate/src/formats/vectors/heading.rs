@@ -210,15 +210,12 @@ impl Judge<'_> {
             2 * below.clone().filter(|other| test(other)).count() > below.clone().count()
         };
         // A list of words may well have "false" in it.
-        let is_like_word = |other: &str| {
-            width == 1
-                && other.len() == length
-                && other.starts_with(char::is_alphabetic)
-                && !is_usual_name(field)
-        };
-        if is_most(&|other| {
-            (is_bits(other) || records::number(other).is_some()) && !is_like_word(other)
-        }) {
+        let is_like_word =
+            |other: &str| other.len() == length && other.starts_with(char::is_alphabetic);
+        let is_word_list = width == 1
+            && !is_usual_name(field)
+            && column_of(&self.rows[index + 1..], column).all(is_like_word);
+        if !is_word_list && is_most(&|other| is_bits(other) || records::number(other).is_some()) {
             let bits = field.chars().filter(|&it| Bit::of_character(it).is_some()).count();
             let is_damaged_row =
                 width == 1 && (2 * bits > length || is_as_long && bits > 0 && !field.contains(' '));

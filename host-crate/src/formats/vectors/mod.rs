@@ -13,6 +13,7 @@ mod packed;
 mod pattern;
 mod queries;
 mod rows;
+mod span;
 mod spelling;
 mod symbols;
 #[cfg(test)]

@@ -4,6 +4,7 @@ use memchr::memchr;
 use rayon::prelude::*;
 
 use super::layout::{Layout, Selection};
+use super::span::Span;
 use super::spelling::Spelling;
 use crate::formats::records::{self, Delimiter};
 use crate::formats::source::Source;
@@ -21,13 +22,13 @@ pub(super) trait Rows: Send {
     fn push_value(&mut self, value: &str) -> Result<(), String>;
 
     /// Ends the row that starts at `offset`. False if its `count` of symbols will not do.
-    fn end_row(&mut self, count: usize, offset: usize) -> Result<bool, String>;
+    fn end_row(&mut self, count: usize, offset: usize) -> bool;
 
-    /// Is shown a line, with its end, that was just read as a whole vector.
+    /// Is shown the text of the row just read, with the line end or delimiter that follows it.
     fn learn(&mut self, _line: &[u8]) {}
 
-    /// Takes the lines at the start of `text` that are like those it was shown, and counts their
-    /// bytes. `text` goes on past the piece, of which `room` bytes are left.
+    /// Takes the rows within the first `room` bytes of `text` that are like those it was shown,
+    /// and counts their bytes.
     fn skim(&mut self, _text: &[u8], _room: usize) -> usize {
         0
     }
@@ -46,10 +47,10 @@ pub(super) struct Reader<'a> {
 
 impl Reader<'_> {
     /// The offset and the number of symbols of the first row.
-    pub fn first_row(&self, mut rows: impl Rows) -> Result<Option<(usize, usize)>> {
+    pub fn first_row(&self, rows: &mut dyn Rows) -> Result<Option<(usize, usize)>> {
         let mut offset = self.layout.start;
         while offset < self.source.bytes.len() {
-            let (end, count) = self.record(offset, &mut rows)?;
+            let (end, count) = self.record(offset, rows)?;
             if let Some(count) = count {
                 Vectors::check_limits(0, count)?;
                 return Ok(Some((offset, count)));
@@ -96,33 +97,42 @@ impl Reader<'_> {
         cuts
     }
 
-    fn piece(&self, mut offset: usize, end: usize, rows: &mut impl Rows) -> Result<(), Flaw> {
+    fn piece(&self, mut offset: usize, end: usize, rows: &mut dyn Rows) -> Result<(), Flaw> {
         let bytes = &self.source.bytes[..];
         let is_whole_line = self
             .layout
             .selection
             .as_ref()
             .is_none_or(|it| it.columns.iter().copied().eq(0..it.count));
+        let span = Span::of(self.layout).filter(|_| !is_whole_line);
         while offset < end {
-            let (next, count) = self.record(offset, rows).map_err(Flaw::Other)?;
-            if let Some(count) = count {
-                let fail = |cause| Flaw::Other(self.source.error_at(offset, cause));
-                if !rows.end_row(count, offset).map_err(fail)? {
-                    return Err(Flaw::Length { offset, count });
-                }
+            let start = offset;
+            let count;
+            (offset, count) = self.record(start, rows).map_err(Flaw::Other)?;
+            let Some(count) = count else { continue };
+            if !rows.end_row(count, start) {
+                return Err(Flaw::Length { offset: start, count });
             }
-            let line = offset..next;
-            offset = next;
-            if offset < end && is_whole_line && count.is_some() {
-                rows.learn(&bytes[line]);
+            if offset < end && is_whole_line {
+                rows.learn(&bytes[start..offset]);
                 offset += rows.skim(&bytes[offset..], end - offset);
+            } else if let Some(span) = &span
+                && let Some((fields, _)) = span.find(bytes, start)
+            {
+                rows.learn(&bytes[fields]);
+                while offset < end
+                    && let Some((fields, next)) = span.find(bytes, offset)
+                    && rows.skim(&bytes[fields.start..], fields.len()) > 0
+                {
+                    offset = next;
+                }
             }
         }
         Ok(())
     }
 
     /// Pushes the record at `offset`. Gives the next offset, and the symbols if it was a row.
-    fn record(&self, offset: usize, rows: &mut impl Rows) -> Result<(usize, Option<usize>)> {
+    fn record(&self, offset: usize, rows: &mut dyn Rows) -> Result<(usize, Option<usize>)> {
         let layout = self.layout;
         let rest = &self.source.bytes[offset..];
         let length = records::record_length(rest, layout.selection.as_ref().and(layout.delimiter));
@@ -157,7 +167,7 @@ impl Reader<'_> {
         &self,
         record: &str,
         selection: &Selection,
-        rows: &mut impl Rows,
+        rows: &mut dyn Rows,
     ) -> Result<usize, String> {
         let mut fields = records::fields(record, self.layout.delimiter);
         if fields.len() >= selection.count && record.contains(['#', '/']) {
@@ -172,9 +182,9 @@ impl Reader<'_> {
         if found > count || found < count && self.layout.delimiter == Some(Delimiter::Blanks) {
             return Err(format!("this row has {found} fields, but the table has {count} columns"));
         }
-        let is_total =
-            |name: &&str| ["total", "totals", "sum"].iter().any(|it| name.eq_ignore_ascii_case(it));
-        if selection.is_one_symbol_each && fields.first().is_some_and(is_total) {
+        if selection.is_one_symbol_each
+            && fields.first().is_some_and(|name| records::is_total(name.as_bytes()))
+        {
             return Err("this is a row of totals, not a vector; delete it".into());
         }
         selection.columns.iter().try_fold(0, |symbols, &column| {
@@ -224,7 +234,7 @@ pub(super) enum Expected {
     Dictionary,
 }
 
-fn push(text: &str, rows: &mut impl Rows) -> Result<usize, String> {
+fn push(text: &str, rows: &mut dyn Rows) -> Result<usize, String> {
     match Spelling::of(text) {
         Spelling::Word(word) => rows.push_word(word),
         Spelling::Values(values) if values.is_empty() => Err("the vector is empty".into()),

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::Request;
 use super::layout::{Kind, Layout};
@@ -33,9 +34,9 @@ pub(super) struct Piece {
     code_of: FxHashMap<char, u8>,
     /// The codes of numbers, and of those letters that can mean nothing else in a line.
     plain_codes: [u16; 256],
-    /// What stands between the letters of a line, and after them.
+    /// What stands between the letters of a row, and after them. No end means no shortcut.
     separator: Option<u8>,
-    line_end: Option<&'static [u8]>,
+    line_end: SmallVec<[u8; 2]>,
 }
 
 pub(super) fn read(
@@ -48,7 +49,8 @@ pub(super) fn read(
     let (length, expected) = match request.dictionary {
         Some(dictionary) => (dictionary.length(), Expected::Dictionary),
         None => {
-            let (offset, count) = reader.first_row(Piece::new(kind, 0, 0))?.unwrap_or_default();
+            let (offset, count) =
+                reader.first_row(&mut Piece::new(kind, 0, 0))?.unwrap_or_default();
             (count, Expected::FirstRow(offset))
         }
     };
@@ -82,7 +84,7 @@ impl Piece {
             code_of: FxHashMap::default(),
             plain_codes: [UNKNOWN; 256],
             separator: None,
-            line_end: None,
+            line_end: SmallVec::new(),
         }
     }
 
@@ -159,27 +161,31 @@ impl Rows for Piece {
         self.push(symbol.ok_or_else(|| format!("{} is not {wanted}", quoted(value)))?)
     }
 
-    fn end_row(&mut self, count: usize, _offset: usize) -> Result<bool, String> {
-        Ok(count == self.length)
+    fn end_row(&mut self, count: usize, _offset: usize) -> bool {
+        count == self.length
     }
 
     fn learn(&mut self, line: &[u8]) {
-        let line_end: &[u8] = if line.ends_with(b"\r\n") { b"\r\n" } else { b"\n" };
+        let end = &line[line.len() - if line.ends_with(b"\r\n") { 2 } else { 1 }..];
         let is_spread = self.length > 1
-            && line.len() == 2 * self.length - 1 + line_end.len()
+            && line.len() == 2 * self.length - 1 + end.len()
             && b" ,;\t".contains(&line[1]);
         self.separator = is_spread.then(|| line[1]);
-        self.line_end = (self.kind == Kind::Letters
-            && (is_spread || line.len() == self.length + line_end.len()))
-        .then_some(line_end);
+        self.line_end.clear();
+        if self.kind == Kind::Letters && (is_spread || line.len() == self.length + end.len()) {
+            self.line_end.extend_from_slice(end);
+        }
     }
 
     fn skim(&mut self, text: &[u8], room: usize) -> usize {
-        let Some(line_end) = self.line_end else { return 0 };
+        let line_end = self.line_end.clone();
+        if line_end.is_empty() {
+            return 0;
+        }
         let span = if self.separator.is_some() { 2 * self.length - 1 } else { self.length };
         let lines = text[..room].chunks_exact(span + line_end.len()).take_while(|line| {
             let (letters, end) = line.split_at(span);
-            end.iter().eq(line_end)
+            end.iter().eq(&line_end)
                 && match self.separator {
                     None => self.push_plain(letters.iter().copied()),
                     Some(separator) => {

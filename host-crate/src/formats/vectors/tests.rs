@@ -247,9 +247,21 @@ fn long_files_equal_their_rows_and_a_slip_is_found_on_its_line() {
             let mut lines = spell(symbols, separator);
             lines.insert(100, "# a comment".into());
             assert_eq!(
-                outcome("a.txt", "", &lines.join(end)),
-                Ok(expected),
+                outcome("a.txt", "", &lines.join(end)).as_ref(),
+                Ok(&expected),
                 "{symbols:?} {separator:?}"
+            );
+
+            let delimiter = if [",", "\t"].contains(&separator) { separator } else { ";" };
+            let last = if separator == delimiter { length + 1 } else { 2 };
+            let table = spell(symbols, separator)
+                .into_iter()
+                .zip(0..)
+                .map(|(line, row)| format!("r{row}{delimiter}{line}{delimiter}0.5\n"));
+            let options = format!("column=2..{last} no-header");
+            assert_eq!(
+                outcome("a.csv", &options, &table.collect::<String>()).as_ref(),
+                Ok(&expected)
             );
 
             let slip = random.usize(101..lines.len());
