@@ -208,7 +208,10 @@ fn is_heading(row: &[&str], width: usize) -> bool {
         row.first().is_some_and(|field| field.starts_with(char::is_alphabetic) && !is_value(field));
     let is_indexed_default =
         row.first() == Some(&"") && records::counts_from(0, row[1..].iter().copied());
-    let has_word = row.iter().any(|field| field.contains(char::is_alphabetic));
+    // A word starts with its letter: 1.5m is a number with a unit.
+    let has_word = row.iter().any(|field| {
+        field.trim_start_matches(|it: char| !it.is_alphanumeric()).starts_with(char::is_alphabetic)
+    });
     is_indexed_default
         || has_word && values == 0
         || starts_with_word && values < width && row.len() != width

@@ -45,7 +45,7 @@ pub fn suggest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         |candidate| (strsim::damerau_levenshtein(&word, &candidate.to_lowercase()), candidate),
     );
     let (distance, nearest) = near.min_by_key(|&(distance, _)| distance)?;
-    (distance <= word.len().max(nearest.len()).div_ceil(3)).then_some(nearest)
+    (distance <= word.chars().count().max(nearest.chars().count()).div_ceil(3)).then_some(nearest)
 }
 
 pub(super) fn decode(source: Source) -> Result<String> {

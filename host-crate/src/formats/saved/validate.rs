@@ -22,7 +22,7 @@ pub(super) fn alphabet(alphabet: &Alphabet) -> Result<()> {
 pub(super) fn graph(Graph { cells, edges }: &Graph) -> Result<()> {
     let (bytes, stride, count) = (cells.bytes(), cells.stride(), cells.len());
     let row = |cell: usize| &bytes[cell * stride..][..stride];
-    if let Some(cell) = crate::formats::vectors::first_with_padding(cells) {
+    if let Some(cell) = cells.first_with_padding() {
         return Err(damaged(format!("cell {cell} has bits set past its length")));
     }
     if let Some(cell) = (1..count).into_par_iter().find_first(|&cell| row(cell - 1) >= row(cell)) {

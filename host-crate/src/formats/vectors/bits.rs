@@ -69,7 +69,7 @@ pub(super) fn read(source: &Source, layout: &Layout, request: Request) -> Result
 
 fn joined(pieces: Vec<Vec<u8>>) -> Result<Vec<u8>> {
     let mut whole = memory::zeroed(pieces.iter().map(Vec::len).sum())?;
-    let parts = super::split(&mut whole, pieces.iter().map(Vec::len));
+    let parts = memory::cut(&mut whole, pieces.iter().map(Vec::len));
     parts.into_par_iter().zip(pieces).for_each(|(part, piece)| part.copy_from_slice(&piece));
     Ok(whole)
 }

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::head::commonest;
-use super::heading::{column_of, is_usual_name};
-use super::spelling::{Spelling, bit, is_decimal_number, letter, small_number};
+use super::head::{column_of, commonest};
+use super::heading::is_usual_name;
+use super::spelling::{Spelling, bit, is_bits, is_decimal_number, letter, small_number};
 use crate::formats::{listed, quoted, records, text};
 
 /// Columns of these names are not positions of a vector, although they may hold 0 and 1.
@@ -94,7 +94,6 @@ impl Role {
         let share = |test: &dyn Fn(&str) -> bool| {
             cells.clone().filter(|cell| test(cell)).count() as f64 / count as f64
         };
-        let is_bits = |cell: &str| Spelling::of(cell).is_bits();
         let length = commonest(cells.clone().map(str::len));
         let is_word = |cell: &str| match Spelling::of(cell) {
             Spelling::Word(word) => Some(cell.len()) == length && !is_decimal_number(word),

@@ -87,37 +87,45 @@ impl<'a> Head<'a> {
 
     /// The one that splits the most lines. Of equals the first wins, since commas may be decimal.
     fn likeliest_delimiter(&self, is_table: bool) -> Option<Delimiter> {
-        let lines = || self.lines.iter().map(|line| records::without_comment(&line.text));
         let marks = if is_table { &b"\t;,|"[..] } else { b"\t;," };
-        let best = |splits: &dyn Fn(&str, u8) -> bool| {
-            let votes = marks
-                .iter()
-                .rev()
-                .map(|&mark| (lines().filter(|line| splits(line, mark)).count(), mark));
-            let (votes, mark) = votes.max_by_key(|&(votes, _)| votes)?;
-            self.is_most(votes).then_some(Delimiter::Byte(mark))
+        let best = |test: &dyn Fn(&str, u8) -> bool| {
+            let votes = |&mark| {
+                Some((
+                    self.majority(|line| line.contains(char::from(mark)) && test(line, mark))?,
+                    mark,
+                ))
+            };
+            let (_, mark) = marks.iter().rev().filter_map(votes).max_by_key(|&(votes, _)| votes)?;
+            Some(Delimiter::Byte(mark))
         };
         let splits = |line: &str, delimiter: Delimiter| delimiter.split(line).len() > 1;
+        // A tab after each comma is only a blank.
         best(&|line, mark| {
-            // A tab after each comma is only a blank.
-            line.contains(char::from(mark))
-                && splits(line, Delimiter::Byte(mark))
-                && !(mark == b'\t' && line.contains(",\t"))
+            splits(line, Delimiter::Byte(mark)) && !(mark == b'\t' && line.contains(",\t"))
         })
         .or_else(|| {
-            self.is_most(lines().filter(|line| splits(line, Delimiter::Blanks)).count())
-                .then_some(Delimiter::Blanks)
+            self.majority(|line| splits(line, Delimiter::Blanks)).map(|_| Delimiter::Blanks)
         })
-        .or_else(|| best(&|line, mark| line.contains(char::from(mark))))
-        .filter(|&delimiter| {
-            lines()
-                .next_back()
-                .is_some_and(|last| self.lines.len() > 4 || delimiter.split(last) != [last])
-        })
+        .or_else(|| best(&|_, _| true))
     }
 
-    fn is_most(&self, lines: usize) -> bool {
-        lines > 0 && 2 * lines >= self.lines.len()
+    /// How many lines pass `test`, if most do. The last line, which is no title, breaks a tie.
+    fn majority(&self, test: impl Fn(&str) -> bool) -> Option<usize> {
+        let passes = |line: &&Line| test(records::without_comment(&line.text));
+        let votes = self.lines.iter().filter(passes).count();
+        (2 * votes + self.lines.last().filter(passes).iter().count() > self.lines.len())
+            .then_some(votes)
+    }
+
+    /// Whether names such as `>read 1` alternate with sequences.
+    pub fn is_fasta(&self) -> bool {
+        let is_sequence = |line: &Line| {
+            line.text.trim_end().chars().all(|it| it.is_ascii_alphabetic() || "-*".contains(it))
+        };
+        let names = self.lines.iter().filter(|line| line.text.starts_with('>')).count();
+        matches!(&self.lines[..], [name, sequence, ..] if name.text.starts_with('>') && is_sequence(sequence))
+            && names + self.lines.iter().filter(|line| is_sequence(line)).count()
+                == self.lines.len()
     }
 
     pub fn fields<'b>(&self, line: &'b str) -> Vec<&'b str> {
@@ -128,6 +136,14 @@ impl<'a> Head<'a> {
         }
         fields
     }
+}
+
+/// The fields of a column that are not empty.
+pub(super) fn column_of<'a>(
+    rows: &'a [Vec<&'a str>],
+    column: usize,
+) -> impl Iterator<Item = &'a str> + Clone {
+    rows.iter().filter_map(move |row| row.get(column).copied()).filter(|field| !field.is_empty())
 }
 
 /// The most frequent value. Of equals, the one that comes last.

@@ -2,12 +2,12 @@
 
 use super::Request;
 use super::columns::{self, Role, Table};
-use super::head::{Head, Line, commonest};
-use super::heading::{Judge, Verdict, column_of};
+use super::head::{Head, Line, column_of, commonest};
+use super::heading::{Verdict, verdict};
 use super::spelling::{Spelling, is_decimal_number, letter};
-use crate::formats::quoted;
 use crate::formats::records::{self, Delimiter};
 use crate::formats::source::Source;
+use crate::formats::{listed, quoted};
 use crate::{Alphabet, Result, progress};
 
 /// More lines than this above the first vector are no title.
@@ -46,6 +46,9 @@ pub(super) struct Selection {
 impl Layout {
     pub fn find(source: &Source, request: Request) -> Result<Self> {
         let head = Head::read(&source.bytes, request);
+        if head.is_fasta() && request.options.header.is_none() {
+            return Err(source.error("this is FASTA; pass only the sequences, each on one line"));
+        }
         let rows: Vec<Vec<&str>> = head.lines.iter().map(|line| head.fields(&line.text)).collect();
         let finder = Finder { source, request, head: &head, rows: &rows };
         let (header, first) = match finder.named_header() {
@@ -60,6 +63,9 @@ impl Layout {
                 None => source.error(cause),
             }
         })?;
+        if header.is_some() && body.is_empty() {
+            progress::warn(format!("{} has a header and no rows", source.name));
+        }
         let (kind, fallback) = finder.kinds(selection.as_ref(), first);
         let after_head = head.lines.last().map_or(source.bytes.len(), |line| line.end);
         let after_header = header.filter(|_| selection.is_some()).map(|line| line.end);
@@ -120,11 +126,9 @@ impl<'a> Finder<'a> {
 
     fn guessed_header(&self) -> Result<Header<'a>> {
         let (lines, told) = (&self.head.lines, self.request.options.header);
-        let judge =
-            Judge { rows: self.rows, delimiter: self.head.delimiter, request: self.request };
         let mut first = 0;
         while first < lines.len().min(MAX_HEADING_LINES) && told != Some(false) {
-            match (judge.verdict(first), told) {
+            match (verdict(self.rows, first, self.head.delimiter, self.request), told) {
                 (Verdict::Heading, _) | (Verdict::Unclear, Some(_)) => first += 1,
                 (Verdict::Vector, Some(_)) if first == 0 => first += 1,
                 (Verdict::Vector, _) => break,
@@ -232,7 +236,7 @@ impl<'a> Finder<'a> {
                 Err(format!(
                     "several columns are called {}; choose {}",
                     quoted(wanted),
-                    crate::formats::listed(numbers, "or")
+                    listed(numbers, "or")
                 ))
             }
             Ok(columns) => Ok(Some(columns)),

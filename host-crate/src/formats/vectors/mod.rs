@@ -25,7 +25,6 @@ use super::source::Source;
 use super::{SavedGraph, input_extension, is_table, npy, saved, text};
 use crate::{Error, Result, Vectors, progress};
 use layout::{Kind, Layout};
-pub(super) use packed::first_with_padding;
 pub use queries::{Queries, parse_vector, read_queries};
 use symbols::Symbols;
 
@@ -144,9 +143,4 @@ fn parse_bare(name: &str, lines: String, request: Request) -> Result<Parsed> {
         &Source::from_text(name.into(), lines),
         Request { options, is_table: false, is_bare: true, ..request },
     )
-}
-
-/// Consecutive parts of these sizes, for threads to fill.
-fn split<T>(mut whole: &mut [T], sizes: impl Iterator<Item = usize>) -> Vec<&mut [T]> {
-    sizes.filter_map(|size| whole.split_off_mut(..size)).collect()
 }

@@ -18,7 +18,7 @@ pub(super) fn read(file: Bytes, length: usize, order: BitOrder) -> Result<Vector
     } else {
         Vectors::new(rearranged(&array, length.div_ceil(8), order)?, length, Alphabet::Bits)?
     };
-    match first_with_padding(&vectors) {
+    match vectors.first_with_padding() {
         Some(row) => Err(Error::input(explain_padding(&vectors, order)).at(Place::Row(row + 1))),
         None => Ok(vectors),
     }
@@ -52,17 +52,4 @@ fn explain_padding(vectors: &Vectors, order: BitOrder) -> String {
     format!(
         "padding bits are set after the first {length}, so --bits or the bit order is wrong: {advice}"
     )
-}
-
-/// The first row with a bit set past its length.
-pub(crate) fn first_with_padding(vectors: &Vectors) -> Option<usize> {
-    let stride = vectors.stride();
-    let padding = (1u8 << (stride * 8 - vectors.length() * vectors.symbol_bits())) - 1;
-    if padding == 0 {
-        return None;
-    }
-    vectors.bytes().par_chunks(PIECE_ROWS * stride).enumerate().find_map_first(|(piece, rows)| {
-        let row = rows.chunks_exact(stride).position(|row| row[stride - 1] & padding != 0)?;
-        Some(piece * PIECE_ROWS + row)
-    })
 }

@@ -30,6 +30,8 @@ impl<'a> Spelling<'a> {
         };
         values.iter_mut().for_each(|value| *value = unwrapped(value));
         match values[..] {
+            // A whole list in quotes.
+            [list] if text.contains('"') && !list.contains(['"', '\'']) => Self::of(list),
             [word] => Self::Word(word),
             _ => Self::Values(values),
         }
@@ -44,6 +46,10 @@ impl<'a> Spelling<'a> {
             }
         }
     }
+}
+
+pub(super) fn is_bits(text: &str) -> bool {
+    Spelling::of(text).is_bits()
 }
 
 /// Without Python's quotes, or the formula that makes a spreadsheet keep leading zeros.

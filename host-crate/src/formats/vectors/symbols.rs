@@ -280,7 +280,7 @@ impl Symbols {
         let (length, stride) = (self.length, alphabet.stride(self.length));
         let sizes = || self.pieces.iter().map(|piece| piece.codes.len() / length.max(1) * stride);
         let mut bytes = memory::zeroed(sizes().sum())?;
-        super::split(&mut bytes, sizes()).into_par_iter().zip(self.pieces).for_each(
+        memory::cut(&mut bytes, sizes()).into_par_iter().zip(self.pieces).for_each(
             |(packed, piece)| {
                 let mut table = [0; 256];
                 table

@@ -84,6 +84,8 @@ fn bits_in_every_spelling() {
         "s1,0,1,1,0\ns2,1,1,1,0\n",
         "name,code,note\nab,0110,\"one,\ntwo\"\ncd,1110,\n",
         "n,vector\n7,\"[0, 1, 1, 0]\"\n8,1 1 1 0\n",
+        "vector\n\"0,1,1,0\"\n\"1,1,1,0\"\n",
+        "Report\nRows,2\nseq,n\n0110,5\n1110,7\n",
         "0110 37\n1110 2\n",
     ];
     for name in ["a.txt", "a.csv"] {
@@ -106,6 +108,9 @@ fn slips_among_bits_are_refused() {
         ("a.txt", "", "0 1 1\n-1 1 1\n", "!line 2…minus"),
         ("a.txt", "", "0.5 0.25\n0.1 0.7\n", "!line 1…0.5"),
         ("a.txt", "", "0110 1001\n0111 1001\n", "!--column 1 or --column 2"),
+        ("a.txt", "", "ACGT\n0110\n0111\n", "!--header or --no-header"),
+        ("a.txt", "", ">s01\nACGT\n>s02\nACGA\n", "!FASTA"),
+        ("a.csv", "column=v", "v,w\n0011,1\n01\n", "!line 3…unequal"),
         ("a.txt", "", "0x1f\n0x2f\n", "!hexadecimal"),
         ("a.txt", "", "this is not\na vector file\n", "!line"),
         ("a.csv", "", "nan,1,1\n0,1,1\n1,1,1\n", "!line 1…missing"),
