@@ -1,0 +1,58 @@
+//! Encodings, compression and pipes.
+
+use crate::common::Folder;
+use crate::samples::{BITS, BITS_CELLS, build, cells, gzip, npy, utf16};
+
+#[test]
+fn every_encoding_gives_the_same_cells_from_a_file_or_a_pipe() {
+    let windows = format!("\u{feff}{}", BITS.replace('\n', "\r\n"));
+    let files = [
+        windows.clone().into_bytes(),
+        utf16(&windows, u16::to_le_bytes),
+        utf16(&windows, u16::to_be_bytes),
+        utf16(BITS, u16::to_le_bytes),
+        windows.chars().flat_map(|it| u32::from(it).to_le_bytes()).collect(),
+        [b"# caf\xe9\n", BITS.as_bytes(), b"\x1a"].concat(),
+        gzip(&utf16(&windows, u16::to_le_bytes)),
+        [gzip(&BITS.as_bytes()[..7]), gzip(&BITS.as_bytes()[7..])].concat(),
+        gzip(&npy("|b1", "3, 4", &[0, 1, 1, 0, 0, 1, 1, 1, 1, 1, 1, 1])),
+    ];
+    for file in files {
+        assert_eq!(cells("a.txt", &file, &[]), BITS_CELLS);
+        let piped = Folder::new().run_with_input(&["build", "-", "--cells", "-"], &file);
+        assert_eq!(piped.exits(0).stdout, BITS_CELLS);
+    }
+}
+
+#[test]
+fn letters_in_windows_1252_are_read_with_a_warning() {
+    let run = build("a.txt", b"\xe9t\xe9\n\xf4t\xe9\n", &[]).exits(0);
+    assert_eq!(run.stdout, "été\nôté\n");
+    assert!(run.stderr.contains("Windows-1252"), "{run:?}");
+}
+
+#[test]
+fn files_of_other_kinds_are_named() {
+    build("a.txt", b"BZh91AY&SY", &[]).refused(&["a.txt", "bzip2"]);
+    build("a.txt", (0..=255).collect::<Vec<u8>>(), &[]).refused(&["a.txt", "binary"]);
+    build("a.npy", "", &[]).refused(&["a.npy", "not a .npy file"]);
+    build("a.npz", "PK", &[]).refused(&["a.npz", "not a saved graph"]);
+    Folder::new().run(&["build", "absent.txt"]).refused(&["absent.txt", "no such file"]);
+    Folder::new().run(&["build", "."]).refused(&["folder"]);
+}
+
+#[test]
+fn damaged_gzip_is_refused() {
+    let mut packed = gzip(BITS.as_bytes());
+    build("a.txt.gz", &packed[..packed.len() - 9], &[])
+        .refused(&["a.txt.gz", "cannot be unpacked"]);
+    let checksum = packed.len() - 6;
+    packed[checksum] ^= 1;
+    build("a.txt.gz", packed, &[]).refused(&["a.txt.gz", "checksum"]);
+}
+
+#[test]
+fn a_gzip_bomb_is_refused() {
+    let ten_gibibytes = gzip(&[b'0'; 1 << 20]).repeat(10 << 10);
+    build("a.txt.gz", ten_gibibytes, &[]).refused(&["a.txt.gz", "times its size"]);
+}

@@ -1,0 +1,15 @@
+//! The files that cellgraph reads and writes.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod arrays;
+mod encodings;
+mod fuzz;
+mod meshes;
+mod outputs;
+mod queries;
+mod reference;
+mod samples;
+mod saved;
+mod states;

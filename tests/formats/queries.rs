@@ -1,0 +1,71 @@
+//! Queries and the ends of a route are read in the dictionary's terms.
+
+use crate::common::{Folder, Run};
+use crate::samples::{BITS, npy};
+
+fn lookup(dictionary: &str, name: &str, queries: impl AsRef<[u8]>, options: &[&str]) -> Run {
+    let folder = Folder::new();
+    folder.write("dictionary.txt", dictionary);
+    folder.write(name, queries);
+    folder.run(&[&["lookup", "dictionary.txt", name], options].concat())
+}
+
+#[track_caller]
+fn answers(dictionary: &str, name: &str, queries: impl AsRef<[u8]>, options: &[&str]) -> String {
+    lookup(dictionary, name, queries, options).exits(0).stdout.replace('\n', " ")
+}
+
+#[test]
+fn letters_take_the_codes_of_the_dictionary() {
+    let dna = "AAAA\nACGT\nTTTT\n";
+    assert_eq!(answers(dna, "q.txt", "TTTT\n", &[]), "2 ");
+    assert_eq!(
+        answers(dna, "q.txt", "wxyz\nacgt\nAAAN\nAAAA\nAAAA\nAAAA\nAAAA\n", &[]),
+        "-1 1 -1 0 0 0 0 "
+    );
+    assert_eq!(answers(dna, "q.txt", "acgt\n", &["--keep-case"]), "-1 ");
+    assert_eq!(answers(dna, "q.csv", "id,umi\nr1,ACGT\n", &[]), "1 ");
+    assert_eq!(answers("012\n110\n222\n", "q.txt", "110\n", &[]), "1 ");
+    assert_eq!(answers("0 1 1\n7 8 200\n", "q.txt", "0 1 1\n9 1 1\n", &["--symbols"]), "0 -1 ");
+}
+
+#[test]
+fn bits_come_in_any_spelling() {
+    assert_eq!(answers(BITS, "q.txt", "+ + + +\n-+++\n----\n", &[]), "2 1 -1 ");
+    assert_eq!(answers(BITS, "q.npy", npy("|u1", "2, 1", &[0x70, 0]), &[]), "1 -1 ");
+    assert_eq!(answers(BITS, "q.npy", npy("|u1", "1, 4", &[1; 4]), &[]), "2 ");
+    assert_eq!(answers(BITS, "q.txt", "111\n", &["--bits", "4"]), "1 ");
+}
+
+#[test]
+fn column_may_be_meant_for_the_dictionary_alone() {
+    assert_eq!(answers("a,b\n01,10\n00,11\n", "q.txt", "11\n01\n", &["--column", "b"]), "1 -1 ");
+}
+
+#[test]
+fn empty_files_have_no_hits() {
+    assert_eq!(answers("", "q.txt", "ACG\nTTT\n", &[]), "-1 -1 ");
+    assert_eq!(answers("ACG\n", "q.txt", "", &[]), "");
+}
+
+#[test]
+fn a_query_of_another_length_is_refused() {
+    lookup(BITS, "q.txt", "0110\n011\n", &[]).refused(&["q.txt", "line 2", "3 positions"]);
+    lookup("ACGT\n", "q.txt", "ACG\n", &[]).refused(&["q.txt", "line 1", "3 positions"]);
+}
+
+#[test]
+fn the_ends_of_a_route_come_in_any_spelling() {
+    let folder = Folder::new();
+    folder.write("bits.txt", BITS);
+    assert_eq!(
+        folder.run(&["route", "bits.txt", "0,1,1,0", "++++"]).exits(0).stdout,
+        "0110\n0111\n1111\n"
+    );
+    folder.run(&["route", "bits.txt", "011", "1111"]).refused(&["\"011\"", "3 positions"]);
+    folder.write("words.txt", "cold\ncord\nword\n");
+    assert_eq!(
+        folder.run(&["route", "words.txt", "WORD", "cold"]).exits(0).stdout,
+        "word\ncord\ncold\n"
+    );
+}

@@ -1,0 +1,95 @@
+//! Saved graphs. The files in `version-1/` must open for good: never write them again.
+
+use std::path::Path;
+
+use cellgraph_host::formats::output::Outputs;
+use cellgraph_host::formats::{SavedGraph, saved, write};
+use cellgraph_host::{Alphabet, Graph, Vectors};
+
+use crate::common::Folder;
+use crate::samples::{BITS, build, cells};
+
+pub const SCENE: &[u8] = include_bytes!("version-1/scene.npz");
+pub const WORDS: &[u8] = include_bytes!("version-1/words.npz");
+const NUMBERS: &[u8] = include_bytes!("version-1/numbers.npz");
+/// `WORDS`, saved again by numpy with `format_version` 2.
+const NEWER: &[u8] = include_bytes!("newer.npz");
+
+fn read(bytes: &[u8]) -> cellgraph_host::Result<SavedGraph> {
+    saved::read(&Folder::new().write("a.npz", bytes))
+}
+
+fn save(path: &Path, graph: &Graph) {
+    let mut outputs = Outputs::default();
+    write::graph(&outputs.reserve(path, write::GRAPH).unwrap(), graph, None).unwrap();
+    outputs.commit().unwrap();
+}
+
+#[test]
+fn graphs_of_version_1_open() {
+    assert_eq!(cells("a.npz", WORDS, &[]), "card\ncold\ncord\nward\nwarm\n");
+    assert_eq!(read(WORDS).unwrap().graph.edges, [[0, 2], [0, 3], [1, 2], [3, 4]]);
+    assert_eq!(cells("a.npz", NUMBERS, &[]), "0 7\n0 255\n");
+
+    let SavedGraph { graph, scene } = read(SCENE).unwrap();
+    let scene = scene.unwrap();
+    assert_eq!(graph.cells.bytes(), [0x00, 0x40, 0x80, 0xc0]);
+    assert_eq!(graph.edges, [[0, 1], [0, 2], [1, 3], [2, 3]]);
+    assert_eq!((scene.constraints.join(" ").as_str(), scene.complete), ("right upper", false));
+    for cell in 0..4 {
+        let signs: Vec<u8> =
+            scene.witness(cell).unwrap().iter().map(|&it| u8::from(it >= 0.0)).collect();
+        assert_eq!(signs, [graph.cells.code(cell, 0), graph.cells.code(cell, 1)]);
+    }
+}
+
+#[test]
+fn a_saved_graph_is_the_same_however_it_was_built() {
+    let folder = Folder::new();
+    folder.write("in.txt", BITS);
+    folder.run(&["build", "in.txt", "-o", "first.npz"]).exits(0);
+    for options in [
+        &["in.txt", "--algorithm", "tree", "--threads", "3"][..],
+        &["in.txt", "--device", "emulator"],
+        &["first.npz"],
+    ] {
+        folder.run(&[&["build", "-o", "again.npz"], options].concat()).exits(0);
+        assert_eq!(folder.read("again.npz"), folder.read("first.npz"), "{options:?}");
+    }
+}
+
+#[test]
+fn a_newer_or_cut_off_graph_is_refused() {
+    build("a.npz", NEWER, &[]).refused(&["a.npz", "version 2", "newer"]);
+    build("a.npz", &WORDS[..WORDS.len() / 2], &[]).refused(&["a.npz", "damaged"]);
+}
+
+#[test]
+fn no_changed_byte_changes_the_graph() {
+    let (folder, whole) = (Folder::new(), read(SCENE).unwrap());
+    for at in 0..SCENE.len() {
+        let mut bytes = SCENE.to_vec();
+        bytes[at] ^= 1 << (at % 8);
+        if let Ok(graph) = saved::read(&folder.write(&format!("{at}.npz"), bytes)) {
+            assert_eq!(graph, whole, "byte {at}");
+        }
+    }
+}
+
+#[test]
+fn an_impossible_graph_is_refused_despite_its_checksums() {
+    let cases: [(&[u8], &[[u32; 2]], &str); 6] = [
+        (&[0x40, 0x00], &[], "out of order"),
+        (&[0x00, 0x01], &[], "past its length"),
+        (&[0x00, 0x40], &[[0, 2]], "not an edge"),
+        (&[0x00, 0x40], &[[1, 0]], "not an edge"),
+        (&[0x00, 0xc0], &[[0, 1]], "not an edge"),
+        (&[0x00, 0x40], &[[0, 1], [0, 1]], "out of order"),
+    ];
+    let folder = Folder::new();
+    for (rows, edges, cause) in cases {
+        let cells = Vectors::new(rows.to_vec(), 2, Alphabet::Bits).unwrap();
+        save(&folder.path("a.npz"), &Graph { cells, edges: edges.to_vec() });
+        folder.run(&["build", "a.npz"]).refused(&["damaged", cause]);
+    }
+}
