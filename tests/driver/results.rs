@@ -67,3 +67,15 @@ fn auto_takes_the_first_gpu_that_works() {
     assert!(devices[1]["usable"] == false && devices[2]["usable"] == true, "{devices}");
     assert!(devices[2]["detail"].as_str().unwrap().contains("compute capability 9.0"));
 }
+
+#[test]
+#[ignore = "needs the driver's stand-in"]
+fn bench_compares_the_gpu_with_the_cpu_and_weighs_every_claim() {
+    let arguments = "bench --device cuda --vectors 32 --length 8 --repeats 1 --json";
+    let report = run(&Folder::new(), &[], arguments).exits(0).json();
+    assert!(report["unit"] == "seconds" && report["hardware"].to_string().contains("Stand-in"));
+    let series = report["experiments"][3]["series"].as_array().unwrap();
+    let runners: Vec<_> = series.iter().take(3).map(|series| &series["runner"]).collect();
+    assert_eq!(runners, ["sequential", "parallel CPU", "GPU"]);
+    assert!(report["claims"].as_array().unwrap().iter().all(|claim| claim["measured"] == true));
+}

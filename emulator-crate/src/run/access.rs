@@ -8,6 +8,9 @@ use crate::program::{Access, Effect};
 use crate::syntax::Space;
 use crate::{Error, Result};
 
+/// From this many lanes on, a broadcast is cheaper than a load for each.
+const BROADCAST_LANES: u32 = 4;
+
 /// A lane, and why its access is refused.
 type Refusal = (usize, Violation);
 
@@ -16,13 +19,11 @@ impl Access {
         self.element.bytes() * self.registers.len()
     }
 
-    /// Gives each element of a load to `deliver`, with the register that it is for.
+    /// The value that a load gives the register of one of its elements.
     #[inline(always)]
-    fn load(&self, memory: &[u8], keep: u64, mut deliver: impl FnMut(usize, u64)) {
-        let (size, extend) = (self.element.bytes(), self.element.extender());
-        for (index, &slot) in self.registers.iter().enumerate() {
-            deliver(slot, extend(load(&memory[index * size..], size)) & keep);
-        }
+    fn loaded(&self, memory: &[u8], index: usize, keep: u64) -> u64 {
+        let size = self.element.bytes();
+        self.element.extender()(load(&memory[index * size..], size)) & keep
     }
 
     /// Moves one lane's data between its registers and the start of `memory`.
@@ -31,7 +32,9 @@ impl Access {
         let size = self.element.bytes();
         match &self.effect {
             Effect::Load { keep } => {
-                self.load(memory, *keep, |slot, value| registers[slot].0[lane] = value);
+                for (index, &slot) in self.registers.iter().enumerate() {
+                    registers[slot].0[lane] = self.loaded(memory, index, *keep);
+                }
             }
             Effect::Store => {
                 for (index, &slot) in self.registers.iter().enumerate() {
@@ -49,7 +52,9 @@ impl Access {
     /// Loads the same value into all the active lanes.
     #[inline(always)]
     fn broadcast(&self, memory: &[u8], keep: u64, registers: &mut [Row], active: Mask) {
-        self.load(memory, keep, |slot, value| registers[slot].assign(active, &Row::splat(value)));
+        for (index, &slot) in self.registers.iter().enumerate() {
+            registers[slot].assign(active, &Row::splat(self.loaded(memory, index, keep)));
+        }
     }
 }
 
@@ -133,22 +138,33 @@ impl Block<'_> {
         let writes = !matches!(access.effect, Effect::Load { .. });
         let touch = Touch { bytes, reads, writes, strong: access.strong, horizon, created };
         let now = timeline.stamp(warp.index, access.site);
-        // The first and the last reader of one address leave the same history as all of them.
-        let broadcast = uniform && !writes;
-        let last = WARP_SIZE - 1 - active.leading_zeros() as usize;
-        for lane in lanes(if broadcast { 1 << leader | 1 << last } else { active }) {
+        let mut rest = active;
+        if let Effect::Load { keep } = access.effect {
+            // Many lanes that read one address get it at once. The first and the last of them
+            // leave the same history as all would.
+            while rest != 0 {
+                let first = first_lane(rest);
+                let address = addresses.0[first];
+                let readers = addresses.lanes_where(|other| other == address) & rest;
+                if readers.count_ones() < BROADCAST_LANES {
+                    break;
+                }
+                let last = WARP_SIZE - 1 - readers.leading_zeros() as usize;
+                let located = region.locate(group.offset(first), bytes);
+                let (page, offset) = located.map_err(|violation| (first, violation))?;
+                for lane in [first, last] {
+                    let touched = page.touch(offset, &touch, now.in_lane(lane), timeline);
+                    touched.map_err(|violation| (lane, violation))?;
+                }
+                access.broadcast(&page.data[offset..], keep, &mut warp.registers, readers);
+                rest &= !readers;
+            }
+        }
+        for lane in lanes(rest) {
             let refuse = |violation| (lane, violation);
             let (page, offset) = region.locate(group.offset(lane), bytes).map_err(refuse)?;
             page.touch(offset, &touch, now.in_lane(lane), timeline).map_err(refuse)?;
-            let memory = &mut page.data[offset..];
-            match access.effect {
-                Effect::Load { keep } if broadcast => {
-                    if lane == last {
-                        access.broadcast(memory, keep, &mut warp.registers, active);
-                    }
-                }
-                _ => access.transfer(memory, &mut warp.registers, lane),
-            }
+            access.transfer(&mut page.data[offset..], &mut warp.registers, lane);
         }
         Ok(())
     }

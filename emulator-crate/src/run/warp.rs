@@ -68,7 +68,10 @@ impl Warp {
             let code = &code[label];
             block.count(code.instructions, lanes);
             for step in &code.steps {
-                let active = step.guard.map_or(lanes, |guard| self.holding(guard, lanes));
+                let active = match step.guard {
+                    Some(guard) => self.holding(guard, lanes),
+                    None => lanes,
+                };
                 match &step.action {
                     _ if active == 0 => {}
                     Action::Compute(compute) => compute(&mut self.registers, active),
