@@ -1,13 +1,12 @@
 //! An experiment as a line chart in SVG, with a logarithmic vertical axis.
 
-use std::fmt::{self, Display, Formatter};
-
 use super::sweeps::{BY_THREAD, SEQUENTIAL, parallel_label};
 use super::{Experiment, Report, Series, Unit};
 use crate::engine::Device;
+use crate::formats::plot::svg::{Outline, Svg};
 
-const WIDTH: f64 = 820.0;
-const HEIGHT: f64 = 460.0;
+const PAGE: [f64; 2] = [820.0, 460.0];
+/// The edges of the frame.
 const LEFT: f64 = 90.0;
 const RIGHT: f64 = 600.0;
 const TOP: f64 = 64.0;
@@ -24,7 +23,7 @@ impl Report {
         let values = || experiment.points().map(|point| point.value).filter(|&value| value > 0.0);
         let (least, most) = (values().reduce(f64::min), values().reduce(f64::max));
         let ticks = ticks(least.unwrap_or(1.0), most.unwrap_or(1.0));
-        Chart { experiment, device: &self.device, unit: self.unit, xs, ticks }.to_string()
+        Chart { experiment, device: &self.device, unit: self.unit, xs, ticks }.draw()
     }
 }
 
@@ -39,7 +38,6 @@ fn ticks(least: f64, most: f64) -> Vec<f64> {
     ticks.split_off(ticks.partition_point(|&tick| tick <= least) - 1)
 }
 
-/// All of its text is the program's own, so none needs escaping.
 struct Chart<'a> {
     experiment: &'a Experiment,
     device: &'a str,
@@ -62,74 +60,60 @@ impl Chart<'_> {
         BOTTOM - (value / low).ln() / (high / low).ln() * (BOTTOM - TOP)
     }
 
-    fn axes(&self, out: &mut Formatter<'_>) -> fmt::Result {
+    fn draw(&self) -> String {
+        let Experiment { title, series, .. } = self.experiment;
+        let mut svg = Svg::new(PAGE, title);
+        svg.text([LEFT, 26.0], title, r#"font-size="16" font-weight="bold""#);
+        svg.text([LEFT, 46.0], &format!("--device {}", self.device), r#"fill="dimgray""#);
+        self.axes(&mut svg);
+        for (index, series) in series.iter().enumerate() {
+            self.series(&mut svg, index, series);
+        }
+        svg.finish()
+    }
+
+    fn axes(&self, svg: &mut Svg) {
+        let centred = r#"text-anchor="middle""#;
+        let mut rules = Outline::default();
         for &tick in &self.ticks {
             let y = self.down(tick);
-            writeln!(out, r##"<path d="M{LEFT} {y:.1}H{RIGHT}" stroke="#ddd"/>"##)?;
+            rules.add_line([[LEFT, y], [RIGHT, y]]);
             let label = self.unit.format(tick).replace(".00", "").replace(".0", "");
-            text(out, [LEFT - 8.0, y + 4.0], r#"text-anchor="end""#, label)?;
+            svg.text([LEFT - 8.0, y + 4.0], &label, r#"text-anchor="end""#);
         }
-        for &x in &self.xs {
-            writeln!(out, r##"<path d="M{:.1} {BOTTOM}v5" stroke="#888"/>"##, self.across(x))?;
-            text(out, [self.across(x), BOTTOM + 20.0], r#"text-anchor="middle""#, x)?;
+        svg.path(&rules, r#"stroke="gainsboro""#);
+        let mut frame = Outline::line([[LEFT, TOP], [LEFT, BOTTOM], [RIGHT, BOTTOM]]);
+        for &value in &self.xs {
+            let x = self.across(value);
+            frame.add_line([[x, BOTTOM], [x, BOTTOM + 5.0]]);
+            svg.text([x, BOTTOM + 20.0], &value.to_string(), centred);
         }
-        writeln!(out, r##"<path d="M{LEFT} {TOP}V{BOTTOM}H{RIGHT}" fill="none" stroke="#888"/>"##)?;
-        let middle = (LEFT + RIGHT) / 2.0;
-        text(out, [middle, BOTTOM + 44.0], r#"text-anchor="middle""#, self.experiment.varied)?;
-        let turned = r#"text-anchor="middle" transform="rotate(-90)""#;
-        text(out, [-(TOP + BOTTOM) / 2.0, 22.0], turned, self.unit.caption())
+        svg.path(&frame, r#"fill="none" stroke="gray""#);
+        svg.text([(LEFT + RIGHT) / 2.0, BOTTOM + 44.0], self.experiment.varied, centred);
+        let turned = format!(r#"{centred} transform="rotate(-90)""#);
+        svg.text([-(TOP + BOTTOM) / 2.0, 22.0], self.unit.caption(), turned);
     }
 
     /// A series with its entry in the legend. The colour tells the subject, the dashes the runner.
-    fn series(&self, out: &mut Formatter<'_>, index: usize, series: &Series) -> fmt::Result {
+    fn series(&self, svg: &mut Svg, index: usize, series: &Series) {
         let mut subjects: Vec<_> = self.experiment.series.iter().map(|it| &it.subject).collect();
         subjects.dedup();
         let rank = subjects.iter().take_while(|&&subject| *subject != series.subject).count();
         let colour = COLOURS[rank % COLOURS.len()];
         let dashes = match series.runner {
-            SEQUENTIAL | BY_THREAD => "7 4",
-            runner if runner == parallel_label(Device::Cpu) && self.device != "cpu" => "2 3",
+            SEQUENTIAL | BY_THREAD => "6 6",
+            runner if runner == parallel_label(Device::Cpu) && self.device != "cpu" => "0.1 4",
             _ => "none",
         };
         let points = series.points.iter().filter(|point| point.value > 0.0);
-        let points: Vec<_> = points.map(|it| (self.across(it.x), self.down(it.value))).collect();
-        let line: String = points.iter().map(|(x, y)| format!("{x:.1},{y:.1} ")).collect();
+        let points = points.map(|point| [self.across(point.x), self.down(point.value)]);
         let (legend_x, legend_y) = (RIGHT + 18.0, TOP + 8.0 + 22.0 * index as f64);
-        writeln!(
-            out,
-            r#"<g fill="none" stroke="{colour}" stroke-width="2" stroke-dasharray="{dashes}">"#
-        )?;
-        writeln!(out, r#"<polyline points="{line}"/><path d="M{legend_x} {legend_y}h29"/></g>"#)?;
-        for (x, y) in points {
-            writeln!(out, r#"<circle cx="{x:.1}" cy="{y:.1}" r="3" fill="{colour}"/>"#)?;
-        }
-        text(out, [legend_x + 36.0, legend_y + 4.0], "", series.label())
-    }
-}
-
-fn text(
-    out: &mut Formatter<'_>,
-    [x, y]: [f64; 2],
-    style: &str,
-    words: impl Display,
-) -> fmt::Result {
-    writeln!(out, r#"<text x="{x:.1}" y="{y:.1}" {style}>{words}</text>"#)
-}
-
-impl Display for Chart<'_> {
-    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        writeln!(
-            out,
-            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{HEIGHT}" viewBox="0 0 {WIDTH} {HEIGHT}" font-family="sans-serif" font-size="13">"#
-        )?;
-        writeln!(out, r#"<rect width="100%" height="100%" fill="white"/>"#)?;
-        text(out, [LEFT, 26.0], r#"font-size="16" font-weight="bold""#, &self.experiment.title)?;
-        text(out, [LEFT, 46.0], r##"fill="#555""##, format_args!("--device {}", self.device))?;
-        self.axes(out)?;
-        for (index, series) in self.experiment.series.iter().enumerate() {
-            self.series(out, index, series)?;
-        }
-        writeln!(out, "</svg>")
+        let mut line = Outline::line(points.clone());
+        line.add_line([[legend_x, legend_y], [legend_x + 30.0, legend_y]]);
+        let stroke = format!(r#"stroke="{colour}" stroke-width="2" stroke-dasharray="{dashes}""#);
+        svg.path(&line, format_args!(r#"fill="none" {stroke}"#));
+        points.for_each(|point| svg.circle(point, 3.0, format_args!(r#"fill="{colour}""#)));
+        svg.text([legend_x + 38.0, legend_y + 4.0], &series.label(), "");
     }
 }
 
