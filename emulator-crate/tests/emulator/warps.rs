@@ -70,7 +70,8 @@ fn barriers_pass_data_and_tally_predicates() {
     check(reverse, 100, |t| 99 - t);
     check("setp.lt.u32 %p0, %t, 40; bar.red.popc.u32 %r0, 0, !%p0;", 100, |_| 60);
     check(
-        "setp.eq.u32 %p0, %t, 70; barrier.red.or.aligned.pred %p1, 0, %p0; selp.u32 %r0, 1, 0, %p1;",
+        "setp.eq.u32 %p0, %t, 70; barrier.red.or.aligned.pred %p1, 0, %p0;
+         selp.u32 %r0, 1, 0, %p1;",
         100,
         |_| 1,
     );

@@ -5,17 +5,18 @@ use std::fmt::{self, Display, Formatter};
 use super::{Experiment, Report, Series, Unit};
 
 const COLUMN_WIDTH: usize = 9;
+const ABOUT_TIMES: &str = "\
+Figures are times, from vectors in the host's memory to the graph there.
+";
+const ABOUT_COUNTS: &str = "\
+Figures are counts of PTX instructions, not times. `by warp` counts one for a whole
+warp; `by thread` one for each of its threads, as a sequential machine would run them.
+";
 
 impl Display for Report {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         writeln!(out, "Device: {} ({})", self.device, self.hardware)?;
-        out.write_str(match self.unit {
-            Unit::Seconds => "Figures are times, from vectors in the host's memory to the graph there.\n",
-            Unit::Instructions => {
-                "Figures are counts of PTX instructions, not times. `by warp` counts one for a whole\n\
-                 warp; `by thread` one for each of its threads, as a sequential machine would run them.\n"
-            }
-        })?;
+        out.write_str(if self.unit == Unit::Seconds { ABOUT_TIMES } else { ABOUT_COUNTS })?;
         writeln!(out, "All {} runs built the same graph as the CPU.", self.checked_runs)?;
         for experiment in &self.experiments {
             write_table(out, experiment, self.unit)?;
