@@ -29,7 +29,11 @@ impl Report {
 
 /// At least two round values, from at most `least` to above `most`.
 fn ticks(least: f64, most: f64) -> Vec<f64> {
-    let steps: &[f64] = if most > 300.0 * least { &[1.0] } else { &[1.0, 2.0, 5.0] };
+    let steps: &[f64] = match most / least {
+        ..5.0 => &[1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 7.0],
+        5.0..300.0 => &[1.0, 2.0, 5.0],
+        _ => &[1.0],
+    };
     let decades = least.log10().floor() as i32 - 1..=most.log10().floor() as i32 + 2;
     let mut ticks: Vec<_> = decades
         .flat_map(|decade| steps.iter().map(move |step| step * 10_f64.powi(decade)))
@@ -124,7 +128,7 @@ mod tests {
     #[test]
     fn ticks_are_round_and_enclose_the_values() {
         assert_eq!(ticks(3.0, 30.0), [2.0, 5.0, 10.0, 20.0, 50.0]);
-        assert_eq!(ticks(10.0, 10.0), [10.0, 20.0]);
+        assert_eq!(ticks(10.0, 10.0), [10.0, 15.0]);
         assert_eq!(ticks(2.0, 9000.0), [1.0, 10.0, 100.0, 1000.0, 10_000.0]);
     }
 }
