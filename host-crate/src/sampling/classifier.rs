@@ -6,6 +6,7 @@
 
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::{__m256d, __m512d};
+use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
@@ -99,7 +100,7 @@ impl<'a> Classifier<'a> {
         first: usize,
         rows: &mut [u8],
     ) {
-        let stride = self.stride();
+        let (stride, rounding) = (self.stride(), self.table.rounding());
         let mut columns = vec![[0.0; TILE]; self.table.width() - 1];
         for (tile, rows) in rows.chunks_mut(TILE * stride).enumerate() {
             features::fill(self.table, states, first + tile * TILE, &mut columns);
@@ -108,7 +109,7 @@ impl<'a> Classifier<'a> {
                 let mut signs = [[0; GROUP / 8]; TILE];
                 for lane in (0..bytes * 8).step_by(VECTORS * L::COUNT) {
                     // SAFETY: the caller's promise.
-                    unsafe { multiply::<L, VECTORS>(group, lane, &columns, &mut signs) };
+                    unsafe { multiply::<L, VECTORS>(group, lane, &columns, rounding, &mut signs) };
                 }
                 let targets =
                     rows.chunks_exact_mut(stride).map(|row| &mut row[offset..]).zip(&signs);
@@ -134,6 +135,7 @@ unsafe fn multiply<L: Lanes, const VECTORS: usize>(
     group: &[Coefficients],
     lane: usize,
     columns: &[Column],
+    rounding: f64,
     signs: &mut [[u8; GROUP / 8]; TILE],
 ) {
     assert!(lane <= GROUP - VECTORS * L::COUNT);
@@ -155,13 +157,38 @@ unsafe fn multiply<L: Lanes, const VECTORS: usize>(
                 let mut bytes = [0; VECTORS];
                 for vector in 0..VECTORS {
                     let bit = vector * L::COUNT;
-                    bytes[bit / 8] |= (sums[sample][vector].non_negative() << (bit % 8)) as u8;
+                    let bits = match sums[sample][vector] {
+                        sum if sum.is_doubtful(rounding) => fused_signs(
+                            group,
+                            lane + bit..lane + bit + L::COUNT,
+                            columns,
+                            first + sample,
+                        ),
+                        sum => sum.non_negative(),
+                    };
+                    bytes[bit / 8] |= (bits << (bit % 8)) as u8;
                 }
                 let count = VECTORS * L::COUNT / 8;
                 signs[first + sample][lane / 8..][..count].copy_from_slice(&bytes[..count]);
             }
         }
     }
+}
+
+/// The definition of the signs, for some lanes and one sample.
+#[cold]
+fn fused_signs(
+    group: &[Coefficients],
+    lanes: Range<usize>,
+    columns: &[Column],
+    sample: usize,
+) -> u32 {
+    lanes.rev().fold(0, |bits, lane| {
+        let terms = group[1..].iter().zip(columns);
+        let value = terms
+            .fold(group[0].0[lane], |sum, (row, column)| row.0[lane].mul_add(column[sample], sum));
+        bits << 1 | u32::from(value >= 0.0)
+    })
 }
 
 /// # Safety

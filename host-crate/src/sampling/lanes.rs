@@ -9,12 +9,20 @@ pub trait Lanes: Copy {
 
     /// The first [`Self::COUNT`] numbers.
     unsafe fn load(numbers: &[f64]) -> Self;
-    /// `self * factor + sum`, rounded once.
+    /// `self * factor + sum`, rounded once unless [`Self::is_doubtful`] makes up for it.
     unsafe fn multiply_add(self, factor: f64, sum: Self) -> Self;
     /// Bit `i` says whether lane `i` is at least zero.
     unsafe fn non_negative(self) -> u32;
+
+    /// Whether fused arithmetic, with this bound on rounding errors, could have given other signs.
+    #[inline(always)]
+    fn is_doubtful(self, _rounding: f64) -> bool {
+        false
+    }
 }
 
+/// Where the processor has no fused multiply-add, imitating one is dozens of times slower than
+/// rounding twice. So this rounds twice, and owns up to the few signs that are then in doubt.
 impl Lanes for [f64; 4] {
     const COUNT: usize = 4;
 
@@ -25,12 +33,17 @@ impl Lanes for [f64; 4] {
 
     #[inline(always)]
     unsafe fn multiply_add(self, factor: f64, sum: Self) -> Self {
-        std::array::from_fn(|lane| self[lane].mul_add(factor, sum[lane]))
+        std::array::from_fn(|lane| self[lane] * factor + sum[lane])
     }
 
     #[inline(always)]
     unsafe fn non_negative(self) -> u32 {
         (0..4).fold(0, |bits, lane| bits | u32::from(self[lane] >= 0.0) << lane)
+    }
+
+    #[inline(always)]
+    fn is_doubtful(self, rounding: f64) -> bool {
+        self.iter().fold(false, |any, value| any | (value.abs() <= rounding))
     }
 }
 

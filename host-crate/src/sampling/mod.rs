@@ -75,17 +75,19 @@ impl<'a> Sampling<'a> {
 
     /// The states in a point file.
     pub fn from_file(scene: &'a Scene, path: &Path) -> Result<Self> {
-        let read = states::read(path, scene.space.state_length())?;
-        let mut checked = Vec::with_capacity(read.values.len());
-        for (index, numbers) in read.iter().enumerate() {
-            checked.extend(scene.space.state(numbers).map_err(|cause| read.error(index, cause))?);
+        let mut read = states::read(path, scene.space.state_length())?;
+        let each = read.values.par_chunks_mut(read.width).enumerate();
+        let fault = each
+            .find_map_first(|(index, state)| Some((index, scene.space.normalise(state).err()?)));
+        if let Some((index, cause)) = fault {
+            return Err(read.error(index, cause));
         }
         let is_inside = scene.space.bounds_test();
         let outside = read.iter().filter(|state| !is_inside(state)).count();
         if outside > 0 {
             warn(format!("{outside} of {} points lie outside the scene's bounds", read.len()));
         }
-        Self::from_states(scene, checked)
+        Self::from_states(scene, read.values)
     }
 
     fn new(scene: &'a Scene, origin: Origin, count: usize) -> Result<Self> {

@@ -11,6 +11,9 @@ use crate::cpu::Simd;
 use crate::scene::{Frame, Scene, Space, Table, number};
 use crate::{Error, Result};
 
+/// States that one thread classifies at a time.
+const TASK_STATES: usize = 256;
+
 pub struct Points {
     states: Vec<f64>,
     /// In a frame that holds all the states, since its tolerance holds only within the frame.
@@ -46,15 +49,24 @@ impl Points {
     ) -> Result<impl Fn(Range<usize>, &mut [u8])> {
         let surely = Classifier::new(&self.table, -self.table.tolerance(), simd)?;
         let possibly = Classifier::new(&self.table, self.table.tolerance(), simd)?;
-        Ok(move |samples: Range<usize>, rows: &mut [u8]| {
-            let local: Vec<f64> = self.table.frame().local(self.range(samples.clone())).collect();
-            let mut upper = vec![0; rows.len()];
+        let (stride, length) = (scene.constraints.len().div_ceil(8), scene.space.state_length());
+        let task = move |rows: &mut [u8], states: &[f64]| {
+            let (local, mut upper) = (self.table.frame().to_local(states), vec![0; rows.len()]);
             surely.classify(States::Local(&local), rows);
             possibly.classify(States::Local(&local), &mut upper);
-            let stride = scene.constraints.len().div_ceil(8);
-            (rows.par_chunks_mut(stride).zip(upper.par_chunks(stride)).zip(samples))
-                .filter(|((row, upper), _)| row != upper)
-                .for_each(|((row, upper), sample)| settle(scene, self.get(sample), row, upper));
+            if *rows != upper {
+                let pairs = rows.chunks_mut(stride).zip(upper.chunks(stride));
+                for ((row, upper), state) in pairs.zip(states.chunks(length)) {
+                    if row != upper {
+                        settle(scene, state, row, upper);
+                    }
+                }
+            }
+        };
+        Ok(move |samples: Range<usize>, rows: &mut [u8]| {
+            let states = self.range(samples).par_chunks(TASK_STATES * length);
+            let tasks = rows.par_chunks_mut(TASK_STATES * stride).zip(states);
+            tasks.for_each(|(rows, states)| task(rows, states));
         })
     }
 }

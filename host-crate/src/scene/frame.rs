@@ -44,14 +44,16 @@ impl Frame {
         frame
     }
 
-    /// A state in local coordinates.
+    /// A state, or several one after another, in local coordinates.
     pub fn to_local(&self, world: &[f64]) -> State {
-        self.local(world).collect()
-    }
-
-    /// The local coordinates of states that come one after another.
-    pub fn local(&self, world: &[f64]) -> impl Iterator<Item = f64> {
-        world.iter().zip(self.axes().cycle()).map(|(x, (centre, scale))| (x - centre) / scale)
+        let mut local = world.to_vec();
+        for state in local.chunks_mut(self.centre.len()) {
+            state
+                .iter_mut()
+                .zip(self.axes())
+                .for_each(|(x, (centre, scale))| *x = (*x - centre) / scale);
+        }
+        local
     }
 
     /// A state in the user's coordinates.
@@ -72,7 +74,7 @@ impl Frame {
         gaps.fold(0.0, f64::max)
     }
 
-    fn axes(&self) -> impl Iterator<Item = (f64, f64)> + Clone {
+    fn axes(&self) -> impl Iterator<Item = (f64, f64)> {
         self.centre.iter().copied().zip(self.scale.iter().copied())
     }
 }

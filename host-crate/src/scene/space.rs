@@ -1,5 +1,6 @@
 //! The spaces that states live in.
 
+use super::frame::power_of_two_above;
 use super::{Rational, State, number};
 
 /// The most dimensions of a euclidean space.
@@ -58,16 +59,30 @@ impl Space {
         if let Some(number) = numbers.iter().find(|number| !number.is_finite()) {
             return Err(format!("{number} is not a finite number"));
         }
+        let mut state = numbers.to_vec();
+        self.normalise(&mut state).map(|()| state)
+    }
+
+    /// Gives a quaternion of finite numbers length 1, and leaves a point alone.
+    pub fn normalise(&self, state: &mut [f64]) -> Result<(), String> {
         if *self != Self::Rotation {
-            return Ok(numbers.to_vec());
+            return Ok(());
         }
-        let length = numbers.iter().fold(0.0, |length: f64, &part| length.hypot(part));
-        if !length.is_normal() {
-            return Err(format!("a quaternion of length {length} is no rotation"));
-        }
+        let length = |state: &[f64]| state.iter().map(|part| part * part).sum::<f64>().sqrt();
         // Dividing again would change the last digits of a state that was written in full.
-        let divisor = if (length - 1.0).abs() <= 2.0 * f64::EPSILON { 1.0 } else { length };
-        Ok(numbers.iter().map(|part| part / divisor).collect())
+        if (length(state) - 1.0).abs() <= 2.0 * f64::EPSILON {
+            return Ok(());
+        }
+        let longest = state.iter().fold(0.0, |longest, part| part.abs().max(longest));
+        if longest == 0.0 {
+            return Err("a quaternion of length 0 is no rotation".into());
+        }
+        // An exact scaling first keeps the squares within range.
+        let scale = power_of_two_above(longest);
+        state.iter_mut().for_each(|part| *part /= scale);
+        let length = length(state);
+        state.iter_mut().for_each(|part| *part /= length);
+        Ok(())
     }
 
     /// Reads a state from the command line: `1,2`, `1 2` or `[1, 2]`.
@@ -128,6 +143,9 @@ mod tests {
         let rounded = Space::Rotation.parse_state("0,0,0.707,0.707").unwrap();
         assert!((rounded[3] - 0.5f64.sqrt()).abs() < 1e-15);
         assert_eq!(Space::Rotation.state(&rounded).unwrap(), rounded);
+        for text in ["0,3e300,0,4e300", "0,3e-300,0,4e-300"] {
+            assert!((Space::Rotation.parse_state(text).unwrap()[1] - 0.6).abs() < 1e-15);
+        }
         assert!(Space::Rotation.parse_state("0,0,0,0").is_err());
     }
 }
