@@ -4,6 +4,7 @@ use std::path::Path;
 
 use cellgraph_host::formats::output::Outputs;
 use cellgraph_host::formats::{SavedGraph, saved, write};
+use cellgraph_host::graph::Edge;
 use cellgraph_host::{Alphabet, Graph, Vectors};
 
 use crate::common::Folder;
@@ -78,13 +79,13 @@ fn no_changed_byte_changes_the_graph() {
 
 #[test]
 fn an_impossible_graph_is_refused_despite_its_checksums() {
-    let cases: [(&[u8], &[[u32; 2]], &str); 6] = [
-        (&[0x40, 0x00], &[], "out of order"),
-        (&[0x00, 0x01], &[], "past its length"),
-        (&[0x00, 0x40], &[[0, 2]], "not an edge"),
-        (&[0x00, 0x40], &[[1, 0]], "not an edge"),
-        (&[0x00, 0xc0], &[[0, 1]], "not an edge"),
-        (&[0x00, 0x40], &[[0, 1], [0, 1]], "out of order"),
+    let cases: [([u8; 2], &[Edge], &str); 6] = [
+        ([0x40, 0x00], &[], "out of order"),
+        ([0x00, 0x01], &[], "past its length"),
+        ([0x00, 0x40], &[[0, 2]], "not an edge"),
+        ([0x00, 0x40], &[[1, 0]], "not an edge"),
+        ([0x00, 0xc0], &[[0, 1]], "not an edge"),
+        ([0x00, 0x40], &[[0, 1], [0, 1]], "out of order"),
     ];
     let folder = Folder::new();
     for (rows, edges, cause) in cases {

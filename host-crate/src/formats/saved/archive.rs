@@ -1,16 +1,21 @@
 //! The arrays of a `.npz` file, each checked against its checksum, its type and its shape.
 
+use std::borrow::Cow;
+use std::fmt::Display;
 use std::io::Cursor;
 
 use bytemuck::Pod;
-use zip::ZipArchive;
+use zip::{CompressionMethod, ZipArchive};
 
 use super::{MAGIC, damaged};
 use crate::formats::npy::{Array, Element, Kind, Scalar};
 use crate::formats::source::{check_expansion, read_all};
 use crate::{Error, Result, memory};
 
-pub(super) struct Archive<'a>(ZipArchive<Cursor<&'a [u8]>>);
+pub(super) struct Archive<'a> {
+    file: &'a [u8],
+    zip: ZipArchive<Cursor<&'a [u8]>>,
+}
 
 impl<'a> Archive<'a> {
     pub fn open(bytes: &'a [u8]) -> Result<Self> {
@@ -20,12 +25,12 @@ impl<'a> Archive<'a> {
             ));
         }
         let zip = ZipArchive::new(Cursor::new(bytes));
-        zip.map(Self)
+        zip.map(|zip| Self { file: bytes, zip })
             .map_err(|error| damaged(format!("it is cut off, or not a whole zip file ({error})")))
     }
 
     pub fn has(&self, name: &str) -> bool {
-        self.0.index_for_name(&format!("{name}.npy")).is_some()
+        self.zip.index_for_name(&format!("{name}.npy")).is_some()
     }
 
     /// The shape and the elements in C order. `sizes` gives those sides that are fixed.
@@ -34,15 +39,17 @@ impl<'a> Archive<'a> {
         name: &str,
         sizes: [Option<usize>; RANK],
     ) -> Result<([usize; RANK], Vec<T>)> {
-        self.convert(name, |array| {
-            let shape: [usize; RANK] = array.shape[..].try_into().ok()?;
-            let fits = sizes
-                .iter()
-                .zip(shape)
-                .all(|(fixed, size)| fixed.is_none_or(|fixed| fixed == size));
-            (fits && Element::parse(T::DESCR) == Ok(array.element) && !array.is_fortran_order)
-                .then(|| (shape, bytemuck::pod_collect_to_vec(array.data)))
-        })
+        let bytes = self.member(name)?;
+        let array = Array::parse(&bytes).map_err(|cause| fault(name, cause))?;
+        let shape: [usize; RANK] = array.shape[..].try_into().map_err(|_| wrong_form(name))?;
+        let fits =
+            sizes.iter().zip(shape).all(|(fixed, size)| fixed.is_none_or(|fixed| fixed == size));
+        if !fits || Element::parse(T::DESCR) != Ok(array.element) || array.is_fortran_order {
+            return Err(wrong_form(name));
+        }
+        let mut values = memory::zeroed(array.data.len() / size_of::<T>())?;
+        bytemuck::cast_slice_mut(&mut values).copy_from_slice(array.data);
+        Ok((shape, values))
     }
 
     /// A whole number of any type, since numpy widens one that is saved again.
@@ -68,18 +75,42 @@ impl<'a> Archive<'a> {
     }
 
     fn convert<T>(&mut self, name: &str, convert: impl FnOnce(Array) -> Option<T>) -> Result<T> {
-        let fail = |cause: String| damaged(format!("`{name}`: {cause}"));
+        let bytes = self.member(name)?;
+        let array = Array::parse(&bytes).map_err(|cause| fault(name, cause))?;
+        convert(array).ok_or_else(|| wrong_form(name))
+    }
+
+    /// The `.npy` file of an array. One that is not compressed is not copied.
+    fn member(&mut self, name: &str) -> Result<Cow<'a, [u8]>> {
         if !self.has(name) {
             return Err(damaged(format!("it has no array `{name}`")));
         }
         let mut member =
-            self.0.by_name(&format!("{name}.npy")).map_err(|error| fail(error.to_string()))?;
+            self.zip.by_name(&format!("{name}.npy")).map_err(|error| fault(name, error))?;
         let packed = member.compressed_size() as usize;
-        // Reading to the end verifies the checksum.
-        let bytes = read_all(&mut member, |_, unpacked| check_expansion(packed, unpacked))
-            .map_err(|error| fail(error.to_string()))?;
-        memory::ensure_room(bytes.len())?;
-        convert(Array::parse(&bytes).map_err(fail)?)
-            .ok_or_else(|| fail("wrong type or shape".into()))
+        if member.compression() != CompressionMethod::Stored {
+            // Reading to the end verifies the checksum.
+            let bytes = read_all(&mut member, |_, unpacked| check_expansion(packed, unpacked));
+            return bytes.map(Cow::Owned).map_err(|error| fault(name, error));
+        }
+        let bytes =
+            member.data_start().and_then(|start| self.file.get(start as usize..)?.get(..packed));
+        let is_intact = |bytes: &&[u8]| {
+            let mut checksum = flate2::Crc::new();
+            checksum.update(bytes);
+            checksum.sum() == member.crc32()
+        };
+        bytes
+            .filter(is_intact)
+            .map(Cow::Borrowed)
+            .ok_or_else(|| fault(name, "its checksum is wrong"))
     }
+}
+
+fn fault(name: &str, cause: impl Display) -> Error {
+    damaged(format!("`{name}`: {cause}"))
+}
+
+fn wrong_form(name: &str) -> Error {
+    fault(name, "wrong type or shape")
 }

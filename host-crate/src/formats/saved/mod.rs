@@ -81,7 +81,10 @@ fn read_arrays(bytes: &[u8]) -> Result<SavedGraph> {
     Vectors::check_limits(0, length)?;
     let cells = read_cells(&mut archive, length)?;
     let (_, ends) = archive.array::<u32, 2>("edges", [None, Some(2)])?;
-    let graph = Graph { cells, edges: bytemuck::cast_slice(&ends).to_vec() };
+    let graph = Graph {
+        cells,
+        edges: bytemuck::try_cast_vec(ends).map_err(|_| damaged("its edges are not pairs"))?,
+    };
     validate::graph(&graph)?;
     let is_of_scene = archive.has("constraints") || archive.has("fingerprint");
     let scene = is_of_scene.then(|| read_scene(&mut archive, &graph.cells)).transpose()?;
