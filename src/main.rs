@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use cellgraph_host::formats::output;
-use cellgraph_host::{Error, progress};
+use cellgraph_host::{Error, memory, progress};
 use clap::Parser;
 
 use commands::{Answer, Cli};
@@ -21,6 +21,7 @@ const SYSTEM_FAILURE: u8 = 3;
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
+    memory::tune_allocator();
     progress::enable();
     output::clean_up_on_signals();
     match cli.run() {

@@ -69,6 +69,18 @@ fn prefer_huge_pages<T>(values: &mut [T]) {
     }
 }
 
+/// Tells glibc to keep freed small blocks, and to map large ones afresh. Left alone, it hands
+/// scratch space back and forth with the system, which stops every thread each time, and it clears
+/// recycled large blocks on one thread. For programs to call at their start, not for libraries.
+pub fn tune_allocator() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: these settings change only where later allocations come from.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, HUGE_PAGE as libc::c_int);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 16 * HUGE_PAGE as libc::c_int);
+    }
+}
+
 /// The bytes that this process may still take: the least of what the machine, its control groups
 /// and its address-space limit leave. `u64::MAX` where the system does not tell.
 pub fn available() -> u64 {

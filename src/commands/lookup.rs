@@ -27,7 +27,7 @@ pub struct Arguments {
     #[command(flatten)]
     input: InputArguments,
     /// The vectors to look up, in any of the vector formats
-    #[arg(help_heading = "Arguments")]
+    #[arg(help_heading = None)]
     queries: PathBuf,
     #[command(flatten)]
     engine: EngineArguments,

@@ -29,7 +29,7 @@ pub struct Cli {
     #[command(subcommand)]
     command: Command,
     /// Print one JSON object on standard output
-    #[arg(long, global = true, help_heading = "Options")]
+    #[arg(long, global = true, help_heading = None)]
     json: bool,
 }
 

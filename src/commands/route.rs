@@ -24,10 +24,10 @@ pub struct Arguments {
     #[command(flatten)]
     input: InputArguments,
     /// The first vector, written as in a text file
-    #[arg(allow_hyphen_values = true, help_heading = "Arguments")]
+    #[arg(allow_hyphen_values = true, help_heading = None)]
     from: String,
     /// The last vector
-    #[arg(allow_hyphen_values = true, help_heading = "Arguments")]
+    #[arg(allow_hyphen_values = true, help_heading = None)]
     to: String,
     #[command(flatten)]
     engine: EngineArguments,

@@ -36,11 +36,13 @@ struct Item {
 pub fn sort(rows: &Rows<'_>, order: &mut [u32], aliases: &Aliases) -> Result<bool> {
     let progress = Progress::new("sorting", order.len() as u64);
     let sorter = Sorter { rows, aliases, progress, dropped_any: AtomicBool::new(false) };
+    let mut arena = Arena::new(order.len());
     // A list instead of recursion: sparse rows can tie for thousands of words.
     let mut unsorted = vec![(order, 0)];
     while let Some((order, word)) = unsorted.pop() {
         if order.len() > PARALLEL {
-            unsorted.extend(sorter.partition(order, word)?);
+            unsorted.extend(sorter.partition(order, word, &arena)?);
+            arena.clear();
         } else {
             let mut scratch = Scratch::default();
             sorter.load(order, word, &mut scratch.items);
@@ -81,20 +83,24 @@ impl Sorter<'_> {
         &self,
         order: &'o mut [u32],
         word: usize,
+        arena: &Arena<Item>,
     ) -> Result<Vec<(&'o mut [u32], usize)>> {
         let word = self.first_varying_word(order, word);
         let splitters = self.splitters(order, word);
-        let arena = Arena::new(order.len());
         let buckets =
-            Buckets::new(order.len(), 2 * splitters.len(), &arena, |range, items, buckets| {
+            Buckets::new(order.len(), 2 * splitters.len(), arena, |range, items, buckets| {
                 self.load(&order[range], word, items);
                 classify(items, &splitters, buckets);
             })?;
         let parts = memory::cut(order, buckets.sizes()).into_par_iter().enumerate();
         let ties = parts.map_init(Scratch::default, |scratch, (bucket, part)| {
             if bucket % 2 == 1 && part.len() > PARALLEL && word + 1 < self.rows.words() {
-                let items = buckets.pieces(bucket).flatten();
-                items.enumerate().for_each(|(index, item)| part[index] = item.row);
+                let pieces = buckets.pieces(bucket);
+                for (rows, piece) in
+                    memory::cut(part, pieces.clone().map(<[_]>::len)).into_iter().zip(pieces)
+                {
+                    copy_numbers(piece, rows);
+                }
                 return Some((part, word + 1));
             }
             if !part.is_empty() {
@@ -158,7 +164,7 @@ impl Sorter<'_> {
                 }
             }
         }
-        order.iter_mut().zip(items).for_each(|(slot, item)| *slot = item.row);
+        copy_numbers(items, order);
         self.progress.advance(order.len() as u64);
     }
 
@@ -186,6 +192,10 @@ impl Sorter<'_> {
             self.dropped_any.store(true, Relaxed);
         }
     }
+}
+
+fn copy_numbers(items: &[Item], order: &mut [u32]) {
+    order.iter_mut().zip(items).for_each(|(slot, item)| *slot = item.row);
 }
 
 /// Appends each item's bucket. Odd buckets hold the keys that equal a splitter, so that a frequent
