@@ -4,6 +4,7 @@ mod backend;
 mod options;
 
 pub use backend::{Backend, Built, Index, Source, Wanted};
+pub(crate) use options::within;
 pub use options::{Algorithm, Device, Options};
 
 use std::collections::BTreeMap;

@@ -98,7 +98,8 @@ impl Options {
     }
 }
 
-fn within<T: PartialOrd + fmt::Display>(
+/// Refuses a setting outside `low..=high`.
+pub(crate) fn within<T: PartialOrd + fmt::Display>(
     what: &str,
     value: Option<T>,
     low: T,

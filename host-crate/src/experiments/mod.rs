@@ -10,9 +10,9 @@ mod workload;
 
 pub use report::{Claim, Experiment, Point, Report, Series, Unit};
 
-use crate::engine::{Device, Engine, Options};
+use crate::Result;
+use crate::engine::{Device, Engine, Options, within};
 use crate::gpu::device::survey;
-use crate::{Error, Result};
 use sweeps::Sweeps;
 use trial::Laboratory;
 
@@ -41,12 +41,7 @@ impl Settings {
             ("the length", Some(self.length), MAX_LENGTH),
             ("the number of repeats", Some(self.repeats), MAX_REPEATS),
         ];
-        for (what, value, most) in limits {
-            if let Some(value) = value.filter(|value| !(1..=most).contains(value)) {
-                return Err(Error::input(format!("{what} must be from 1 to {most}, not {value}")));
-            }
-        }
-        Ok(())
+        limits.into_iter().try_for_each(|(what, value, most)| within(what, value, 1, most))
     }
 }
 
