@@ -151,7 +151,7 @@ pub(super) fn announced_delimiter(line: &str) -> Option<Delimiter> {
 
 /// Whether a column of this name numbers or names the rows.
 pub(super) fn is_index_name(name: &str) -> bool {
-    ["", "#", "id", "idx", "index", "row", "name", "unnamed: 0"]
+    ["", "#", "id", "idx", "index", "row", "name", "sample", "unnamed: 0"]
         .iter()
         .any(|it| name.eq_ignore_ascii_case(it))
 }

@@ -52,7 +52,7 @@ pub(super) fn read(source: &Source, layout: &Layout, request: Request) -> Result
             };
             source.error_at(
                 offset,
-                reader.length_error(offset, count, length, expected) + &hint.unwrap_or_default(),
+                reader.explain_length(offset, count, length, expected) + &hint.unwrap_or_default(),
             )
         }
     })?;

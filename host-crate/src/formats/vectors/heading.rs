@@ -56,9 +56,13 @@ impl Line<'_> {
                 heading_if(self.is_title_with_numbers())
             }
             _ if self.body.is_empty() => heading_if(self.is_header_without_rows()),
-            [word] if self.width > 2 && letter(word).is_none() => heading_if(
-                word.chars().count() != self.width || self.request.is_table || is_usual_name(word),
-            ),
+            [word] if self.width > 1 && letter(word).is_none() && !self.is_like_words_below(0) => {
+                heading_if(
+                    word.chars().count() != self.width
+                        || self.request.is_table
+                        || is_usual_name(word),
+                )
+            }
             _ => self.by_columns(),
         }
     }
@@ -149,6 +153,16 @@ impl Line<'_> {
 
     fn by_columns(&self) -> Verdict {
         let columns = || (0..self.fields.len()).filter(|&column| !self.fields[column].is_empty());
+        let is_named = |column: usize| {
+            let field = self.fields[column];
+            self.is_column_name(field)
+                && self.later(column).any(|other| {
+                    other.len() != field.len() || !other.chars().all(char::is_lowercase)
+                })
+        };
+        if self.width > 1 && columns().any(is_named) {
+            return Heading;
+        }
         match columns().map(|column| self.by_column(column)).max().unwrap_or(Vector) {
             // One odd cell does not make a header of a row whose vector is in order.
             Heading
@@ -164,17 +178,15 @@ impl Line<'_> {
         }
     }
 
-    /// Whether a field has the length of the words below it, and no letter that they lack.
+    /// Whether a field is letters, as many and of the same case as in all the words below it.
     fn is_like_words_below(&self, column: usize) -> bool {
-        let field = self.fields[column];
-        field.len() > 1
-            && field.chars().all(char::is_alphabetic)
-            && !self.is_column_name(field)
-            && self.later(column).all(|other| other.len() == field.len() && other != field)
-            && field
-                .chars()
-                .collect::<BTreeSet<_>>()
-                .is_subset(&self.later(column).flat_map(str::chars).collect())
+        let form = |word: &str| {
+            (word.len(), word.chars().all(char::is_alphabetic), word.contains(char::is_lowercase))
+        };
+        let own @ (_, is_letters, _) = form(self.fields[column]);
+        is_letters
+            && self.later(column).next().is_some()
+            && self.later(column).all(|other| form(other) == own)
     }
 
     fn by_column(&self, column: usize) -> Verdict {
@@ -214,7 +226,10 @@ impl Line<'_> {
     }
 
     fn above_bits(&self, field: &str, is_as_long: bool) -> Verdict {
-        if self.width > 1 {
+        let is_prose = field.starts_with(char::is_alphabetic)
+            && field.contains(' ')
+            && !field.split(' ').any(|word| word.len() > 1 && is_bits(word));
+        if self.width > 1 || is_prose {
             return Heading;
         }
         let digits = field
@@ -246,9 +261,13 @@ impl Line<'_> {
                     || is_strange
                     || foreign > 0 && (is_table && has_other_case || self.width > 1),
             )
-        } else if is_name && foreign > 0 && (has_other_case || is_strange) {
+        } else if foreign > 0
+            && (has_other_case && (is_name || is_table || self.width > 1) || is_name && is_strange)
+        {
             Heading
-        } else if self.width == 1 && (is_strange || is_name && is_table) {
+        } else if self.width == 1
+            && (is_strange || is_name && is_table || has_other_case && 2 * foreign > own.len())
+        {
             Unclear
         } else {
             Vector

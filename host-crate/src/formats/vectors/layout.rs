@@ -67,6 +67,17 @@ impl Layout {
             progress::warn(format!("{} has a header and no rows", source.name));
         }
         let (kind, fallback) = finder.kinds(selection.as_ref(), first);
+        if request.is_table
+            && first == 0
+            && header.is_none()
+            && kind == Kind::Letters
+            && request.options.header.is_none()
+        {
+            progress::warn(format!(
+                "{}: line 1 is read as a vector; if it is a header, pass --header",
+                source.name
+            ));
+        }
         let after_head = head.lines.last().map_or(source.bytes.len(), |line| line.end);
         let after_header = header.filter(|_| selection.is_some()).map(|line| line.end);
         Ok(Self {

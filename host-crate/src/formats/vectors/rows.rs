@@ -3,7 +3,7 @@
 use memchr::memchr;
 use rayon::prelude::*;
 
-use super::layout::{Layout, Selection};
+use super::layout::{Kind, Layout, Selection};
 use super::span::Span;
 use super::spelling::Spelling;
 use crate::formats::records::{self, Delimiter};
@@ -201,28 +201,29 @@ impl Reader<'_> {
         })
     }
 
-    /// The error for a row of `count` symbols, where `length` were expected.
-    pub fn length_error(
+    /// What is wrong with the row at `offset`, of `count` symbols where `length` were expected.
+    pub fn explain_length(
         &self,
         offset: usize,
         count: usize,
         length: usize,
         expected: Expected,
     ) -> String {
-        let unit = if count == 1 { "position" } else { "positions" };
-        let against = match expected {
-            Expected::FirstRow(first) => {
-                let line = self.source.line_at(first);
-                let is_second = self.source.line_at(offset) == 2 && self.layout.selection.is_none();
-                let hint = if is_second { " (if line 1 is a title, pass --header)" } else { "" };
-                return format!(
-                    "rows of unequal length: this one has {count} {unit}, but line {line} has {length}{hint}"
-                );
+        let found = format!("{count} {}", if count == 1 { "position" } else { "positions" });
+        let line = match expected {
+            Expected::FirstRow(first) => self.source.line_at(first),
+            Expected::Option => return format!("this vector has {found}, but --bits is {length}"),
+            Expected::Dictionary => {
+                return format!("this vector has {found}, but those of the input have {length}");
             }
-            Expected::Option => "--bits is",
-            Expected::Dictionary => "the vectors of the input have",
         };
-        format!("this vector has {count} {unit}, but {against} {length}")
+        let mut cause =
+            format!("rows of unequal length: this one has {found}, but line {line} has {length}");
+        let may_be_title = self.layout.kind == Kind::Letters && self.layout.header.is_none();
+        if may_be_title && self.source.line_at(offset) <= line + 2 {
+            cause += &format!(" (if line {line} is a title, start it with #)");
+        }
+        cause
     }
 }
 

@@ -60,7 +60,7 @@ pub(super) fn read(
         reader.all(|bytes| Piece::new(kind, length, room(bytes))).map_err(|flaw| match flaw {
             Flaw::Other(error) => error,
             Flaw::Length { offset, count } => {
-                source.error_at(offset, reader.length_error(offset, count, length, expected))
+                source.error_at(offset, reader.explain_length(offset, count, length, expected))
             }
         })?;
     let has_accents = kind == Kind::Letters
