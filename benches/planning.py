@@ -50,7 +50,7 @@ def compare(bench: harness.Bench, scene: Path, seeds: int) -> list[str]:
     rejected = sum(is_rejected(bench, scene, each["path"]) for each in ours)
     harness.require(rejected == 0, f"check rejects {rejected} of our paths in {scene}")
     seconds = [each["seconds"] for each in ours]
-    searching = [each["total"] - each["read"] - each.get("shorten", 0) for each in seconds]
+    searching = [each["seconds_to_first_path"] for each in ours]
     if scene.suffix == ".json":
         slowest = max(run.seconds for run in runs)
         bench.at_most(f"{scene.stem}: seconds, slowest seed", slowest, SECONDS_TARGET)

@@ -5,12 +5,11 @@ use std::time::{Duration, Instant};
 
 use cellgraph_host::formats::output::{Output, Outputs};
 use cellgraph_host::formats::{plot, saved, states, write};
-use cellgraph_host::pipeline::read_scene;
 use cellgraph_host::planner::{self, Plan, Request, Status};
 use cellgraph_host::scene::{Scene, State};
-use cellgraph_host::{Engine, Error, Place, Result};
+use cellgraph_host::{Engine, Error, Place, Result, progress};
 use clap::Args;
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use super::Answer;
 use crate::arguments::{EngineArguments, SamplingArguments};
@@ -58,7 +57,8 @@ pub struct Arguments {
 
 #[derive(Serialize)]
 struct Summary<'a> {
-    status: String,
+    #[serde(serialize_with = "as_text")]
+    status: Status,
     length: Option<f64>,
     path: &'a [State],
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -66,6 +66,8 @@ struct Summary<'a> {
     cells: usize,
     edges: usize,
     complete: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    seconds_to_first_path: Option<f64>,
     #[serde(flatten)]
     account: Account,
 }
@@ -77,7 +79,12 @@ impl Arguments {
     }
 
     fn plan(&self, engine: &Engine, json: bool, started: Instant) -> Result<Answer> {
-        let scene = engine.meter().time("read", || read_scene(&self.scene))?;
+        let read = || planner::read_within(&self.scene, self.time_limit);
+        let Some(scene) = engine.meter().time("read", read)? else {
+            progress::warn("the time limit ran out while the shapes were turned into constraints");
+            return Summary::of(None, Account::close(engine, started))
+                .print(json, &Files::default());
+        };
         let mut outputs = Outputs::default();
         let inputs = [Some(&self.scene), self.graph.as_ref(), self.sampling.points.as_ref()];
         inputs.into_iter().flatten().try_for_each(|file| outputs.protect(file))?;
@@ -93,29 +100,7 @@ impl Arguments {
         engine
             .meter()
             .time("write", || files.write(&scene, &plan).and_then(|()| outputs.commit()))?;
-
-        let summary = Summary {
-            status: plan.status.to_string(),
-            length: plan.length,
-            path: &plan.path,
-            obstacle: plan.obstacle.as_deref(),
-            cells: plan.graph.cells.len(),
-            edges: plan.graph.edges.len(),
-            complete: plan.complete,
-            account: Account::close(engine, started),
-        };
-        if json {
-            report::print_json(&summary)?;
-        } else if files.take_standard_output() {
-            report::remark(&summary.text(plan.status));
-        } else {
-            let shown = if files.path.is_none() { &plan.path[..] } else { &[] };
-            report::print(|out| {
-                writeln!(out, "{}", summary.text(plan.status))?;
-                shown.iter().try_for_each(|state| writeln!(out, "{}", spelt(state)))
-            })?;
-        }
-        Ok(if plan.status == Status::Solved { Answer::Yes } else { Answer::No })
+        Summary::of(Some(&plan), Account::close(engine, started)).print(json, &files)
     }
 
     fn request(&self, scene: &Scene, started: Instant) -> Result<Request> {
@@ -137,8 +122,43 @@ impl Arguments {
     }
 }
 
-impl Summary<'_> {
-    fn text(&self, status: Status) -> String {
+fn as_text<S: Serializer>(status: &Status, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(status)
+}
+
+impl<'a> Summary<'a> {
+    /// There is no plan if time ran out before planning began.
+    fn of(plan: Option<&'a Plan>, account: Account) -> Self {
+        Self {
+            status: plan.map_or(Status::NotFound, |plan| plan.status),
+            length: plan.and_then(|plan| plan.length),
+            path: plan.map_or(&[], |plan| &plan.path),
+            obstacle: plan.and_then(|plan| plan.obstacle.as_deref()),
+            cells: plan.map_or(0, |plan| plan.graph.cells.len()),
+            edges: plan.map_or(0, |plan| plan.graph.edges.len()),
+            complete: plan.is_some_and(|plan| plan.complete),
+            seconds_to_first_path: plan.and_then(|plan| Some(plan.first_path_time?.as_secs_f64())),
+            account,
+        }
+    }
+
+    fn print(&self, json: bool, files: &Files) -> Result<Answer> {
+        if json {
+            report::print_json(self)?;
+        } else if files.take_standard_output() {
+            report::remark(&self.text());
+        } else {
+            let shown = if files.path.is_none() { self.path } else { &[] };
+            report::print(|out| {
+                writeln!(out, "{}", self.text())?;
+                shown.iter().try_for_each(|state| writeln!(out, "{}", spelt(state)))
+            })?;
+        }
+        Ok(if self.status == Status::Solved { Answer::Yes } else { Answer::No })
+    }
+
+    fn text(&self) -> String {
+        let status = self.status;
         let detail = match (status, self.length, self.obstacle) {
             (_, Some(length), _) => format!("{} states, length {length:?}", self.path.len()),
             (_, _, Some(obstacle)) => return format!("{status}: it hits {obstacle}"),
@@ -155,6 +175,7 @@ pub(super) fn spelt(state: &[f64]) -> String {
     state.iter().map(|number| format!("{number:?}")).collect::<Vec<_>>().join(" ")
 }
 
+#[derive(Default)]
 struct Files {
     path: Option<Output>,
     plot: Option<Output>,

@@ -113,14 +113,15 @@ fn surface(triangles: &[Triangle]) -> SharedShape {
     SharedShape::trimesh(vertices, faces).unwrap()
 }
 
-/// By the parity of a ray's crossings.
+/// By the number of a ray's crossings, each with the sign of its direction.
 fn encloses(triangles: &[Triangle], point: Vector) -> bool {
     let ray = parry3d_f64::query::Ray::new(point, Vector::new(0.31, 0.57, 0.76));
-    let is_crossed = |corners: &&Triangle| {
+    let crossing = |corners: &Triangle| {
         let triangle = parry3d_f64::shape::Triangle::from(corners.map(Vector::from));
-        parry3d_f64::query::RayCast::intersects_local_ray(&triangle, &ray, f64::MAX)
+        let is_met = parry3d_f64::query::RayCast::intersects_local_ray(&triangle, &ray, f64::MAX);
+        if is_met { triangle.scaled_normal().dot(ray.dir).signum() } else { 0.0 }
     };
-    triangles.iter().filter(is_crossed).count() % 2 == 1
+    triangles.iter().map(crossing).sum::<f64>() != 0.0
 }
 
 fn touches(pose: Pose, body: &SharedShape, fixed: &SharedShape) -> bool {

@@ -89,11 +89,12 @@ fn the_first_round_takes_the_samples_asked_for() {
     let (folder, scene) = (Folder::new(), example("three-lines.toml"));
     folder.write("points.txt", "1 1\n1 5\n");
     let cells = |options: &[&str]| {
-        let direct = ["plan", &scene, "--goal", "6,3", "--json"];
+        let direct = ["plan", &scene, "--goal", "6,4", "--json"];
         folder.run(&[&direct, options].concat()).exits(0).json()["cells"].clone()
     };
-    assert_eq!(cells(&["--points", "points.txt"]), 2);
-    assert_eq!(cells(&["--samples", "1"]), 1);
+    // The third cell is the one that the path stays in.
+    assert_eq!(cells(&["--points", "points.txt"]), 3);
+    assert_eq!(cells(&["--samples", "0"]), 1);
     assert_eq!(cells(&["--sampler", "lines"]), 7);
     assert_eq!(cells(&["--exact"]), 7);
 }

@@ -31,6 +31,7 @@ fn a_closed_mesh_is_solid_however_it_is_written() {
         with(&[[a, a, b], [a, a, a]]),
         with(&[[a, b, [0.0; 3]]]),
         with(&cuboid([4.0; 3], [9.0; 3])),
+        with(&cuboid([2.0; 3], [9.0, 8.0, 8.0])),
         with(&reversed(cuboid([4.0; 3], [9.0; 3]))),
         with(&cuboid([8.0, 2.0, 2.0], [9.0, 8.0, 8.0])),
     ];

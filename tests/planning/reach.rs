@@ -88,10 +88,30 @@ fn a_winding_corridor_is_followed() {
 
 #[test]
 fn many_dimensions_are_no_obstacle() {
-    let text = room(&[1.0; 12], &[9.0; 12])
-        + &wall(&[2.0; 12], &[8.0; 12])
-        + &ball("obstacle", &[5.0; 12], 9.0);
-    assert!(solve(&parse(&text), 0).path.len() > 2);
+    const D: usize = 12;
+    let with = |first: [f64; 2], rest: f64| [&first[..], &[rest; D - 2]].concat();
+    let head = room(&with([1.0, 1.0], 1.0), &with([9.0, 1.0], 1.0));
+    let slab =
+        |height: f64| head.clone() + &wall(&with([4.0, 0.0], 0.0), &with([6.0, height], 10.0));
+    let shortest = 2.0 + 2.0 * 58f64.sqrt();
+    assert!(solve(&parse(&slab(8.0)), 0).length.unwrap() < 1.05 * shortest);
+    assert_eq!(status(&slab(10.0)), Status::NoPath);
+    let squares: Vec<String> = (2..=D).map(|axis| format!("(x{axis} - 7)^2")).collect();
+    let constraints =
+        format!("front = 'x1 >= 4'\nback = 'x1 <= 6'\nhole = '{} <= 0.25'", squares.join(" + "));
+    let pierced =
+        format!("{head}blocked = 'front and back and not hole'\n[constraints]\n{constraints}");
+    assert_eq!(status(&pierced), Status::Solved);
+}
+
+#[test]
+fn vast_bounds_do_not_lengthen_a_short_path() {
+    let head =
+        "space = 'euclidean'\nbounds = [[0, 1e6], [0, 1e6]]\nstart = [8, 10]\ngoal = [12, 10]\n";
+    for obstacle in [ball("obstacle", &[10.0; 2], 1.0), wall(&[9.0; 2], &[11.0; 2])] {
+        let scene = parse(&(head.to_owned() + &obstacle));
+        assert!(SEEDS.into_iter().all(|seed| solve(&scene, seed).length.unwrap() < 5.0));
+    }
 }
 
 #[test]

@@ -224,6 +224,9 @@ fn repeats(triangles: &[Triangle], groups: &[Vec<usize>]) -> Vec<usize> {
         let mut unseen: FxHashSet<(Triangle, i64)> = group.iter().map(facing).collect();
         if unseen.iter().all(|&(corners, way)| unseen.contains(&(corners, -way))) {
             unseen.retain(|(_, way)| *way > 0);
+        } else if is_oriented(group.iter().map(|&at| &triangles[at])) {
+            // Solids that overlap may have a triangle in common.
+            continue;
         }
         repeats.extend(group.iter().filter(|at| !unseen.remove(&facing(at))));
     }
@@ -247,15 +250,19 @@ fn classify_shells(points: &[[f64; 3]], groups: Vec<Vec<Triangle>>) -> Vec<(Shel
         outermost.is_some_and(|(outer, _)| outer * volume < 0.0)
     };
     let shells = groups.into_iter().zip(&measures).map(|(group, measure)| {
-        let mut balance = FxHashMap::<[usize; 2], i64>::default();
-        group
-            .iter()
-            .flat_map(sides)
-            .for_each(|(ends, way)| *balance.entry(ends).or_default() += way);
-        let oriented = balance.values().all(|&sum| sum == 0);
+        let oriented = is_oriented(&group);
         (Shell { oriented, cavity: oriented && faces_both_ways && is_cavity(measure) }, group)
     });
     shells.collect()
+}
+
+/// Whether every side is run as often in one direction as in the other.
+fn is_oriented<'a>(triangles: impl IntoIterator<Item = &'a Triangle>) -> bool {
+    let mut balance = FxHashMap::<[usize; 2], i64>::default();
+    for (ends, way) in triangles.into_iter().flat_map(sides) {
+        *balance.entry(ends).or_default() += way;
+    }
+    balance.values().all(|&sum| sum == 0)
 }
 
 /// Six times the enclosed volume; negative if the triangles face inwards.

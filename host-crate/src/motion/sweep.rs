@@ -27,10 +27,12 @@ pub struct Sweep<'a> {
     features: SmallVec<[[f64; 4]; 10]>,
     /// For each axis of R^d: the start, 1 over the step, and how far the line may be off.
     axes: SmallVec<[[f64; 3]; 4]>,
+    /// The clearance in R^d, as a true length.
+    margin: f64,
 }
 
 impl<'a> Sweep<'a> {
-    /// Every side is moved out by about `clearance`, in the metric's units.
+    /// Every side but a quadric's is moved out by about `clearance`, in the metric's units.
     pub fn new(
         table: &'a Table,
         metric: Metric,
@@ -39,7 +41,8 @@ impl<'a> Sweep<'a> {
         clearance: f64,
     ) -> Self {
         let rounding = (table.width() + OTHER_ROUNDINGS) as f64 * f64::EPSILON;
-        let mut sweep = Self { table, features: SmallVec::new(), axes: SmallVec::new() };
+        let mut sweep =
+            Self { table, features: SmallVec::new(), axes: SmallVec::new(), margin: 0.0 };
         if metric.rotation {
             let error = rounding * ROTATION_FEATURE_SIZE + clearance;
             let [c, b, a] = [(from, from), (from, step), (step, step)].map(|(p, q)| polar(p, q));
@@ -47,13 +50,14 @@ impl<'a> Sweep<'a> {
             return sweep;
         }
         let frame = table.frame();
+        sweep.margin = clearance * metric.unit;
         sweep.features.push([1.0, 0.0, 0.0, rounding]);
         for (axis, (from, step)) in from.iter().zip(step).enumerate() {
-            let doubt = f64::EPSILON * (from.abs() + step.abs()) + clearance * metric.unit;
+            let doubt = f64::EPSILON * (from.abs() + step.abs());
             let scale = frame.scale[axis];
             let (c, b) = ((from - frame.centre[axis]) / scale, step / scale);
             sweep.features.push([c, b, 0.0, rounding * (c.abs() + b.abs()) + doubt / scale]);
-            sweep.axes.push([*from, step.recip(), 8.0 * doubt + f64::MIN_POSITIVE]);
+            sweep.axes.push([*from, step.recip(), 8.0 * doubt + sweep.margin + f64::MIN_POSITIVE]);
         }
         for pair in table.products() {
             let [[p, u, _, e], [q, v, _, f]] =
@@ -78,7 +82,12 @@ impl<'a> Sweep<'a> {
     /// When the motion may be on a side.
     #[inline]
     pub fn when(&self, side: Side) -> When<f64> {
-        let (Quadratic { a, b, c }, error) = self.along(self.table.row(side.position as usize));
+        let row = self.table.row(side.position as usize);
+        let (Quadratic { a, b, c }, mut error) = self.along(row);
+        if self.margin > 0.0 && row[1 + self.axes.len()..].iter().all(|weight| *weight == 0.0) {
+            let slopes = row[1..].iter().zip(&self.table.frame().scale);
+            error += slopes.map(|(slope, scale)| slope.abs() * (self.margin / scale)).sum::<f64>();
+        }
         let sign = if side.bit { 1.0 } else { -1.0 };
         not_below(sign * a, sign * b, sign * c, error)
     }

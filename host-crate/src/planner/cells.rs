@@ -21,6 +21,8 @@ pub struct Cells<'a> {
     /// For the graph's cells, then for the new rows.
     pub witnesses: Vec<f64>,
     pub free: Vec<bool>,
+    /// For each new row, whether it is already known to be free.
+    new_free: Vec<bool>,
     /// Whether every cell of the scene is here.
     pub complete: bool,
     /// Rows that the next [`Cells::build`] takes in.
@@ -31,8 +33,8 @@ impl<'a> Cells<'a> {
     pub fn new(engine: &'a Engine, checker: &'a Checker<'a>) -> Result<Self> {
         let cells = Vectors::new(Vec::new(), checker.scene.constraints.len(), Alphabet::Bits)?;
         let graph = Graph { cells, edges: Vec::new() };
-        let (witnesses, free, new_rows) = Default::default();
-        Ok(Self { engine, checker, graph, witnesses, free, complete: false, new_rows })
+        let (witnesses, free, new_free, new_rows) = Default::default();
+        Ok(Self { engine, checker, graph, witnesses, free, new_free, complete: false, new_rows })
     }
 
     /// Starts from a saved graph, which must be of this scene.
@@ -70,7 +72,7 @@ impl<'a> Cells<'a> {
             let samples: Vec<u32> = distinct.first_rows.iter().map(|row| done + row).collect();
             let states = sampling.states(&samples)?;
             for (cell, state) in distinct.graph.cells.rows().zip(states.chunks(self.width())) {
-                self.add(cell, state);
+                self.add(cell, state, false);
             }
             done += batch.len() as u32;
             // Building whenever the rows have doubled keeps memory in step with the cells.
@@ -85,11 +87,11 @@ impl<'a> Cells<'a> {
         if stopped { Ok(()) } else { outcome }
     }
 
-    /// Adds the cells along a motion, while there are fewer than `limit`.
+    /// Adds the cells along a free motion, while there are fewer than `limit`.
     pub fn add_motion(&mut self, from: &[f64], to: &[f64], limit: usize) {
-        if self.len() < limit {
+        if !self.complete && self.len() < limit {
             cells_along(self.checker, from, to, |cell, state| {
-                self.add(cell, &state);
+                self.add(cell, &state, true);
                 self.len() < limit
             });
         }
@@ -99,16 +101,17 @@ impl<'a> Cells<'a> {
     pub fn add_first(&mut self, from: &[f64], towards: &[f64]) -> Option<Vec<u8>> {
         let mut first = None;
         cells_along(self.checker, from, towards, |cell, state| {
-            self.add(cell, &state);
+            self.add(cell, &state, false);
             first = Some(cell.to_vec());
             false
         });
         first
     }
 
-    fn add(&mut self, cell: &[u8], witness: &[f64]) {
+    fn add(&mut self, cell: &[u8], witness: &[f64], is_known_free: bool) {
         if self.graph.find(cell).is_none() {
             self.new_rows.extend(cell);
+            self.new_free.push(is_known_free);
             self.witnesses.extend(witness);
         }
     }
@@ -116,7 +119,7 @@ impl<'a> Cells<'a> {
     /// Replaces the cells by all that the scene has.
     pub fn replace(&mut self, cells: &Vectors, witnesses: Vec<f64>) -> Result<()> {
         (self.witnesses, self.free, self.new_rows) = (witnesses, Vec::new(), Vec::new());
-        self.complete = true;
+        (self.new_free, self.complete) = (Vec::new(), true);
         self.build_from(cells)
     }
 
@@ -141,7 +144,14 @@ impl<'a> Cells<'a> {
         self.witnesses =
             built.first_rows.iter().flat_map(|&row| self.witness(row)).copied().collect();
         self.graph = built.graph;
-        self.free = self.classify(|cell| self.free.get(built.first_rows[cell] as usize).copied());
+        let new_free = std::mem::take(&mut self.new_free);
+        self.free = self.classify(|cell| {
+            let row = built.first_rows[cell] as usize;
+            match row.checked_sub(self.free.len()) {
+                Some(new) => new_free.get(new).copied().filter(|known| *known),
+                None => Some(self.free[row]),
+            }
+        });
         Ok(())
     }
 

@@ -24,14 +24,19 @@ pub enum Answer {
     Unknown,
 }
 
-/// An upper bound on the number of cells of a linear scene; `None` for any other.
+/// About the most cells that a linear scene can have; `None` for any other.
 pub fn most_cells(scene: &Scene) -> Option<f64> {
     let table = &scene.table;
     if table.frame().rotation || !table.products().is_empty() {
         return None;
     }
     let mut parallel = FxHashMap::<Vec<u32>, f64>::default();
-    for row in table.rows() {
+    let cuts_bounds = |row: &&[f64]| {
+        let swings =
+            row[1..].iter().zip(&table.frame().bounds).map(|(slope, sides)| slope.abs() * sides[1]);
+        row[0].abs() < swings.sum::<f64>() - table.tolerance()
+    };
+    for row in table.rows().filter(cuts_bounds) {
         let lead = row[1..].iter().find(|slope| **slope != 0.0).unwrap_or(&1.0);
         let direction = row[1..].iter().map(|slope| ((slope / lead) as f32 + 0.0).to_bits());
         *parallel.entry(direction.collect()).or_default() += 1.0;

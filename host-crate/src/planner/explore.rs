@@ -16,6 +16,8 @@ const FIRST_DRAW: u64 = 1 << 62;
 const SLIDES: usize = 3;
 /// A free span below this share of its line counts as a gap.
 const GAP_SHARE: f64 = 0.04;
+/// The same, on a line that runs inside a wall.
+const HOLE_SHARE: f64 = 0.25;
 /// The most gaps of one line that become waypoints.
 const GAPS_PER_LINE: usize = 2;
 /// Of so many steps, one looks for gaps and one shoots from a waypoint. The rest grow the two ends.
@@ -57,7 +59,10 @@ impl<'a> Explorer<'a> {
     /// Walks from one end's piece towards a random state, then from the other's towards where
     /// that walk stopped.
     fn grow_end(&mut self, roadmap: &mut Roadmap, end: usize) {
-        let target = self.state();
+        // Some targets are near, since the bounds may be far wider than what is in the way.
+        let ends = [START, GOAL].map(|end| &roadmap.waypoints[end]);
+        let reach = if self.unit() < 0.5 { f64::INFINITY } else { self.scale(-8.0, 0.0) };
+        let target = self.state_near(ends[end], reach * self.metric.distance(ends[0], ends[1]));
         let reached = self.walk(roadmap, roadmap.nearest_of(end, &target), &target);
         if !roadmap.is_solved() {
             let other = roadmap.nearest_of(START + GOAL - end, &roadmap.waypoints[reached]);
@@ -121,6 +126,7 @@ impl<'a> Explorer<'a> {
         let mut line = self.line(&through, &heading);
         let mut spans = self.checker.blocked_spans(&line.0, &line.1);
         // A hole in a thin wall is seldom met by chance, but a line inside the wall runs into it.
+        let mut wall_normal = None;
         if !spans.is_empty() && self.unit() < 0.5 {
             let wall = spans[self.below(spans.len())];
             let (face, back) =
@@ -128,7 +134,15 @@ impl<'a> Explorer<'a> {
             if let Some(surface) = face.surface {
                 let t = face.at + (back.at - face.at) * self.scale(1.0, 8.0);
                 let inside = self.advance(&line.0, &line.1, t);
-                let heading = along(&self.heading(&inside), &[self.normal(surface, &inside)]);
+                let normal = wall_normal.insert([self.normal(surface, &inside)]);
+                // In many dimensions a random line misses the hole, so some aim at a surface.
+                let heading = if self.freedom() > 2 && self.unit() < 0.5 {
+                    let aim = self.below(self.checker.scene.constraints.len());
+                    self.normal(aim as u32, &inside)
+                } else {
+                    self.heading(&inside)
+                };
+                let heading = along(&heading, normal);
                 line = self.line(&inside, &heading);
                 spans = self.checker.blocked_spans(&line.0, &line.1);
             }
@@ -136,8 +150,9 @@ impl<'a> Explorer<'a> {
         let starts = spans.iter().map(|span| (span.to.at, span.to.surface));
         let ends = spans.iter().map(|span| (span.from.at, span.from.surface));
         let gaps = [(0.0, None)].into_iter().chain(starts).zip(ends.chain([(1.0, None)]));
+        let widest = if wall_normal.is_some() { HOLE_SHARE } else { GAP_SHARE };
         let mut gaps: Vec<_> =
-            gaps.filter(|(from, to)| from.0 < to.0 && to.0 - from.0 < GAP_SHARE).collect();
+            gaps.filter(|(from, to)| from.0 < to.0 && to.0 - from.0 < widest).collect();
         for _ in 0..GAPS_PER_LINE.min(gaps.len()) {
             let (from, to) = gaps.swap_remove(self.below(gaps.len()));
             let middle = self.advance(&line.0, &line.1, from.0.midpoint(to.0));
@@ -149,8 +164,10 @@ impl<'a> Explorer<'a> {
             let heading = along(&self.heading(&middle), &[self.normal(surface, &middle)]);
             let waypoint = roadmap.add(middle);
             roadmap.join_neighbours(waypoint);
-            self.shoot(roadmap, waypoint, &heading);
-            self.shoot(roadmap, waypoint, &heading.iter().map(|part| -part).collect::<Point>());
+            for heading in [&heading].into_iter().chain(wall_normal.iter().flatten()) {
+                self.shoot(roadmap, waypoint, heading);
+                self.shoot(roadmap, waypoint, &reversed(heading));
+            }
         }
     }
 
@@ -163,6 +180,17 @@ impl<'a> Explorer<'a> {
         checker.bounds.iter().map(|sides| self.draws(1).between(*sides)).collect()
     }
 
+    /// A uniform state of the cube with this radius about a centre; of rotations, any.
+    pub fn state_near(&mut self, centre: &[f64], radius: f64) -> Point {
+        if self.metric.rotation {
+            return self.state();
+        }
+        let (checker, radius) = (self.checker, radius * self.metric.unit);
+        let near =
+            |([low, high], x): (&[f64; 2], &f64)| [low.max(x - radius), high.min(x + radius)];
+        checker.bounds.iter().zip(centre).map(|axis| self.draws(1).between(near(axis))).collect()
+    }
+
     /// A random direction in which a state can move.
     pub fn heading(&mut self, state: &[f64]) -> Point {
         let heading: Point = state.iter().map(|_| self.unit() - self.unit()).collect();
@@ -171,8 +199,7 @@ impl<'a> Explorer<'a> {
 
     /// A line through a state, as its first state and the step to its last.
     fn line(&self, through: &[f64], heading: &[f64]) -> (Point, Point) {
-        let backwards: Point = heading.iter().map(|part| -part).collect();
-        let first = self.far_end(through, &backwards);
+        let first = self.far_end(through, &reversed(heading));
         let step = self.metric.step(&first, &self.far_end(through, heading));
         (first, step)
     }
@@ -235,6 +262,10 @@ impl<'a> Explorer<'a> {
         let next = self.random.skip(count);
         std::mem::replace(&mut self.random, next)
     }
+}
+
+fn reversed(direction: &[f64]) -> Point {
+    direction.iter().map(|part| -part).collect()
 }
 
 /// The part of a direction that is perpendicular to all the normals.

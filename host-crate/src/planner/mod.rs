@@ -8,9 +8,11 @@
 mod cells;
 mod complete;
 mod deadline;
+mod detour;
 mod explore;
 mod lift;
 mod nearest;
+mod reading;
 mod roadmap;
 mod search;
 mod shorten;
@@ -26,6 +28,7 @@ use crate::sampling::Sampler;
 use crate::scene::{Scene, State};
 use crate::{Engine, Error, Graph, Place, Result, pipeline};
 use deadline::Deadline;
+pub use reading::read_within;
 use search::Search;
 
 /// What to plan, and how. The defaults take the start and the goal from the scene.
@@ -102,6 +105,8 @@ pub struct Plan {
     pub length: Option<f64>,
     /// What a blocked start or goal touches.
     pub obstacle: Option<String>,
+    /// How long it took to find a checked path, before that was shortened.
+    pub first_path_time: Option<Duration>,
     /// The cell graph, as far as it was grown.
     pub graph: Graph,
     /// A state in each cell, one after another.

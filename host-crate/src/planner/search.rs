@@ -3,10 +3,10 @@
 use super::cells::Cells;
 use super::complete::{self, Answer};
 use super::deadline::Deadline;
+use super::detour::improve;
 use super::explore::Explorer;
 use super::lift::lift;
 use super::roadmap::Roadmap;
-use super::shorten::shorten;
 use super::{Plan, Request, Status};
 use crate::exact::Linear;
 use crate::geometry::vector::dot;
@@ -16,9 +16,10 @@ use crate::sampling::Sampling;
 use crate::scene::State;
 use crate::{Engine, Error, Result};
 
-/// The first round classifies this many bits, in no fewer and no more than so many samples.
-const FIRST_BITS: usize = 1 << 13;
-const FIRST_SAMPLES: [usize; 2] = [16, 1024];
+/// Unless told otherwise, the first round takes so many random states in R^d, if there are few
+/// constraints. Among many, such states seldom fall in neighbouring cells.
+const FIRST_SAMPLES: usize = 1024;
+const FEW_CONSTRAINTS: usize = 64;
 /// The steps of the first round of walking. Each round has twice as many as all before it.
 const FIRST_STEPS: u64 = 16;
 /// Walks add this many cells at most, and this many bytes of them. The path found may add as many.
@@ -27,15 +28,10 @@ const WALKED_BYTES: usize = 4 << 20;
 /// A roadmap with this many coordinates is dropped, and a new one begun.
 const MOST_COORDINATES: usize = 1 << 22;
 /// The complete graph is built after at least so many steps, and once they took about as long.
-const STEPS_BEFORE_COMPLETE: u64 = 1000;
+const STEPS_BEFORE_COMPLETE: u64 = 128;
 const CELLS_PER_STEP: f64 = 8.0;
 /// Finding all cells may take this share of the time left; their graph needs the rest.
 const COMPLETE_SHARE: f64 = 0.7;
-/// The search for a shorter way round draws so many states, in R^d and among rotations, and one
-/// more for each waypoint so far, up to a limit.
-const DETOUR_SAMPLES: [usize; 2] = [256, 16];
-const MOST_DETOUR_SAMPLES: usize = 4096;
-const DETOUR_NEIGHBOURS: usize = 12;
 
 /// A path, or the reason for none.
 type Outcome = std::result::Result<Vec<Point>, Status>;
@@ -87,23 +83,31 @@ impl<'a> Search<'a> {
         } else if !self.cells.complete {
             self.sample(request)?;
         }
-        let outcome = match self.direct() {
-            Some(path) => self.cells.build().map(|_| Ok(path))?,
-            None => self
-                .rounds()?
-                .map(|path| self.engine.meter().time("shorten", || self.improve(path))),
+        let (outcome, is_direct) = match self.direct() {
+            Some(path) => {
+                self.add_path_cells(&path);
+                (self.cells.build().map(|_| Ok(path))?, true)
+            }
+            None => (self.rounds()?, false),
         };
-        Ok(self.finish(outcome))
+        let first_path_time = outcome.is_ok().then(|| self.deadline.elapsed());
+        let Self { engine, roadmap, explorer, deadline, .. } = &mut self;
+        let outcome = outcome.map(|path| match is_direct {
+            true => path,
+            false => engine.meter().time("shorten", || improve(roadmap, explorer, path, *deadline)),
+        });
+        Ok(Plan { first_path_time, ..self.finish(outcome) })
     }
 
     /// The first round: random states, or the user's own. A saved graph needs none.
     fn sample(&mut self, request: Request) -> Result<()> {
         let scene = self.checker.scene;
-        let usual =
-            (FIRST_BITS / scene.constraints.len()).clamp(FIRST_SAMPLES[0], FIRST_SAMPLES[1]);
-        let count = request.samples.unwrap_or(if self.cells.len() == 0 { usual } else { 0 });
+        let is_useful = !self.checker.metric.rotation && scene.constraints.len() <= FEW_CONSTRAINTS;
+        let usual = if is_useful && self.cells.len() == 0 { FIRST_SAMPLES } else { 0 };
+        let count = request.samples.unwrap_or(usual);
         let sampling = match request.points {
             Some(file) => Sampling::from_file(scene, &file)?,
+            None if count == 0 => return Ok(()),
             None => Sampling::random(scene, request.sampler, count, request.seed)?,
         };
         self.cells.add_samples(&sampling, self.deadline)
@@ -125,8 +129,7 @@ impl<'a> Search<'a> {
     fn rounds(&mut self) -> Result<Outcome> {
         let progress = Progress::counter("planning, walks");
         let end_cells = self.end_cells();
-        let most_walked = WALKED_CELLS.min(WALKED_BYTES / self.cells.graph.cells.stride());
-        let limit = self.cells.len() + most_walked;
+        let limit = self.cell_limit();
         let (mut walked_links, mut proposed, mut tried_complete) = (0, None, false);
         loop {
             if !tried_complete && self.is_time_for_complete() {
@@ -150,7 +153,7 @@ impl<'a> Search<'a> {
             if self.deadline.has_passed() && !self.roadmap.is_solved() {
                 return Ok(Err(Status::NotFound));
             }
-            self.add_walked_cells(walked_links, limit, most_walked);
+            self.add_walked_cells(walked_links, limit);
             if is_full && !self.roadmap.is_solved() {
                 self.roadmap = Roadmap::new(self.checker, [&self.ends[0], &self.ends[1]]);
             }
@@ -182,23 +185,27 @@ impl<'a> Search<'a> {
     }
 
     /// Adds the cells along the new links; or, once they join the two ends, along that way.
-    fn add_walked_cells(&mut self, first_link: usize, limit: usize, most_walked: usize) {
+    fn add_walked_cells(&mut self, first_link: usize, limit: usize) {
         let (roadmap, deadline) = (&self.roadmap, self.deadline);
-        let way = roadmap.is_solved().then(|| roadmap.route(0, deadline)).flatten();
-        let (motions, limit): (Vec<[&Point; 2]>, _) = match &way {
-            _ if self.cells.complete => return,
-            Some(way) => (
-                way.windows(2).map(|pair| [&pair[0], &pair[1]]).collect(),
-                self.cells.len() + most_walked,
-            ),
-            None => {
-                let links = roadmap.links[first_link..].iter();
-                (links.map(|link| link.map(|end| &roadmap.waypoints[end])).collect(), limit)
-            }
-        };
-        for [from, to] in motions.into_iter().take_while(|_| !deadline.has_passed()) {
-            self.cells.add_motion(from, to, limit);
+        if let Some(way) = roadmap.is_solved().then(|| roadmap.route(0, deadline)).flatten() {
+            return self.add_path_cells(&way);
         }
+        for &[from, to] in roadmap.links[first_link..].iter().take_while(|_| !deadline.has_passed())
+        {
+            self.cells.add_motion(&roadmap.waypoints[from], &roadmap.waypoints[to], limit);
+        }
+    }
+
+    fn add_path_cells(&mut self, path: &[Point]) {
+        let (limit, deadline) = (self.cell_limit(), self.deadline);
+        for pair in path.windows(2).take_while(|_| !deadline.has_passed()) {
+            self.cells.add_motion(&pair[0], &pair[1], limit);
+        }
+    }
+
+    /// How many cells there may be after some more walks.
+    fn cell_limit(&self) -> usize {
+        self.cells.len() + WALKED_CELLS.min(WALKED_BYTES / self.cells.graph.cells.stride())
     }
 
     fn is_time_for_complete(&self) -> bool {
@@ -231,40 +238,12 @@ impl<'a> Search<'a> {
         if !self.cells.complete {
             return Ok(None);
         }
-        Ok(
-            match complete::answer(
-                self.engine,
-                self.checker,
-                &self.cells,
-                &self.ends,
-                self.deadline,
-            )? {
-                Answer::Path(path) => Some(Ok(path)),
-                Answer::NoPath => Some(Err(Status::NoPath)),
-                Answer::Unknown => None,
-            },
-        )
-    }
-
-    /// Shortens a path, then looks for a shorter way round the obstacles, and shortens that.
-    fn improve(&mut self, path: Vec<Point>) -> Vec<Point> {
-        let (checker, metric, deadline) = (self.checker, self.checker.metric, self.deadline);
-        let first = shorten(checker, path, deadline);
-        let length = metric.length(&first);
-        let count = DETOUR_SAMPLES[usize::from(metric.rotation)] + self.roadmap.waypoints.len();
-        for _ in (0..count.min(MOST_DETOUR_SAMPLES)).take_while(|_| !deadline.has_passed()) {
-            let state = self.explorer.state();
-            let via =
-                metric.distance(&self.ends[0], &state) + metric.distance(&state, &self.ends[1]);
-            if via < length && checker.is_clear(&state, &state, 0.0) {
-                self.roadmap.add(state);
-            }
-        }
-        let other = self
-            .roadmap
-            .route(DETOUR_NEIGHBOURS, deadline)
-            .map(|way| shorten(checker, way, deadline));
-        other.filter(|other| metric.length(other) < length).unwrap_or(first)
+        let Self { engine, checker, cells, ends, deadline, .. } = self;
+        Ok(match complete::answer(engine, checker, cells, ends, *deadline)? {
+            Answer::Path(path) => Some(Ok(path)),
+            Answer::NoPath => Some(Err(Status::NoPath)),
+            Answer::Unknown => None,
+        })
     }
 
     /// Checks the path once more, as `check` would, and reports.
@@ -288,6 +267,18 @@ impl<'a> Search<'a> {
             (status == Status::Solved).then(|| checker.metric.length(&path) * checker.metric.unit);
         let Cells { graph, mut witnesses, free, complete, .. } = cells;
         witnesses.truncate(graph.cells.len() * start.len());
-        Plan { status, start, goal, path, length, obstacle: None, graph, witnesses, free, complete }
+        Plan {
+            status,
+            start,
+            goal,
+            path,
+            length,
+            obstacle: None,
+            first_path_time: None,
+            graph,
+            witnesses,
+            free,
+            complete,
+        }
     }
 }

@@ -4,7 +4,7 @@ use super::deadline::Deadline;
 use super::explore::along;
 use crate::motion::{Checker, Metric, Point, gradient};
 
-/// New motions keep about this share of the path's length from obstacles, so that a path stays
+/// New motions keep about this share of the path's length from flat obstacles, so that a path stays
 /// free for a program that rounds it, or checks it with a tolerance.
 const CLEARANCE: f64 = 1e-6;
 const MOST_PASSES: usize = 24;
@@ -87,18 +87,39 @@ impl Puller<'_> {
                 .unwrap_or(corner);
         }
         // In the plane a wall leaves no direction that those moves have not tried.
-        if corner.len() > 2 {
-            self.slide([before, &corner, after]).unwrap_or(corner)
-        } else {
-            corner
+        if corner.len() <= 2 {
+            return corner;
         }
+        let corner = self.straighten([before, &corner, after]);
+        self.slide([before, &corner, after]).unwrap_or(corner)
+    }
+
+    /// The point of the chord that divides it as the corner divides the way round.
+    fn below(&self, [before, corner, after]: [&Point; 3]) -> Point {
+        let [first, second] = [before, after].map(|end| self.metric.distance(end, corner));
+        self.metric.between(before, after, first / (first + second))
+    }
+
+    /// Moves a corner to its chord along each axis that no obstacle holds.
+    fn straighten(&self, states @ [before, corner, after]: [&Point; 3]) -> Point {
+        let (chord, mut corner) = (self.below(states), corner.clone());
+        for axis in (0..corner.len()).filter(|_| !self.metric.rotation) {
+            let mut new = corner.clone();
+            new[axis] = chord[axis];
+            if self.is_better(&new, [before, &corner, after]) {
+                corner = new;
+            }
+        }
+        corner
+    }
+
+    fn is_better(&self, new: &Point, old @ [before, _, after]: [&Point; 3]) -> bool {
+        let states = [before, new, after];
+        self.metric.length(&states) < self.metric.length(&old) && self.is_clear(&states)
     }
 
     fn slide(&self, states @ [before, corner, after]: [&Point; 3]) -> Option<Point> {
-        let (first, second) =
-            (self.metric.distance(before, corner), self.metric.distance(corner, after));
-        let chord = self.metric.between(before, after, first / (first + second));
-        let inward = self.metric.step(corner, &chord);
+        let inward = self.metric.step(corner, &self.below(states));
         let probe = self.metric.advance(corner, &inward, 0.25);
         let walls = [before, after].into_iter().filter_map(|end| {
             let step = self.metric.step(end, &probe);
@@ -111,11 +132,7 @@ impl Puller<'_> {
         let step = along(&inward, &walls.collect::<Vec<Point>>());
         let moves = (0..HALVINGS)
             .map(|halvings| self.metric.advance(corner, &step, 0.5f64.powi(halvings as i32)));
-        let length = self.metric.length(&states);
-        moves.into_iter().find(|new| {
-            self.metric.length(&[before, new, after]) < length
-                && self.is_clear(&[before, new, after])
-        })
+        moves.into_iter().find(|new| self.is_better(new, states))
     }
 
     /// Replaces each corner that costs at least `least` by two, on its two motions.

@@ -40,7 +40,7 @@ fn clip(corners: &[Point], height: impl Fn(Point) -> f64) -> (Vec<Point>, Vec<Po
 /// The ends of short lines, two by two, that trace a constraint's surface within the bounds.
 pub fn surface(table: &Table, row: &[f64]) -> Vec<Point> {
     let height = |point| value(table, row, point);
-    let squares = if row[3..].iter().all(|weight| *weight == 0.0) { 1 } else { GRID };
+    let squares = if is_straight(row) { 1 } else { GRID };
     let bounds = &table.frame().bounds;
     let node = |at: [usize; 2]| {
         [0, 1].map(|axis| {
@@ -55,18 +55,24 @@ pub fn surface(table: &Table, row: &[f64]) -> Vec<Point> {
     crossed.flat_map(|square| clip(&square, height).1).collect()
 }
 
-/// The mean of the corners of a cell of a linear scene.
+/// The middle of the polygon that a cell's straight sides enclose, if that is in the cell.
 pub fn cell_centre(table: &Table, is_set: impl Fn(usize) -> bool) -> Option<Point> {
-    let mut corners = frame_corners(table);
-    for (position, row) in table.rows().enumerate() {
-        let sign = if is_set(position) { 1.0 } else { -1.0 };
-        let height = |point| sign * value(table, row, point);
-        if corners.iter().any(|corner| height(*corner) < 0.0) {
-            corners = clip(&corners, height).0;
+    let height = |position: usize, point: Point| {
+        value(table, table.row(position), point) * if is_set(position) { 1.0 } else { -1.0 }
+    };
+    let (positions, mut corners) = (0..table.rows().len(), frame_corners(table));
+    for position in positions.clone().filter(|&position| is_straight(table.row(position))) {
+        if corners.iter().any(|corner| height(position, *corner) < 0.0) {
+            corners = clip(&corners, |point| height(position, point)).0;
         }
     }
     let sum = corners.iter().copied().reduce(|sum, corner| plus(&sum, &corner))?;
-    Some(times(&sum, &(corners.len() as f64).recip()))
+    let centre = times(&sum, &(corners.len() as f64).recip());
+    positions.into_iter().all(|position| height(position, centre) >= 0.0).then_some(centre)
+}
+
+fn is_straight(row: &[f64]) -> bool {
+    row[3..].iter().all(|weight| *weight == 0.0)
 }
 
 /// Polygons that cover the blocked states: the blocked spans of many rows, joined where one

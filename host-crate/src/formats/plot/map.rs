@@ -115,7 +115,7 @@ fn draw_cells(svg: &mut Svg, view: &View, scene: &Scene) {
 /// The free cells and their edges. A small graph is shown whole, with the vectors of its cells.
 fn draw_graph(svg: &mut Svg, view: &View, scene: &Scene, plan: &Plan) {
     let (cells, table) = (&plan.graph.cells, &scene.table);
-    let has_centres = table.products().is_empty() && cells.len() * cells.length() <= MOST_CLIPS;
+    let has_centres = cells.len() * cells.length() <= MOST_CLIPS;
     let place = |(cell, witness): (usize, &[f64])| {
         let centre =
             has_centres.then(|| curves::cell_centre(table, |at| cells.code(cell, at) == 1));
@@ -137,7 +137,11 @@ fn draw_graph(svg: &mut Svg, view: &View, scene: &Scene, plan: &Plan) {
         for cell in (0..cells.len()).filter(|&cell| plan.free[cell] == is_free).take(MOST_EDGES) {
             dots.add_polygon([places[cell]]);
             if is_small {
-                svg.text(plus(&places[cell], &[7.0, -7.0]), &cells.text(cell), "fill=\"#374151\"");
+                svg.text(
+                    plus(&places[cell], &[-30.0, 18.0]),
+                    &cells.text(cell),
+                    "fill=\"#374151\"",
+                );
             }
         }
         for (outline, width) in [(edges, 0.45 * radius), (dots, 2.0 * radius)] {

@@ -17,9 +17,9 @@ const PANEL: f64 = 270.0;
 /// The height of the title above the panels, and of the labels below.
 const BAND: f64 = 34.0;
 /// The states that trace where a direction of the body goes.
-const TRACE: usize = 80;
+const TRACE: usize = 60;
 /// The corners of a circle.
-const ROUND: usize = 48;
+const ROUND: usize = 36;
 const FAINT: &str = "#c3c8d1";
 /// For the directions that cones hold, in turn; without cones, for the body's axes.
 const DIRECTION_COLOURS: [&str; 4] = [PATH_COLOUR, START_COLOUR, GOAL_COLOUR, "#8a4fbf"];
@@ -51,8 +51,9 @@ pub fn draw(scene: &Scene, plan: &Plan, title: &str) -> String {
     let poses = states_along(scene, plan, POSES);
     let mut svg = Svg::new([PANEL * poses.len() as f64, PANEL + 2.0 * BAND], title);
     svg.text([14.0, BAND - 12.0], title, "font-size=\"14\"");
-    let [robot, obstacles] = [&scene.robot, &scene.obstacles]
-        .map(|bodies| bodies.iter().map(|body| Solid::of(&body.shape)).collect::<Vec<Solid>>());
+    let robot: Vec<Solid> =
+        scene.robot.iter().map(|part| Solid::of(&part.shape).refined()).collect();
+    let obstacles: Vec<Solid> = scene.obstacles.iter().map(|each| Solid::of(&each.shape)).collect();
     let frame = scene.table.frame();
     let (centre, radius) = if frame.rotation {
         let radius = robot.iter().chain(&obstacles).map(Solid::radius).fold(0.0, f64::max);
@@ -61,9 +62,11 @@ pub fn draw(scene: &Scene, plan: &Plan, title: &str) -> String {
         let half_sides = [0, 1, 2].map(|axis| frame.bounds[axis][1] * frame.scale[axis]);
         (vector(&frame.centre), half_sides.into_iter().fold(0.0, f64::hypot))
     };
+    // The corners of a box reach its ball's outline from few directions.
+    let zoom = if frame.rotation { 0.47 } else { 0.52 };
     for (index, pose) in poses.iter().enumerate() {
         let middle = [PANEL * (index as f64 + 0.5), BAND + PANEL / 2.0];
-        let mut stage = Stage::new(centre, middle, 0.47 * PANEL / radius);
+        let mut stage = Stage::new(centre, middle, zoom * PANEL / radius);
         obstacles.iter().for_each(|solid| stage.solid(solid, |at| *at, OBSTACLE_COLOUR, 0.3));
         let place =
             |at: &Vector| if frame.rotation { turn(pose, at) } else { plus(at, &vector(pose)) };
@@ -136,7 +139,7 @@ fn draw_directions(stage: &mut Stage, scene: &Scene, plan: &Plan, pose: &[f64], 
 
 /// A keep-out cone is a filled cap of the globe; a keep-in cone is only its rim.
 fn draw_cone(stage: &mut Stage, cone: &Cone, radius: f64, colour: &str) {
-    const RINGS: usize = 6;
+    const RINGS: usize = 3;
     let (axis, angle) = (unit(&rough(&cone.world)), number::to_f64(&cone.degrees).to_radians());
     let ring = |index: usize| circle(&axis, angle * index as f64 / RINGS as f64, radius);
     ring(RINGS).windows(2).for_each(|arc| stage.line(arc, colour, 1.0));

@@ -2,17 +2,19 @@
 
 use super::svg::{Outline, Pixel, Svg};
 use crate::geometry::box_triangles;
-use crate::geometry::vector::{dot, fixed, minus, norm, normal, rough, times, unit};
+use crate::geometry::vector::{dot, fixed, minus, norm, normal, plus, rough, times, unit};
 use crate::scene::{Shape, number};
 
 pub type Vector = [f64; 3];
 
 /// The page's axes in the scene: to the right, up, and towards the viewer.
 const CAMERA: [Vector; 3] =
-    [[-0.4226, 0.9063, 0.0], [-0.3830, -0.1786, 0.9063], [0.8214, 0.3830, 0.4226]];
+    [[-0.6157, 0.7880, 0.0], [-0.2952, -0.2306, 0.9272], [0.7306, 0.5708, 0.3746]];
 const LIGHT: Vector = [0.53, 0.27, 0.80];
 /// A mesh with more is drawn with only some of its triangles.
 const MOST_TRIANGLES: usize = 10_000;
+/// An opaque mesh with fewer is cut into so many.
+const FINE_TRIANGLES: usize = 120;
 
 /// A shape in floating point.
 pub enum Solid {
@@ -36,6 +38,23 @@ impl Solid {
             }
             Shape::Polygon(_) => Self::Triangles(Vec::new()),
         }
+    }
+
+    /// The same solid with its longest sides halved, since large triangles that are sorted by their
+    /// middles hide each other wrongly.
+    pub fn refined(self) -> Self {
+        let Self::Triangles(mut triangles) = self else { return self };
+        let lengths =
+            |[a, b, c]: &[Vector; 3]| [(a, b), (b, c), (c, a)].map(|(a, b)| norm(&minus(a, b)));
+        while (1..FINE_TRIANGLES).contains(&triangles.len()) {
+            let sides = triangles.iter().flat_map(lengths).enumerate();
+            let side = sides.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(side, _)| side);
+            let [a, b, c] = [0, 1, 2].map(|at| triangles[side / 3][(side + at) % 3]);
+            let middle = times(&plus(&a, &b), &0.5);
+            triangles[side / 3] = [a, middle, c];
+            triangles.push([middle, b, c]);
+        }
+        Self::Triangles(triangles)
     }
 
     /// The greatest distance of its points from the origin.
@@ -90,11 +109,13 @@ impl Stage {
     }
 
     pub fn patch(&mut self, corners: &[Vector], colour: &str, opacity: f64) {
-        self.add(
-            corners,
-            Outline::polygon,
-            format!("fill=\"{colour}\" fill-opacity=\"{opacity}\""),
-        );
+        // An outline hides the hairlines between opaque patches.
+        let rest = if opacity < 1.0 {
+            format!("opacity=\"{opacity}\"")
+        } else {
+            format!("stroke=\"{colour}\"")
+        };
+        self.add(corners, Outline::polygon, format!("fill=\"{colour}\" {rest}"));
     }
 
     pub fn dot(&mut self, at: &Vector, pixels: f64, colour: &str, opacity: f64) {
