@@ -59,7 +59,9 @@ def compare(bench: harness.Bench, scene: Path, seeds: int) -> list[str]:
         bench.at_least(f"{scene.stem}: RRTConnect's time to a path over ours", ratio, 1)
     elif scene.stem == "maze":
         longest = max(each["length"] for each in ours)
-        bench.at_most("maze: longest path over the shortest possible", longest / MAZE_SHORTEST, 1.05)
+        bench.at_most(
+            "maze: longest path over the shortest possible", longest / MAZE_SHORTEST, 1.05
+        )
     pairs = [
         (middle(searching, 1e3), middle((each.seconds for each in attempts), 1e3)),
         (
@@ -73,18 +75,27 @@ def compare(bench: harness.Bench, scene: Path, seeds: int) -> list[str]:
     return [scene.stem, str(seeds), *(f"{own} / {peer}" for own, peer in pairs)]
 
 
-def growth(bench: harness.Bench, make: Callable[[Path, int], Scene], sizes: list[int]) -> Iterator[list[str]]:
+def growth(
+    bench: harness.Bench, make: Callable[[Path, int], Scene], sizes: list[int]
+) -> Iterator[list[str]]:
     for triangles in (max(18, round(size * bench.scale)) for size in sizes):
         run = plan(bench, saved(bench, "meshes", make(bench.work, triangles)), 0)
         seconds = run.json()["seconds"]
         parts = [seconds["read"], seconds["total"] - seconds["read"], run.seconds]
-        yield [f"{triangles:,}", *(f"{part:.3f}" for part in parts), f"{run.peak_bytes / 2**20:.0f}"]
+        yield [
+            f"{triangles:,}",
+            *(f"{part:.3f}" for part in parts),
+            f"{run.peak_bytes / 2**20:.0f}",
+        ]
 
 
 def run(bench: harness.Bench) -> None:
     planning_peer.prepare(seed=1)
     if reference := harness.reference_folder():
-        given = [reference / "scenes" / f"{name}.toml" for name in ("pyramid", "slew", "maze", "thin-wall")]
+        given = [
+            reference / "scenes" / f"{name}.toml"
+            for name in ("pyramid", "slew", "maze", "thin-wall")
+        ]
     else:
         given = [harness.EXAMPLES / f"{name}.toml" for name in ("lever", "spacecraft", "drone")]
     bends = [(20.0, 30.0), (35.0, 70.0), (50.0, 30.0), (65.0, 70.0), (80.0, 30.0)]

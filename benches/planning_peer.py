@@ -10,6 +10,7 @@ from typing import Any
 import fcl
 import numpy as np
 from ompl import base, geometric, util
+
 from planning_scenes import Scene
 
 State = Sequence[float]
@@ -66,12 +67,16 @@ def prism(corners: Sequence[State]) -> Any:
 
 def collision_object(body: Scene, folder: Path) -> Any:
     if "mesh" in body:
-        return fcl.CollisionObject(mesh_model(folder / body["mesh"], body.get("translate", [0] * 3)))
+        return fcl.CollisionObject(
+            mesh_model(folder / body["mesh"], body.get("translate", [0] * 3))
+        )
     if "polygon" in body:
         return fcl.CollisionObject(prism(body["polygon"]))
     if "ball" in body:
         return fcl.CollisionObject(fcl.Sphere(body["ball"]["radius"]))
-    low, high = (np.array([*body["box"][end], z][:3], float) for end, z in [("min", -1), ("max", 1)])
+    low, high = (
+        np.array([*body["box"][end], z][:3], float) for end, z in [("min", -1), ("max", 1)]
+    )
     return fcl.CollisionObject(fcl.Box(*(high - low)), fcl.Transform((low + high) / 2))
 
 
@@ -100,7 +105,12 @@ def contact_test(scene: Scene, folder: Path) -> Callable[[State], bool]:
 
 def cone_test(scene: Scene) -> Callable[[State], bool]:
     cones = [
-        (*unit(c["body"]), *unit(c["world"]), math.cos(math.radians(c["degrees"])), c["keep"] == "in")
+        (
+            *unit(c["body"]),
+            *unit(c["world"]),
+            math.cos(math.radians(c["degrees"])),
+            c["keep"] == "in",
+        )
         for c in scene.get("cone", [])
     ]
 
@@ -119,14 +129,18 @@ def cone_test(scene: Scene) -> Callable[[State], bool]:
 def is_inside(outline: Sequence[State], point: State) -> bool:
     inside = False
     for (a, b), (c, d) in zip(outline, [*outline[1:], outline[0]], strict=True):
-        inside ^= (b > point[1]) != (d > point[1]) and point[0] < a + (point[1] - b) * (c - a) / (d - b)
+        inside ^= (b > point[1]) != (d > point[1]) and point[0] < a + (point[1] - b) * (c - a) / (
+            d - b
+        )
     return inside
 
 
 class Problem:
     def __init__(self, scene: Scene, folder: Path) -> None:
         self.turns = scene["space"] == "rotation"
-        self.ends = [quaternion(scene[end]) if self.turns else scene[end] for end in ("start", "goal")]
+        self.ends = [
+            quaternion(scene[end]) if self.turns else scene[end] for end in ("start", "goal")
+        ]
         self.space = base.SO3StateSpace() if self.turns else self.box(scene["bounds"])
         self.touches, self.obeys = contact_test(scene, folder), cone_test(scene)
         self.boundary = scene.get("boundary")

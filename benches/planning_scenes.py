@@ -11,7 +11,13 @@ Scene = dict[str, Any]
 
 def square(obstacles: list[Scene], start: list[float], goal: list[float]) -> Scene:
     bounds = [[0, 100], [0, 100]]
-    return {"space": "euclidean", "bounds": bounds, "start": start, "goal": goal, "obstacle": obstacles}
+    return {
+        "space": "euclidean",
+        "bounds": bounds,
+        "start": start,
+        "goal": goal,
+        "obstacle": obstacles,
+    }
 
 
 def polygons(count: int) -> Scene:
@@ -19,7 +25,11 @@ def polygons(count: int) -> Scene:
     generator = random.Random(count)
     obstacles: list[Scene] = []
     while len(obstacles) < count:
-        x, y, radius = generator.uniform(0, 100), generator.uniform(0, 100), generator.uniform(2, 4.5)
+        x, y, radius = (
+            generator.uniform(0, 100),
+            generator.uniform(0, 100),
+            generator.uniform(2, 4.5),
+        )
         sides = generator.randint(3, 8)
         angles = [(side + generator.random() * 0.8) * math.tau / sides for side in range(sides)]
         if min(math.dist((x, y), end) for end in [(1, 1), (99, 99)]) > 10:

@@ -58,6 +58,12 @@ impl<'a> Checker<'a> {
         search.is_continue()
     }
 
+    /// As [`Self::is_clear`] with no clearance, but in R^d the doubtful cases are decided exactly.
+    pub fn is_free(&self, from: &[f64], to: &[f64]) -> bool {
+        self.is_clear(from, to, 0.0)
+            || (!self.metric.rotation && self.collision(from, to).is_none())
+    }
+
     /// Whether a motion is too near a half turn for the planner to make it in one.
     pub fn is_ambiguous(&self, from: &[f64], to: &[f64]) -> bool {
         self.metric.is_half_turn(from, to, HALF_TURN_MARGIN)

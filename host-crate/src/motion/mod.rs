@@ -14,5 +14,5 @@ mod verdict;
 
 pub(crate) use checker::Checker;
 pub(crate) use metric::{Metric, Point};
-pub(crate) use sweep::{Sweep, gradient};
+pub(crate) use sweep::{Sweep, gradient, roots};
 pub use verdict::{Collision, Verdict, check};

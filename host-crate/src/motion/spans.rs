@@ -37,6 +37,7 @@ impl<T: Clone + PartialOrd> Span<T> {
     }
 
     /// Adds the parts of this span that lie in `when`.
+    #[inline(always)]
     pub fn clip(&self, when: When<T>, surface: Option<u32>, out: &mut Spans<T>) {
         let mut keep = |from: Option<T>, to: Option<T>| {
             let moment = |at| Moment { at, surface };
@@ -81,7 +82,10 @@ impl<T: Clone + PartialOrd> Span<T> {
             Formula::Any(parts) => {
                 let first = out.len();
                 for part in parts {
-                    self.select(part, when, out);
+                    match part {
+                        Formula::Side(side) => self.clip(when(*side), Some(side.position), out),
+                        _ => self.select(part, when, out),
+                    }
                     let covers =
                         |last: &Self| last.from.at <= self.from.at && last.to.at >= self.to.at;
                     if out[first..].last().is_some_and(covers) {
@@ -100,7 +104,8 @@ pub fn merge<T: Clone + PartialOrd>(spans: &mut Spans<T>, first: usize) {
     if spans.len() <= first + 1 {
         return;
     }
-    spans[first..].sort_by(|a, b| a.from.at.partial_cmp(&b.from.at).expect("times are ordered"));
+    spans[first..]
+        .sort_unstable_by(|a, b| a.from.at.partial_cmp(&b.from.at).expect("times are ordered"));
     let mut last = first;
     for next in first + 1..spans.len() {
         if spans[next].from.at > spans[last].to.at {

@@ -71,11 +71,11 @@ impl<'a> Sweep<'a> {
     /// A row of coefficients along the motion, and a bound on its error.
     #[inline]
     pub fn along(&self, row: &[f64]) -> (Quadratic, f64) {
-        let mut sum = [0.0, 0.0, 0.0, LEAST_ERROR];
-        for (&weight, feature) in row.iter().zip(&self.features) {
-            let weights = [weight, weight, weight, weight.abs()];
-            sum = std::array::from_fn(|lane| sum[lane] + weights[lane] * feature[lane]);
-        }
+        // With the length known, as it is for rotations, the loop is unrolled.
+        let sum = match (<&[f64; 10]>::try_from(row), self.features.first_chunk::<10>()) {
+            (Ok(row), Some(features)) => weighted_sum(row, features),
+            _ => weighted_sum(row, &self.features),
+        };
         (Quadratic { a: sum[2], b: sum[1], c: sum[0] }, sum[3])
     }
 
@@ -123,6 +123,16 @@ impl<'a> Sweep<'a> {
     }
 }
 
+#[inline(always)]
+fn weighted_sum(row: &[f64], features: &[[f64; 4]]) -> [f64; 4] {
+    let mut sum = [0.0, 0.0, 0.0, LEAST_ERROR];
+    for (&weight, feature) in row.iter().zip(features) {
+        let weights = [weight, weight, weight, weight.abs()];
+        sum = std::array::from_fn(|lane| sum[lane] + weights[lane] * feature[lane]);
+    }
+    sum
+}
+
 /// When, from 0 to 1, `a t² + b t + c` is not below `-error`.
 #[inline]
 fn not_below(a: f64, b: f64, c: f64, error: f64) -> When<f64> {
@@ -143,10 +153,16 @@ fn not_below(a: f64, b: f64, c: f64, error: f64) -> When<f64> {
     if discriminant <= 0.0 {
         return if a > 0.0 { When::Always } else { When::Never };
     }
-    let half_sum = -0.5 * (b + discriminant.sqrt().copysign(b));
-    let (one, other) = (half_sum / a, c / half_sum);
+    let [one, other] = roots(Quadratic { a, b, c }, discriminant.sqrt());
     let (first, second) = (one.min(other), one.max(other));
     if a > 0.0 { When::Outside(first, second) } else { When::Between(first, second) }
+}
+
+/// Both roots, given the root of the discriminant. One that does not exist is infinite or NaN.
+#[inline]
+pub fn roots(Quadratic { a, b, c }: Quadratic, slope: f64) -> [f64; 2] {
+    let half_sum = -0.5 * (b + slope.copysign(b));
+    [half_sum / a, c / half_sum]
 }
 
 /// The direction in which a constraint grows fastest at a state, of no set length.

@@ -103,7 +103,7 @@ fn follow(
 ) -> Result<Vec<Point>, [u32; 2]> {
     let mut path = vec![start];
     while let (Some(here), Some((_, edge))) = (path.last(), ahead.first()) {
-        let is_free = |index: usize| checker.collision(here, &ahead[index].0).is_none();
+        let is_free = |index: usize| checker.is_free(here, &ahead[index].0);
         let seen = farthest(ahead.len(), is_free).ok_or(*edge)?;
         path.push(ahead[seen].0.clone());
         ahead = &ahead[seen + 1..];

@@ -4,7 +4,6 @@
 //! walk can slide along the wall that it meets, and a line can find a gap however narrow.
 
 use cellgraph_kernels::sampling::random::Random;
-use cellgraph_kernels::sampling::rotation;
 
 use super::roadmap::{GOAL, Roadmap, START};
 use crate::geometry::vector::{dot, norm};
@@ -174,10 +173,16 @@ impl<'a> Explorer<'a> {
     /// A uniform state.
     pub fn state(&mut self) -> Point {
         if self.metric.rotation {
-            return rotation::uniform(self.draws(3), 0).into();
+            // A uniform point of the unit ball has a uniform direction.
+            loop {
+                let point = [(); 4].map(|()| self.between([-1.0, 1.0]));
+                if (0.01..1.0).contains(&dot(&point, &point)) {
+                    return self.metric.advance(&point, &point, 0.0);
+                }
+            }
         }
         let checker = self.checker;
-        checker.bounds.iter().map(|sides| self.draws(1).between(*sides)).collect()
+        checker.bounds.iter().map(|sides| self.between(*sides)).collect()
     }
 
     /// A uniform state of the cube with this radius about a centre; of rotations, any.
@@ -188,7 +193,7 @@ impl<'a> Explorer<'a> {
         let (checker, radius) = (self.checker, radius * self.metric.unit);
         let near =
             |([low, high], x): (&[f64; 2], &f64)| [low.max(x - radius), high.min(x + radius)];
-        checker.bounds.iter().zip(centre).map(|axis| self.draws(1).between(near(axis))).collect()
+        checker.bounds.iter().zip(centre).map(|axis| self.between(near(axis))).collect()
     }
 
     /// A random direction in which a state can move.
@@ -247,20 +252,20 @@ impl<'a> Explorer<'a> {
 
     /// 2^-n, with n uniform between two numbers: nothing tells how wide a passage is.
     fn scale(&mut self, least: f64, most: f64) -> f64 {
-        (-self.draws(1).between([least, most])).exp2()
+        (-self.between([least, most])).exp2()
     }
 
     fn below(&mut self, count: usize) -> usize {
         ((self.unit() * count as f64) as usize).min(count - 1)
     }
 
-    fn unit(&mut self) -> f64 {
-        self.draws(1).unit()
+    fn between(&mut self, [low, high]: [f64; 2]) -> f64 {
+        low + self.unit() * (high - low)
     }
 
-    fn draws(&mut self, count: u64) -> Random {
-        let next = self.random.skip(count);
-        std::mem::replace(&mut self.random, next)
+    fn unit(&mut self) -> f64 {
+        self.random = self.random.skip(1);
+        self.random.unit()
     }
 }
 

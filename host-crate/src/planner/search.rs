@@ -29,7 +29,7 @@ const WALKED_BYTES: usize = 4 << 20;
 const MOST_COORDINATES: usize = 1 << 22;
 /// The complete graph is built after at least so many steps, and once they took about as long.
 const STEPS_BEFORE_COMPLETE: u64 = 128;
-const CELLS_PER_STEP: f64 = 8.0;
+const CELLS_PER_STEP: f64 = 64.0;
 /// Finding all cells may take this share of the time left; their graph needs the rest.
 const COMPLETE_SHARE: f64 = 0.7;
 
@@ -85,6 +85,7 @@ impl<'a> Search<'a> {
         }
         let (outcome, is_direct) = match self.direct() {
             Some(path) => {
+                self.end_cells();
                 self.add_path_cells(&path);
                 (self.cells.build().map(|_| Ok(path))?, true)
             }
@@ -123,7 +124,7 @@ impl<'a> Search<'a> {
             let paths = middles.map(|middle| vec![start.clone(), middle, goal.clone()]);
             return paths.into_iter().find(|path| self.checker.first_collision(path).is_none());
         }
-        self.checker.collision(&start, &goal).is_none().then(|| vec![start, goal])
+        self.checker.is_free(&start, &goal).then(|| vec![start, goal])
     }
 
     fn rounds(&mut self) -> Result<Outcome> {

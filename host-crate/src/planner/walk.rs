@@ -2,7 +2,7 @@
 
 use cellgraph_kernels::sampling::line::{Crossing, Quadratic};
 
-use crate::motion::{Checker, Point};
+use crate::motion::{Checker, Point, roots};
 
 /// Hands over each cell along a motion, as its vector and a state in it, until `take` says no.
 /// Cells too thin for floating point to be sure of are left out.
@@ -27,16 +27,19 @@ pub fn cells_along(
             flip(&mut cell, position);
         }
         if c.abs() <= a.abs() + b.abs() {
-            let inside = along.crossings(error).into_iter().filter(|each| each.within([0.0, 1.0]));
-            crossings.extend(inside.map(|crossing| (crossing, position)));
+            let slope = (b * b - 4.0 * a * c).sqrt();
+            let inside = roots(along, slope).into_iter().filter(|t| 0.0 < *t && *t < 1.0);
+            crossings
+                .extend(inside.map(|t| (Crossing { t, doubt: 4.0 * error / slope }, position)));
         }
     }
-    crossings.sort_by(|a, b| a.0.t.total_cmp(&b.0.t));
+    crossings.sort_unstable_by(|a, b| a.0.t.total_cmp(&b.0.t));
     let mut last = Crossing::end(0.0);
     let stretches = crossings.into_iter().map(|(next, position)| (next, Some(position)));
     for (next, position) in stretches.chain([(Crossing::end(1.0), None)]) {
-        let t = last.sample_before(next);
-        if t > 0.0 && !take(&cell, checker.metric.advance(from, &step, t)) {
+        let t = last.t.midpoint(next.t);
+        let is_sure = t - last.t > last.doubt.max(next.doubt);
+        if is_sure && !take(&cell, checker.metric.advance(from, &step, t)) {
             return;
         }
         position.into_iter().for_each(|position| flip(&mut cell, position));
