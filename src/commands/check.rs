@@ -6,12 +6,11 @@ use cellgraph_host::formats::states;
 use cellgraph_host::motion::{self, Verdict};
 use cellgraph_host::pipeline::read_scene;
 use cellgraph_host::scene::State;
-use cellgraph_host::{Error, Result, progress};
+use cellgraph_host::{Result, progress};
 use clap::Args;
 use serde_json::{Value, json};
 
 use super::Answer;
-use super::plan::spelt;
 use crate::report;
 
 const EXAMPLES: &str = "\
@@ -36,8 +35,7 @@ impl Arguments {
             scene.space.state(numbers).map_err(|cause| read.error(index, cause))
         });
         let path = path.collect::<Result<Vec<State>>>()?;
-        let verdict =
-            motion::check(&scene, &path).map_err(|error: Error| error.in_file(&self.path))?;
+        let verdict = motion::check(&scene, &path).map_err(|error| error.in_file(&self.path))?;
         if !verdict.joins_ends {
             progress::warn("the path does not lead from the scene's start to its goal");
         }
@@ -78,6 +76,6 @@ fn as_text(verdict: &Verdict, states: usize) -> String {
         states.max(2) - 1,
         collision.obstacle,
         100.0 * collision.fraction,
-        spelt(&collision.state)
+        states::spell(&collision.state)
     )
 }

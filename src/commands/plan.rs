@@ -151,7 +151,7 @@ impl<'a> Summary<'a> {
             let shown = if files.path.is_none() { self.path } else { &[] };
             report::print(|out| {
                 writeln!(out, "{}", self.text())?;
-                shown.iter().try_for_each(|state| writeln!(out, "{}", spelt(state)))
+                shown.iter().try_for_each(|state| writeln!(out, "{}", states::spell(state)))
             })?;
         }
         Ok(if self.status == Status::Solved { Answer::Yes } else { Answer::No })
@@ -168,11 +168,6 @@ impl<'a> Summary<'a> {
         let Self { cells, edges, account, .. } = self;
         format!("{status}: {detail}; {cells} cells, {edges} edges ({})", account.line())
     }
-}
-
-/// A state's numbers at full precision.
-pub(super) fn spelt(state: &[f64]) -> String {
-    state.iter().map(|number| format!("{number:?}")).collect::<Vec<_>>().join(" ")
 }
 
 #[derive(Default)]

@@ -12,7 +12,7 @@ use crate::scenes::*;
 
 /// Compares on random states, of which some must be free and some blocked.
 #[track_caller]
-fn compare(scene: &Scene, random: &mut Rng, collides: impl Fn(&[f64]) -> bool) -> usize {
+fn compare(scene: &Scene, random: &mut Rng, collides: impl Fn(&[f64]) -> bool) {
     const STATES: usize = 400;
     let frame = scene.table.frame();
     let mut blocked = 0;
@@ -24,7 +24,6 @@ fn compare(scene: &Scene, random: &mut Rng, collides: impl Fn(&[f64]) -> bool) -
         blocked += usize::from(collides(&state));
     }
     assert!(0 < blocked && blocked < STATES, "{blocked} blocked");
-    blocked
 }
 
 /// A shape in the plane as scene text, and as convex parts for parry.
@@ -113,15 +112,14 @@ fn surface(triangles: &[Triangle]) -> SharedShape {
     SharedShape::trimesh(vertices, faces).unwrap()
 }
 
-/// By the number of a ray's crossings, each with the sign of its direction.
+/// By the parity of a ray's crossings, so the mesh's parts must not overlap.
 fn encloses(triangles: &[Triangle], point: Vector) -> bool {
     let ray = parry3d_f64::query::Ray::new(point, Vector::new(0.31, 0.57, 0.76));
-    let crossing = |corners: &Triangle| {
+    let is_crossed = |corners: &&Triangle| {
         let triangle = parry3d_f64::shape::Triangle::from(corners.map(Vector::from));
-        let is_met = parry3d_f64::query::RayCast::intersects_local_ray(&triangle, &ray, f64::MAX);
-        if is_met { triangle.scaled_normal().dot(ray.dir).signum() } else { 0.0 }
+        parry3d_f64::query::RayCast::intersects_local_ray(&triangle, &ray, f64::MAX)
     };
-    triangles.iter().map(crossing).sum::<f64>() != 0.0
+    triangles.iter().filter(is_crossed).count() % 2 == 1
 }
 
 fn touches(pose: Pose, body: &SharedShape, fixed: &SharedShape) -> bool {
@@ -222,9 +220,10 @@ fn the_reference_solids() {
         });
         let scene =
             parse(&format!("space = 'euclidean'\nbounds = {bounds:?}\n[[obstacle]]\n{entry}"));
-        println!("{name}");
+        // The second of the two objects lies within the first.
+        let triangles = if name == "two_objects.obj" { &triangles[..12] } else { &triangles };
         compare(&scene, &mut Rng::with_seed(6), |state| {
-            encloses(&triangles, Vector::from_slice(state))
+            encloses(triangles, Vector::from_slice(state))
         });
     }
 }

@@ -6,6 +6,7 @@ mod common;
 mod against_parry;
 mod checking;
 mod command_line;
+mod lattice;
 mod meshes;
 mod proofs;
 mod reach;

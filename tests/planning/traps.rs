@@ -111,6 +111,14 @@ fn spikes_and_slits_are_walls() {
 }
 
 #[test]
+fn an_obstacle_that_is_a_point_is_hit() {
+    let text = across() + &wall(&[5.0, 1.0], &[5.0, 1.0]);
+    assert!(!is_free(&parse(&text), &[&[1.0, 1.0], &[9.0, 1.0]]));
+    assert!(solve(&parse(&text), 0).length.unwrap() < 8.01);
+    assert_eq!(status(&(text + &wall(&[7.0, 0.0], &[8.0, 10.0]))), Status::NoPath);
+}
+
+#[test]
 fn a_time_out_is_not_a_success() {
     let ring = "blocked = 'outer and not inner'\n[constraints]\nouter = 'x^2 + y^2 <= 16'\ninner = 'x^2 + y^2 <= 15.99'\n";
     assert_eq!(status_after_a_moment(&parse(&(across() + ring)), 0), Status::NotFound);

@@ -196,7 +196,7 @@ fn closed_groups(triangles: &[Triangle]) -> Vec<Vec<usize>> {
         }
     }
     let is_closed =
-        |at: &usize| sides(&triangles[*at]).iter().all(|(e, _)| users[e].len() % 2 == 0);
+        |at: &usize| sides(&triangles[*at]).iter().all(|(e, _)| users[e].len().is_multiple_of(2));
     let mut groups = connected(&users, triangles.len(), &kept);
     groups.retain(|group| group.iter().all(is_closed));
     groups

@@ -141,6 +141,8 @@ impl<const D: usize> Partition<D> {
         sheets: &mut BTreeSet<usize>,
     ) -> Self {
         let mut cuts: Vec<(Plane<D>, Self)> = Vec::new();
+        // The fragments that lie in a cut, with its number.
+        let mut in_cuts: Vec<(usize, Fragment<D>)> = Vec::new();
         while !fragments.is_empty() {
             let mut plane =
                 halving_cut(&fragments).unwrap_or_else(|| facet_cut(border, &fragments));
@@ -156,8 +158,10 @@ impl<const D: usize> Partition<D> {
                         }
                     }
                     [false, false] => {
-                        filled = border.fills_beside(&fragment.middle(), &plane.normal);
-                        sheets.extend((filled[0] == filled[1]).then_some(fragment.facet));
+                        if in_cuts.last().is_none_or(|(cut, _)| *cut < cuts.len()) {
+                            filled = border.fills_beside(&fragment.middle(), &plane.normal);
+                        }
+                        in_cuts.push((cuts.len(), fragment));
                     }
                 }
             }
@@ -170,10 +174,41 @@ impl<const D: usize> Partition<D> {
             cuts.push((plane, Self::new(border, front, filled[0], sheets)));
             (fragments, inside) = (back, filled[1]);
         }
+        for (cut, Fragment { facet, corners }) in in_cuts {
+            let ahead = &cuts[cut].1;
+            Self::divide(&ahead.cuts, ahead.rest_inside, corners, &mut |part, in_front| {
+                Self::divide(&cuts[cut + 1..], inside, part, &mut |_, behind| {
+                    sheets.extend((in_front == behind).then_some(facet));
+                });
+            });
+        }
         while cuts.pop_if(|(_, last)| last.cuts.is_empty() && last.rest_inside == inside).is_some()
         {
         }
         Self { cuts, rest_inside: inside }
+    }
+
+    /// Hands over the part of a convex polygon in each cell, and whether that cell is inside.
+    fn divide(
+        cuts: &[(Plane<D>, Self)],
+        rest_inside: bool,
+        mut corners: Vec<Vertex<D>>,
+        take: &mut dyn FnMut(Vec<Vertex<D>>, bool),
+    ) {
+        for (plane, ahead) in cuts {
+            match plane.sides(&corners) {
+                [false, _] => {}
+                [true, false] => {
+                    return Self::divide(&ahead.cuts, ahead.rest_inside, corners, take);
+                }
+                [true, true] => {
+                    let [front, back] = plane.split(&corners);
+                    Self::divide(&ahead.cuts, ahead.rest_inside, front, take);
+                    corners = back;
+                }
+            }
+        }
+        take(corners, rest_inside);
     }
 
     /// Holds `inside` the solid, or outside, and on its border, given what it means to be on or
@@ -198,19 +233,16 @@ impl Partition<2> {
     /// The corners of each inside cell, within a convex polygon that contains the solid.
     pub fn convex_pieces(&self, frame: [Point<2>; 4]) -> Vec<Vec<Point<2>>> {
         let mut pieces = Vec::new();
-        self.collect_pieces(frame.map(Vertex::new).into(), &mut pieces);
+        Self::divide(
+            &self.cuts,
+            self.rest_inside,
+            frame.map(Vertex::new).into(),
+            &mut |cell, inside| {
+                pieces
+                    .extend(inside.then(|| cell.into_iter().map(|corner| corner.exact).collect()));
+            },
+        );
         pieces
-    }
-
-    fn collect_pieces(&self, mut cell: Vec<Vertex<2>>, pieces: &mut Vec<Vec<Point<2>>>) {
-        for (plane, ahead) in &self.cuts {
-            let [front, back] = plane.split(&cell);
-            ahead.collect_pieces(front, pieces);
-            cell = back;
-        }
-        if self.rest_inside {
-            pieces.push(cell.into_iter().map(|corner| corner.exact).collect());
-        }
     }
 }
 

@@ -6,7 +6,7 @@
 use super::partition::Solid;
 use super::vector::{dot, fixed, largest, minus, negated, root_above, rough, turn};
 use super::winding::{Border, Facet, Shell};
-use super::{Builder, Reach};
+use super::{Builder, Reach, offset};
 use crate::scene::{Description, Formula, Rational, Shape, number};
 
 type Point = super::winding::Point<2>;
@@ -124,6 +124,11 @@ impl Piece {
     fn formula(&self, out: &mut Builder) -> Formula {
         let Self { corners, radius } = self;
         let count = corners.len();
+        if count == 1 && radius.is_zero() {
+            // As a box with no size, a point keeps a scene linear.
+            let sides = [0, 1].map(|axis| out.literal(&offset(axis, &corners[0][axis])));
+            return Formula::all(sides.into_iter().flat_map(|side| [side, !side]));
+        }
         if count == 1 {
             return out.ball(&corners[0], radius);
         }

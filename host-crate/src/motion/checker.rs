@@ -161,7 +161,7 @@ impl<'a> Checker<'a> {
             let whole = Span::<Surd>::new(Rational::ZERO.into(), Rational::ONE.into());
             whole.select(formula, &|side| line.when(side), &mut spans);
             let Moment { at, surface } = &spans.first()?.from;
-            Some(Moment { at: at.rough().max(0.0).min(1.0), surface: *surface })
+            Some(Moment { at: at.rough().clamp(0.0, 1.0), surface: *surface })
         })
     }
 

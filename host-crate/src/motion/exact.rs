@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use dashu_base::Abs;
 
 use super::spans::When;
+use crate::geometry::vector::root_above;
 use crate::scene::{Constraints, Monomial, Rational, Side, number};
 
 /// `base + √root`, or `base - √-root` if `root` is negative: any real root of a quadratic.
@@ -15,9 +16,10 @@ pub struct Surd {
 }
 
 impl Surd {
+    /// For reports only. The two parts may be huge and cancel, so they are added as fractions.
     pub fn rough(&self) -> f64 {
-        let root = number::to_f64(&self.root);
-        number::to_f64(&self.base) + root.abs().sqrt().copysign(root)
+        let root = root_above(&self.root.clone().abs()) * self.root.sign();
+        number::to_f64(&(&self.base + root))
     }
 }
 
