@@ -117,6 +117,17 @@ impl<'a> Head<'a> {
             .then_some(votes)
     }
 
+    /// Whether a line sets the key `space` as TOML or JSON would, or opens an `.ine` file.
+    pub fn is_scene(&self) -> bool {
+        let is_json =
+            self.lines.first().is_some_and(|line| line.text.trim_start().starts_with('{'));
+        self.lines.iter().map(|line| line.text.trim()).any(|line| {
+            line.strip_prefix("space").is_some_and(|rest| rest.trim_start().starts_with('='))
+                || is_json && line.contains("\"space\"")
+                || line == "H-representation"
+        })
+    }
+
     /// Whether names such as `>read 1` alternate with sequences.
     pub fn is_fasta(&self) -> bool {
         let is_sequence = |line: &Line| {

@@ -46,6 +46,11 @@ pub(super) struct Selection {
 impl Layout {
     pub fn find(source: &Source, request: Request) -> Result<Self> {
         let head = Head::read(&source.bytes, request);
+        if head.is_scene() && !request.is_bare {
+            return Err(source.error(
+                "this looks like a scene, which must be a file named .toml, .json or .ine",
+            ));
+        }
         if head.is_fasta() && request.options.header.is_none() {
             return Err(source.error("this is FASTA; pass only the sequences, each on one line"));
         }

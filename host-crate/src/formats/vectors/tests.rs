@@ -112,6 +112,8 @@ fn slips_among_bits_are_refused() {
         ("a.txt", "", "ACGT\n0110\n0111\n", "!--header or --no-header"),
         ("a.txt", "", ">s01\nACGT\n>s02\nACGA\n", "!FASTA"),
         ("a.csv", "column=v", "v,w\n0011,1\n01\n", "!line 3…unequal"),
+        ("-", "", "# room\nspace = \"rotation\"\n", "!like a scene….toml"),
+        ("a.txt", "", "{\n \"space\": \"rotation\"\n}\n", "!like a scene"),
         ("a.txt", "", "0x1f\n0x2f\n", "!hexadecimal"),
         ("a.txt", "", "this is not\na vector file\n", "!line"),
         ("a.csv", "", "nan,1,1\n0,1,1\n1,1,1\n", "!line 1…missing"),
