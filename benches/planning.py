@@ -57,6 +57,9 @@ def compare(bench: harness.Bench, scene: Path, seeds: int) -> list[str]:
     elif problem.turns:
         ratio = statistics.median(each.seconds for each in attempts) / statistics.median(searching)
         bench.at_least(f"{scene.stem}: RRTConnect's time to a path over ours", ratio, 1)
+        whole = statistics.median(each.seconds + each.simplify_seconds for each in attempts)
+        ratio = whole / statistics.median(each["total"] for each in seconds)
+        bench.at_least(f"{scene.stem}: the same, with shortening and our reading", ratio, 1)
     elif scene.stem == "maze":
         longest = max(each["length"] for each in ours)
         bench.at_most(

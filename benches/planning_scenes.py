@@ -21,7 +21,7 @@ def square(obstacles: list[Scene], start: list[float], goal: list[float]) -> Sce
 
 
 def polygons(count: int) -> Scene:
-    """Convex polygons of three to eight corners, which overlap and cover about 40%."""
+    """Convex polygons of three to eight corners, which overlap."""
     generator = random.Random(count)
     obstacles: list[Scene] = []
     while len(obstacles) < count:
