@@ -15,9 +15,19 @@ const CHECKED_FROM: usize = 256 << 20;
 pub fn zeroed<T: Zeroable>(count: usize) -> Result<Vec<T>> {
     let bytes = count.saturating_mul(size_of::<T>());
     ensure_room(bytes)?;
-    let mut values = bytemuck::allocation::try_zeroed_vec(count).map_err(|()| exhausted(bytes))?;
+    let capacity = if bytes < HUGE_PAGE / 2 { count } else { whole_pages(bytes) / size_of::<T>() };
+    let values = bytemuck::allocation::try_zeroed_vec(capacity.max(count));
+    let mut values = values.map_err(|()| exhausted(bytes))?;
     prefer_huge_pages(&mut values);
+    values.truncate(count);
     Ok(values)
+}
+
+/// At least `bytes`, and with the allocator's header a whole number of huge pages, which is when
+/// Linux puts a mapping on their boundary.
+fn whole_pages(bytes: usize) -> usize {
+    const HEADER: usize = 256;
+    (bytes.saturating_add(HEADER) | (HUGE_PAGE - 1)) - (HEADER - 1)
 }
 
 /// `count` copies of `value`.
@@ -56,18 +66,27 @@ pub fn describe(bytes: u64) -> String {
 }
 
 /// First touches of 4 KiB pages would cost more than most passes over the data.
+#[cfg(target_os = "linux")]
 fn prefer_huge_pages<T>(values: &mut [T]) {
-    let start = values.as_mut_ptr().cast::<u8>();
-    let skipped = start.align_offset(HUGE_PAGE);
-    let whole_pages = size_of_val(values).saturating_sub(skipped) / HUGE_PAGE;
-    if whole_pages > 0 {
-        #[cfg(target_os = "linux")]
-        // SAFETY: the range lies inside `values`, and this advice never changes its contents.
-        unsafe {
-            libc::madvise(start.add(skipped).cast(), whole_pages * HUGE_PAGE, libc::MADV_HUGEPAGE);
+    const PAGE: usize = 4096;
+    const MADV_COLLAPSE: libc::c_int = 25;
+    if size_of_val(values) < HUGE_PAGE / 2 {
+        return;
+    }
+    let end = values.as_ptr_range().end.addr();
+    let start = values.as_mut_ptr().cast::<libc::c_void>().map_addr(|start| start & !(PAGE - 1));
+    // SAFETY: these are the mapped pages that `values` lies on, and neither advice changes them.
+    unsafe {
+        libc::madvise(start, end - start.addr(), libc::MADV_HUGEPAGE);
+        if start.addr().is_multiple_of(HUGE_PAGE) && end - start.addr() > HUGE_PAGE - PAGE {
+            // The allocator's header has already given the first huge page a small one.
+            libc::madvise(start, HUGE_PAGE, MADV_COLLAPSE);
         }
     }
 }
+
+#[cfg(not(target_os = "linux"))]
+fn prefer_huge_pages<T>(_: &mut [T]) {}
 
 /// Tells glibc to keep freed small blocks, and to map large ones afresh. Left alone, it hands
 /// scratch space back and forth with the system, which stops every thread each time, and it clears
@@ -76,7 +95,7 @@ pub fn tune_allocator() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: these settings change only where later allocations come from.
     unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, HUGE_PAGE as libc::c_int);
+        libc::mallopt(libc::M_MMAP_THRESHOLD, (HUGE_PAGE - HUGE_PAGE / 4) as libc::c_int);
         libc::mallopt(libc::M_TRIM_THRESHOLD, 16 * HUGE_PAGE as libc::c_int);
     }
 }

@@ -90,7 +90,7 @@ impl EngineArguments {
 fn parse_size(text: &str) -> Result<u64, String> {
     let text = text.trim().to_ascii_lowercase();
     let number = text.trim_end_matches(char::is_alphabetic);
-    let unit = match text[number.len()..].as_bytes() {
+    let unit = match &text.as_bytes()[number.len()..] {
         [] | b"b" => Some(1.0),
         [prefix, suffix @ ..] => {
             b"kmgt".iter().position(|known| known == prefix).and_then(|power| {

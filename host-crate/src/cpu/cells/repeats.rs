@@ -16,6 +16,8 @@ use crate::{Result, memory};
 /// Rows whose cache misses overlap; one bit each in a `u64`.
 const BLOCK: usize = 64;
 const BLOCKS_PER_TASK: usize = 64;
+const SLOTS_PER_PAGE: usize = 1024;
+const SLOTS_PER_TASK: usize = 512 * SLOTS_PER_PAGE;
 /// Rows built to collide must not make the table quadratic; past this they are left to the sort.
 const MAX_PROBES: usize = 64;
 
@@ -82,7 +84,11 @@ struct Probe {
 impl<'a> Table<'a> {
     fn new(rows: &'a Rows<'a>, aliases: &'a Aliases) -> Result<Self> {
         let row_mask = u32::MAX >> (rows.len().max(1) as u32).leading_zeros();
-        let slots = memory::zeroed(rows.len() + rows.len() / 4 + 1)?;
+        let mut slots = memory::zeroed::<AtomicU32>(rows.len() + rows.len() / 4 + 1)?;
+        // A page that is read before it is written faults twice, and the second stops all threads.
+        slots.par_chunks_mut(SLOTS_PER_TASK).for_each(|slots| {
+            slots.iter().step_by(SLOTS_PER_PAGE).for_each(|slot| slot.store(0, Relaxed));
+        });
         Ok(Self { rows, aliases, slots, row_mask })
     }
 

@@ -146,7 +146,7 @@ impl Sorter<'_> {
                 for run in items[tie].chunk_by(|a, b| { a.key } == { b.key }) {
                     if run.len() > 1 {
                         next_ties.push(start..start + run.len());
-                        run.iter().for_each(|item| self.rows.prefetch_word(item.row, word + 1));
+                        self.prefetch(run, word + 1);
                     }
                     start += run.len();
                 }
@@ -166,6 +166,15 @@ impl Sorter<'_> {
         }
         copy_numbers(items, order);
         self.progress.advance(order.len() as u64);
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, tie: &[Item], word: usize) {
+        if tie.len() > FEW {
+            tie.iter().for_each(|item| self.rows.prefetch_word(item.row, word));
+        } else if word < self.rows.words() {
+            tie.iter().for_each(|item| self.rows.prefetch_from(item.row, word));
+        }
     }
 
     fn sort_few(&self, items: &mut [Item], word: usize) {
