@@ -7,6 +7,7 @@ use bytemuck::Zeroable;
 use rayon::prelude::*;
 
 use super::arena::Arena;
+use super::finely;
 use crate::Result;
 
 /// Items in a chunk: few enough to sort in the L2 cache, enough for pieces of several cache lines.
@@ -81,7 +82,7 @@ impl<'a, T: Copy + Zeroable + Send + Sync> Buckets<'a, T> {
         arena: &'a Arena<T>,
         make: impl Fn(Range<usize>, &mut Vec<T>, &mut Vec<u16>) + Sync,
     ) -> Result<Self> {
-        let starts = (0..len).into_par_iter().step_by(CHUNK);
+        let starts = finely((0..len).into_par_iter().step_by(CHUNK));
         let chunks = starts.map_init(<(Vec<T>, Vec<u16>)>::default, |(items, buckets), start| {
             items.clear();
             buckets.clear();

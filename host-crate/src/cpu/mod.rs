@@ -19,7 +19,7 @@ use crate::graph::{self, Components, Edge, Graph};
 use crate::meter::{Cost, Meter};
 use crate::sampling::Sampling;
 use crate::{Result, Vectors};
-use tools::{edges_by_cell, numbers, ones, scattered};
+use tools::{edges_by_cell, finely, numbers, ones, scattered};
 use trie::Trie;
 
 /// The paper's best number on a CPU.

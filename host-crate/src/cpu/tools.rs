@@ -1,5 +1,6 @@
 //! Small pieces that several of the algorithms use.
 
+use rayon::iter::MaxLen;
 use rayon::prelude::*;
 
 use super::buckets::CHUNK;
@@ -15,6 +16,14 @@ pub fn ones(mut mask: u64) -> impl Iterator<Item = usize> {
         mask &= mask.wrapping_sub(1);
         bit
     })
+}
+
+/// Cuts the work finer than rayon would. Its pieces suit equal items on equal cores; ours are
+/// uneven, and one thread would be left with a quarter of the work.
+pub fn finely<I: IndexedParallelIterator>(tasks: I) -> MaxLen<I> {
+    const PIECES_PER_THREAD: usize = 24;
+    let longest = tasks.len().div_ceil(PIECES_PER_THREAD * rayon::current_num_threads());
+    tasks.with_max_len(longest)
 }
 
 /// `0..count`.

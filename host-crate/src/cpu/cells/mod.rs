@@ -13,6 +13,7 @@ pub use stream::Stream;
 use rayon::prelude::*;
 
 use super::buckets::CHUNK;
+use super::finely;
 use super::rows::Rows;
 use crate::engine::{Built, Wanted};
 use crate::graph::ABSENT;
@@ -21,6 +22,8 @@ use aliases::Aliases;
 
 /// How many rows ahead of its use a row is prefetched.
 const LOOKAHEAD: usize = 24;
+/// The least that a thread copies at a time.
+const COPY_BYTES: usize = 1 << 19;
 
 /// Everything of a build but the edges.
 pub fn distinct(vectors: &Vectors, wanted: Wanted) -> Result<Built> {
@@ -59,12 +62,15 @@ fn keep_present(order: &[u32]) -> Result<Vec<u32>> {
 
 fn copy_rows(rows: &Rows<'_>, order: &[u32], bytes: &mut [u8]) {
     let stride = rows.stride();
-    bytes.par_chunks_mut(CHUNK * stride).zip(order.par_chunks(CHUNK)).for_each(|(bytes, order)| {
-        for (index, target) in bytes.chunks_exact_mut(stride).enumerate() {
-            if let Some(&later) = order.get(index + LOOKAHEAD) {
-                rows.prefetch(later);
+    let count = COPY_BYTES.div_ceil(stride);
+    finely(bytes.par_chunks_mut(count * stride).zip(order.par_chunks(count))).for_each(
+        |(bytes, order)| {
+            for (index, target) in bytes.chunks_exact_mut(stride).enumerate() {
+                if let Some(&later) = order.get(index + LOOKAHEAD) {
+                    rows.prefetch(later);
+                }
+                target.copy_from_slice(rows.packed(order[index]));
             }
-            target.copy_from_slice(rows.packed(order[index]));
-        }
-    });
+        },
+    );
 }

@@ -11,7 +11,7 @@ use super::aliases::Aliases;
 use crate::cpu::arena::Arena;
 use crate::cpu::buckets::{Buckets, bucket_count, counting_sort};
 use crate::cpu::rows::Rows;
-use crate::cpu::scattered;
+use crate::cpu::{finely, scattered};
 use crate::graph::ABSENT;
 use crate::progress::Progress;
 use crate::{Result, memory};
@@ -92,7 +92,7 @@ impl Sorter<'_> {
                 self.load(&order[range], word, items);
                 classify(items, &splitters, buckets);
             })?;
-        let parts = memory::cut(order, buckets.sizes()).into_par_iter().enumerate();
+        let parts = finely(memory::cut(order, buckets.sizes()).into_par_iter().enumerate());
         let ties = parts.map_init(Scratch::default, |scratch, (bucket, part)| {
             if bucket % 2 == 1 && part.len() > PARALLEL && word + 1 < self.rows.words() {
                 let pieces = buckets.pieces(bucket);

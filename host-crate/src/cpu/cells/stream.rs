@@ -3,14 +3,13 @@
 use rayon::prelude::*;
 
 use super::aliases::Aliases;
-use super::{copy_rows, distinct, repeats};
+use super::{COPY_BYTES, copy_rows, distinct, repeats};
 use crate::cpu::rows::Rows;
 use crate::engine::{Built, Wanted};
 use crate::{Alphabet, Result, Vectors, memory};
 
 /// Rows are gathered up to at least this size before repeats are dropped.
 const WINDOW_BYTES: usize = 32 << 20;
-const COPY_BYTES: usize = 1 << 18;
 
 pub struct Stream {
     length: usize,

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use crate::cpu::arena::Arena;
 use crate::cpu::buckets::{Buckets, CHUNK, Chunk, bucket_count, counting_sort};
+use crate::cpu::finely;
 use crate::graph::Edge;
 use crate::{Result, memory};
 
@@ -49,12 +50,12 @@ impl<'a> Found<'a> {
     /// Runs `search` on all tasks at once, and keeps their edges in the order of the tasks.
     pub fn in_parallel<Task, Scratch: Default + Send>(
         &mut self,
-        tasks: impl ParallelIterator<Item = Task>,
+        tasks: impl IndexedParallelIterator<Item = Task>,
         search: impl Fn(Task, &mut Scratch, &mut Self) -> Result<()> + Sync + Send,
     ) -> Result<()> {
         self.seal()?;
         let start = || (Scratch::default(), Self::new(self.cells, self.arena));
-        let parts = tasks.try_fold(start, |(mut scratch, mut found), task| {
+        let parts = finely(tasks).try_fold(start, |(mut scratch, mut found), task| {
             search(task, &mut scratch, &mut found).map(|()| (scratch, found))
         });
         let sealed =
@@ -70,8 +71,7 @@ impl<'a> Found<'a> {
         let buckets = Buckets::from_chunks(self.chunks, count);
         let sizes = buckets.sizes();
         let mut edges = memory::zeroed(sizes.iter().sum())?;
-        let parts = memory::cut(&mut edges, sizes)
-            .into_par_iter()
+        let parts = finely(memory::cut(&mut edges, sizes).into_par_iter())
             .enumerate()
             .filter(|(_, part)| !part.is_empty());
         parts.for_each_init(Vec::new, |starts, (bucket, part)| {
