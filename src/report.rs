@@ -3,6 +3,7 @@
 use std::io::{self, BufWriter, Write};
 use std::time::Instant;
 
+use cellgraph_host::formats::output::Outputs;
 use cellgraph_host::{Engine, Error, Result};
 use serde::Serialize;
 use serde_json::{Map, Value, json};
@@ -24,6 +25,37 @@ pub fn print_json(value: &impl Serialize) -> Result<()> {
 /// A remark for a person, kept out of what a script reads.
 pub fn remark(text: &str) {
     let _ = writeln!(io::stderr(), "{text}");
+}
+
+/// How a command that writes files gives its summary.
+#[derive(Clone, Copy)]
+pub enum Style {
+    Json,
+    Text,
+    /// On standard error, because one of the files is standard output.
+    Remark,
+}
+
+impl Style {
+    pub fn choose(json: bool, outputs: &Outputs) -> Result<Self> {
+        match (json, outputs.take_standard_output()) {
+            (true, true) => {
+                Err(Error::input("--json and an output file cannot share standard output"))
+            }
+            (true, false) => Ok(Self::Json),
+            (false, true) => Ok(Self::Remark),
+            (false, false) => Ok(Self::Text),
+        }
+    }
+
+    pub fn print(self, summary: &impl Serialize, text: &str) -> Result<()> {
+        match self {
+            Self::Json => print_json(summary)?,
+            Self::Text => print(|out| writeln!(out, "{text}"))?,
+            Self::Remark => remark(text),
+        }
+        Ok(())
+    }
 }
 
 /// The keys that every command with an engine reports: `algorithm`, `device`, `seconds` and, on

@@ -13,7 +13,7 @@ use serde::Serialize;
 
 use super::Answer;
 use crate::arguments::{EngineArguments, InputArguments};
-use crate::report::{self, Account};
+use crate::report::{Account, Style};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -72,9 +72,7 @@ impl Arguments {
         let mut outputs = Outputs::default();
         outputs.protect(&self.input.path)?;
         let files = Files::reserve(self, &mut outputs)?;
-        if json && files.take_standard_output() {
-            return Err(Error::input("--json and an output file cannot share standard output"));
-        }
+        let style = Style::choose(json, &outputs)?;
         let first_rows = files.graph.as_ref().is_some_and(|file| file.extension() == "npz");
         let wanted = Wanted { edges: true, labels: files.labels.is_some(), first_rows };
         let outcome = self.input.build(engine, &mut outputs, wanted)?;
@@ -92,13 +90,7 @@ impl Arguments {
             complete: scene.as_ref().map(|scene| scene.complete),
             account: Account::close(engine, started),
         };
-        if json {
-            report::print_json(&summary)?;
-        } else if files.take_standard_output() {
-            report::remark(&summary.text());
-        } else {
-            report::print(|out| writeln!(out, "{}", summary.text()))?;
-        }
+        style.print(&summary, &summary.text())?;
         Ok(Answer::Yes)
     }
 }
@@ -126,20 +118,12 @@ struct Files {
 
 impl Files {
     fn reserve(arguments: &Arguments, outputs: &mut Outputs) -> Result<Self> {
-        let mut reserve = |path: &Option<PathBuf>, extensions| {
-            path.as_ref().map(|path| outputs.reserve(path, extensions)).transpose()
-        };
         Ok(Self {
-            cells: reserve(&arguments.cells, write::CELLS)?,
-            edges: reserve(&arguments.edges, write::EDGES)?,
-            labels: reserve(&arguments.labels, write::LABELS)?,
-            graph: reserve(&arguments.output, write::GRAPH)?,
+            cells: outputs.reserve_if(&arguments.cells, write::CELLS)?,
+            edges: outputs.reserve_if(&arguments.edges, write::EDGES)?,
+            labels: outputs.reserve_if(&arguments.labels, write::LABELS)?,
+            graph: outputs.reserve_if(&arguments.output, write::GRAPH)?,
         })
-    }
-
-    fn take_standard_output(&self) -> bool {
-        let files = [&self.cells, &self.edges, &self.labels, &self.graph];
-        files.into_iter().flatten().any(Output::is_standard_output)
     }
 
     fn write(&self, outcome: &Outcome) -> Result<()> {

@@ -13,7 +13,7 @@ use serde::{Serialize, Serializer};
 
 use super::Answer;
 use crate::arguments::{EngineArguments, SamplingArguments};
-use crate::report::{self, Account};
+use crate::report::{Account, Style};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -79,20 +79,17 @@ impl Arguments {
     }
 
     fn plan(&self, engine: &Engine, json: bool, started: Instant) -> Result<Answer> {
-        let read = || planner::read_within(&self.scene, self.time_limit);
-        let Some(scene) = engine.meter().time("read", read)? else {
-            progress::warn("the time limit ran out while the shapes were turned into constraints");
-            return Summary::of(None, Account::close(engine, started))
-                .print(json, &Files::default());
-        };
         let mut outputs = Outputs::default();
         let inputs = [Some(&self.scene), self.graph.as_ref(), self.sampling.points.as_ref()];
         inputs.into_iter().flatten().try_for_each(|file| outputs.protect(file))?;
-        scene.mesh_files().try_for_each(|file| outputs.protect(file))?;
         let files = Files::reserve(self, &mut outputs)?;
-        if json && files.take_standard_output() {
-            return Err(Error::input("--json and an output file cannot share standard output"));
-        }
+        let style = Style::choose(json, &outputs)?;
+        let read = || planner::read_within(&self.scene, self.time_limit);
+        let Some(scene) = engine.meter().time("read", read)? else {
+            progress::warn("the time limit ran out while the shapes were turned into constraints");
+            return Summary::of(None, Account::close(engine, started)).print(style, &files);
+        };
+        scene.mesh_files().try_for_each(|file| outputs.protect(file))?;
         if files.plot.is_some() {
             plot::ensure_drawable(&scene)?;
         }
@@ -100,7 +97,7 @@ impl Arguments {
         engine
             .meter()
             .time("write", || files.write(&scene, &plan).and_then(|()| outputs.commit()))?;
-        Summary::of(Some(&plan), Account::close(engine, started)).print(json, &files)
+        Summary::of(Some(&plan), Account::close(engine, started)).print(style, &files)
     }
 
     fn request(&self, scene: &Scene, started: Instant) -> Result<Request> {
@@ -142,18 +139,10 @@ impl<'a> Summary<'a> {
         }
     }
 
-    fn print(&self, json: bool, files: &Files) -> Result<Answer> {
-        if json {
-            report::print_json(self)?;
-        } else if files.take_standard_output() {
-            report::remark(&self.text());
-        } else {
-            let shown = if files.path.is_none() { self.path } else { &[] };
-            report::print(|out| {
-                writeln!(out, "{}", self.text())?;
-                shown.iter().try_for_each(|state| writeln!(out, "{}", states::spell(state)))
-            })?;
-        }
+    fn print(&self, style: Style, files: &Files) -> Result<Answer> {
+        let shown = if files.path.is_none() { self.path } else { &[] };
+        let lines = shown.iter().map(|state| format!("\n{}", states::spell(state)));
+        style.print(self, &(self.text() + &lines.collect::<String>()))?;
         Ok(if self.status == Status::Solved { Answer::Yes } else { Answer::No })
     }
 
@@ -170,7 +159,6 @@ impl<'a> Summary<'a> {
     }
 }
 
-#[derive(Default)]
 struct Files {
     path: Option<Output>,
     plot: Option<Output>,
@@ -179,18 +167,11 @@ struct Files {
 
 impl Files {
     fn reserve(arguments: &Arguments, outputs: &mut Outputs) -> Result<Self> {
-        let mut reserve = |path: &Option<PathBuf>, extensions| {
-            path.as_ref().map(|path| outputs.reserve(path, extensions)).transpose()
-        };
         Ok(Self {
-            path: reserve(&arguments.path, &[])?,
-            plot: reserve(&arguments.plot, &["svg"])?,
-            graph: reserve(&arguments.output, write::GRAPH)?,
+            path: outputs.reserve_if(&arguments.path, &[])?,
+            plot: outputs.reserve_if(&arguments.plot, &["svg"])?,
+            graph: outputs.reserve_if(&arguments.output, write::GRAPH)?,
         })
-    }
-
-    fn take_standard_output(&self) -> bool {
-        [&self.path, &self.plot, &self.graph].into_iter().flatten().any(Output::is_standard_output)
     }
 
     /// A path is written only if there is one, and a graph only if planning began.

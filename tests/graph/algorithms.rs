@@ -15,7 +15,7 @@ fn all_lengths_and_alphabets_on_all_instruction_sets() {
     let mut rng = Rng::with_seed(1);
     for symbols in [2, 3, 4, 11, 26, 256] {
         for length in [1, 2, 7, 8, 9, 31, 63, 64, 65, 127, 128, 129, 300, 700] {
-            let count = rng.usize(300..700);
+            let count = rng.usize(300..800);
             let rows = oracle::related_rows(&mut rng, count, length, symbols);
             let (vectors, expected) =
                 (oracle::pack(&rows, length, symbols), oracle::build(&rows, length, symbols));

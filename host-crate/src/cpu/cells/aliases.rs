@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
+use crate::cpu::buckets::CHUNK;
 use crate::cpu::numbers;
 use crate::{Result, memory};
 
@@ -29,13 +30,13 @@ impl Aliases {
             return Ok(Vec::new());
         }
         let indices = memory::zeroed::<AtomicU32>(self.0.len())?;
-        kept.par_iter().enumerate().for_each(|(index, &row)| {
+        kept.par_iter().with_min_len(CHUNK).enumerate().for_each(|(index, &row)| {
             indices[row as usize].store(index as u32, Relaxed);
         });
         let follow = |row: usize| self.0[row].load(Relaxed) as usize;
         let mut labels = memory::zeroed(self.0.len())?;
         // A row is dropped by the hash table in favour of one that the sort may drop in its turn.
-        labels.par_iter_mut().enumerate().for_each(|(row, label)| {
+        labels.par_iter_mut().with_min_len(CHUNK).enumerate().for_each(|(row, label)| {
             *label = indices[follow(follow(row))].load(Relaxed);
         });
         Ok(labels)

@@ -18,11 +18,16 @@ const BLOCK: usize = 64;
 const BLOCKS_PER_TASK: usize = 64;
 const SLOTS_PER_PAGE: usize = 1024;
 const SLOTS_PER_TASK: usize = 512 * SLOTS_PER_PAGE;
+/// Fewer rows than this are sorted sooner than they are sampled.
+const FEW_ROWS: usize = 512;
 /// Rows built to collide must not make the table quadratic; past this they are left to the sort.
 const MAX_PROBES: usize = 64;
 
 /// Whether a sample suggests that more than about a tenth of the rows are repeats.
 pub fn are_common(rows: &Rows<'_>) -> bool {
+    if rows.len() < FEW_ROWS {
+        return false;
+    }
     // By the birthday bound, this many picks hold 32 equal pairs if every row has one twin.
     let mut picks: Vec<usize> = scattered(rows.len(), 8 * rows.len().isqrt()).collect();
     picks.sort_unstable();
@@ -38,11 +43,16 @@ pub fn without_repeats(rows: &Rows<'_>, aliases: &Aliases) -> Result<Vec<u32>> {
     let table = Table::new(rows, aliases)?;
     let progress = Progress::new("removing duplicates", rows.len() as u64);
     let mut kept = memory::zeroed::<u64>(rows.len().div_ceil(BLOCK))?;
-    // The bridge hands tasks out in order, so that earlier rows mostly reach the table first.
-    kept.chunks_mut(BLOCKS_PER_TASK).enumerate().par_bridge().for_each(|(task, masks)| {
+    let insert = |(task, masks): (usize, &mut [u64])| {
         table.insert_blocks(task * BLOCKS_PER_TASK, masks);
         progress.advance((masks.len() * BLOCK) as u64);
-    });
+    };
+    let tasks = kept.chunks_mut(BLOCKS_PER_TASK).enumerate();
+    match tasks.len() {
+        0 | 1 => tasks.for_each(insert),
+        // The bridge hands tasks out in order, so that earlier rows mostly reach the table first.
+        _ => tasks.par_bridge().for_each(insert),
+    }
     drop(table);
     set_bits(&kept)
 }

@@ -66,6 +66,11 @@ impl<'a> Found<'a> {
     }
 
     pub fn into_sorted(mut self) -> Result<Vec<Edge>> {
+        if self.chunks.is_empty() {
+            // So few edges are not worth waking another thread for.
+            self.edges.sort_unstable();
+            return Ok(self.edges);
+        }
         self.seal()?;
         let (count, width) = (self.buckets(), 1 << self.shift);
         let buckets = Buckets::from_chunks(self.chunks, count);

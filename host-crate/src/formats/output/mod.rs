@@ -110,6 +110,20 @@ impl Outputs {
         Ok(Output(slot))
     }
 
+    /// [`Self::reserve`], for an output that may not be asked for.
+    pub fn reserve_if(
+        &mut self,
+        path: &Option<PathBuf>,
+        extensions: &[&str],
+    ) -> Result<Option<Output>> {
+        path.as_ref().map(|path| self.reserve(path, extensions)).transpose()
+    }
+
+    /// Whether one of them is standard output, where a summary would then be in the way.
+    pub fn take_standard_output(&self) -> bool {
+        self.reserved.iter().any(|slot| matches!(slot.destination, Destination::StandardOutput))
+    }
+
     /// Moves every output that was written into place. A signal cannot come between them.
     pub fn commit(self) -> Result<()> {
         let files = || {
@@ -144,11 +158,6 @@ impl Output {
     /// The format to write: the extension in lower case, without its dot.
     pub fn extension(&self) -> &str {
         &self.0.extension
-    }
-
-    /// Whether this is standard output, where a summary would then be in the way.
-    pub fn is_standard_output(&self) -> bool {
-        matches!(self.0.destination, Destination::StandardOutput)
     }
 
     /// Writes the whole content through a buffer.
