@@ -7,7 +7,7 @@ use cellgraph_host::engine::Wanted;
 use cellgraph_host::formats::output::{Output, Outputs};
 use cellgraph_host::formats::{SavedGraph, write};
 use cellgraph_host::pipeline::Outcome;
-use cellgraph_host::{Engine, Error, Result};
+use cellgraph_host::{Engine, Result};
 use clap::Args;
 use serde::Serialize;
 
