@@ -64,8 +64,10 @@ struct Scratch {
     items: Vec<Item>,
     spare: Vec<Item>,
     starts: Vec<u32>,
-    ties: Vec<Range<usize>>,
-    next_ties: Vec<Range<usize>>,
+    /// Items that agree before a word, and hold its keys.
+    ties: Vec<(Range<usize>, usize)>,
+    /// Items that agree before a word, and are being prefetched.
+    next_ties: Vec<(Range<usize>, usize)>,
 }
 
 impl Sorter<'_> {
@@ -135,37 +137,48 @@ impl Sorter<'_> {
     }
 
     /// Sorts `scratch.items`, which hold the keys of `word`, to the end and writes them to `order`.
-    /// All ties advance a word together, so that their cache misses overlap.
-    fn finish(&self, order: &mut [u32], mut word: usize, scratch: &mut Scratch) {
+    /// All ties advance together, so that their cache misses overlap.
+    fn finish(&self, order: &mut [u32], word: usize, scratch: &mut Scratch) {
         let Scratch { items, spare, starts, ties, next_ties } = scratch;
-        ties.push(0..items.len());
+        ties.push((0..items.len(), word));
         while !ties.is_empty() {
-            for tie in ties.drain(..) {
+            for (tie, word) in ties.drain(..) {
                 sort_by_key(&mut items[tie.clone()], spare, starts);
                 let mut start = tie.start;
                 for run in items[tie].chunk_by(|a, b| { a.key } == { b.key }) {
                     if run.len() > 1 {
-                        next_ties.push(start..start + run.len());
+                        next_ties.push((start..start + run.len(), word + 1));
                         self.prefetch(run, word + 1);
                     }
                     start += run.len();
                 }
             }
-            word += 1;
-            for tie in next_ties.drain(..) {
+            for (tie, word) in next_ties.drain(..) {
                 let run = &mut items[tie.clone()];
-                if word == self.rows.words() {
-                    self.drop_all_but_first(run);
-                } else if run.len() <= FEW {
+                if run.len() <= FEW && word < self.rows.words() {
                     self.sort_few(run, word);
+                } else if let Some(word) = self.load_varying(run, word) {
+                    ties.push((tie, word));
                 } else {
-                    run.iter_mut().for_each(|item| item.key = self.rows.key(item.row, word));
-                    ties.push(tie);
+                    self.drop_all_but_first(run);
                 }
             }
         }
         copy_numbers(items, order);
         self.progress.advance(order.len() as u64);
+    }
+
+    /// Loads the keys of the first word, from `from` on, in which the rows are not all equal.
+    #[inline(always)]
+    fn load_varying(&self, tie: &mut [Item], from: usize) -> Option<usize> {
+        (from..self.rows.words()).find(|&word| {
+            let (first, mut differences) = (self.rows.key(tie[0].row, word), 0);
+            for item in tie.iter_mut() {
+                item.key = self.rows.key(item.row, word);
+                differences |= item.key ^ first;
+            }
+            differences != 0
+        })
     }
 
     #[inline(always)]

@@ -8,10 +8,14 @@ use crate::cpu::rows::Rows;
 use crate::engine::{Built, Wanted};
 use crate::{Alphabet, Result, Vectors, memory};
 
-/// Rows are gathered up to at least this size before repeats are dropped.
+/// At least this many new rows, or this many bytes of them, are gathered before repeats are dropped.
+const WINDOW_ROWS: usize = 1 << 20;
 const WINDOW_BYTES: usize = 32 << 20;
+/// And this many times the rows that were kept, since those pass through the hash table again.
+const GROWTH: usize = 6;
 
 pub struct Stream {
+    rows: usize,
     length: usize,
     wanted: Wanted,
     window_bytes: usize,
@@ -28,7 +32,7 @@ pub struct Stream {
 impl Stream {
     /// For `rows` rows of `length` bits.
     pub fn new(rows: usize, length: usize, wanted: Wanted) -> Result<Self> {
-        Self::with_window(rows, length, wanted, WINDOW_BYTES)
+        Self::with_window(rows, length, wanted, WINDOW_BYTES.min(WINDOW_ROWS * length.div_ceil(8)))
     }
 
     fn with_window(
@@ -38,9 +42,8 @@ impl Stream {
         window_bytes: usize,
     ) -> Result<Self> {
         let holders = memory::zeroed(if wanted.labels { rows } else { 0 })?;
-        let window_bytes = window_bytes.min(rows * length.div_ceil(8));
         let (buffer, origins) = (Vec::new(), Vec::new());
-        Ok(Self { length, wanted, window_bytes, buffer, held: 0, seen: 0, origins, holders })
+        Ok(Self { rows, length, wanted, window_bytes, buffer, held: 0, seen: 0, origins, holders })
     }
 
     fn stride(&self) -> usize {
@@ -68,14 +71,15 @@ impl Stream {
         Ok(())
     }
 
-    /// Drops the repeats, and leaves room for `needed` bytes or twice what is kept. Each row thus
-    /// passes through the hash table a bounded number of times on average.
+    /// Drops the repeats, and leaves room for at least `needed` bytes.
     fn make_room(&mut self, needed: usize) -> Result<()> {
         let rows = Rows::new(&self.buffer[..self.held * self.stride()], self.length, 1);
         let aliases = Aliases::new(self.held, self.wanted.labels)?;
         let kept = repeats::without_repeats(&rows, &aliases)?;
         let used = kept.len() * self.stride();
-        let mut buffer = memory::zeroed(used + needed.max(2 * used).max(self.window_bytes))?;
+        let still_to_come = (self.rows - self.seen) * self.stride();
+        let room = needed.max(GROWTH * used).max(self.window_bytes).min(still_to_come);
+        let mut buffer = memory::zeroed(used + room)?;
         copy_rows(&rows, &kept, &mut buffer[..used]);
         self.renumber(&kept, &aliases.into_labels(&kept)?);
         (self.buffer, self.held) = (buffer, kept.len());
@@ -131,6 +135,6 @@ mod tests {
     #[test]
     fn memory_follows_the_cells() {
         let (stream, _) = streamed(300);
-        assert!(stream.buffer.len() <= 4 * 2 * 300, "{} bytes", stream.buffer.len());
+        assert!(stream.buffer.len() <= (GROWTH + 2) * 2 * 300, "{} bytes", stream.buffer.len());
     }
 }
