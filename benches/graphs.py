@@ -13,6 +13,7 @@ from workloads import WORKLOADS
 
 PEERS = ["hammingbird", "faiss"]
 PEER_REPEATS = 3
+STAGES = ["read", "cells", "edges", "write"]
 COMPARED = ["rotations", "planes", "long", "noise"]
 TOO_HARD_FOR_PEERS = ["cube", "sparse"]
 
@@ -23,6 +24,7 @@ class Figures:
     one_thread: Run
     two_threads: Run
     tenth: Run
+    machine_gain: float
     floor_seconds: float
     file_bytes: int
     peers: dict[str, float | str]
@@ -41,6 +43,11 @@ class Figures:
     def growth(self) -> float:
         return seconds_per_item(self.whole) / seconds_per_item(self.tenth)
 
+    def details(self) -> list[str]:
+        stages = [f"{1000 * self.whole.json()['seconds'][stage]:.0f}" for stage in STAGES]
+        ratios = [self.thread_gain(), self.machine_gain, self.memory_ratio(), self.growth()]
+        return stages + [f"{ratio:.2f}" for ratio in ratios]
+
 
 def seconds_per_item(run: Run) -> float:
     return run.seconds / int(run.json()["vectors"] + run.json()["edges"])
@@ -57,6 +64,17 @@ def floor_seconds(bench: Bench, rows: Path, edges: Path) -> float:
         times.append(sum(bench.once(command).succeeded().seconds for command in commands))
         copy.unlink()
     return statistics.median(times)
+
+
+def machine_gain(bench: Bench, source: Command) -> float:
+    """What a second core gives two one-thread runs that share nothing: the ceiling of our gain."""
+    build: Command = [bench.binary, "build", *source, "--threads", 1]
+    gains = []
+    for _ in range(bench.repeats):
+        alone = bench.once(["sh", "-c", '"$@"', "sh", *build]).succeeded()
+        both = bench.once(["sh", "-c", '"$@" & "$@" && wait $!', "sh", *build]).succeeded()
+        gains.append(2 * alone.seconds / both.seconds)
+    return statistics.median(gains)
 
 
 def timed_builds(bench: Bench, edges: Path, *variants: Command) -> list[Run]:
@@ -110,11 +128,12 @@ def measure(bench: Bench, name: str) -> Figures:
         floor_seconds(bench, rows, edges),
         rows.stat().st_size + edges.stat().st_size,
     )
+    ceiling = machine_gain(bench, source)
     peers = {peer: peer_seconds(bench, peer, rows, edges) for peer in PEERS}
     if all(isinstance(outcome, str) for outcome in peers.values()):
         check_against_tree(bench, source, edges)
     rows.unlink()
-    return Figures(whole, one, two, small, floor, file_bytes, peers)
+    return Figures(whole, one, two, small, ceiling, floor, file_bytes, peers)
 
 
 def run(bench: Bench) -> None:
@@ -135,28 +154,10 @@ def run(bench: Bench) -> None:
 
     header = ["workload", "rows", "bits", "cells", "edges", "floor", "cellgraph", *PEERS]
     bench.table("Vectors to graph, seconds", header, speed_rows())
-    stages = ["read", "cells", "edges", "write"]
-    bench.table(
-        "Stages, threads, memory and growth",
-        [
-            "workload",
-            *(f"{stage}, ms" for stage in stages),
-            "2 threads / 1",
-            "memory / files",
-            "growth",
-        ],
-        (
-            [
-                name,
-                *(f"{1000 * each.whole.json()['seconds'][stage]:.0f}" for stage in stages),
-                *(
-                    f"{ratio:.2f}"
-                    for ratio in [each.thread_gain(), each.memory_ratio(), each.growth()]
-                ),
-            ]
-            for name, each in figures.items()
-        ),
-    )
+    header = [f"{stage}, ms" for stage in STAGES]
+    header += ["2 threads / 1", "2 processes / 1", "memory / files", "growth"]
+    details = ([name, *each.details()] for name, each in figures.items())
+    bench.table("Stages, threads, memory and growth", ["workload", *header], details)
     judge(bench, figures)
 
 

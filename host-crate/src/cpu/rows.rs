@@ -135,8 +135,10 @@ impl<'a> Rows<'a> {
     pub fn prefetch_from(&self, row: u32, word: usize) {
         let start = self.bytes.as_ptr().wrapping_add(row as usize * self.stride + 8 * word);
         let last = (self.stride - 8 * word).min(PREFETCHED_BYTES) - 1;
-        for line in 0..=last / CACHE_LINE {
-            prefetch(start.wrapping_add(line * CACHE_LINE));
+        prefetch(start);
+        if last >= CACHE_LINE {
+            (1..=last / CACHE_LINE)
+                .for_each(|line| prefetch(start.wrapping_add(line * CACHE_LINE)));
         }
         prefetch(start.wrapping_add(last));
     }
@@ -199,6 +201,22 @@ impl Span {
         let tail = (u64::MAX << (63 - (bits.end - 1) % 64)).to_be();
         let (first_mask, last_mask) = if first == last { (head & tail, 0) } else { (head, tail) };
         Self { first, last, first_mask, last_mask }
+    }
+
+    /// Calls `work` with this span. If it is a whole short row, its size is a constant there, so
+    /// that the loops over its words vanish. Mark `work` and what it calls `#[inline(always)]`.
+    #[inline(always)]
+    pub fn unrolled(self, mut work: impl FnMut(Self)) {
+        let with_last = |last| Self { first: 0, last, ..self };
+        match (self.first, self.last) {
+            (0, 0) => work(with_last(0)),
+            (0, 1) => work(with_last(1)),
+            (0, 2) => work(with_last(2)),
+            (0, 3) => work(with_last(3)),
+            (0, 4) => work(with_last(4)),
+            (0, 5) => work(with_last(5)),
+            _ => work(self),
+        }
     }
 
     pub fn words(self) -> Range<usize> {

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::aliases::Aliases;
-use crate::cpu::rows::{Rows, prefetch};
+use crate::cpu::rows::{Rows, Span, prefetch};
 use crate::cpu::{ones, scattered};
 use crate::progress::Progress;
 use crate::{Result, memory};
@@ -44,7 +44,10 @@ pub fn without_repeats(rows: &Rows<'_>, aliases: &Aliases) -> Result<Vec<u32>> {
     let progress = Progress::new("removing duplicates", rows.len() as u64);
     let mut kept = memory::zeroed::<u64>(rows.len().div_ceil(BLOCK))?;
     let insert = |(task, masks): (usize, &mut [u64])| {
-        table.insert_blocks(task * BLOCKS_PER_TASK, masks);
+        rows.whole().unrolled(
+            #[inline(always)]
+            |whole| table.insert_blocks(whole, task * BLOCKS_PER_TASK, masks),
+        );
         progress.advance((masks.len() * BLOCK) as u64);
     };
     let tasks = kept.chunks_mut(BLOCKS_PER_TASK).enumerate();
@@ -103,7 +106,8 @@ impl<'a> Table<'a> {
     }
 
     /// Three steps, each a block apart, so that slots and rivals have arrived when they are read.
-    fn insert_blocks(&self, first_block: usize, masks: &mut [u64]) {
+    #[inline(always)]
+    fn insert_blocks(&self, whole: Span, first_block: usize, masks: &mut [u64]) {
         let mut probes = [[Probe::default(); BLOCK]; 4];
         let rows_of = |index: usize| {
             let start = (first_block + index) * BLOCK;
@@ -115,8 +119,8 @@ impl<'a> Table<'a> {
             let (hashing, placing, checking) = (behind(0), behind(1), behind(2));
             if let Some(index) = hashing {
                 for (row, probe) in rows_of(index).zip(&mut probes[index % 4]) {
-                    self.rows.prefetch(row.saturating_add(BLOCK as u32));
-                    *probe = self.start(row);
+                    self.rows.prefetch(row.wrapping_add(BLOCK as u32));
+                    *probe = self.start(whole, row);
                 }
             }
             if let Some(index) = placing {
@@ -130,7 +134,8 @@ impl<'a> Table<'a> {
                 let rows = rows_of(index);
                 masks[index] = u64::MAX >> (BLOCK - rows.len());
                 for bit in ones(contested[index % 4]) {
-                    let dropped = self.is_repeat(rows.start + bit as u32, probes[index % 4][bit]);
+                    let dropped =
+                        self.is_repeat(whole, rows.start + bit as u32, probes[index % 4][bit]);
                     masks[index] ^= u64::from(dropped) << bit;
                 }
             }
@@ -138,8 +143,8 @@ impl<'a> Table<'a> {
     }
 
     #[inline(always)]
-    fn start(&self, row: u32) -> Probe {
-        let hash = self.rows.whole().hash(self.rows.get(row));
+    fn start(&self, whole: Span, row: u32) -> Probe {
+        let hash = whole.hash(self.rows.get(row));
         let slot = ((u128::from(hash) * self.slots.len() as u128) >> 64) as usize;
         prefetch(self.slots.as_ptr().wrapping_add(slot));
         Probe { slot, tag: hash as u32 & !self.row_mask, rival: 0 }
@@ -165,9 +170,9 @@ impl<'a> Table<'a> {
     }
 
     #[inline(always)]
-    fn is_repeat(&self, row: u32, mut probe: Probe) -> bool {
+    fn is_repeat(&self, whole: Span, row: u32, mut probe: Probe) -> bool {
         for _ in 0..MAX_PROBES {
-            if self.rows.whole().equal(self.rows.get(row), self.rows.get(probe.rival)) {
+            if whole.equal(self.rows.get(row), self.rows.get(probe.rival)) {
                 if probe.rival < row {
                     self.aliases.set(row, probe.rival);
                     return true;
