@@ -13,6 +13,8 @@ from workloads import WORKLOADS
 
 PEERS = ["hammingbird", "faiss"]
 PEER_REPEATS = 3
+LONG_SECONDS = 8
+"""A peer that takes longer is timed once."""
 STAGES = ["read", "cells", "edges", "write"]
 COMPARED = ["rotations", "planes", "long", "noise"]
 TOO_HARD_FOR_PEERS = ["cube", "sparse"]
@@ -100,7 +102,8 @@ def peer_seconds(bench: Bench, peer: str, rows: Path, edges: Path) -> float | st
     theirs = bench.work / "peer-edges.npy"
     bench.unmeasured([*command, theirs])
     require(np.array_equal(np.load(theirs), np.load(edges)), f"{peer} disagrees on {rows.name}")
-    more = (bench.once(command) for _ in range(min(bench.repeats, PEER_REPEATS) - 1))
+    repeats = min(bench.repeats, PEER_REPEATS) if first.seconds < LONG_SECONDS else 1
+    more = (bench.once(command).succeeded() for _ in range(repeats - 1))
     return median([first, *more]).seconds
 
 

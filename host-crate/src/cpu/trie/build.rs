@@ -44,7 +44,7 @@ impl Trie {
                 children.push(range.clone());
                 Node::Link { digit: digit_of(range.start), child: first_child }
             } else {
-                let mut fork = Fork { digits: [0; 8], first_child };
+                let mut fork = Fork { digits: [0; 8], earlier: [0; 8], first_child };
                 let mut start = range.start;
                 while start < range.end {
                     let digit = digit_of(start);
@@ -52,6 +52,10 @@ impl Trie {
                     fork.digits[usize::from(digit / 32)] |= 1 << (digit % 32);
                     children.push(start..end);
                     start = end;
+                }
+                for word in 1..fork.digits.len() {
+                    fork.earlier[word] =
+                        fork.earlier[word - 1] + fork.digits[word - 1].count_ones() as u8;
                 }
                 level.forks.push(fork);
                 Node::Fork { index: level.forks.len() as u32 - 1 }

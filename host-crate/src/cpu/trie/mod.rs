@@ -8,13 +8,14 @@ mod neighbours;
 
 use rayon::prelude::*;
 
+use super::rows::prefetch;
 use crate::engine::Index;
 use crate::graph::ABSENT;
 use crate::meter::Meter;
 use crate::{Result, Vectors, memory};
 
 /// Queries that descend together, so that their cache misses overlap.
-const BLOCK: usize = 32;
+const BLOCK: usize = 128;
 
 pub struct Trie {
     cells: Vectors,
@@ -47,6 +48,8 @@ enum Node {
 #[derive(Clone, Copy)]
 struct Fork {
     digits: [u32; 8],
+    /// For each word of `digits`, the children in the words before it.
+    earlier: [u8; 8],
     first_child: u32,
 }
 
@@ -54,8 +57,9 @@ impl Fork {
     fn child(&self, digit: u8) -> Option<u32> {
         let (word, bit) = (usize::from(digit / 32), 1 << (digit % 32));
         (self.digits[word] & bit != 0).then(|| {
-            let earlier: u32 = self.digits[..word].iter().map(|word| word.count_ones()).sum();
-            self.first_child + earlier + (self.digits[word] & (bit - 1)).count_ones()
+            self.first_child
+                + u32::from(self.earlier[word])
+                + (self.digits[word] & (bit - 1)).count_ones()
         })
     }
 }
@@ -103,25 +107,37 @@ impl Trie {
         }
     }
 
+    /// Takes a block of queries down level by level. Each loop prefetches what the next one reads.
     fn find_block(&self, queries: &[u8], answers: &mut [u32]) {
-        let rows = queries.chunks_exact(self.cells.stride());
-        let mut steps = [Step::At(0); BLOCK];
-        for level in 0.. {
-            let mut any_moved = false;
-            for (step, row) in steps.iter_mut().zip(rows.clone()) {
-                if let Step::At(node) = *step {
-                    *step = self.step(level, node, row);
-                    any_moved = true;
+        let (cells, stride) = (self.cells.bytes(), self.cells.stride());
+        let row = |query: usize| &queries[query * stride..][..stride];
+        let mut descending: Vec<(usize, u32)> =
+            (0..answers.len()).map(|query| (query, 0)).collect();
+        let mut level = 0;
+        while !descending.is_empty() {
+            let Level { nodes, forks } = &self.levels[level];
+            for &(_, node) in &descending {
+                if let Node::Fork { index } = nodes[node as usize] {
+                    prefetch(&forks[index as usize].digits);
+                    prefetch(&forks[index as usize].first_child);
                 }
             }
-            if !any_moved {
-                break;
-            }
+            descending.retain_mut(|(query, node)| match self.step(level, *node, row(*query)) {
+                Step::At(child) => {
+                    prefetch(&self.levels[level + 1].nodes[child as usize]);
+                    *node = child;
+                    true
+                }
+                Step::Ended(cell) => {
+                    prefetch(cells.as_ptr().wrapping_add((cell as usize).wrapping_mul(stride)));
+                    answers[*query] = cell;
+                    false
+                }
+            });
+            level += 1;
         }
-        for ((answer, step), row) in answers.iter_mut().zip(steps).zip(rows) {
-            if let Step::Ended(cell) = step {
-                *answer = self.confirm(cell, row).unwrap_or(ABSENT);
-            }
+        for (query, answer) in answers.iter_mut().enumerate() {
+            *answer = self.confirm(*answer, row(query)).unwrap_or(ABSENT);
         }
     }
 }
