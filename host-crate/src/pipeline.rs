@@ -33,10 +33,13 @@ impl Input {
     /// `coverage` matters only to a scene.
     pub fn build(self, engine: &Engine, coverage: &Coverage, wanted: Wanted) -> Result<Outcome> {
         match self {
-            Self::Vectors(vectors) => Ok(Outcome::of(
-                engine.build(Source::Vectors(&vectors), Wanted { first_rows: false, ..wanted })?,
-                None,
-            )),
+            Self::Vectors(vectors) => {
+                let built = engine
+                    .build(Source::Vectors(&vectors), Wanted { first_rows: false, ..wanted })?;
+                // Unmapping a large file takes about as long as writing its edges.
+                rayon::spawn(move || drop(vectors));
+                Ok(Outcome::of(built, None))
+            }
             Self::Scene(scene) => scene_graph(engine, &scene, coverage, wanted),
             Self::Saved(saved) => Ok(Outcome::of_cells(saved, wanted)),
         }

@@ -1,6 +1,6 @@
 //! Options that choose the algorithm and the device.
 
-use cellgraph_host::engine::{Algorithm, Device, Options};
+use cellgraph_host::engine::{Algorithm, Device, Options, start_shared_pool};
 use cellgraph_host::{Engine, Result};
 use clap::{Args, ValueEnum};
 
@@ -79,10 +79,12 @@ impl EngineArguments {
         }
     }
 
-    /// Starts the engine and runs a whole command on its threads, reading and writing included.
-    pub fn run<T: Send>(&self, command: impl FnOnce(&Engine) -> Result<T> + Send) -> Result<T> {
-        let engine = Engine::new(self.options(), crate::PTX)?;
-        engine.install(|| command(&engine))
+    /// Starts the engine. `--threads` holds for the whole process, reading and writing included.
+    pub fn start(&self) -> Result<Engine> {
+        let options = self.options();
+        options.check()?;
+        start_shared_pool(options.threads)?;
+        Engine::new(Options { threads: None, ..options }, crate::PTX)
     }
 }
 

@@ -65,7 +65,7 @@ struct Summary<'a> {
 impl Arguments {
     pub fn run(self, json: bool) -> Result<Answer> {
         let started = Instant::now();
-        self.engine.run(|engine| self.build(engine, json, started))
+        self.build(&self.engine.start()?, json, started)
     }
 
     fn build(&self, engine: &Engine, json: bool, started: Instant) -> Result<Answer> {

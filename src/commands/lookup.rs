@@ -50,7 +50,7 @@ impl Arguments {
             return Err(Error::input("INPUT and QUERIES cannot both be standard input"));
         }
         let started = Instant::now();
-        let summary = self.engine.run(|engine| self.look_up(engine, started))?;
+        let summary = self.look_up(&self.engine.start()?, started)?;
         match json {
             true => report::print_json(&summary)?,
             false => report::print(|out| {

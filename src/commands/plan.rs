@@ -75,7 +75,7 @@ struct Summary<'a> {
 impl Arguments {
     pub fn run(self, json: bool) -> Result<Answer> {
         let started = Instant::now();
-        self.engine.run(|engine| self.plan(engine, json, started))
+        self.plan(&self.engine.start()?, json, started)
     }
 
     fn plan(&self, engine: &Engine, json: bool, started: Instant) -> Result<Answer> {

@@ -47,18 +47,16 @@ struct Summary {
 impl Arguments {
     pub fn run(self, json: bool) -> Result<Answer> {
         let started = Instant::now();
-        let summary = self.engine.run(|engine| {
-            let graph =
-                self.input.build(engine, &mut Outputs::default(), Wanted::EDGES)?.saved.graph;
-            let route = self.route(engine, &graph)?.unwrap_or_default();
-            Ok(Summary {
-                found: !route.is_empty(),
-                route: route.iter().map(|&cell| graph.cells.text(cell as usize)).collect(),
-                cells: graph.cells.len(),
-                edges: graph.edges.len(),
-                account: Account::close(engine, started),
-            })
-        })?;
+        let engine = &self.engine.start()?;
+        let graph = self.input.build(engine, &mut Outputs::default(), Wanted::EDGES)?.saved.graph;
+        let route = self.route(engine, &graph)?.unwrap_or_default();
+        let summary = Summary {
+            found: !route.is_empty(),
+            route: route.iter().map(|&cell| graph.cells.text(cell as usize)).collect(),
+            cells: graph.cells.len(),
+            edges: graph.edges.len(),
+            account: Account::close(engine, started),
+        };
         match json {
             true => report::print_json(&summary)?,
             false => report::print(|out| {

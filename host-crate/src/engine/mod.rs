@@ -2,19 +2,20 @@
 
 mod backend;
 mod options;
+mod threads;
 
 pub use backend::{Backend, Built, Index, Source, Wanted};
 pub(crate) use options::within;
 pub use options::{Algorithm, Device, Options};
+pub use threads::start_shared_pool;
 
 use std::collections::BTreeMap;
-use std::io;
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::ThreadPool;
 
 use crate::graph::{Components, Graph};
 use crate::meter::{Cost, Meter};
-use crate::{Error, Result, Vectors, cpu, gpu, progress};
+use crate::{Result, Vectors, cpu, gpu, progress};
 
 /// From this many rows on, comparing all pairs takes long enough to warn of.
 const MANY_FOR_PAIRS: usize = 200_000;
@@ -31,10 +32,7 @@ impl Engine {
     /// `ptx` holds the kernels, which only the root package's build script can make.
     pub fn new(options: Options, ptx: &'static str) -> Result<Self> {
         options.check()?;
-        let pool = options.threads.map(|threads| ThreadPoolBuilder::new().num_threads(threads));
-        let pool = pool.map(ThreadPoolBuilder::build).transpose();
-        let pool =
-            pool.map_err(|error| Error::system("starting threads", io::Error::other(error)))?;
+        let pool = options.threads.map(threads::pool).transpose()?;
         let backend = match gpu::open(&options, ptx)? {
             Some(gpu) => gpu,
             None => Box::new(cpu::Cpu::new(&options, cpu::Simd::best())),

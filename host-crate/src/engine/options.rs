@@ -83,7 +83,7 @@ impl Default for Options {
 }
 
 impl Options {
-    pub(super) fn check(&self) -> Result<()> {
+    pub fn check(&self) -> Result<()> {
         within("the number of pivots", self.pivots, 0, MAX_PIVOTS)?;
         within("the number of radix bits", Some(self.radix_bits), 1, 8)?;
         within("the number of threads", self.threads, 1, MAX_THREADS)?;
