@@ -138,7 +138,7 @@ fn complete_graph(engine: &Engine, scene: &Scene, wanted: Wanted) -> Result<Outc
 /// What a saved graph keeps of its scene.
 pub fn describe(scene: &Scene, complete: bool, witnesses: Vec<f64>) -> SavedScene {
     SavedScene {
-        constraints: scene.constraints.iter().map(|each| each.name.to_string()).collect(),
+        constraints: scene.constraints.names(),
         fingerprint: scene.fingerprint(),
         complete,
         witness_width: scene.space.state_length(),

@@ -23,7 +23,7 @@ impl Scene {
 
     /// The name of the constraint behind each position of a vector.
     pub fn constraints(&self) -> Vec<String> {
-        self.0.constraints.iter().map(|each| each.name.to_string()).collect()
+        self.0.constraints.names()
     }
 
     /// Checks a path from any planner. Between two states it runs along the straight line, or the
