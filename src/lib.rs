@@ -47,29 +47,33 @@
 //! assert_eq!(dictionary.look_up(&reads)?, [Some(1), None, Some(2)]);
 //! # Ok::<(), cellgraph::Error>(())
 //! ```
+//!
+//! # Warnings, progress and cancelling
+//!
+//! ```
+//! use cellgraph::{CancelToken, Engine, Error, Monitor, Vectors};
+//!
+//! let (engine, vectors) = (Engine::new()?, Vectors::from_words(["01", "11"])?);
+//! let token = CancelToken::new();
+//! token.cancel(); // Usually from another thread.
+//! let graph = Monitor::new().cancel_token(&token).run(|| engine.graph(&vectors));
+//! assert!(matches!(graph, Err(Error::Cancelled)));
+//! # Ok::<(), cellgraph::Error>(())
+//! ```
+
+// The rooms of this package:
+//
+// | room | holds |
+// |---|---|
+// | `main`, `commands`, `arguments`, `report`, `terminal` | the command line, over the exports below |
+// | `api` | the public types. They wrap those of the inner crates, which are free to change |
+// | `experiments` | the paper's experiments |
+// | `pictures` | plans and charts as drawings |
 
 #![warn(missing_docs)]
 
-// These types wrap those of `cellgraph-host`, which is free to change behind them.
-mod api {
-    pub mod dictionary;
-    pub mod engine;
-    pub mod graph;
-    pub mod options;
-    pub mod plan;
-    pub mod scene;
-    pub mod vectors;
-}
+mod api;
+mod experiments;
+mod pictures;
 
-pub use api::dictionary::Dictionary;
-pub use api::engine::Engine;
-pub use api::graph::Graph;
-pub use api::options::EngineOptions;
-pub use api::plan::{Plan, PlanOptions};
-pub use api::scene::Scene;
-pub use api::vectors::{ReadOptions, Vectors};
-pub use cellgraph_host::engine::{Algorithm, Device};
-pub use cellgraph_host::motion::{Collision, Verdict};
-pub use cellgraph_host::planner::Status;
-pub use cellgraph_host::sampling::Sampler;
-pub use cellgraph_host::{Error, Place, Result};
+pub use api::*;

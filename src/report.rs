@@ -3,8 +3,7 @@
 use std::io::{self, BufWriter, Write};
 use std::time::Instant;
 
-use cellgraph_host::formats::output::Outputs;
-use cellgraph_host::{Engine, Error, Result};
+use cellgraph::{Engine, Error, Outputs, Result};
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
@@ -24,7 +23,12 @@ pub fn print_json(value: &impl Serialize) -> Result<()> {
 
 /// A remark for a person, kept out of what a script reads.
 pub fn remark(text: &str) {
+    // A closed standard error is no reason to stop the work.
     let _ = writeln!(io::stderr(), "{text}");
+}
+
+pub fn warn(message: &str) {
+    remark(&format!("warning: {message}"));
 }
 
 /// How a command that writes files gives its summary.
@@ -38,7 +42,7 @@ pub enum Style {
 
 impl Style {
     pub fn choose(json: bool, outputs: &Outputs) -> Result<Self> {
-        match (json, outputs.take_standard_output()) {
+        match (json, outputs.takes_standard_output()) {
             (true, true) => {
                 Err(Error::input("--json and an output file cannot share standard output"))
             }
@@ -72,20 +76,19 @@ pub struct Account {
 impl Account {
     /// Closes the account of all that `engine` has done since `started`.
     pub fn close(engine: &Engine, started: Instant) -> Self {
-        let mut stages = engine.meter().take();
-        stages.retain(|stage| !stage.is_part());
+        let cellgraph::Account { stages, cost, kernels, .. } = engine.take_account();
         let seconds = stages.iter().map(|stage| (stage.name, stage.seconds));
         let seconds = seconds.chain([("total", started.elapsed().as_secs_f64())]);
-        let cost = engine.cost().map(|total| {
+        let cost = cost.map(|total| {
             let counted =
                 stages.iter().filter_map(|stage| Some((stage.name.into(), json!(stage.cost?))));
             let mut cost = json!(total);
             cost["stages"] = Value::Object(counted.collect());
-            cost["kernels"] = json!(engine.cost_by_kernel());
+            cost["kernels"] = kernels.into_iter().map(|(name, cost)| (name, json!(cost))).collect();
             cost
         });
         Self {
-            algorithm: engine.options().algorithm.to_string(),
+            algorithm: engine.algorithm().to_string(),
             device: engine.device().to_string(),
             seconds: seconds.map(|(name, seconds)| (name.into(), seconds.into())).collect(),
             cost,

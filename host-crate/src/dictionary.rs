@@ -1,6 +1,6 @@
 //! The trie as a dictionary: built in bulk, and asked in bulk.
 
-use crate::engine::Index;
+use crate::backend::Index;
 use crate::graph::ABSENT;
 use crate::{Engine, Result, Vectors};
 

@@ -1,28 +1,20 @@
-//! The engines, formats and planner behind `cellgraph`.
+//! Vectors to graph, on the CPU or through kernel launches. It knows no scene and no file.
+//! It is internal, and changes without notice.
 //!
-//! This crate is internal and changes without notice. The stable API is the `cellgraph` crate.
+//! | room | holds |
+//! |---|---|
+//! | [`dictionary`] | the trie as a dictionary |
+//! | [`engine`] | a device and its threads; start reading here |
+//! | [`cpu`], [`gpu`] | the two implementations of a backend |
+//! | [`backend`] | what both provide, their options, and the account of their work |
+//! | [`search`] | components and shortest paths on the CPU |
 
+pub mod backend;
 pub mod cpu;
 pub mod dictionary;
 pub mod engine;
-mod error;
-pub mod exact;
-pub mod experiments;
-pub mod formats;
-pub mod geometry;
 pub mod gpu;
-pub mod graph;
-pub mod memory;
-pub mod meter;
-pub mod motion;
-pub mod pipeline;
-pub mod planner;
-pub mod progress;
-pub mod sampling;
-pub mod scene;
-pub mod vectors;
+pub mod search;
 
+use cellgraph_base::{Alphabet, Error, Graph, Result, Vectors, graph, memory, monitor, progress};
 pub use engine::Engine;
-pub use error::{Error, Place, Result};
-pub use graph::Graph;
-pub use vectors::{Alphabet, Vectors};

@@ -1,10 +1,11 @@
 use std::fmt;
+use std::path::Path;
 
+use cellgraph_base::graph::ABSENT;
+use cellgraph_formats::vectors::read_queries;
 use cellgraph_host::dictionary;
-use cellgraph_host::engine::{Source, Wanted};
-use cellgraph_host::graph::ABSENT;
 
-use crate::{Engine, Error, Result, Vectors};
+use super::{Engine, Error, ReadOptions, Result, Vectors};
 
 /// A set of long words over a small alphabet, kept as a trie on its engine's device.
 pub struct Dictionary {
@@ -14,10 +15,9 @@ pub struct Dictionary {
 }
 
 impl Dictionary {
-    pub(crate) fn new(engine: &Engine, vectors: &Vectors) -> Result<Self> {
-        let words = engine.0.build(Source::Vectors(&vectors.0), Wanted::default())?.graph.cells;
-        let trie = dictionary::Dictionary::new(&engine.0, words.clone())?;
-        Ok(Self { trie, words: Vectors(words), engine: engine.clone() })
+    pub(super) fn new(engine: &Engine, words: Vectors) -> Result<Self> {
+        let trie = dictionary::Dictionary::new(&engine.0, words.0.clone())?;
+        Ok(Self { trie, words, engine: engine.clone() })
     }
 
     /// The distinct words in lexicographic order. A word's number is its index here.
@@ -33,7 +33,26 @@ impl Dictionary {
             return Err(Error::input(cause));
         }
         let (queries, foreign) = queries.0.in_alphabet(self.words.0.alphabet())?;
-        let numbers = self.trie.look_up(&self.engine.0, &queries, &foreign)?;
+        self.numbers(&queries, &foreign)
+    }
+
+    /// As [`Self::look_up`], for a file of queries, which is read in the alphabet of the words.
+    pub fn look_up_file(
+        &self,
+        path: impl AsRef<Path>,
+        options: &ReadOptions,
+    ) -> Result<Vec<Option<u32>>> {
+        let read = || read_queries(path.as_ref(), &options.0, &self.words.0);
+        let queries = self.engine.time("read", read)?;
+        self.numbers(&queries.vectors, &queries.foreign)
+    }
+
+    fn numbers(
+        &self,
+        queries: &cellgraph_base::Vectors,
+        foreign: &[bool],
+    ) -> Result<Vec<Option<u32>>> {
+        let numbers = self.trie.look_up(&self.engine.0, queries, foreign)?;
         Ok(numbers.into_iter().map(|number| (number != ABSENT).then_some(number)).collect())
     }
 }

@@ -1,17 +1,14 @@
 use std::fmt;
 use std::sync::Arc;
 
-use cellgraph_host::engine::{Source, Wanted};
-use cellgraph_host::formats::SavedGraph;
-use cellgraph_host::pipeline::{self, Coverage};
-use cellgraph_host::planner;
+use cellgraph_host::backend::{Source, Wanted};
 
-use crate::{
-    Device, Dictionary, EngineOptions, Error, Graph, Plan, PlanOptions, Result, Sampler, Scene,
-    Vectors,
+use super::{
+    Account, Algorithm, Availability, BuildOptions, Built, Coverage, Device, Dictionary,
+    EngineOptions, Error, Graph, Input, Plan, PlanOptions, Result, Sampler, Scene, Vectors,
 };
 
-const PTX: &str = include_str!(concat!(env!("OUT_DIR"), "/kernels.ptx"));
+pub(super) const PTX: &str = include_str!(concat!(env!("OUT_DIR"), "/kernels.ptx"));
 
 /// Builds and searches cell graphs on one device. A clone shares the device and the threads.
 #[derive(Clone)]
@@ -33,19 +30,21 @@ impl Engine {
         self.0.device()
     }
 
+    /// How it finds edges.
+    pub fn algorithm(&self) -> Algorithm {
+        self.0.options().algorithm
+    }
+
     /// The cell graph of some vectors, which may repeat.
     pub fn graph(&self, vectors: &Vectors) -> Result<Graph> {
-        Ok(self.build(vectors, Wanted::EDGES)?.0)
+        Ok(self.build(Input::Vectors(vectors.clone()), &BuildOptions::new())?.graph)
     }
 
     /// The cell graph, and the cell of each vector.
     pub fn graph_with_labels(&self, vectors: &Vectors) -> Result<(Graph, Vec<u32>)> {
-        self.build(vectors, Wanted { labels: true, ..Wanted::EDGES })
-    }
-
-    fn build(&self, vectors: &Vectors, wanted: Wanted) -> Result<(Graph, Vec<u32>)> {
-        let built = self.0.build(Source::Vectors(&vectors.0), wanted)?;
-        Ok((Graph::new(SavedGraph { graph: built.graph, scene: None }), built.labels))
+        let options = BuildOptions::new().labels(true);
+        let Built { graph, labels, .. } = self.build(Input::Vectors(vectors.clone()), &options)?;
+        Ok((graph, labels))
     }
 
     /// The graph of the cells that random states of a scene fall in. Small cells may be missed.
@@ -56,18 +55,14 @@ impl Engine {
         samples: usize,
         seed: u64,
     ) -> Result<Graph> {
-        self.scene_graph(scene, &Coverage::Random { sampler, count: samples, seed })
+        let options = BuildOptions::new().coverage(Coverage::Random(sampler, Some(samples)));
+        Ok(self.build(Input::Scene(scene.clone()), &options.seed(seed))?.graph)
     }
 
     /// The graph of every cell of a euclidean scene whose constraints are all linear.
     pub fn complete_graph(&self, scene: &Scene) -> Result<Graph> {
-        self.scene_graph(scene, &Coverage::Exact)
-    }
-
-    fn scene_graph(&self, scene: &Scene, coverage: &Coverage) -> Result<Graph> {
-        let wanted = Wanted { first_rows: true, ..Wanted::EDGES };
-        let outcome = self.0.install(|| pipeline::scene_graph(&self.0, &scene.0, coverage, wanted));
-        Ok(Graph::new(outcome?.saved))
+        let options = BuildOptions::new().coverage(Coverage::Exact);
+        Ok(self.build(Input::Scene(scene.clone()), &options)?.graph)
     }
 
     /// For each cell, the lowest cell of its connected component.
@@ -86,13 +81,35 @@ impl Engine {
 
     /// A dictionary of the distinct vectors, numbered as their cells would be.
     pub fn dictionary(&self, vectors: &Vectors) -> Result<Dictionary> {
-        Dictionary::new(self, vectors)
+        let words = self.0.build(Source::Vectors(&vectors.0), Wanted::default())?.graph.cells;
+        Dictionary::new(self, Vectors(words))
+    }
+
+    /// A dictionary of a graph's cells.
+    pub fn dictionary_of(&self, graph: &Graph) -> Result<Dictionary> {
+        Dictionary::new(self, graph.cells().clone())
     }
 
     /// Plans a motion. Finding none is not an error: see [`Plan::status`].
     pub fn plan(&self, scene: &Scene, options: &PlanOptions) -> Result<Plan> {
-        planner::plan(&self.0, &scene.0, options.0.clone()).map(Plan)
+        let plan = cellgraph_planner::plan(&self.0, &scene.0, options.request(&scene.0)?)?;
+        Ok(Plan { plan, scene: scene.clone() })
     }
+
+    /// Does `work`, and books its time under a stage of the [`Account`].
+    pub fn time<T>(&self, stage: &'static str, work: impl FnOnce() -> T) -> T {
+        self.0.meter().time(stage, work)
+    }
+
+    /// What the stages took since this was last called, in this engine and its clones.
+    pub fn take_account(&self) -> Account {
+        Account::take(&self.0)
+    }
+}
+
+/// The CPU, each GPU and the emulator, and why any cannot be used.
+pub fn devices() -> Vec<Availability> {
+    cellgraph_host::gpu::device::survey(PTX)
 }
 
 impl fmt::Debug for Engine {

@@ -1,9 +1,11 @@
 use std::path::Path;
 
-use cellgraph_host::formats::output::Outputs;
-use cellgraph_host::formats::{SavedGraph, saved, write};
+use cellgraph_base::graph::SavedGraph;
+use cellgraph_formats::output::Outputs;
+use cellgraph_formats::vectors::parse_vector;
+use cellgraph_formats::{saved, write};
 
-use crate::{Result, Vectors};
+use super::{ReadOptions, Result, Vectors};
 
 /// Distinct vectors, and an edge between any two that differ in one position.
 #[derive(Clone, Debug, PartialEq)]
@@ -54,6 +56,17 @@ impl Graph {
     pub fn find(&self, word: &str) -> Option<u32> {
         let cells = &self.saved.graph.cells;
         self.saved.graph.find(&cells.alphabet().unspell(word, cells.length())?)
+    }
+
+    /// As [`Self::find`], for a vector in any spelling that a text file may have.
+    pub fn find_as_read(&self, text: &str, options: &ReadOptions) -> Result<Option<u32>> {
+        let row = parse_vector(text, &options.0, &self.cells.0)?;
+        Ok(row.and_then(|row| self.saved.graph.find(&row)))
+    }
+
+    /// For a scene's graph, the name of the constraint behind each position.
+    pub fn constraints(&self) -> Option<&[String]> {
+        Some(&self.saved.scene.as_ref()?.constraints)
     }
 
     /// For a scene's graph, a state inside a cell.

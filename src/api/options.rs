@@ -1,6 +1,6 @@
-use cellgraph_host::engine::Options;
+use cellgraph_host::backend::Options;
 
-use crate::{Algorithm, Device};
+use super::{Algorithm, Device};
 
 /// How and where an [`Engine`](crate::Engine) works. No option changes a result.
 #[derive(Clone, Debug, Default)]

@@ -1,29 +1,48 @@
 use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
 
-use cellgraph_host::{formats, motion, pipeline};
+use cellgraph_formats as formats;
+use cellgraph_scene::motion;
 
-use crate::{Result, Verdict};
+use super::{Error, Result, Verdict};
 
 /// A space, the constraints that cut it, and which of its states are blocked.
 ///
-/// A state is a point's coordinates, or a rotation's quaternion `[x, y, z, w]`.
+/// A state is a point's coordinates, or a rotation's quaternion `[x, y, z, w]`. What is worked
+/// out to check or plan is kept for later calls, and a clone shares it.
 #[derive(Clone, Debug)]
-pub struct Scene(pub(crate) cellgraph_host::scene::Scene);
+pub struct Scene(pub(crate) Arc<cellgraph_scene::Scene>);
 
 impl Scene {
     /// Reads a `.toml`, `.json` or `.ine` file, and the meshes that it names.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        pipeline::read_scene(path.as_ref()).map(Self)
+        let scene = match formats::input_extension(path.as_ref()).as_str() {
+            "ine" => formats::ine::read(path.as_ref()),
+            _ => formats::scene::read(path.as_ref()),
+        };
+        scene.map(Arc::new).map(Self)
+    }
+
+    /// As [`Self::read`], or `None` if that takes longer than a plan's time limit allows.
+    pub fn read_within(path: impl AsRef<Path>, limit: Duration) -> Result<Option<Self>> {
+        cellgraph_base::monitor::within(limit.max(cellgraph_planner::GRACE), || Self::read(path))
     }
 
     /// Reads the text of a scene file. Meshes are found from the current folder.
     pub fn parse(text: &str) -> Result<Self> {
-        formats::scene::parse(text, Path::new("scene")).map(Self)
+        formats::scene::parse(text, Path::new("scene")).map(Arc::new).map(Self)
     }
 
-    /// The name of the constraint behind each position of a vector.
+    /// The name of the constraint behind each position of a vector. Where the shapes are past the
+    /// limits of [`Engine::build`](super::Engine::build), only the names in the file are given.
     pub fn constraints(&self) -> Vec<String> {
-        self.0.constraints.names()
+        self.0.compiled().map_or(&self.0.declared, |compiled| &compiled.constraints).names()
+    }
+
+    /// Reads a state as the command line does: `1,2`, `1 2` or `[1, 2]`.
+    pub fn parse_state(&self, text: &str) -> Result<Vec<f64>> {
+        self.0.space.parse_state(text).map_err(Error::input)
     }
 
     /// Checks a path from any planner. Between two states it runs along the straight line, or the

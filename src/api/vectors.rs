@@ -1,38 +1,36 @@
 use std::path::Path;
 
-use cellgraph_host::Alphabet;
-use cellgraph_host::formats::vectors::{self, BitOrder, Input};
+use cellgraph_base::Alphabet;
+use cellgraph_formats::vectors::{self, BitOrder, Input};
 
-use crate::Result;
+use super::Result;
 
 /// Vectors of equal length: bits, or words over at most 256 letters. A clone shares the rows.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Vectors(pub(crate) cellgraph_host::Vectors);
+pub struct Vectors(pub(crate) cellgraph_base::Vectors);
 
 impl Vectors {
     /// Takes rows of `length` bits without a copy. They are packed as `numpy.packbits` packs them:
     /// position 0 is the highest bit of a row's first byte, and zeros fill its last byte.
     pub fn from_packed(bytes: Vec<u8>, length: usize) -> Result<Self> {
-        cellgraph_host::Vectors::from_packed(bytes, length).map(Self)
+        cellgraph_base::Vectors::from_packed(bytes, length).map(Self)
     }
 
     /// One `bool` for each position.
     pub fn from_bits(rows: impl IntoIterator<Item = impl AsRef<[bool]>>) -> Result<Self> {
         let codes =
             rows.into_iter().map(|row| row.as_ref().iter().map(|&bit| bit.into()).collect());
-        cellgraph_host::Vectors::from_codes(codes, Alphabet::Bits).map(Self)
+        cellgraph_base::Vectors::from_codes(codes, Alphabet::Bits).map(Self)
     }
 
     /// One character for each position, exactly as given. Words of only `0` and `1` are bits.
     pub fn from_words(words: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self> {
         let words: Vec<_> = words.into_iter().collect();
         let words: Vec<&str> = words.iter().map(AsRef::as_ref).collect();
-        cellgraph_host::Vectors::from_words(&words).map(Self)
+        cellgraph_base::Vectors::from_words(&words).map(Self)
     }
 
     /// Reads a text, CSV or `.npy` file as `cellgraph build` does, or a saved graph's cells.
-    ///
-    /// A packed `.npy` file is mapped, and must not be changed while the vectors are in use.
     pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
         Ok(Self(match vectors::read(path.as_ref(), &options.0)? {
             Input::Vectors(vectors) => vectors,
@@ -73,7 +71,7 @@ impl Vectors {
 /// What a vector file cannot say for itself. Each option is the command line's of that name.
 #[derive(Clone, Debug, Default)]
 #[must_use]
-pub struct ReadOptions(vectors::ReadOptions);
+pub struct ReadOptions(pub(super) vectors::ReadOptions);
 
 impl ReadOptions {
     /// For files that can be read in only one way.
@@ -114,6 +112,19 @@ impl ReadOptions {
     /// Whether upper and lower case are different letters.
     pub fn keep_case(mut self, keep: bool) -> Self {
         self.0.keep_case = keep;
+        self
+    }
+
+    /// Maps large files in place of copying them, which saves a pass and as much memory as they
+    /// have bytes.
+    ///
+    /// # Safety
+    ///
+    /// A mapped file's bytes are the file's own. Nothing may change or shorten a file that is read
+    /// with these options until the vectors, and all that is built from them, have been dropped.
+    pub unsafe fn mapped(mut self) -> Self {
+        // SAFETY: the caller's promise.
+        self.0.mapping = Some(unsafe { cellgraph_formats::MayMap::new() });
         self
     }
 }

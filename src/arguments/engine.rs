@@ -1,27 +1,28 @@
 //! Options that choose the algorithm and the device.
 
-use cellgraph_host::engine::{Algorithm, Device, Options, start_shared_pool};
-use cellgraph_host::{Engine, Result};
-use clap::{Args, ValueEnum};
+use cellgraph::{Algorithm, Device, Engine, EngineOptions, Result};
+use clap::Args;
+
+use super::{With, one_of};
 
 #[derive(Args)]
 #[command(next_help_heading = "Engine (the result is the same for all of these)")]
 pub struct EngineArguments {
     /// How to find the edges
-    #[arg(long, value_enum, default_value_t)]
-    algorithm: AlgorithmName,
+    #[arg(long, default_value = "auto", value_parser = one_of(&ALGORITHMS))]
+    pub algorithm: Algorithm,
     /// Pivots for `heuristic` [default: 3 on the CPU, 5 on a GPU]
     #[arg(long, value_name = "H")]
     pivots: Option<usize>,
     /// Bits in one digit of the trie, 1 to 8
-    #[arg(long, value_name = "R", default_value_t = Options::default().radix_bits)]
+    #[arg(long, value_name = "R", default_value_t = 8)]
     radix_bits: u32,
     /// Where to run; `auto` is a GPU where there is one, else the CPU
-    #[arg(long, value_enum, default_value_t)]
-    device: DeviceName,
+    #[arg(long, default_value = "auto", value_parser = one_of(&DEVICES))]
+    device: Device,
     /// CPU threads [default: one for each core]
     #[arg(long, value_name = "N")]
-    threads: Option<usize>,
+    pub threads: Option<usize>,
     /// GPU threads in a block, a multiple of 32
     #[arg(long, value_name = "N")]
     block_size: Option<u32>,
@@ -33,58 +34,37 @@ pub struct EngineArguments {
     device_memory: Option<u64>,
 }
 
-#[derive(Clone, Copy, Default, ValueEnum)]
-enum AlgorithmName {
-    #[default]
-    Auto,
-    Naive,
-    Heuristic,
-    Tree,
-    Split,
-}
-
-#[derive(Clone, Copy, Default, ValueEnum)]
-enum DeviceName {
-    #[default]
-    Auto,
-    Cpu,
-    Cuda,
-    Emulator,
-}
+const ALGORITHMS: [(&str, Algorithm); 5] = [
+    ("auto", Algorithm::Split),
+    ("naive", Algorithm::Naive),
+    ("heuristic", Algorithm::Heuristic),
+    ("tree", Algorithm::Tree),
+    ("split", Algorithm::Split),
+];
+const DEVICES: [(&str, Device); 4] = [
+    ("auto", Device::Auto),
+    ("cpu", Device::Cpu),
+    ("cuda", Device::Cuda),
+    ("emulator", Device::Emulator),
+];
 
 impl EngineArguments {
-    pub fn options(&self) -> Options {
-        let Self { pivots, radix_bits, threads, block_size, grid_size, device_memory, .. } = *self;
-        let algorithm = match self.algorithm {
-            AlgorithmName::Naive => Algorithm::Naive,
-            AlgorithmName::Heuristic => Algorithm::Heuristic,
-            AlgorithmName::Tree => Algorithm::Tree,
-            AlgorithmName::Auto | AlgorithmName::Split => Algorithm::Split,
-        };
-        let device = match self.device {
-            DeviceName::Auto => Device::Auto,
-            DeviceName::Cpu => Device::Cpu,
-            DeviceName::Cuda => Device::Cuda,
-            DeviceName::Emulator => Device::Emulator,
-        };
-        Options {
-            algorithm,
-            device,
-            pivots,
-            radix_bits,
-            threads,
-            block_size,
-            grid_size,
-            device_memory,
-        }
+    /// All but the threads.
+    pub fn options(&self) -> EngineOptions {
+        EngineOptions::new()
+            .algorithm(self.algorithm)
+            .device(self.device)
+            .radix_bits(self.radix_bits)
+            .with(self.pivots, EngineOptions::pivots)
+            .with(self.block_size, EngineOptions::block_size)
+            .with(self.grid_size, EngineOptions::grid_size)
+            .with(self.device_memory, EngineOptions::device_memory)
     }
 
     /// Starts the engine. `--threads` holds for the whole process, reading and writing included.
     pub fn start(&self) -> Result<Engine> {
-        let options = self.options();
-        options.check()?;
-        start_shared_pool(options.threads)?;
-        Engine::new(Options { threads: None, ..options }, crate::PTX)
+        cellgraph::process::start_threads(self.threads)?;
+        Engine::with_options(&self.options())
     }
 }
 

@@ -2,14 +2,11 @@
 
 use std::path::PathBuf;
 
-use cellgraph_host::engine::Wanted;
-use cellgraph_host::formats::output::Outputs;
-use cellgraph_host::formats::vectors::{BitOrder, ReadOptions};
-use cellgraph_host::pipeline::{Coverage, Input, Outcome};
-use cellgraph_host::{Engine, Error, Result, progress};
-use clap::{Args, ValueEnum};
+use cellgraph::{BuildOptions, Built, Engine, Error, Input, Outputs, ReadOptions, Result};
+use clap::Args;
 
-use super::SamplingArguments;
+use super::{SamplingArguments, With};
+use crate::report;
 
 const HEADING: &str = "Vector files";
 
@@ -23,8 +20,8 @@ pub struct InputArguments {
     #[arg(long, value_name = "L", help_heading = HEADING)]
     bits: Option<usize>,
     /// The order of the bits in a packed byte, as in numpy.packbits
-    #[arg(long, value_enum, default_value_t, help_heading = HEADING)]
-    bit_order: BitOrderName,
+    #[arg(long, default_value = "big", value_parser = ["big", "little"], help_heading = HEADING)]
+    bit_order: String,
     /// Each number from 0 to 255 is one letter
     #[arg(long, conflicts_with = "bits", help_heading = HEADING)]
     symbols: bool,
@@ -44,48 +41,48 @@ pub struct InputArguments {
     sampling: SamplingArguments,
 }
 
-#[derive(Clone, Copy, Default, ValueEnum)]
-enum BitOrderName {
-    #[default]
-    Big,
-    Little,
-}
-
 impl InputArguments {
     pub fn read_options(&self) -> ReadOptions {
-        ReadOptions {
-            bits: self.bits,
-            bit_order: match self.bit_order {
-                BitOrderName::Big => BitOrder::Big,
-                BitOrderName::Little => BitOrder::Little,
-            },
-            symbols: self.symbols,
-            column: self.column.clone(),
-            header: (self.header || self.no_header).then_some(self.header),
-            keep_case: self.keep_case,
-        }
+        let options = ReadOptions::new()
+            .little_bit_order(self.bit_order == "little")
+            .symbols(self.symbols)
+            .keep_case(self.keep_case)
+            .with(self.bits, ReadOptions::bits)
+            .with(self.column.as_ref(), ReadOptions::column)
+            .with((self.header || self.no_header).then_some(self.header), ReadOptions::header);
+        // SAFETY: as for every command that maps its input, its user must not change that file
+        // while it runs. Our own outputs replace files, and never write in them.
+        unsafe { options.mapped() }
     }
 
-    /// Reads the input and builds its graph. None of `outputs` may replace a file that is read.
-    pub fn build(&self, engine: &Engine, outputs: &mut Outputs, wanted: Wanted) -> Result<Outcome> {
-        outputs.protect(&self.path)?;
-        self.sampling.points.iter().try_for_each(|file| outputs.protect(file))?;
-        let input =
-            engine.meter().time("read", || Input::read(&self.path, &self.read_options()))?;
-        let coverage = self.sampling.coverage();
-        match (&input, &coverage) {
-            (Input::Scene(scene), _) => {
-                scene.mesh_files().try_for_each(|file| outputs.protect(file))?
-            }
-            (_, Coverage::Auto) => {}
-            (_, Coverage::Random { .. }) => {
-                progress::warn("--samples, --seed and --sampler apply only to scenes");
-            }
-            (_, Coverage::Exact | Coverage::Points(_)) => {
-                let cause = "--exact and --points need a scene, and this file is not one";
-                return Err(Error::input(cause).in_file(&self.path));
-            }
+    /// Outputs that will not replace a file that is read.
+    pub fn outputs(&self) -> Result<Outputs> {
+        let mut outputs = Outputs::new();
+        self.sampling
+            .points
+            .iter()
+            .chain([&self.path])
+            .try_for_each(|file| outputs.protect(file))?;
+        Ok(outputs)
+    }
+
+    /// Reads the input and builds its graph.
+    pub fn build(
+        &self,
+        engine: &Engine,
+        outputs: &mut Outputs,
+        mut options: BuildOptions,
+    ) -> Result<Built> {
+        let input = engine.time("read", || Input::read(&self.path, &self.read_options()))?;
+        if let Input::Scene(scene) = &input {
+            outputs.admit(scene)?;
+            options = options.coverage(engine.time("read", || self.sampling.coverage(scene))?);
+        } else if self.sampling.exact || self.sampling.points.is_some() {
+            let cause = "--exact and --points need a scene, and this file is not one";
+            return Err(Error::input(cause).in_file(&self.path));
+        } else if self.sampling.asks_for_random_states() {
+            report::warn("--samples, --seed and --sampler apply only to scenes");
         }
-        input.build(engine, &coverage, wanted)
+        engine.build(input, &options.with(self.sampling.seed, BuildOptions::seed))
     }
 }

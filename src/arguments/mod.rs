@@ -4,6 +4,28 @@ mod engine;
 mod input;
 mod sampling;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 pub use engine::EngineArguments;
 pub use input::InputArguments;
 pub use sampling::SamplingArguments;
+
+/// Sets an option of a builder only if it was given.
+pub trait With: Sized {
+    fn with<T>(self, value: Option<T>, set: impl FnOnce(Self, T) -> Self) -> Self {
+        match value {
+            Some(value) => set(self, value),
+            None => self,
+        }
+    }
+}
+
+impl<Builder> With for Builder {}
+
+/// Reads one of some words as the value that goes with it.
+pub fn one_of<T: Copy + Send + Sync>(
+    words: &'static [(&str, T)],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(words.iter().map(|(word, _)| word)).map(move |given| {
+        words.iter().find(|(word, _)| *word == given).expect("the parser lets only these through").1
+    })
+}

@@ -2,22 +2,24 @@
 
 use std::path::PathBuf;
 
-use cellgraph_host::pipeline::{Coverage, DEFAULT_SAMPLES};
-use cellgraph_host::sampling::Sampler;
-use clap::{Args, ValueEnum};
+use cellgraph::{Coverage, Result, Sampler, Scene, States};
+use clap::Args;
+
+use super::one_of;
 
 #[derive(Args)]
 #[command(next_help_heading = "Scenes")]
 pub struct SamplingArguments {
     /// The number of random states [default: 100000; `plan` takes as many as it needs]
     #[arg(long, value_name = "N", value_parser = parse_count)]
-    pub samples: Option<usize>,
+    samples: Option<usize>,
     /// The same seed gives the same result on every device [default: 0]
     #[arg(long, value_name = "S")]
     pub seed: Option<u64>,
-    /// How random states are chosen
-    #[arg(long, value_enum)]
-    sampler: Option<SamplerName>,
+    /// Independent states (the default), or one in each cell along random lines, which joins small
+    /// cells
+    #[arg(long, value_parser = one_of(&SAMPLERS))]
+    sampler: Option<Sampler>,
     /// Your own states instead of random ones, one a row (text, CSV or .npy)
     #[arg(long, value_name = "FILE", conflicts_with_all = ["samples", "sampler"])]
     pub points: Option<PathBuf>,
@@ -26,33 +28,22 @@ pub struct SamplingArguments {
     pub exact: bool,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum SamplerName {
-    /// Independent states; the default of `build`
-    Uniform,
-    /// One state in each cell along random lines, so that small cells are joined
-    Lines,
-}
+const SAMPLERS: [(&str, Sampler); 2] = [("uniform", Sampler::Uniform), ("lines", Sampler::Lines)];
 
 impl SamplingArguments {
-    pub fn sampler(&self) -> Option<Sampler> {
-        self.sampler.map(|name| match name {
-            SamplerName::Uniform => Sampler::Uniform,
-            SamplerName::Lines => Sampler::Lines,
-        })
+    pub fn asks_for_random_states(&self) -> bool {
+        self.samples.is_some() || self.sampler.is_some() || self.seed.is_some()
     }
 
-    pub fn coverage(&self) -> Coverage {
-        match (&self.points, self.samples, self.sampler(), self.seed) {
-            _ if self.exact => Coverage::Exact,
-            (Some(file), ..) => Coverage::Points(file.clone()),
-            (None, None, None, None) => Coverage::Auto,
-            (None, count, sampler, seed) => Coverage::Random {
-                sampler: sampler.unwrap_or_default(),
-                count: count.unwrap_or(DEFAULT_SAMPLES),
-                seed: seed.unwrap_or_default(),
-            },
-        }
+    pub fn coverage(&self, scene: &Scene) -> Result<Coverage> {
+        Ok(match &self.points {
+            Some(file) => Coverage::Points(States::read(scene, file)?),
+            None if self.exact => Coverage::Exact,
+            None if self.asks_for_random_states() => {
+                Coverage::Random(self.sampler.unwrap_or_default(), self.samples)
+            }
+            None => Coverage::Auto,
+        })
     }
 }
 

@@ -1,16 +1,12 @@
 //! `cellgraph bench`.
 
-use std::fs;
 use std::path::PathBuf;
 
-use cellgraph_host::engine::Algorithm;
-use cellgraph_host::experiments::{self, EXPERIMENTS, Report, Settings};
-use cellgraph_host::formats::output::Outputs;
-use cellgraph_host::{Error, Result};
+use cellgraph::{Algorithm, EngineOptions, Error, ExperimentOptions, Result};
 use clap::Args;
 
 use super::Answer;
-use crate::arguments::EngineArguments;
+use crate::arguments::{EngineArguments, With};
 use crate::report;
 
 const EXAMPLES: &str = "\
@@ -49,42 +45,24 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, json: bool) -> Result<Answer> {
-        if self.engine.options().algorithm != Algorithm::default() {
+        if self.engine.algorithm != Algorithm::default() {
             return Err(Error::input("`bench` compares all the algorithms: drop --algorithm"));
         }
-        let is_new = !self.output.exists();
-        fs::create_dir_all(&self.output).map_err(|error| {
-            Error::input(format!("cannot make this folder: {error}")).in_file(&self.output)
-        })?;
-        let results = self.measure_and_save().inspect_err(|_| {
-            if is_new {
-                let _ = fs::remove_dir(&self.output);
-            }
-        })?;
+        let results = ExperimentOptions::new()
+            .with(self.vectors, ExperimentOptions::vectors)
+            .pairwise_vectors(self.pairwise_vectors)
+            .length(self.length)
+            .repeats(self.repeats)
+            .seed(self.seed)
+            .run(
+                &self.engine.options().with(self.engine.threads, EngineOptions::threads),
+                &self.output,
+            )?;
         match json {
             true => report::print_json(&results)?,
             false => report::print(|out| write!(out, "{results}"))?,
         }
         report::remark(&format!("The report, CSV and plots are in {}", self.output.display()));
         Ok(Answer::Yes)
-    }
-
-    fn measure_and_save(&self) -> Result<Report> {
-        let mut outputs = Outputs::default();
-        let mut reserve = |name: &str| outputs.reserve(&self.output.join(name), &[]);
-        let (text, csv) = (reserve("report.txt")?, reserve("results.csv")?);
-        let plots = EXPERIMENTS.iter().map(|name| reserve(&format!("{name}.svg")));
-        let plots = plots.collect::<Result<Vec<_>>>()?;
-
-        let Self { vectors, pairwise_vectors, length, repeats, seed, .. } = *self;
-        let settings = Settings { vectors, pairwise_vectors, length, repeats, seed };
-        let results = experiments::run(&settings, &self.engine.options(), crate::PTX)?;
-
-        text.write_bytes(results.to_string().as_bytes())?;
-        csv.write_bytes(results.csv().as_bytes())?;
-        for (plot, experiment) in plots.iter().zip(&results.experiments) {
-            plot.write_bytes(results.svg(experiment).as_bytes())?;
-        }
-        outputs.commit().map(|()| results)
     }
 }

@@ -3,11 +3,7 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use cellgraph_host::engine::Wanted;
-use cellgraph_host::formats::output::{Output, Outputs};
-use cellgraph_host::formats::{SavedGraph, write};
-use cellgraph_host::pipeline::Outcome;
-use cellgraph_host::{Engine, Result};
+use cellgraph::{Built, Content, Result};
 use clap::Args;
 use serde::Serialize;
 
@@ -65,29 +61,32 @@ struct Summary<'a> {
 impl Arguments {
     pub fn run(self, json: bool) -> Result<Answer> {
         let started = Instant::now();
-        self.build(&self.engine.start()?, json, started)
-    }
-
-    fn build(&self, engine: &Engine, json: bool, started: Instant) -> Result<Answer> {
-        let mut outputs = Outputs::default();
-        outputs.protect(&self.input.path)?;
-        let files = Files::reserve(self, &mut outputs)?;
-        let style = Style::choose(json, &outputs)?;
-        let first_rows = files.graph.as_ref().is_some_and(|file| file.extension() == "npz");
-        let wanted = Wanted { edges: true, labels: files.labels.is_some(), first_rows };
-        let outcome = self.input.build(engine, &mut outputs, wanted)?;
-        let SavedGraph { graph, scene } = &outcome.saved;
+        let (engine, mut outputs) = (&self.engine.start()?, self.input.outputs()?);
+        let files = [
+            (Content::Cells, self.cells),
+            (Content::Edges, self.edges),
+            (Content::Labels, self.labels),
+            (Content::Graph, self.output),
+        ];
+        for (content, path) in files {
+            path.iter().try_for_each(|path| outputs.add(content, path))?;
+        }
+        let (style, options) = (Style::choose(json, &outputs)?, outputs.build_options());
+        let built @ Built { graph, rows, .. } = &self.input.build(engine, &mut outputs, options)?;
         let components = self.components.then(|| engine.components(graph)).transpose()?;
-        engine.meter().time("write", || files.write(&outcome).and_then(|()| outputs.commit()))?;
+        engine.time("write", || outputs.save_build(built))?;
 
+        let count = |lowest: Vec<u32>| {
+            lowest.into_iter().zip(0..).filter(|(low, cell)| low == cell).count()
+        };
         let summary = Summary {
-            vectors: outcome.vectors,
-            length: graph.cells.length(),
-            cells: graph.cells.len(),
-            edges: graph.edges.len(),
-            components: components.map(|components| components.count()),
-            constraints: scene.as_ref().map(|scene| scene.constraints.as_slice()),
-            complete: scene.as_ref().map(|scene| scene.complete),
+            vectors: *rows,
+            length: graph.cells().length(),
+            cells: graph.cells().len(),
+            edges: graph.edges().len(),
+            components: components.map(count),
+            constraints: graph.constraints(),
+            complete: graph.constraints().map(|_| graph.is_complete()),
             account: Account::close(engine, started),
         };
         style.print(&summary, &summary.text())?;
@@ -106,31 +105,5 @@ impl Summary<'_> {
         let components =
             self.components.map_or_else(String::new, |count| format!(", {count} components"));
         format!("{source}: {cells} cells, {edges} edges{components} ({})", self.account.line())
-    }
-}
-
-struct Files {
-    cells: Option<Output>,
-    edges: Option<Output>,
-    labels: Option<Output>,
-    graph: Option<Output>,
-}
-
-impl Files {
-    fn reserve(arguments: &Arguments, outputs: &mut Outputs) -> Result<Self> {
-        Ok(Self {
-            cells: outputs.reserve_if(&arguments.cells, write::CELLS)?,
-            edges: outputs.reserve_if(&arguments.edges, write::EDGES)?,
-            labels: outputs.reserve_if(&arguments.labels, write::LABELS)?,
-            graph: outputs.reserve_if(&arguments.output, write::GRAPH)?,
-        })
-    }
-
-    fn write(&self, outcome: &Outcome) -> Result<()> {
-        let SavedGraph { graph, scene } = &outcome.saved;
-        self.cells.iter().try_for_each(|file| write::cells(file, &graph.cells))?;
-        self.edges.iter().try_for_each(|file| write::edges(file, graph))?;
-        self.labels.iter().try_for_each(|file| write::labels(file, &outcome.labels))?;
-        self.graph.iter().try_for_each(|file| write::graph(file, graph, scene.as_ref()))
     }
 }

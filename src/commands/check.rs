@@ -2,11 +2,7 @@
 
 use std::path::PathBuf;
 
-use cellgraph_host::formats::states;
-use cellgraph_host::motion::{self, Verdict};
-use cellgraph_host::pipeline::read_scene;
-use cellgraph_host::scene::State;
-use cellgraph_host::{Result, progress};
+use cellgraph::{Result, Scene, States, Verdict};
 use clap::Args;
 use serde_json::{Value, json};
 
@@ -29,15 +25,12 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, json: bool) -> Result<Answer> {
-        let scene = read_scene(&self.scene)?;
-        let read = states::read(&self.path, scene.space.state_length())?;
-        let path = read.iter().enumerate().map(|(index, numbers)| {
-            scene.space.state(numbers).map_err(|cause| read.error(index, cause))
-        });
-        let path = path.collect::<Result<Vec<State>>>()?;
-        let verdict = motion::check(&scene, &path).map_err(|error| error.in_file(&self.path))?;
+        let scene = Scene::read(&self.scene)?;
+        let states = States::read(&scene, &self.path)?;
+        let path: Vec<&[f64]> = states.iter().collect();
+        let verdict = scene.check(&path).map_err(|error| error.in_file(&self.path))?;
         if !verdict.joins_ends {
-            progress::warn("the path does not lead from the scene's start to its goal");
+            report::warn("the path does not lead from the scene's start to its goal");
         }
         if json {
             report::print_json(&as_json(&verdict, path.len()))?;
@@ -76,6 +69,6 @@ fn as_text(verdict: &Verdict, states: usize) -> String {
         states.max(2) - 1,
         collision.obstacle,
         100.0 * collision.fraction,
-        states::spell(&collision.state)
+        States::spell(&collision.state)
     )
 }

@@ -1,7 +1,6 @@
 //! `cellgraph devices`.
 
-use cellgraph_host::Result;
-use cellgraph_host::gpu::device::{Availability, survey};
+use cellgraph::{Availability, Result};
 use clap::Args;
 use serde_json::json;
 
@@ -21,12 +20,12 @@ pub struct Arguments {}
 
 impl Arguments {
     pub fn run(self, json: bool) -> Result<Answer> {
-        let devices = survey(crate::PTX);
+        let devices = cellgraph::devices();
         if json {
             report::print_json(&json!({ "devices": devices }))?;
         } else {
             report::print(|out| {
-                devices.iter().try_for_each(|Availability { device, usable, detail }| {
+                devices.iter().try_for_each(|Availability { device, usable, detail, .. }| {
                     let state = if *usable { "usable" } else { "not usable" };
                     writeln!(out, "{device:<9} {state:<11} {detail}")
                 })

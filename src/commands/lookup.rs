@@ -3,12 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use cellgraph_host::dictionary::Dictionary;
-use cellgraph_host::engine::Wanted;
-use cellgraph_host::formats::output::Outputs;
-use cellgraph_host::formats::vectors::read_queries;
-use cellgraph_host::graph::ABSENT;
-use cellgraph_host::{Engine, Error, Result};
+use cellgraph::{Engine, Error, Outputs, Result};
 use clap::Args;
 use serde::Serialize;
 
@@ -61,20 +56,17 @@ impl Arguments {
     }
 
     fn look_up(&self, engine: &Engine, started: Instant) -> Result<Summary> {
-        let cells =
-            self.input.build(engine, &mut Outputs::default(), Wanted::default())?.saved.graph.cells;
-        let read = || read_queries(&self.queries, &self.input.read_options(), &cells);
-        let queries = engine.meter().time("read", read)?;
-        let dictionary = Dictionary::new(engine, cells)?;
-        let numbers = dictionary.look_up(engine, &queries.vectors, &queries.foreign)?;
+        let mut outputs = Outputs::new();
+        let options = outputs.build_options().edges(false);
+        let graph = self.input.build(engine, &mut outputs, options)?.graph;
+        let numbers = engine
+            .dictionary_of(&graph)?
+            .look_up_file(&self.queries, &self.input.read_options())?;
         Ok(Summary {
-            cells: dictionary.words().len(),
+            cells: graph.cells().len(),
             queries: numbers.len(),
-            found: numbers.iter().filter(|&&cell| cell != ABSENT).count(),
-            results: numbers
-                .iter()
-                .map(|&cell| if cell == ABSENT { -1 } else { cell.into() })
-                .collect(),
+            found: numbers.iter().flatten().count(),
+            results: numbers.iter().map(|cell| cell.map_or(-1, i64::from)).collect(),
             account: Account::close(engine, started),
         })
     }

@@ -8,7 +8,7 @@ mod lookup;
 mod plan;
 mod route;
 
-use cellgraph_host::Result;
+use cellgraph::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 

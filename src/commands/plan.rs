@@ -3,17 +3,13 @@
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use cellgraph_host::formats::output::{Output, Outputs};
-use cellgraph_host::formats::{plot, saved, states, write};
-use cellgraph_host::planner::{self, Plan, Request, Status};
-use cellgraph_host::scene::{Scene, State};
-use cellgraph_host::{Engine, Error, Place, Result, progress};
+use cellgraph::{Content, Graph, Outputs, Place, Plan, PlanOptions, Result, Scene, States, Status};
 use clap::Args;
 use serde::{Serialize, Serializer};
 
 use super::Answer;
-use crate::arguments::{EngineArguments, SamplingArguments};
-use crate::report::{Account, Style};
+use crate::arguments::{EngineArguments, SamplingArguments, With};
+use crate::report::{self, Account, Style};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -60,7 +56,7 @@ struct Summary<'a> {
     #[serde(serialize_with = "as_text")]
     status: Status,
     length: Option<f64>,
-    path: &'a [State],
+    path: &'a [Vec<f64>],
     #[serde(skip_serializing_if = "Option::is_none")]
     obstacle: Option<&'a str>,
     cells: usize,
@@ -75,47 +71,43 @@ struct Summary<'a> {
 impl Arguments {
     pub fn run(self, json: bool) -> Result<Answer> {
         let started = Instant::now();
-        self.plan(&self.engine.start()?, json, started)
-    }
-
-    fn plan(&self, engine: &Engine, json: bool, started: Instant) -> Result<Answer> {
-        let mut outputs = Outputs::default();
+        let (engine, mut outputs) = (&self.engine.start()?, Outputs::new());
         let inputs = [Some(&self.scene), self.graph.as_ref(), self.sampling.points.as_ref()];
         inputs.into_iter().flatten().try_for_each(|file| outputs.protect(file))?;
-        let files = Files::reserve(self, &mut outputs)?;
-        let style = Style::choose(json, &outputs)?;
-        let read = || planner::read_within(&self.scene, self.time_limit);
-        let Some(scene) = engine.meter().time("read", read)? else {
-            progress::warn("the time limit ran out while the shapes were turned into constraints");
-            return Summary::of(None, Account::close(engine, started)).print(style, &files);
-        };
-        scene.mesh_files().try_for_each(|file| outputs.protect(file))?;
-        if files.plot.is_some() {
-            plot::ensure_drawable(&scene)?;
+        let files = [
+            (Content::Path, &self.path),
+            (Content::Graph, &self.output),
+            (Content::Picture, &self.plot),
+        ];
+        for (content, path) in files {
+            path.iter().try_for_each(|path| outputs.add(content, path))?;
         }
-        let plan = planner::plan(engine, &scene, self.request(&scene, started)?)?;
-        engine
-            .meter()
-            .time("write", || files.write(&scene, &plan).and_then(|()| outputs.commit()))?;
-        Summary::of(Some(&plan), Account::close(engine, started)).print(style, &files)
+        let (style, shows_path) = (Style::choose(json, &outputs)?, self.path.is_none());
+        let Some(scene) =
+            engine.time("read", || Scene::read_within(&self.scene, self.time_limit))?
+        else {
+            report::warn("the time limit ran out while the scene was read");
+            return Summary::of(None, Account::close(engine, started)).print(style, shows_path);
+        };
+        outputs.admit(&scene)?;
+        let options =
+            self.options(&scene)?.time_limit(self.time_limit.saturating_sub(started.elapsed()));
+        let plan = engine.plan(&scene, &options)?;
+        engine.time("write", || outputs.save_plan(&plan))?;
+        Summary::of(Some(&plan), Account::close(engine, started)).print(style, shows_path)
     }
 
-    fn request(&self, scene: &Scene, started: Instant) -> Result<Request> {
+    fn options(&self, scene: &Scene) -> Result<PlanOptions> {
         let state = |option: &str, text: &Option<String>| {
-            let state = text.as_ref().map(|text| scene.space.parse_state(text)).transpose();
-            state.map_err(|cause| Error::input(cause).at(Place::Part(option.into())))
+            let state = text.as_ref().map(|text| scene.parse_state(text)).transpose();
+            state.map_err(|error| error.at(Place::Part(option.into())))
         };
-        Ok(Request {
-            start: state("--start", &self.start)?,
-            goal: state("--goal", &self.goal)?,
-            seed: self.sampling.seed.unwrap_or_default(),
-            samples: self.sampling.samples,
-            sampler: self.sampling.sampler().unwrap_or_default(),
-            points: self.sampling.points.clone(),
-            exact: self.sampling.exact,
-            graph: self.graph.as_deref().map(saved::read).transpose()?,
-            time_limit: self.time_limit.saturating_sub(started.elapsed()),
-        })
+        Ok(PlanOptions::new()
+            .with(state("--start", &self.start)?.as_deref(), PlanOptions::start)
+            .with(state("--goal", &self.goal)?.as_deref(), PlanOptions::goal)
+            .with(self.sampling.seed, PlanOptions::seed)
+            .with(self.graph.as_ref().map(Graph::open).transpose()?.as_ref(), PlanOptions::graph)
+            .coverage(self.sampling.coverage(scene)?))
     }
 }
 
@@ -127,21 +119,22 @@ impl<'a> Summary<'a> {
     /// There is no plan if time ran out before planning began.
     fn of(plan: Option<&'a Plan>, account: Account) -> Self {
         Self {
-            status: plan.map_or(Status::NotFound, |plan| plan.status),
-            length: plan.and_then(|plan| plan.length),
-            path: plan.map_or(&[], |plan| &plan.path),
-            obstacle: plan.and_then(|plan| plan.obstacle.as_deref()),
-            cells: plan.map_or(0, |plan| plan.graph.cells.len()),
-            edges: plan.map_or(0, |plan| plan.graph.edges.len()),
-            complete: plan.is_some_and(|plan| plan.complete),
-            seconds_to_first_path: plan.and_then(|plan| Some(plan.first_path_time?.as_secs_f64())),
+            status: plan.map_or(Status::NotFound, Plan::status),
+            length: plan.and_then(Plan::length),
+            path: plan.map_or(&[], Plan::path),
+            obstacle: plan.and_then(Plan::obstacle),
+            cells: plan.map_or(0, Plan::cells),
+            edges: plan.map_or(0, Plan::edges),
+            complete: plan.is_some_and(Plan::is_complete),
+            seconds_to_first_path: plan
+                .and_then(|plan| Some(plan.time_to_first_path()?.as_secs_f64())),
             account,
         }
     }
 
-    fn print(&self, style: Style, files: &Files) -> Result<Answer> {
-        let shown = if files.path.is_none() { self.path } else { &[] };
-        let lines = shown.iter().map(|state| format!("\n{}", states::spell(state)));
+    fn print(&self, style: Style, shows_path: bool) -> Result<Answer> {
+        let shown = if shows_path { self.path } else { &[] };
+        let lines = shown.iter().map(|state| format!("\n{}", States::spell(state)));
         style.print(self, &(self.text() + &lines.collect::<String>()))?;
         Ok(if self.status == Status::Solved { Answer::Yes } else { Answer::No })
     }
@@ -156,34 +149,6 @@ impl<'a> Summary<'a> {
         };
         let Self { cells, edges, account, .. } = self;
         format!("{status}: {detail}; {cells} cells, {edges} edges ({})", account.line())
-    }
-}
-
-struct Files {
-    path: Option<Output>,
-    plot: Option<Output>,
-    graph: Option<Output>,
-}
-
-impl Files {
-    fn reserve(arguments: &Arguments, outputs: &mut Outputs) -> Result<Self> {
-        Ok(Self {
-            path: outputs.reserve_if(&arguments.path, &[])?,
-            plot: outputs.reserve_if(&arguments.plot, &["svg"])?,
-            graph: outputs.reserve_if(&arguments.output, write::GRAPH)?,
-        })
-    }
-
-    /// A path is written only if there is one, and a graph only if planning began.
-    fn write(&self, scene: &Scene, plan: &Plan) -> Result<()> {
-        if let Some(file) = self.path.as_ref().filter(|_| plan.status == Status::Solved) {
-            states::write(file, scene.space.state_length(), &plan.path.concat())?;
-        }
-        if let Some(file) = self.graph.as_ref().filter(|_| plan.obstacle.is_none()) {
-            let saved = plan.saved_graph(scene);
-            write::graph(file, &saved.graph, saved.scene.as_ref())?;
-        }
-        self.plot.iter().try_for_each(|file| file.write_bytes(plot::draw(scene, plan)?.as_bytes()))
     }
 }
 

@@ -2,10 +2,7 @@
 
 use std::time::Instant;
 
-use cellgraph_host::engine::Wanted;
-use cellgraph_host::formats::output::Outputs;
-use cellgraph_host::formats::vectors::parse_vector;
-use cellgraph_host::{Engine, Graph, Place, Result};
+use cellgraph::{Engine, Graph, Outputs, Place, Result};
 use clap::Args;
 use serde::Serialize;
 
@@ -48,13 +45,15 @@ impl Arguments {
     pub fn run(self, json: bool) -> Result<Answer> {
         let started = Instant::now();
         let engine = &self.engine.start()?;
-        let graph = self.input.build(engine, &mut Outputs::default(), Wanted::EDGES)?.saved.graph;
+        let mut outputs = Outputs::new();
+        let options = outputs.build_options();
+        let graph = self.input.build(engine, &mut outputs, options)?.graph;
         let route = self.route(engine, &graph)?.unwrap_or_default();
         let summary = Summary {
             found: !route.is_empty(),
-            route: route.iter().map(|&cell| graph.cells.text(cell as usize)).collect(),
-            cells: graph.cells.len(),
-            edges: graph.edges.len(),
+            route: route.iter().map(|&cell| graph.cells().word(cell as usize)).collect(),
+            cells: graph.cells().len(),
+            edges: graph.edges().len(),
             account: Account::close(engine, started),
         };
         match json {
@@ -72,7 +71,7 @@ impl Arguments {
         else {
             return Ok(None);
         };
-        let route = engine.shortest_path(graph, None, from, to)?;
+        let route = engine.route(graph, from, to)?;
         if route.is_none() {
             report::remark(&format!(
                 "no route: {} and {} are in different components",
@@ -83,10 +82,8 @@ impl Arguments {
     }
 
     fn cell(&self, graph: &Graph, name: &str, text: &str) -> Result<Option<u32>> {
-        let row = parse_vector(text, &self.input.read_options(), &graph.cells);
-        let cell = row
-            .map_err(|error| error.at(Place::Part(name.into())))?
-            .and_then(|row| graph.find(&row));
+        let cell = graph.find_as_read(text, &self.input.read_options());
+        let cell = cell.map_err(|error| error.at(Place::Part(name.into())))?;
         if cell.is_none() {
             report::remark(&format!("no route: {text} is not in {}", self.input.path.display()));
         }

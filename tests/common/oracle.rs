@@ -1,7 +1,9 @@
 //! The cell graph straight from its definition, and seeded inputs to hold the engines against it.
 
-use cellgraph_host::engine::Built;
-use cellgraph_host::{Alphabet, Graph, Vectors};
+use cellgraph_base::Alphabet;
+use cellgraph_base::Graph;
+use cellgraph_base::Vectors;
+use cellgraph_host::backend::Built;
 use fastrand::Rng;
 
 /// Packs rows of codes below `symbols`.

@@ -2,7 +2,7 @@
 
 use std::thread;
 
-use cellgraph_host::Error;
+use cellgraph_base::Error;
 use cellgraph_host::gpu::device;
 
 const PTX: &str = "

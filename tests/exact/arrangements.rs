@@ -2,12 +2,12 @@
 
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use cellgraph_host::engine::{Device, Options, Source, Wanted};
-use cellgraph_host::exact::{self, Arrangement};
-use cellgraph_host::scene::{
-    Constraints, Description, Formula, Polynomial, Rational, Scene, Space, number,
-};
+use cellgraph_host::backend::{Device, Options, Source, Wanted};
+use cellgraph_scene::exact::{self, Arrangement};
+use cellgraph_scene::space::Euclidean;
+use cellgraph_scene::{Constraints, Polynomial, Rational, Scene, number};
 use fastrand::Rng;
 
 use crate::common;
@@ -36,12 +36,11 @@ pub fn scene(rows: &[Row], bounds: Option<[&str; 2]>) -> Scene {
     }
     let dimension = rows[0].len() - 1;
     let bounds = bounds.map(|ends| vec![ends.map(|end| number::parse(end).unwrap()); dimension]);
-    let description = Description::new("test", Space::Euclidean { dimension, bounds });
-    Scene::new(description, constraints, Formula::FALSE, Vec::new()).unwrap()
+    Scene::new("test", Arc::new(Euclidean::new(dimension, bounds)), constraints)
 }
 
 pub fn cells(scene: &Scene) -> Arrangement {
-    exact::cells(scene, None).unwrap().unwrap()
+    exact::cells(scene).unwrap()
 }
 
 /// The row of a point, or `None` if it is on a plane or not strictly within the bounds.
@@ -49,10 +48,12 @@ pub fn row_at(scene: &Scene, point: &[f64]) -> Option<String> {
     let exact = scene.space.exact_variables(point);
     let mut bounds = scene.space.bounds().unwrap_or_default().iter().zip(&exact);
     bounds.all(|([low, high], coordinate)| low < coordinate && coordinate < high).then_some(())?;
-    let bits = scene.constraints.iter().map(|constraint| match constraint.sign_at(&exact) {
-        Ordering::Less => Some('0'),
-        Ordering::Equal => None,
-        Ordering::Greater => Some('1'),
+    let bits = scene.compiled().unwrap().constraints.iter().map(|constraint| {
+        match constraint.sign_at(&exact) {
+            Ordering::Less => Some('0'),
+            Ordering::Equal => None,
+            Ordering::Greater => Some('1'),
+        }
     });
     bits.collect()
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use cellgraph_host::formats::{ine, saved};
+use cellgraph_formats::{ine, saved};
 use fastrand::Rng;
 
 use crate::arrangements::{Row, random, row_at};

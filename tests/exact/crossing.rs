@@ -1,6 +1,6 @@
 //! The points that lead a motion from one cell to the next.
 
-use cellgraph_host::exact::Linear;
+use cellgraph_scene::exact::Linear;
 use fastrand::Rng;
 
 use crate::arrangements::{cells, decimals, proved_cells, random, row_at, scene};
@@ -25,7 +25,10 @@ fn there_is_a_crossing_exactly_where_there_is_a_neighbour() {
                     let Some(point) = crossing else { continue };
                     for kept in (0..own.len()).filter(|&kept| kept != position) {
                         let wanted = found.code(index, kept).cmp(&1).then(1.cmp(&0));
-                        assert_eq!(scene.exact_sign(kept, &point), wanted);
+                        assert_eq!(
+                            scene.declared[kept].sign_at(&scene.space.exact_variables(&point)),
+                            wanted
+                        );
                     }
                 }
             }

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use cellgraph_host::Result;
-use cellgraph_host::formats::ine;
-use cellgraph_host::scene::Scene;
+use cellgraph_base::Result;
+use cellgraph_formats::ine;
+use cellgraph_scene::Scene;
 
 use crate::arrangements::proved_cells;
 use crate::common::Folder;
@@ -16,13 +16,13 @@ fn parse(text: &str) -> Result<Scene> {
 }
 
 fn rows(scene: &Scene) -> String {
-    format!("{:?}", Vec::from_iter(scene.constraints.iter().map(|each| each.linear_row(2))))
+    format!("{:?}", Vec::from_iter(scene.declared.iter().map(|each| each.linear_row(2))))
 }
 
 #[test]
 fn every_spelling_gives_the_same_planes() {
     let plain = parse(TRIANGLE).unwrap();
-    assert_eq!(plain.constraints.names(), ["row1", "row2", "row3"]);
+    assert_eq!(plain.declared.names(), ["row1", "row2", "row3"]);
     assert_eq!(proved_cells(&plain).len(), 7);
     for text in [
         "begin\n3 3 rational\n0 1/3 0\n0/5 0 +2\n1/4 -1/2 1/-1\nend",

@@ -1,17 +1,19 @@
 //! What is refused, and when the work stops.
 
+use cellgraph_base::monitor;
 use std::path::Path;
-use std::time::Instant;
+use std::time::Duration;
 
-use cellgraph_host::exact::{self, Linear};
-use cellgraph_host::{Error, formats};
+use cellgraph_base::Error;
+use cellgraph_formats as formats;
+use cellgraph_scene::exact::{self, Linear};
 use fastrand::Rng;
 
 use crate::arrangements::{random, scene, whole};
 
 fn refusal(text: &str) -> String {
     let scene = formats::scene::parse(text, Path::new("scene.toml")).unwrap();
-    let error = exact::cells(&scene, None).unwrap_err();
+    let error = exact::cells(&scene).unwrap_err();
     assert!(matches!(error, Error::Input { .. }));
     error.to_string()
 }
@@ -34,7 +36,7 @@ fn a_rotation_scene_is_refused() {
 #[test]
 fn a_passed_deadline_gives_no_cells() {
     let scene = scene(&random(&mut Rng::with_seed(8), 20, 3, 99), None);
-    assert!(exact::cells(&scene, Some(Instant::now())).unwrap().is_none());
+    assert!(monitor::within(Duration::ZERO, || exact::cells(&scene)).unwrap().is_none());
 }
 
 /// Each has more than 10^11 cells, so the test ends only if they are not counted one by one.
@@ -49,7 +51,7 @@ fn a_hopeless_arrangement_is_refused_beforehand() {
         (random(&mut rng, 80, 12, 9), Some(["-99", "99"])),
         (whole((1..=40).map(unit)), Some(["-1", "1"])),
     ] {
-        let outcome = Linear::new(&scene(&rows, bounds)).unwrap().cells_within(None, 1 << 34);
+        let outcome = Linear::new(&scene(&rows, bounds)).unwrap().cells_within(1 << 34);
         let Err(Error::Memory(message)) = outcome else { panic!("{outcome:?}") };
         assert!(message.contains("too many cells") && message.contains("16.00 GiB"), "{message}");
     }
@@ -60,6 +62,6 @@ fn what_fits_is_not_refused() {
     // In general position these would make 166,751 cells.
     let planes = whole((0..100).map(|index| vec![0, 1, index, index * index]));
     let linear = Linear::new(&scene(&planes, None)).unwrap();
-    assert_eq!(linear.cells_within(None, 2 << 20).unwrap().unwrap().cells.len(), 100 * 99 + 2);
-    assert!(matches!(linear.cells_within(None, 3 << 19), Err(Error::Memory(_))));
+    assert_eq!(linear.cells_within(2 << 20).unwrap().cells.len(), 100 * 99 + 2);
+    assert!(matches!(linear.cells_within(3 << 19), Err(Error::Memory(_))));
 }

@@ -1,9 +1,10 @@
 //! Random arrangements against Zaslavsky's count, against samples, and against each other.
 
-use cellgraph_host::engine::{Device, Options};
-use cellgraph_host::exact::Linear;
-use cellgraph_host::scene::Rational;
-use cellgraph_host::{Alphabet, Vectors};
+use cellgraph_base::Alphabet;
+use cellgraph_base::Vectors;
+use cellgraph_host::backend::{Device, Options};
+use cellgraph_scene::Rational;
+use cellgraph_scene::exact::Linear;
 use fastrand::Rng;
 
 use crate::arrangements::{Row, cells, proved_cells, random, row_at, scene, whole, zaslavsky};
@@ -100,11 +101,11 @@ fn every_sampled_cell_is_in_the_complete_set() {
                 _ => f64::from(rng.i8(-2..=2)),
             };
             let point: Vec<f64> = (0..dimension).map(|_| coordinate()).collect();
-            let length = scene.constraints.len();
+            let length = scene.compiled().unwrap().constraints.len();
             let row = Vectors::new(linear.cell_of(&point), length, Alphabet::Bits).unwrap().text(0);
             assert!(complete.contains(&row), "{point:?}");
             for (position, bit) in row.chars().enumerate() {
-                let sign = scene.exact_sign(position, &point);
+                let sign = scene.declared[position].sign_at(&scene.space.exact_variables(&point));
                 assert!(sign.is_eq() || sign.is_gt() == (bit == '1'));
             }
         }

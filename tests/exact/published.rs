@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use cellgraph_host::formats::ine;
+use cellgraph_formats::ine;
 
 use crate::arrangements::{Row, cells, cells_and_edges, proved_cells, scene, whole};
 use crate::common;
@@ -81,7 +81,7 @@ fn reference_files() {
     ] {
         let path = common::reference(&format!("data/arrangements/{name}.ine"));
         let scene = ine::read(Path::new(&path)).unwrap();
-        assert_eq!(scene.constraints.len(), length, "{name}");
+        assert_eq!(scene.compiled().unwrap().constraints.len(), length, "{name}");
         assert_eq!(cells_and_edges(&scene), (cells, edges), "{name}");
     }
 }

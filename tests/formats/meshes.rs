@@ -1,6 +1,6 @@
 //! STL and OBJ.
 
-use cellgraph_host::formats::mesh;
+use cellgraph_formats::mesh;
 
 use crate::common::Folder;
 use crate::samples::{TETRAHEDRON, TETRAHEDRON_OBJ, binary_stl, gzip, text_stl, utf16};

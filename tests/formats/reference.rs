@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use cellgraph_host::formats::mesh;
+use cellgraph_formats::mesh;
 
 use crate::common::{Folder, Run, reference};
 

@@ -2,10 +2,13 @@
 
 use std::path::Path;
 
-use cellgraph_host::formats::output::Outputs;
-use cellgraph_host::formats::{SavedGraph, saved, write};
-use cellgraph_host::graph::Edge;
-use cellgraph_host::{Alphabet, Graph, Vectors};
+use cellgraph_base::Alphabet;
+use cellgraph_base::Graph;
+use cellgraph_base::Vectors;
+use cellgraph_base::graph::Edge;
+use cellgraph_base::graph::SavedGraph;
+use cellgraph_formats::output::Outputs;
+use cellgraph_formats::{saved, write};
 
 use crate::common::Folder;
 use crate::samples::{BITS, build, cells};
@@ -16,7 +19,7 @@ const NUMBERS: &[u8] = include_bytes!("version-1/numbers.npz");
 /// `WORDS`, saved again by numpy with `format_version` 2.
 const NEWER: &[u8] = include_bytes!("newer.npz");
 
-fn read(bytes: &[u8]) -> cellgraph_host::Result<SavedGraph> {
+fn read(bytes: &[u8]) -> cellgraph_base::Result<SavedGraph> {
     saved::read(&Folder::new().write("a.npz", bytes))
 }
 

@@ -1,7 +1,7 @@
 //! Paths and point files.
 
-use cellgraph_host::formats::output::Outputs;
-use cellgraph_host::formats::states;
+use cellgraph_formats::output::Outputs;
+use cellgraph_formats::states;
 
 use crate::common::Folder;
 use crate::samples::{npy, npy_with};

@@ -2,10 +2,13 @@
 //!
 //! With `--nocapture` these print the figures of docs/gpu.md.
 
-use cellgraph_host::engine::{Algorithm, Device, Options, Source, Wanted};
-use cellgraph_host::meter::Cost;
-use cellgraph_host::sampling::{Sampler, Sampling};
-use cellgraph_host::{Alphabet, Graph, Vectors};
+use cellgraph_base::Alphabet;
+use cellgraph_base::Graph;
+use cellgraph_base::Vectors;
+use cellgraph_base::vectors::{RowSource, Sampler};
+use cellgraph_host::backend::meter::Cost;
+use cellgraph_host::backend::{Algorithm, Device, Options, Source, Wanted};
+use cellgraph_scene::sampling::Sampling;
 use fastrand::Rng;
 
 use crate::common::{self, oracle::pack};
@@ -140,7 +143,7 @@ fn the_other_stages_stay_near_their_documented_traffic() {
     let scene = random_lines(128);
     let sampling = Sampling::random(&scene, Sampler::Uniform, 20_000, 1).unwrap();
     let engine = common::engine(Options { device: Device::Emulator, ..Options::default() });
-    let graph = engine.build(Source::Samples(&sampling), Wanted::EDGES).unwrap().graph;
+    let graph = engine.build(Source::Batches(&sampling), Wanted::EDGES).unwrap().graph;
     let labels = engine.components(&graph).unwrap().labels;
     let middle = labels[labels.len() / 2];
     let last = labels.iter().rposition(|&label| label == middle).unwrap() as u32;
@@ -149,7 +152,7 @@ fn the_other_stages_stay_near_their_documented_traffic() {
 
     let (cells, edges) = (graph.cells.bytes().len(), size_of_val(&graph.edges[..]));
     let least_and_ceiling = [
-        ("sample", sampling.len() * graph.cells.stride(), 3),
+        ("sample", sampling.count() * graph.cells.stride(), 3),
         ("components", edges + size_of_val(&labels[..]), 15),
         ("search", edges + size_of_val(&path[..]), 30),
         ("index", cells, 90),

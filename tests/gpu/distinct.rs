@@ -1,6 +1,7 @@
 //! Removal of duplicates.
 
-use cellgraph_host::{Alphabet, Vectors};
+use cellgraph_base::Alphabet;
+use cellgraph_base::Vectors;
 use fastrand::Rng;
 
 use crate::{SIZES, key_sets, open, shapes, upload};

@@ -1,6 +1,6 @@
 //! Whole builds on the GPU engine.
 
-use cellgraph_host::engine::{Algorithm, Options, Source, Wanted};
+use cellgraph_host::backend::{Algorithm, Options, Source, Wanted};
 use fastrand::Rng;
 
 use crate::common::Folder;

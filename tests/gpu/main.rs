@@ -21,10 +21,11 @@ mod trie;
 
 use std::path::Path;
 
-use cellgraph_host::engine::{Built, Device, Options, Source, Wanted};
+use cellgraph_base::Vectors;
+use cellgraph_formats as formats;
+use cellgraph_host::backend::{Built, Device, Options, Source, Wanted};
 use cellgraph_host::gpu::{DeviceRows, Gpu, device};
-use cellgraph_host::scene::Scene;
-use cellgraph_host::{Vectors, formats};
+use cellgraph_scene::Scene;
 use fastrand::Rng;
 
 /// Empty, single, and to either side of a warp, a block and two blocks.

@@ -1,7 +1,7 @@
 //! Buffers, and the cap on device memory.
 
-use cellgraph_host::Error;
-use cellgraph_host::engine::Options;
+use cellgraph_base::Error;
+use cellgraph_host::backend::Options;
 
 use crate::{open, options};
 

@@ -1,8 +1,11 @@
 //! Input that is larger than the device's memory.
 
-use cellgraph_host::engine::{Algorithm, Device, Options, Source, Wanted};
-use cellgraph_host::sampling::{Sampler, Sampling};
-use cellgraph_host::{Alphabet, Error, Vectors};
+use cellgraph_base::Alphabet;
+use cellgraph_base::Error;
+use cellgraph_base::Vectors;
+use cellgraph_base::vectors::Sampler;
+use cellgraph_host::backend::{Algorithm, Device, Options, Source, Wanted};
+use cellgraph_scene::sampling::Sampling;
 use fastrand::Rng;
 
 use crate::common::oracle::{self, pack, related_rows};
@@ -98,7 +101,7 @@ fn a_scene_gives_the_cpus_graph_with_and_without_a_cap() {
         let sampling = Sampling::random(&scene, sampler, 3000, 5).unwrap();
         let on_cpu = Options { device: Device::Cpu, ..Options::default() };
         let [expected, whole, in_parts] = [on_cpu, options(), capped(16 << 10)].map(|options| {
-            common::engine(options).build(Source::Samples(&sampling), Wanted::ALL).unwrap()
+            common::engine(options).build(Source::Batches(&sampling), Wanted::ALL).unwrap()
         });
         assert!(expected.graph.cells.len() > 200, "more cells than one part holds");
         assert_eq!(whole, expected);

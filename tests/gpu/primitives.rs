@@ -1,6 +1,6 @@
 //! The warp and block primitives, through the kernel that applies each of them.
 
-use cellgraph_host::engine::Options;
+use cellgraph_host::backend::Options;
 use cellgraph_kernels::primitives::probe::{ProbePrimitives, RESULTS};
 use fastrand::Rng;
 

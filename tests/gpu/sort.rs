@@ -1,6 +1,6 @@
 //! The radix sort, and the order of rows.
 
-use cellgraph_host::Vectors;
+use cellgraph_base::Vectors;
 use cellgraph_host::gpu::Gpu;
 use cellgraph_kernels::radix::TILE;
 use fastrand::Rng;

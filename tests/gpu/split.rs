@@ -1,9 +1,9 @@
 //! The kernels of `split`.
 
-use cellgraph_host::Graph;
+use cellgraph_base::Graph;
+use cellgraph_base::graph::Edge;
 use cellgraph_host::gpu::edges::{EdgeBuffer, split};
 use cellgraph_host::gpu::{DeviceRows, Gpu};
-use cellgraph_host::graph::Edge;
 use cellgraph_kernels::rows::Symbols;
 use cellgraph_kernels::split::Span;
 use fastrand::Rng;

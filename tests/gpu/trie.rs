@@ -1,9 +1,9 @@
 //! Algorithms 3 and 4, and the dictionary.
 
-use cellgraph_host::engine::Options;
+use cellgraph_base::graph::ABSENT;
+use cellgraph_host::backend::Options;
 use cellgraph_host::gpu::DeviceTrie;
 use cellgraph_host::gpu::edges::EdgeBuffer;
-use cellgraph_host::graph::ABSENT;
 use cellgraph_kernels::primitives::pack::from_pair;
 use fastrand::Rng;
 

@@ -1,9 +1,9 @@
 //! What a search costs, by the emulator's counts.
 
-use cellgraph_host::Graph;
-use cellgraph_host::engine::{Device, Options};
+use cellgraph_base::Graph;
+use cellgraph_host::backend::meter::Cost;
+use cellgraph_host::backend::{Device, Options};
 use cellgraph_host::gpu::{Gpu, device, search};
-use cellgraph_host::meter::Cost;
 use fastrand::Rng;
 
 use crate::{common, graphs};

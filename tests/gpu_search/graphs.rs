@@ -1,8 +1,10 @@
 //! Graphs of chosen shapes, and their answers straight from the definitions.
 
-use cellgraph_host::engine::Options;
+use cellgraph_base::Alphabet;
+use cellgraph_base::Graph;
+use cellgraph_base::Vectors;
+use cellgraph_host::backend::Options;
 use cellgraph_host::gpu::{Gpu, device};
-use cellgraph_host::{Alphabet, Graph, Vectors};
 use fastrand::Rng;
 
 use crate::common;

@@ -1,7 +1,7 @@
 //! Under a cap on device memory the answer is right, or the cap is named.
 
-use cellgraph_host::Error;
-use cellgraph_host::engine::Options;
+use cellgraph_base::Error;
+use cellgraph_host::backend::Options;
 use cellgraph_host::gpu::search;
 use fastrand::Rng;
 

@@ -1,7 +1,7 @@
 //! The path is the shortest, and of those the one by the lowest cells.
 
-use cellgraph_host::Graph;
-use cellgraph_host::engine::{Device, Options};
+use cellgraph_base::Graph;
+use cellgraph_host::backend::{Device, Options};
 use cellgraph_host::gpu::{Gpu, device, search};
 use cellgraph_kernels::search::breadth_first::{LEVELS_PER_LAUNCH, NARROW};
 use fastrand::Rng;

@@ -1,7 +1,7 @@
 //! Every algorithm, with every setting, gives what the definition gives.
 
+use cellgraph_host::backend::{Algorithm, Options};
 use cellgraph_host::cpu::Simd;
-use cellgraph_host::engine::{Algorithm, Options};
 use fastrand::Rng;
 
 use crate::common::oracle;

@@ -1,8 +1,8 @@
 //! The trie as a dictionary.
 
+use cellgraph_base::graph::ABSENT;
+use cellgraph_host::backend::{Algorithm, Options};
 use cellgraph_host::dictionary::Dictionary;
-use cellgraph_host::engine::{Algorithm, Options};
-use cellgraph_host::graph::ABSENT;
 use fastrand::Rng;
 
 use crate::common::{self, oracle};

@@ -2,8 +2,10 @@
 
 use std::collections::HashMap;
 
-use cellgraph_host::engine::{Algorithm, Built, Options};
-use cellgraph_host::{Alphabet, Graph, Vectors};
+use cellgraph_base::Alphabet;
+use cellgraph_base::Graph;
+use cellgraph_base::Vectors;
+use cellgraph_host::backend::{Algorithm, Built, Options};
 use fastrand::Rng;
 
 use crate::common::oracle;

@@ -10,10 +10,10 @@ mod hard_shapes;
 mod library;
 mod search;
 
-use cellgraph_host::Vectors;
+use cellgraph_base::Vectors;
+use cellgraph_host::backend::meter::Meter;
+use cellgraph_host::backend::{Algorithm, Backend, Built, Device, Options, Source, Wanted};
 use cellgraph_host::cpu::{Cpu, Simd};
-use cellgraph_host::engine::{Algorithm, Backend, Built, Device, Options, Source, Wanted};
-use cellgraph_host::meter::Meter;
 
 fn on_cpu(algorithm: Algorithm) -> Options {
     Options { algorithm, device: Device::Cpu, ..Options::default() }

@@ -1,6 +1,6 @@
 //! Shortest paths and components.
 
-use cellgraph_host::engine::Algorithm;
+use cellgraph_host::backend::Algorithm;
 use fastrand::Rng;
 
 use crate::common::{self, oracle};

@@ -1,6 +1,6 @@
 //! Classification of random states, against an independent collision library.
 
-use cellgraph_host::scene::Scene;
+use cellgraph_scene::Scene;
 use fastrand::Rng;
 use parry2d_f64 as flat;
 use parry3d_f64::math::{Pose, Rotation, Vector};
@@ -14,7 +14,7 @@ use crate::scenes::*;
 #[track_caller]
 fn compare(scene: &Scene, random: &mut Rng, collides: impl Fn(&[f64]) -> bool) {
     const STATES: usize = 400;
-    let frame = scene.table.frame();
+    let frame = scene.space.frame();
     let mut blocked = 0;
     for _ in 0..STATES {
         let local: Vec<f64> =
@@ -188,7 +188,7 @@ fn turning_shapes() {
 
 fn reference_mesh(name: &str) -> (String, Vec<Triangle>) {
     let path = common::reference(&format!("data/meshes/{name}"));
-    (format!("mesh = '{path}'\n"), cellgraph_host::formats::mesh::read(path.as_ref()).unwrap())
+    (format!("mesh = '{path}'\n"), cellgraph_formats::mesh::read(path.as_ref()).unwrap())
 }
 
 #[test]

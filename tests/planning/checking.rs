@@ -1,6 +1,6 @@
 //! The check of motions: what it hits, where, and how it rounds.
 
-use cellgraph_host::motion;
+use cellgraph_scene::motion;
 
 use crate::common;
 use crate::scenes::*;
@@ -52,7 +52,7 @@ fn motions_agree_with_the_states_along_them() {
     let mut random = fastrand::Rng::with_seed(3);
     for name in ["warehouse", "sofa", "drone", "spacecraft", "lever", "three-lines"] {
         let scene = read(&common::example(&format!("{name}.toml")));
-        let frame = scene.table.frame();
+        let frame = scene.space.frame();
         let mut draw = || {
             let local: Vec<f64> =
                 frame.bounds.iter().map(|[low, high]| low + random.f64() * (high - low)).collect();
@@ -61,7 +61,9 @@ fn motions_agree_with_the_states_along_them() {
         let mut hits = 0;
         for _ in 0..150 {
             let (from, mut to) = (draw(), draw());
-            if frame.rotation && from.iter().zip(&to).map(|(a, b)| a * b).sum::<f64>() < 0.0 {
+            if scene.space.quaternion_at().is_some()
+                && from.iter().zip(&to).map(|(a, b)| a * b).sum::<f64>() < 0.0
+            {
                 to.iter_mut().for_each(|part| *part = -*part);
             }
             let towards = |end: &[f64], t: f64| -> Vec<f64> {

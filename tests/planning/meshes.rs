@@ -1,6 +1,6 @@
 //! Closed meshes are solids, open ones are surfaces.
 
-use cellgraph_host::planner::Status;
+use cellgraph_planner::Status;
 
 use crate::scenes::*;
 
@@ -8,7 +8,7 @@ fn reversed(triangles: Vec<Triangle>) -> Vec<Triangle> {
     triangles.into_iter().map(|[a, b, c]| [a, c, b]).collect()
 }
 
-fn in_room(triangles: &[Triangle], robot: &str) -> cellgraph_host::scene::Scene {
+fn in_room(triangles: &[Triangle], robot: &str) -> cellgraph_scene::Scene {
     with_meshes(&(room(&[5.0; 3], &[9.5; 3]) + robot + &mesh("obstacle", 0)), &[triangles])
 }
 

@@ -1,6 +1,6 @@
 //! The complete graph: it finds any passage, and says `no-path` only when there is none.
 
-use cellgraph_host::planner::{Request, Status};
+use cellgraph_planner::{Request, Status};
 
 use crate::scenes::*;
 

@@ -1,8 +1,8 @@
 //! Whole scenes, on many seeds.
 
-use cellgraph_host::engine::Options;
+use cellgraph_host::backend::Options;
 use cellgraph_host::gpu::device;
-use cellgraph_host::planner::{self, Status};
+use cellgraph_planner::{self as planner, Status};
 
 use crate::common;
 use crate::scenes::*;

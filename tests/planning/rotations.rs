@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use cellgraph_host::planner::Status;
+use cellgraph_planner::Status;
 
 use crate::scenes::*;
 
@@ -101,6 +101,12 @@ fn pairs_that_can_never_meet_are_dropped() {
     let balls = ball("robot", &[1.0, 0.0, 0.0], 0.5) + &ball("obstacle", &[0.0, 3.0, 0.0], 1.0);
     for shapes in [boxes, balls] {
         let scene = parse(&(ROTATION.to_owned() + &shapes));
-        assert_eq!((scene.regions.len(), scene.constraints[0].degree()), (0, 0));
+        assert_eq!(
+            (
+                scene.compiled().unwrap().regions.len(),
+                scene.compiled().unwrap().constraints[0].degree()
+            ),
+            (0, 0)
+        );
     }
 }

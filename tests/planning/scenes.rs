@@ -3,10 +3,11 @@
 use std::path::Path;
 use std::time::Duration;
 
-use cellgraph_host::engine::{Device, Options};
-use cellgraph_host::planner::{self, Plan, Request, Status};
-use cellgraph_host::scene::Scene;
-use cellgraph_host::{formats, motion};
+use cellgraph_formats as formats;
+use cellgraph_host::backend::{Device, Options};
+use cellgraph_planner::{self as planner, Plan, Request, Status};
+use cellgraph_scene::Scene;
+use cellgraph_scene::motion;
 
 use crate::common::{self, Folder};
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use cellgraph_host::planner::{Request, Status};
+use cellgraph_planner::{Request, Status};
 
 use crate::scenes::*;
 

@@ -1,10 +1,11 @@
 //! The sampling kernels give the CPU's rows.
 
+use cellgraph_base::vectors::{RowSource, Sampler};
+use cellgraph_host::backend::Options;
 use cellgraph_host::cpu::Simd;
-use cellgraph_host::engine::Options;
 use cellgraph_host::gpu::sampling::DeviceSampler;
 use cellgraph_host::gpu::{DeviceRows, Gpu, device};
-use cellgraph_host::sampling::{Sampler, Sampling};
+use cellgraph_scene::sampling::Sampling;
 
 use crate::common::{Folder, PTX};
 use crate::{PLANE, ROTATIONS, SAMPLERS, build, cube, random_scene, scene, with_constraints};

@@ -1,7 +1,7 @@
 //! One scene, saved in different ways, is one scene.
 
-use cellgraph_host::formats::scene::read;
-use cellgraph_host::scene::{Shape, Space, number};
+use cellgraph_formats::scene::read;
+use cellgraph_scene::{number, shapes::Shape};
 
 use crate::common::Folder;
 use crate::{PLANE, ROTATIONS, scene, with_constraints};
@@ -41,16 +41,17 @@ fn formats_and_encodings_agree() {
         ("e.toml", respelled.into_bytes()),
     ] {
         let other = read(&folder.write(name, bytes)).unwrap();
-        assert_eq!(other.fingerprint(), clean.fingerprint(), "{name}");
-        assert_eq!(other.constraints.names()[..2], ["z", "a"]);
+        assert_eq!(other.fingerprint().unwrap(), clean.fingerprint().unwrap(), "{name}");
+        assert_eq!(other.compiled().unwrap().constraints.names()[..2], ["z", "a"]);
         assert_eq!(other.start, Some(vec![6.0, 4.0]));
     }
 }
 
 #[test]
 fn the_fingerprint_covers_the_scene_but_not_the_query() {
-    let is_same =
-        |old, new| scene(&TOML.replace(old, new)).fingerprint() == scene(TOML).fingerprint();
+    let is_same = |old, new| {
+        scene(&TOML.replace(old, new)).fingerprint().unwrap() == scene(TOML).fingerprint().unwrap()
+    };
     assert!(is_same("start = [6, 4]", "goal = [3, 3]"));
     assert!(is_same("x >= 5", "10 <= 2x"));
     assert!(!is_same("0.1", "0.100000000000000000001"));
@@ -65,7 +66,7 @@ fn the_fingerprint_keeps_its_encoding() {
     let text =
         with_constraints(&format!("{PLANE}blocked = 'c0 or not c1'\n"), &["x^2 > 0.5y", "y <= 17"]);
     assert_eq!(
-        scene(&text).fingerprint(),
+        scene(&text).fingerprint().unwrap(),
         "1d5caefb6779f3b7fcade830a45d59cba0cc9a39b5b254fba6585b8c036fb545"
     );
 }
@@ -94,7 +95,10 @@ fn a_scene_without_bounds_gets_its_dimension_from_what_it_holds() {
         ("[constraints]\na = 'x > 0'\nb = 'x2 x4 > 0'", 4),
     ] {
         let space = scene(&format!("space = 'euclidean'\n{rest}")).space;
-        assert_eq!(space, Space::Euclidean { dimension, bounds: None });
+        assert_eq!(
+            (space.kind(), space.state_length(), space.bounds()),
+            ("euclidean", dimension, None)
+        );
     }
 }
 
@@ -105,7 +109,9 @@ fn a_mesh_is_found_beside_its_scene_then_scaled_and_moved() {
     folder.write("scenes/parts/a.obj", "v 1 2 3\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
     let body = "[[obstacle]]\nmesh = 'parts\\a.obj'\nscale = 0.1\ntranslate = [1, 0, 0]";
     let path = folder.write("scenes/a.toml", format!("{}{body}", crate::cube(3)));
-    let Shape::Mesh(mesh) = &read(&path).unwrap().obstacles[0].shape else { panic!("a mesh") };
+    let Shape::Mesh(mesh) = &read(&path).unwrap().shapes.obstacles[0].shape else {
+        panic!("a mesh")
+    };
     let expected = ["1.1", "0.2", "0.3"].map(|text| number::parse(text).unwrap());
     assert_eq!(mesh.place(mesh.triangles[0][0]), expected);
 }

@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod classification;
 mod counts;
 mod device;
 mod errors;
@@ -12,8 +13,8 @@ mod samplers;
 
 use std::path::Path;
 
-use cellgraph_host::formats::scene::parse;
-use cellgraph_host::scene::Scene;
+use cellgraph_formats::scene::parse;
+use cellgraph_scene::Scene;
 use common::{Folder, Run};
 
 const PLANE: &str = "space = 'euclidean'\nbounds = [[-4, 4], [-4, 4]]\n";

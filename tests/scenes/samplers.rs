@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 use std::f64::consts::PI;
 
-use cellgraph_host::sampling::{Sampler, Sampling};
+use cellgraph_base::vectors::Sampler;
+use cellgraph_scene::sampling::Sampling;
 
 use crate::common::Folder;
 use crate::{ROTATIONS, SAMPLERS, build, cube, random_scene, scene, with_constraints};

@@ -5,19 +5,20 @@ mod buckets;
 mod cells;
 mod pairs;
 mod rows;
-mod simd;
 mod split;
 mod tools;
 mod trie;
 
-pub use simd::{Level, Simd};
+pub use cellgraph_base::simd::{Level, Simd};
 
 use std::time::Instant;
 
-use crate::engine::{Algorithm, Backend, Built, Device, Index, Options, Source, Wanted};
-use crate::graph::{self, Components, Edge, Graph};
-use crate::meter::{Cost, Meter};
-use crate::sampling::Sampling;
+use cellgraph_base::vectors::RowSource;
+
+use crate::backend::meter::{Cost, Meter};
+use crate::backend::{Algorithm, Backend, Built, Device, Index, Options, Source, Wanted};
+use crate::graph::{Edge, Graph};
+use crate::search::{self, Components};
 use crate::{Result, Vectors};
 use tools::{edges_by_cell, finely, numbers, ones, scattered};
 use trie::Trie;
@@ -55,10 +56,10 @@ impl Cpu {
     }
 }
 
-fn sampled_cells(sampling: &Sampling, wanted: Wanted, meter: &Meter) -> Result<Built> {
-    let mut stream = cells::Stream::new(sampling.len(), sampling.length(), wanted)?;
+fn streamed_cells(source: &dyn RowSource, wanted: Wanted, meter: &Meter) -> Result<Built> {
+    let mut stream = cells::Stream::new(source.count(), source.length(), wanted)?;
     let mut resumed = Instant::now();
-    sampling.for_each_batch(|batch| {
+    source.for_each_batch(&mut |batch| {
         meter.add_seconds("sample", resumed.elapsed().as_secs_f64());
         let pushed = meter.time("cells", || stream.push(batch));
         resumed = Instant::now();
@@ -75,7 +76,7 @@ impl Backend for Cpu {
     fn build(&self, source: Source<'_>, wanted: Wanted, meter: &Meter) -> Result<Built> {
         let mut built = match source {
             Source::Vectors(vectors) => meter.time("cells", || cells::distinct(vectors, wanted))?,
-            Source::Samples(sampling) => sampled_cells(sampling, wanted, meter)?,
+            Source::Batches(source) => streamed_cells(source, wanted, meter)?,
         };
         if wanted.edges {
             built.graph.edges = meter.time("edges", || self.edges(&built.graph.cells, meter))?;
@@ -95,7 +96,7 @@ impl Backend for Cpu {
         to: u32,
         meter: &Meter,
     ) -> Result<Option<Vec<u32>>> {
-        meter.time("search", || graph::shortest_path(graph, open, from, to))
+        meter.time("search", || search::shortest_path(graph, open, from, to))
     }
 
     fn index(&self, cells: &Vectors, meter: &Meter) -> Result<Box<dyn Index>> {

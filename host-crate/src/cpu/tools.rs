@@ -54,11 +54,11 @@ pub fn edges_by_cell<Scratch: Default>(
     let parts = starts.map(|start| {
         let (mut scratch, mut edges) = (Scratch::default(), Vec::new());
         let task = start as u32..cells.min(start + cells_per_task) as u32;
-        progress.advance(task.len() as u64);
+        progress.advance(task.len() as u64)?;
         task.for_each(|cell| append(cell, &mut scratch, &mut edges));
-        edges
+        Ok(edges)
     });
-    let parts: Vec<Vec<Edge>> = parts.collect();
+    let parts: Vec<Vec<Edge>> = parts.collect::<Result<_>>()?;
     let mut edges = memory::zeroed(parts.iter().map(Vec::len).sum())?;
     let targets = memory::cut(&mut edges, parts.iter().map(Vec::len));
     targets.into_par_iter().zip(&parts).for_each(|(target, part)| target.copy_from_slice(part));

@@ -1,21 +1,18 @@
 //! The engine: a device, its threads, and the account of what they did.
 
-mod backend;
-mod options;
 mod threads;
 
-pub use backend::{Backend, Built, Index, Source, Wanted};
-pub(crate) use options::within;
-pub use options::{Algorithm, Device, Options};
 pub use threads::start_shared_pool;
 
 use std::collections::BTreeMap;
 
 use rayon::ThreadPool;
 
-use crate::graph::{Components, Graph};
-use crate::meter::{Cost, Meter};
-use crate::{Result, Vectors, cpu, gpu, progress};
+use crate::backend::meter::{Cost, Meter};
+use crate::backend::{Algorithm, Backend, Built, Device, Index, Options, Source, Wanted};
+use crate::monitor::Monitor;
+use crate::search::Components;
+use crate::{Graph, Result, Vectors, cpu, gpu, progress};
 
 /// From this many rows on, comparing all pairs takes long enough to warn of.
 const MANY_FOR_PAIRS: usize = 200_000;
@@ -43,7 +40,10 @@ impl Engine {
     /// Runs `work` so that its parallel parts use this engine's threads.
     pub fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
         match &self.pool {
-            Some(pool) => pool.install(work),
+            Some(pool) => {
+                let monitor = Monitor::current();
+                pool.install(|| monitor.enter(work))
+            }
             None => work(),
         }
     }

@@ -8,10 +8,11 @@ use cellgraph_kernels::split::Span;
 
 use super::edges::{self, EdgeBuffer};
 use super::{DeviceRows, DeviceTrie, Gpu, cells, search};
-use crate::engine::{Algorithm, Backend, Built, Device, Index, Options, Source, Wanted};
-use crate::graph::{self, ABSENT, Components, Edge, Graph};
-use crate::meter::{Cost, Meter};
+use crate::backend::meter::{Cost, Meter};
+use crate::backend::{Algorithm, Backend, Built, Device, Index, Options, Source, Wanted};
+use crate::graph::{ABSENT, Edge, Graph};
 use crate::progress::warn;
+use crate::search::Components;
 use crate::{Alphabet, Error, Result, Vectors};
 
 const DEFAULT_PIVOTS: usize = 5;
@@ -32,9 +33,7 @@ impl Backend for GpuBackend {
         let gpu = &self.gpu;
         let no_rows = match source {
             Source::Vectors(vectors) => vectors.with_rows(Vec::new()),
-            Source::Samples(sampling) => {
-                Vectors::new(Vec::new(), sampling.length(), Alphabet::Bits)
-            }
+            Source::Batches(source) => Vectors::new(Vec::new(), source.length(), Alphabet::Bits),
         }?;
         let (part, on_device) =
             cells::find(gpu, source, DeviceRows::bits_of(&no_rows), wanted, meter)?;
@@ -68,7 +67,7 @@ impl Backend for GpuBackend {
     ) -> Result<Option<Vec<u32>>> {
         self.gpu.stage(meter, "search", || {
             let path = search::shortest_path(&self.gpu, graph, open, from, to);
-            or_on_the_cpu(path, || graph::shortest_path(graph, open, from, to))
+            or_on_the_cpu(path, || crate::search::shortest_path(graph, open, from, to))
         })
     }
 

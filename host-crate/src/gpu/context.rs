@@ -7,10 +7,10 @@ use cellgraph_kernels::device::Kernel;
 use cellgraph_kernels::primitives::grid::{MAX_ITEMS, MAX_THREADS};
 
 use super::device::Device;
-use crate::engine::Options;
+use crate::backend::Options;
+use crate::backend::meter::Meter;
 use crate::memory::describe;
-use crate::meter::Meter;
-use crate::{Error, Result};
+use crate::{Error, Result, monitor};
 
 const DEFAULT_BLOCK_SIZE: u32 = 256;
 /// Enough blocks to fill any GPU many times over. Past it, each thread takes several items.
@@ -65,6 +65,7 @@ impl Gpu {
         if grid == 0 {
             return Ok(());
         }
+        monitor::check()?;
         let mut parameters = vec![0; size_of::<K>()];
         kernel.write(&mut parameters);
         self.device.launch(K::NAME, grid, block, &parameters)

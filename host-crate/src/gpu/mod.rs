@@ -25,7 +25,7 @@ pub use rows::DeviceRows;
 pub use trie::DeviceTrie;
 
 use crate::Result;
-use crate::engine::{Backend, Options};
+use crate::backend::{Backend, Options};
 
 /// The GPU engine that the options ask for, or `None` where the CPU is to do the work.
 pub(crate) fn open(options: &Options, ptx: &'static str) -> Result<Option<Box<dyn Backend>>> {

@@ -1,21 +1,18 @@
 //! Sampling and classification on the device: the CPU's rows, bit for bit.
 
-use cellgraph_kernels::device::Global;
+use cellgraph_base::vectors::{Recipe, RowSource, Sampler};
+use cellgraph_kernels::device::{Global, Kernel};
 use cellgraph_kernels::rows::RowsMut;
-use cellgraph_kernels::sampling::classify::{
-    Classification, ClassifyPoints3, ClassifyPoints9, ClassifyRotations, ClassifyWide, STEP,
-};
-use cellgraph_kernels::sampling::random::Random;
+use cellgraph_kernels::sampling::classify::{Classification, STEP};
+use cellgraph_kernels::sampling::features::Launcher;
 use cellgraph_kernels::sampling::samples::{Samples, Space};
 use cellgraph_kernels::sampling::walk::{
-    CrossLines, DrawGeodesics, DrawLines, FEATURE_NUMBERS, Lines, PlaceSamples, RankCrossings,
+    CrossLines, FEATURE_NUMBERS, Lines, PlaceSamples, RankCrossings,
 };
 
 use super::rows::to_chunks;
 use super::{Buffer, Gpu};
 use crate::Result;
-use crate::sampling::{Sampler, Sampling};
-use crate::scene::Table;
 
 /// The most device memory that one round of lines takes.
 const ROUND_BYTES: usize = 256 << 20;
@@ -24,10 +21,10 @@ const MAX_TURNS: u32 = 8;
 /// Threads that keep any GPU busy. Only work beyond this is done in turns.
 const BUSY_THREADS: u32 = 1 << 17;
 
-/// Writes a sampling's rows into device memory, batch after batch.
+/// Writes a source's rows into device memory, batch after batch.
 pub struct DeviceSampler<'a> {
     gpu: &'a Gpu,
-    sampling: &'a Sampling<'a>,
+    source: &'a dyn RowSource,
     /// `None` for the user's own states: those need exact arithmetic, which only the host has.
     generator: Option<Generator<'a>>,
     /// The samples written so far.
@@ -35,14 +32,9 @@ pub struct DeviceSampler<'a> {
 }
 
 impl<'a> DeviceSampler<'a> {
-    pub fn new(gpu: &'a Gpu, sampling: &'a Sampling) -> Result<Self> {
-        let generator = |(table, sampler, random)| Generator::new(gpu, table, sampler, random);
-        Ok(Self {
-            gpu,
-            sampling,
-            generator: sampling.recipe().map(generator).transpose()?,
-            done: 0,
-        })
+    pub fn new(gpu: &'a Gpu, source: &'a dyn RowSource) -> Result<Self> {
+        let generator = source.recipe().map(|recipe| Generator::new(gpu, recipe)).transpose()?;
+        Ok(Self { gpu, source, generator, done: 0 })
     }
 
     /// Writes the rows of the next samples.
@@ -50,8 +42,8 @@ impl<'a> DeviceSampler<'a> {
         let first = self.done;
         self.done += rows.count as usize;
         let Some(generator) = &mut self.generator else {
-            let packed = self.sampling.rows(first..self.done)?;
-            let stride = self.sampling.length().div_ceil(8);
+            let packed = self.source.rows(first..self.done)?;
+            let stride = self.source.length().div_ceil(8);
             let chunks: Vec<u128> = packed.chunks(stride).flat_map(to_chunks).collect();
             return self.gpu.device().write(rows.chunks.address(), bytemuck::cast_slice(&chunks));
         };
@@ -62,38 +54,28 @@ impl<'a> DeviceSampler<'a> {
     }
 }
 
-/// Which kernel classifies, and so how its table is laid out.
-#[derive(Clone, Copy)]
-enum Layout {
-    Rotations,
-    Points3,
-    Points9,
-    Wide,
+/// A launch with so many threads.
+struct Threads<'a>(&'a Gpu, u32);
+
+impl Launcher for Threads<'_> {
+    type Outcome = Result<()>;
+
+    fn launch<K: Kernel>(self, kernel: K) -> Result<()> {
+        self.0.launch(self.1, kernel)
+    }
 }
 
-impl Layout {
-    fn of(table: &Table) -> Self {
-        match table.width() - 1 {
-            _ if table.frame().rotation => Self::Rotations,
-            features if features <= ClassifyPoints3::FEATURES => Self::Points3,
-            features if features <= ClassifyPoints9::FEATURES => Self::Points9,
-            _ => Self::Wide,
-        }
-    }
-
-    fn arrange(self, table: &Table) -> Vec<f64> {
-        let (width, together) = match self {
-            Self::Rotations => (1 + ClassifyRotations::FEATURES, 1),
-            Self::Points3 => (1 + ClassifyPoints3::FEATURES, 1),
-            Self::Points9 => (1 + ClassifyPoints9::FEATURES, 1),
-            Self::Wide => (table.width(), STEP as usize),
-        };
-        interleave(table, table.rows().len().next_multiple_of(STEP as usize), width, together)
+/// The table as the kernel that classifies by it wants it.
+fn arrange(table: &Recipe) -> Vec<f64> {
+    let count = table.rows().len().next_multiple_of(STEP as usize);
+    match table.features.narrow_width(table.width - 1) {
+        Some(features) => interleave(table, count, 1 + features, 1),
+        None => interleave(table, count, table.width, STEP as usize),
     }
 }
 
 /// The table, padded to `count` rows of `width`, with each run of `together` rows transposed.
-fn interleave(table: &Table, count: usize, width: usize, together: usize) -> Vec<f64> {
+fn interleave(table: &Recipe, count: usize, width: usize, together: usize) -> Vec<f64> {
     const NEVER: &[f64] = &[-1.0];
     let mut arranged = vec![0.0; count * width];
     for (index, row) in table.rows().chain(std::iter::repeat(NEVER)).take(count).enumerate() {
@@ -112,8 +94,7 @@ struct Bookmark {
 
 struct Generator<'a> {
     gpu: &'a Gpu,
-    table: &'a Table,
-    random: Random,
+    table: Recipe<'a>,
     bounds: Buffer<f64>,
     products: Buffer<u32>,
     arranged: Buffer<f64>,
@@ -124,18 +105,17 @@ struct Generator<'a> {
 }
 
 impl<'a> Generator<'a> {
-    fn new(gpu: &'a Gpu, table: &'a Table, sampler: Sampler, random: Random) -> Result<Self> {
+    fn new(gpu: &'a Gpu, table: Recipe<'a>) -> Result<Self> {
         let pack = |&[a, b]: &[u16; 2]| u32::from(a) | u32::from(b) << 16;
         let count = table.rows().len();
-        let by_feature = || gpu.upload(&interleave(table, count, table.width(), count));
+        let by_feature = || gpu.upload(&interleave(&table, count, table.width, count));
         Ok(Self {
             gpu,
             table,
-            random,
-            bounds: gpu.upload(table.frame().bounds.as_flattened())?,
-            products: gpu.upload(&table.products().iter().map(pack).collect::<Vec<_>>())?,
-            arranged: gpu.upload(&Layout::of(table).arrange(table))?,
-            by_feature: (sampler == Sampler::Lines).then(by_feature).transpose()?,
+            bounds: gpu.upload(table.bounds.as_flattened())?,
+            products: gpu.upload(&table.products.iter().map(pack).collect::<Vec<_>>())?,
+            arranged: gpu.upload(&arrange(&table))?,
+            by_feature: (table.sampler == Sampler::Lines).then(by_feature).transpose()?,
             bookmark: Bookmark::default(),
         })
     }
@@ -146,16 +126,15 @@ impl<'a> Generator<'a> {
 
     fn space(&self) -> Space {
         Space {
-            rotation: self.table.frame().rotation,
-            dimension: self.table.frame().bounds.len() as u32,
-            features: self.table.width() as u32 - 1,
+            dimension: self.table.bounds.len() as u32,
+            features: self.table.width as u32 - 1,
             bounds: self.bounds.view(),
             products: self.products.view(),
         }
     }
 
     fn uniform(&self, first: usize) -> Samples {
-        let (space, random, first) = (self.space(), self.random, first as u64);
+        let (space, random, first) = (self.space(), self.table.random, first as u64);
         Samples { space, random, first, places: Global::NULL, coordinates: Global::NULL }
     }
 
@@ -163,12 +142,9 @@ impl<'a> Generator<'a> {
         let constraints = self.constraints().next_multiple_of(STEP);
         let job = Classification { samples, table: self.arranged.view(), constraints, rows };
         let threads = rows.count.div_ceil((rows.count / BUSY_THREADS).clamp(1, MAX_TURNS));
-        match Layout::of(self.table) {
-            Layout::Rotations => self.gpu.launch(threads, ClassifyRotations { job }),
-            Layout::Points3 => self.gpu.launch(threads, ClassifyPoints3 { job }),
-            Layout::Points9 => self.gpu.launch(threads, ClassifyPoints9 { job }),
-            Layout::Wide => self.gpu.launch(rows.count, ClassifyWide { job }),
-        }
+        let Recipe { features, width, .. } = self.table;
+        let threads = features.narrow_width(width - 1).map_or(rows.count, |_| threads);
+        features.classify(job, Threads(self.gpu, threads))
     }
 
     /// How many samples a line yields is known only once it is crossed, so this goes in rounds.
@@ -201,13 +177,8 @@ impl<'a> Generator<'a> {
 
     /// Draws and crosses a round's lines. Returns where the samples of each begin, and their total.
     fn cross(&self, round: &Round, table: Global<f64>) -> Result<Vec<u32>> {
-        let (lines, constraints, rounding) =
-            (round.lines, self.constraints(), self.table.rounding());
-        if lines.space.rotation {
-            self.gpu.launch(lines.count, DrawGeodesics { lines })?;
-        } else {
-            self.gpu.launch(lines.count, DrawLines { lines })?;
-        }
+        let (lines, constraints, rounding) = (round.lines, self.constraints(), self.table.rounding);
+        self.table.features.draw_lines(lines, Threads(self.gpu, lines.count))?;
         self.gpu.launch(
             lines.count * constraints,
             CrossLines { lines, table, constraints, rounding },
@@ -230,7 +201,8 @@ impl<'a> Generator<'a> {
 
     /// The most samples on a line: one, and one for each root.
     fn slots(&self) -> usize {
-        let is_linear = !self.table.frame().rotation && self.table.products().is_empty();
+        let is_linear =
+            self.table.features.coordinates(self.table.bounds.len()) + 1 == self.table.width;
         1 + self.table.rows().len() * if is_linear { 1 } else { 2 }
     }
 
@@ -260,7 +232,7 @@ impl Round {
     /// keeps each array aligned for wide loads.
     fn numbers(generator: &Generator) -> [usize; 3] {
         let table = generator.table;
-        [2, 2 * table.frame().bounds.len(), FEATURE_NUMBERS as usize * table.width()]
+        [2, 2 * table.bounds.len(), FEATURE_NUMBERS as usize * table.width]
     }
 
     fn allocate(generator: &Generator, first: usize, count: usize) -> Result<Self> {
@@ -272,7 +244,7 @@ impl Round {
         let used = generator.gpu.allocate(count + 1)?;
         let lines = Lines {
             space: generator.space(),
-            random: generator.random,
+            random: generator.table.random,
             first: first as u64,
             count: count as u32,
             spans: part(0),

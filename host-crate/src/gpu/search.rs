@@ -9,7 +9,8 @@ use cellgraph_kernels::search::breadth_first::{
 use cellgraph_kernels::search::components::{JoinEdges, LabelByRoot};
 
 use super::{Buffer, Gpu, checked_count};
-use crate::graph::{Components, Edge, Graph};
+use crate::graph::{Edge, Graph};
+use crate::search::Components;
 use crate::{Result, memory};
 
 /// Smaller batches of edges are not worth their launches.
@@ -29,7 +30,7 @@ pub fn components(gpu: &Gpu, graph: &Graph) -> Result<Components> {
     Ok(Components { labels: labels.download()? })
 }
 
-/// See [`crate::engine::Backend::shortest_path`]. Needs 16 bytes for each cell on the device, and
+/// See [`crate::backend::Backend::shortest_path`]. Needs 16 bytes for each cell on the device, and
 /// 8 for each edge between open cells.
 pub fn shortest_path(
     gpu: &Gpu,

@@ -5,6 +5,7 @@
 //! scene's local coordinates.
 
 pub mod classify;
+pub mod features;
 pub mod line;
 pub mod random;
 pub mod rotation;

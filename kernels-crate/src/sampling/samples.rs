@@ -8,7 +8,6 @@ use crate::device::{Global, argument};
 argument! {
     /// The space of a scene, and the features that its constraints use.
     pub struct Space {
-        pub rotation: bool,
         /// Numbers in a state.
         pub dimension: u32,
         /// Features, not counting the leading 1.

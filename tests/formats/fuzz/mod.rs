@@ -10,16 +10,15 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::LazyLock;
 
-use cellgraph_host::engine::{Device, Options, Wanted};
-use cellgraph_host::formats::vectors::{self, BitOrder, Input, ReadOptions};
-use cellgraph_host::formats::{ine, mesh, saved, scene, states};
-use cellgraph_host::pipeline::{Coverage, scene_graph};
-use cellgraph_host::sampling::Sampler;
-use cellgraph_host::scene::Scene;
-use cellgraph_host::{Alphabet, Engine, Error, Result, Vectors, motion};
+use cellgraph::{BuildOptions, Coverage, Device, Engine, EngineOptions, Sampler, Scene};
+use cellgraph_base::Alphabet;
+use cellgraph_base::Error;
+use cellgraph_base::Result;
+use cellgraph_base::Vectors;
+use cellgraph_formats::vectors::{self, BitOrder, Input, ReadOptions};
+use cellgraph_formats::{mesh, saved, states};
 use fastrand::Rng;
 
-use crate::common::engine;
 use crate::samples::{BITS, TETRAHEDRON_OBJ, binary_stl, gzip, npy, npy_with, text_stl, utf16};
 use mutate::mutate;
 
@@ -160,19 +159,21 @@ fn states() {
 
 /// Numbers that a parser lets through must not break what comes after it.
 fn read_scene(path: &Path) -> Result<()> {
-    let scene = scene::read(path)?;
-    build(&scene, &Coverage::Random { sampler: Sampler::Lines, count: 20, seed: 0 })?;
-    let ends = [0.5, 3.0].map(|size| scene.space.state(&vec![size; scene.space.state_length()]));
-    motion::check(&scene, &ends.into_iter().flatten().collect::<Vec<_>>()).ok();
+    let scene = Scene::read(path)?;
+    build(&scene, Coverage::Random(Sampler::Lines, Some(20)))?;
+    for length in 1..=4 {
+        scene.check(&[0.5, 3.0].map(|size| vec![size; length])).ok();
+    }
     Ok(())
 }
 
-fn build(scene: &Scene, coverage: &Coverage) -> Result<()> {
+fn build(scene: &Scene, coverage: Coverage) -> Result<()> {
     static ENGINE: LazyLock<Engine> = LazyLock::new(|| {
-        engine(Options { device: Device::Cpu, threads: Some(1), ..Options::default() })
+        Engine::with_options(&EngineOptions::new().device(Device::Cpu).threads(1)).unwrap()
     });
-    let wanted = Wanted { edges: true, labels: false, first_rows: true };
-    ENGINE.install(|| scene_graph(&ENGINE, scene, coverage, wanted).map(drop))
+    ENGINE
+        .build(cellgraph::Input::Scene(scene.clone()), &BuildOptions::new().coverage(coverage))
+        .map(drop)
 }
 
 #[test]
@@ -213,5 +214,5 @@ fn arrangements() {
         "* planes\nH-representation\nlinearity 1 2\nbegin\n 3 3 rational\n 1 -1/2 0\n 0 1 1\n 2 0 -1\nend\nincidence\n",
         "name\nbegin\n2 4 real\n1.5 0 1e-2 1\n0 1 0 -1\nend\n",
     ];
-    fuzz("planes.ine", &samples, |path| build(&ine::read(path)?, &Coverage::Exact));
+    fuzz("planes.ine", &samples, |path| build(&Scene::read(path)?, Coverage::Exact));
 }

@@ -15,7 +15,7 @@ use rayon::prelude::*;
 use super::buckets::CHUNK;
 use super::finely;
 use super::rows::Rows;
-use crate::engine::{Built, Wanted};
+use crate::backend::{Built, Wanted};
 use crate::graph::ABSENT;
 use crate::{Graph, Result, Vectors, memory};
 use aliases::Aliases;

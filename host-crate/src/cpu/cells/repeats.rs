@@ -48,13 +48,13 @@ pub fn without_repeats(rows: &Rows<'_>, aliases: &Aliases) -> Result<Vec<u32>> {
             #[inline(always)]
             |whole| table.insert_blocks(whole, task * BLOCKS_PER_TASK, masks),
         );
-        progress.advance((masks.len() * BLOCK) as u64);
+        progress.advance((masks.len() * BLOCK) as u64)
     };
-    let tasks = kept.chunks_mut(BLOCKS_PER_TASK).enumerate();
+    let mut tasks = kept.chunks_mut(BLOCKS_PER_TASK).enumerate();
     match tasks.len() {
-        0 | 1 => tasks.for_each(insert),
+        0 | 1 => tasks.try_for_each(insert)?,
         // The bridge hands tasks out in order, so that earlier rows mostly reach the table first.
-        _ => tasks.par_bridge().for_each(insert),
+        _ => tasks.par_bridge().try_for_each(insert)?,
     }
     drop(table);
     set_bits(&kept)

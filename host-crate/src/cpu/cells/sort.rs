@@ -46,7 +46,7 @@ pub fn sort(rows: &Rows<'_>, order: &mut [u32], aliases: &Aliases) -> Result<boo
         } else {
             let mut scratch = Scratch::default();
             sorter.load(order, word, &mut scratch.items);
-            sorter.finish(order, word, &mut scratch);
+            sorter.finish(order, word, &mut scratch)?;
         }
     }
     Ok(sorter.dropped_any.into_inner())
@@ -103,15 +103,15 @@ impl Sorter<'_> {
                 {
                     copy_numbers(piece, rows);
                 }
-                return Some((part, word + 1));
+                return Some(Ok((part, word + 1)));
             }
-            if !part.is_empty() {
-                buckets.gather(bucket, &mut scratch.items);
-                self.finish(part, word, scratch);
+            if part.is_empty() {
+                return None;
             }
-            None
+            buckets.gather(bucket, &mut scratch.items);
+            self.finish(part, word, scratch).err().map(Err)
         });
-        Ok(ties.flatten_iter().collect())
+        ties.flatten_iter().collect()
     }
 
     /// Skips a prefix that all the rows share, in one pass however long it is.
@@ -138,7 +138,7 @@ impl Sorter<'_> {
 
     /// Sorts `scratch.items`, which hold the keys of `word`, to the end and writes them to `order`.
     /// All ties advance together, so that their cache misses overlap.
-    fn finish(&self, order: &mut [u32], word: usize, scratch: &mut Scratch) {
+    fn finish(&self, order: &mut [u32], word: usize, scratch: &mut Scratch) -> Result<()> {
         let Scratch { items, spare, starts, ties, next_ties } = scratch;
         ties.push((0..items.len(), word));
         while !ties.is_empty() {
@@ -165,7 +165,7 @@ impl Sorter<'_> {
             }
         }
         copy_numbers(items, order);
-        self.progress.advance(order.len() as u64);
+        self.progress.advance(order.len() as u64)
     }
 
     /// Loads the keys of the first word, from `from` on, in which the rows are not all equal.

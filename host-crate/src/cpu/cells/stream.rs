@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::aliases::Aliases;
 use super::{COPY_BYTES, copy_rows, distinct, repeats};
+use crate::backend::{Built, Wanted};
 use crate::cpu::rows::Rows;
-use crate::engine::{Built, Wanted};
 use crate::{Alphabet, Result, Vectors, memory};
 
 /// At least this many new rows, or this many bytes of them, are gathered before repeats are dropped.

@@ -93,7 +93,7 @@ impl Search<'_> {
         let advance =
             |cells: usize| self.progress.advance(if late.depth == 1 { cells as u64 } else { 0 });
         found.in_parallel(self.whole_runs(group, early).into_par_iter(), |part, (), found| {
-            advance(part.len());
+            advance(part.len())?;
             self.runs(part, early.span, late, found)
         })?;
         let (count, arena) = (bucket_count(group.len()), Arena::new(group.len()));
@@ -103,7 +103,7 @@ impl Search<'_> {
         })?;
         found.in_parallel((0..count).into_par_iter(), |bucket, (keyed, classes), found| {
             buckets.gather(bucket, keyed);
-            advance(keyed.len());
+            advance(keyed.len())?;
             self.classes(keyed, classes, early, found)
         })
     }

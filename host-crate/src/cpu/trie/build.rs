@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::{Fork, Level, Node, Trie, digit};
-use crate::{Result, Vectors, memory};
+use crate::{Result, Vectors, memory, monitor};
 
 const NODES_PER_TASK: usize = 1024;
 
@@ -15,6 +15,7 @@ impl Trie {
         let mut trie = Self { cells: cells.clone(), radix_bits, levels: Vec::new() };
         let mut ranges = Vec::from_iter((!cells.is_empty()).then_some(0..cells.len() as u32));
         while !ranges.is_empty() {
+            monitor::check()?;
             memory::ensure_room(ranges.len() * (size_of::<Node>() + size_of::<Fork>()))?;
             let parts: Vec<_> =
                 ranges.par_chunks(NODES_PER_TASK).map(|part| trie.nodes(part)).collect();

@@ -9,9 +9,9 @@ mod neighbours;
 use rayon::prelude::*;
 
 use super::rows::prefetch;
-use crate::engine::Index;
+use crate::backend::Index;
+use crate::backend::meter::Meter;
 use crate::graph::ABSENT;
-use crate::meter::Meter;
 use crate::{Result, Vectors, memory};
 
 /// Queries that descend together, so that their cache misses overlap.

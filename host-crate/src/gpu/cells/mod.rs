@@ -11,8 +11,8 @@ use part::Part;
 use supply::Supply;
 
 use super::{Buffer, DeviceRows, Gpu};
-use crate::engine::{Source, Wanted};
-use crate::meter::Meter;
+use crate::backend::meter::Meter;
+use crate::backend::{Source, Wanted};
 use crate::progress::Progress;
 use crate::{Error, Result, memory};
 
@@ -94,7 +94,7 @@ impl CellFinder<'_> {
             self.supply.fill(gpu, self.meter, &rows, first)?;
             distinct = gpu.stage(self.meter, "cells", || self.sift(&rows, first, &mut part))?;
             self.done += batch;
-            self.progress.advance(batch as u64);
+            self.progress.advance(batch as u64)?;
         }
         gpu.stage(self.meter, "cells", || {
             let is_numbered = self.wanted.labels || self.wanted.first_rows;

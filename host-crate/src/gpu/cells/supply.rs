@@ -1,10 +1,10 @@
 //! Brings the rows of a build to the device, a batch at a time.
 
 use crate::Result;
-use crate::engine::Source;
+use crate::backend::Source;
+use crate::backend::meter::Meter;
 use crate::gpu::sampling::DeviceSampler;
 use crate::gpu::{DeviceRows, Gpu};
-use crate::meter::Meter;
 
 pub(super) enum Supply<'a> {
     /// The packed rows that are yet to be sent.
@@ -16,9 +16,9 @@ impl<'a> Supply<'a> {
     pub fn new(gpu: &'a Gpu, source: Source<'a>, meter: &Meter) -> Result<Self> {
         Ok(match source {
             Source::Vectors(vectors) => Self::Host(vectors.bytes()),
-            Source::Samples(sampling) => {
+            Source::Batches(source) => {
                 Self::Sampler(Box::new(
-                    gpu.stage(meter, "sample", || DeviceSampler::new(gpu, sampling))?,
+                    gpu.stage(meter, "sample", || DeviceSampler::new(gpu, source))?,
                 ))
             }
         })

@@ -6,8 +6,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use cellgraph_emulator::{Emulator, Module, Options};
 
 use super::Device;
-use crate::meter::Cost;
-use crate::{Error, Result, engine, memory};
+use crate::backend::meter::Cost;
+use crate::{Error, Result, backend, memory};
 
 const SEED_VARIABLE: &str = "CELLGRAPH_EMULATOR_SEED";
 /// The host's bytes for one emulated byte: itself, and the histories that the checks need.
@@ -74,8 +74,8 @@ fn explain(error: cellgraph_emulator::Error) -> Error {
 }
 
 impl Device for Emulated {
-    fn kind(&self) -> engine::Device {
-        engine::Device::Emulator
+    fn kind(&self) -> backend::Device {
+        backend::Device::Emulator
     }
 
     fn allocate(&self, bytes: usize) -> Result<u64> {

@@ -13,14 +13,14 @@ pub use survey::{Availability, survey};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::meter::Cost;
-use crate::{Error, Result, engine, memory};
+use crate::backend::meter::Cost;
+use crate::{Error, Result, backend, memory};
 use emulated::Emulated;
 
 /// Device memory and kernel launches. Calls take effect in the order in which they are made.
 pub trait Device: Send + Sync {
-    /// [`engine::Device::Cuda`] or [`engine::Device::Emulator`].
-    fn kind(&self) -> engine::Device;
+    /// [`backend::Device::Cuda`] or [`backend::Device::Emulator`].
+    fn kind(&self) -> backend::Device;
 
     /// The address of unwritten memory, aligned to 256 bytes. `bytes` may be 0.
     fn allocate(&self, bytes: usize) -> Result<u64>;
@@ -60,12 +60,12 @@ pub trait Device: Send + Sync {
 }
 
 /// The device that was asked for, with `ptx` loaded, or `None` where the CPU is to do the work.
-pub fn open(choice: engine::Device, ptx: &str) -> Result<Option<Arc<dyn Device>>> {
+pub fn open(choice: backend::Device, ptx: &str) -> Result<Option<Arc<dyn Device>>> {
     Ok(match choice {
-        engine::Device::Cpu => None,
-        engine::Device::Auto => cuda::open_if_present(ptx),
-        engine::Device::Cuda => Some(cuda::open(ptx)?),
-        engine::Device::Emulator => Some(Arc::new(Emulated::within_host_memory(ptx)?)),
+        backend::Device::Cpu => None,
+        backend::Device::Auto => cuda::open_if_present(ptx),
+        backend::Device::Cuda => Some(cuda::open(ptx)?),
+        backend::Device::Emulator => Some(Arc::new(Emulated::within_host_memory(ptx)?)),
     })
 }
 
@@ -83,13 +83,13 @@ fn out_of_memory(device: &str, requested: usize, free: Option<usize>) -> Error {
 ///
 /// # Panics
 /// If the variable has another value, so that a typing mistake cannot pass for a test of the GPU.
-pub fn under_test() -> engine::Device {
+pub fn under_test() -> backend::Device {
     match std::env::var_os("CELLGRAPH_TEST_DEVICE") {
-        Some(name) if name == "cuda" => engine::Device::Cuda,
+        Some(name) if name == "cuda" => backend::Device::Cuda,
         Some(name) if name != "emulator" => {
             panic!("CELLGRAPH_TEST_DEVICE must be `cuda` or `emulator`, not {name:?}")
         }
-        _ => engine::Device::Emulator,
+        _ => backend::Device::Emulator,
     }
 }
 
@@ -99,7 +99,7 @@ pub fn under_test() -> engine::Device {
 /// If the device cannot be opened.
 pub fn for_tests(ptx: &str) -> Arc<dyn Device> {
     let device = match under_test() {
-        engine::Device::Cuda => cuda::open(ptx),
+        backend::Device::Cuda => cuda::open(ptx),
         _ => Emulated::new(ptx, usize::MAX).map(|device| Arc::new(device) as _),
     };
     device.unwrap_or_else(|error| panic!("{error}"))

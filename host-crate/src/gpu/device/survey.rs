@@ -3,19 +3,22 @@
 use serde::Serialize;
 
 use super::{Emulated, cuda};
-use crate::{cpu, engine};
+use crate::backend;
 
+/// A device, and whether this build can run on it.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Availability {
     /// The value of `--device`.
     pub device: String,
+    /// Whether it has accepted the kernels.
     pub usable: bool,
     /// What the device is, or why it cannot be used.
     pub detail: String,
 }
 
 impl Availability {
-    pub(super) fn new(device: engine::Device, state: Result<String, String>) -> Self {
+    pub(super) fn new(device: backend::Device, state: Result<String, String>) -> Self {
         let usable = state.is_ok();
         Self { device: device.to_string(), usable, detail: state.unwrap_or_else(|cause| cause) }
     }
@@ -25,13 +28,16 @@ impl Availability {
 pub fn survey(ptx: &str) -> Vec<Availability> {
     let threads = rayon::current_num_threads();
     let plural = if threads == 1 { "" } else { "s" };
-    let cpu = format!("{threads} thread{plural}, {} code", cpu::Simd::best().level().name());
+    let cpu = format!(
+        "{threads} thread{plural}, {} code",
+        cellgraph_base::simd::Simd::best().level().name()
+    );
     let kernels = Emulated::within_host_memory(ptx).and_then(|emulated| emulated.check_kernels());
     let emulator = kernels
         .map(|kernels| format!("runs the {kernels} GPU kernels on the CPU: slow, checked, counted"))
         .map_err(|error| error.to_string());
-    let mut devices = vec![Availability::new(engine::Device::Cpu, Ok(cpu))];
+    let mut devices = vec![Availability::new(backend::Device::Cpu, Ok(cpu))];
     devices.extend(cuda::survey(ptx));
-    devices.push(Availability::new(engine::Device::Emulator, emulator));
+    devices.push(Availability::new(backend::Device::Emulator, emulator));
     devices
 }

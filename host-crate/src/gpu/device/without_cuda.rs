@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Availability, Device};
-use crate::{Error, Result, engine, progress};
+use crate::{Error, Result, backend, progress};
 
 pub fn open(_ptx: &str) -> Result<Arc<dyn Device>> {
     Err(Error::Device(explanation(has_driver())))
@@ -17,7 +17,7 @@ pub fn open_if_present(_ptx: &str) -> Option<Arc<dyn Device>> {
 }
 
 pub fn survey(_ptx: &str) -> Vec<Availability> {
-    vec![Availability::new(engine::Device::Cuda, Err(explanation(has_driver())))]
+    vec![Availability::new(backend::Device::Cuda, Err(explanation(has_driver())))]
 }
 
 fn explanation(has_driver: bool) -> String {

@@ -53,7 +53,7 @@ impl EdgeBuffer {
         for first in (0..cells).step_by(slab as usize) {
             let count = slab.min(cells - first);
             self.collect(|edges| search(first, count, edges))?;
-            progress.advance(count.into());
+            progress.advance(count.into())?;
         }
         Ok(())
     }

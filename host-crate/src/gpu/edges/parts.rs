@@ -113,7 +113,7 @@ impl Search<'_> {
             Ok(edges) => {
                 memory::ensure_room(size_of_val(&self.edges[..]) + size_of_val(&edges[..]))?;
                 self.edges.extend(edges.iter().map(|edge| edge.map(|end| cells[end as usize])));
-                self.progress.advance(1);
+                self.progress.advance(1)?;
                 Ok(true)
             }
             Err(Error::Memory(_)) => {

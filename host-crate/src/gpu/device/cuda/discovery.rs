@@ -8,7 +8,7 @@ use cust::error::CudaResult;
 use super::Gpu;
 use super::status::{self, Status};
 use crate::gpu::device::{Availability, Device};
-use crate::{Error, Result, engine, memory, progress};
+use crate::{Error, Result, backend, memory, progress};
 
 /// The compute capability that the kernels are compiled for.
 const LEAST_CAPABILITY: (i32, i32) = (7, 5);
@@ -84,5 +84,5 @@ pub fn survey(ptx: &str) -> Vec<Availability> {
         Err(status) => vec![Err(not_found(status))],
     };
     let states = states.into_iter().map(|state| state.map_err(|error| error.to_string()));
-    states.map(|state| Availability::new(engine::Device::Cuda, state)).collect()
+    states.map(|state| Availability::new(backend::Device::Cuda, state)).collect()
 }

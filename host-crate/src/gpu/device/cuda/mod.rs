@@ -16,7 +16,7 @@ use cust::module::Module;
 use cust::stream::{Stream, StreamFlags};
 
 use super::Device;
-use crate::{Error, Result, engine};
+use crate::{Error, Result, backend};
 use status::{Status, raw};
 
 /// The most that a kernel's parameters can take.
@@ -73,8 +73,8 @@ impl Drop for Gpu {
 }
 
 impl Device for Gpu {
-    fn kind(&self) -> engine::Device {
-        engine::Device::Cuda
+    fn kind(&self) -> backend::Device {
+        backend::Device::Cuda
     }
 
     fn allocate(&self, bytes: usize) -> Result<u64> {

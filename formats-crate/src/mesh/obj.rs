@@ -1,0 +1,100 @@
+//! Wavefront OBJ: its vertices and faces.
+
+use super::{Parsed, Point, Triangle, add_face, point, quoted, records};
+
+/// Statements that add nothing to the surface.
+const IGNORED: [&str; 21] = [
+    "vt",
+    "vn",
+    "vp",
+    "vc",
+    "g",
+    "o",
+    "s",
+    "mg",
+    "l",
+    "p",
+    "mtllib",
+    "usemtl",
+    "maplib",
+    "usemap",
+    "bevel",
+    "c_interp",
+    "d_interp",
+    "lod",
+    "shadow_obj",
+    "trace_obj",
+    "end",
+];
+const CURVED: [&str; 6] = ["cstype", "deg", "curv", "curv2", "surf", "parm"];
+
+pub(super) fn parse(text: &str) -> Parsed<Vec<Triangle>> {
+    // Two passes, because a face may come before its vertices.
+    let mut vertices = Vec::new();
+    for_each_statement(text, |keyword, words| {
+        match keyword {
+            "v" => vertices.push(point(&mut words.iter().copied())?),
+            "f" | "fo" => {}
+            _ if IGNORED.contains(&keyword) => {}
+            _ if CURVED.contains(&keyword) => {
+                return Err(
+                    "curves and curved surfaces cannot be read; export the model as a polygon mesh"
+                        .into(),
+                );
+            }
+            _ => return Err(format!("{} is not part of an OBJ or STL file", quoted(keyword))),
+        }
+        Ok(())
+    })?;
+
+    let mut triangles = Vec::new();
+    let mut vertices_so_far = 0;
+    for_each_statement(text, |keyword, words| {
+        vertices_so_far += usize::from(keyword == "v");
+        if matches!(keyword, "f" | "fo") {
+            let corners = words.iter().map(|word| corner(word, &vertices, vertices_so_far));
+            add_face(&corners.collect::<Result<Vec<_>, _>>()?, &mut triangles)?;
+        }
+        Ok(())
+    })?;
+    Ok(triangles)
+}
+
+fn for_each_statement(
+    text: &str,
+    mut read: impl FnMut(&str, &[&str]) -> Result<(), String>,
+) -> Parsed<()> {
+    let mut words = Vec::new();
+    let mut lines = crate::text::lines(text).peekable();
+    while let Some((line, number)) = lines.next() {
+        if records::is_filler(line) {
+            continue;
+        }
+        let line = records::trim(line.split('#').next().unwrap_or_default());
+        words.extend(line.trim_end_matches('\\').split_whitespace());
+        // After `mtllib` and the like, a backslash ends the name of a Windows folder.
+        let has_numbers = words.first().is_some_and(|word| word.starts_with(['v', 'f', 'l', 'p']));
+        if line.ends_with('\\') && has_numbers && lines.peek().is_some() {
+            continue;
+        }
+        if let Some((keyword, rest)) = words.split_first() {
+            read(&keyword.to_ascii_lowercase(), rest).map_err(|cause| (number, cause))?;
+        }
+        words.clear();
+    }
+    Ok(())
+}
+
+/// A corner is `vertex/texture/normal`. Vertices count from 1, or backwards from the latest.
+fn corner(word: &str, vertices: &[Point], vertices_so_far: usize) -> Result<Point, String> {
+    let number = word.split('/').next().unwrap_or_default();
+    let number: isize =
+        number.parse().map_err(|_| format!("{} is not the number of a vertex", quoted(word)))?;
+    let (index, count) = match number {
+        0 => return Err("a face uses vertex 0, but OBJ counts vertices from 1".into()),
+        1.. => (Some(number as usize - 1), vertices.len()),
+        _ => (vertices_so_far.checked_add_signed(number), vertices_so_far),
+    };
+    let vertex = index.and_then(|index| vertices.get(index).copied());
+    vertex.ok_or_else(|| format!("a face uses vertex {number}, but there are only {count}"))
+}

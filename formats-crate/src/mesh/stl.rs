@@ -1,0 +1,118 @@
+//! STL. Normals are ignored: exporters often get them wrong.
+
+use super::{Parsed, Triangle, add_face, check_count, point, quoted, records, text};
+
+const TITLE_BYTES: usize = 80;
+/// A normal, three corners and two spare bytes.
+const TRIANGLE_BYTES: usize = 50;
+
+/// The number of triangles that a binary file claims, and the bytes after it.
+fn body(bytes: &[u8]) -> Option<(usize, &[u8])> {
+    let (count, body) = bytes.get(TITLE_BYTES..)?.split_first_chunk()?;
+    Some((u32::from_le_bytes(*count) as usize, body))
+}
+
+/// The word "solid" decides nothing, because binary files may start with it too.
+pub(super) fn is_binary(bytes: &[u8]) -> bool {
+    body(bytes).is_some_and(|(count, body)| {
+        count * TRIANGLE_BYTES == body.len()
+            || (text::is_binary(bytes) || bytes[TITLE_BYTES + 3] == 0)
+                && text::decode_wide(&bytes[..TITLE_BYTES + 4])
+                    .is_none_or(|text| text.contains('\0'))
+    })
+}
+
+pub(super) fn parse_binary(bytes: &[u8]) -> Result<Vec<Triangle>, String> {
+    let (count, body) = body(bytes).unwrap_or_default();
+    let (records, _) = body.as_chunks::<TRIANGLE_BYTES>();
+    // Some exporters pad the file, and those that stream leave the count at zero.
+    let is_padded = || body[count * TRIANGLE_BYTES..].iter().all(|&byte| byte == 0);
+    let count = match records.len() {
+        present if present == count || count == 0 && body.len() % TRIANGLE_BYTES == 0 => present,
+        present if present > count && is_padded() => count,
+        present => {
+            return Err(format!(
+                "as a binary STL file this claims {count} triangles but holds {present}; \
+                 it is cut off, damaged or of another format"
+            ));
+        }
+    };
+    check_count(count)?;
+    let triangle = |(record, number): (&[u8; TRIANGLE_BYTES], usize)| {
+        let (numbers, _) = record.as_chunks();
+        let triangle: Triangle = [1, 2, 3].map(|corner| {
+            [0, 1, 2].map(|axis| f32::from_le_bytes(numbers[3 * corner + axis]).into())
+        });
+        match triangle.as_flattened().iter().find(|coordinate| !coordinate.is_finite()) {
+            Some(coordinate) => Err(format!("triangle {number} has the coordinate {coordinate}")),
+            None => Ok(triangle),
+        }
+    };
+    records[..count].iter().zip(1..).map(triangle).collect()
+}
+
+fn lines(text: &str) -> impl Iterator<Item = (&str, usize)> {
+    text::lines(text)
+        .filter(|(line, _)| !records::is_filler(line) && records::comment(line).is_none())
+}
+
+pub(super) fn is_text(text: &str) -> bool {
+    let start = lines(text).next().and_then(|(line, _)| line.trim_start().get(..5));
+    start.is_some_and(|start| {
+        start.eq_ignore_ascii_case("solid") || start.eq_ignore_ascii_case("facet")
+    })
+}
+
+pub(super) fn parse_text(text: &str) -> Parsed<Vec<Triangle>> {
+    let mut triangles = Vec::new();
+    let mut corners = Vec::new();
+    let (mut in_solid, mut in_facet) = (false, false);
+    for (line, number) in lines(text) {
+        let mut words = records::without_comment(line).split_whitespace().peekable();
+        while let Some(word) = words.next() {
+            let keyword = word.to_ascii_lowercase();
+            match (keyword.as_str(), in_facet) {
+                ("facet", false) => {
+                    in_facet = true;
+                    let is_normal = |word: &&str| {
+                        !["outer", "vertex"].iter().any(|it| word.eq_ignore_ascii_case(it))
+                    };
+                    while words.next_if(is_normal).is_some() {}
+                }
+                ("outer" | "loop" | "endloop", true) => {}
+                ("vertex", true) => {
+                    corners.push(point(&mut words).map_err(|cause| (number, cause))?)
+                }
+                ("endfacet", true) => {
+                    add_face(&corners, &mut triangles).map_err(|cause| (number, cause))?;
+                    corners.clear();
+                    in_facet = false;
+                }
+                (keyword, false)
+                    if ["solid", "end", "color"].iter().any(|it| keyword.starts_with(it)) =>
+                {
+                    in_solid = !keyword.starts_with("end");
+                    // A name follows, to the end of the line unless the whole file is on one.
+                    let has_facets = line.to_ascii_lowercase().contains("facet normal");
+                    while words
+                        .next_if(|word| !has_facets || !word.eq_ignore_ascii_case("facet"))
+                        .is_some()
+                    {}
+                }
+                _ => {
+                    return Err((
+                        number,
+                        format!("{} does not belong here in an STL file", quoted(word)),
+                    ));
+                }
+            }
+        }
+    }
+    if in_solid || in_facet {
+        return Err((
+            text.lines().count(),
+            "the file is cut off: it ends without `endsolid`".into(),
+        ));
+    }
+    Ok(triangles)
+}

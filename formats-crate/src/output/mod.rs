@@ -1,0 +1,266 @@
+//! Output files that appear whole or not at all.
+//!
+//! A command reserves its outputs before it works, writes them, and commits them together.
+
+mod staged;
+#[cfg_attr(target_os = "linux", path = "linux.rs")]
+#[cfg_attr(not(target_os = "linux"), path = "portable.rs")]
+mod system;
+
+use std::fs::{self, File, Metadata, OpenOptions};
+use std::io::{self, BufWriter, Write};
+use std::os::fd::{AsFd, BorrowedFd};
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::source::is_standard_stream;
+use super::{extension, listed};
+use crate::{Error, Result};
+use staged::Staged;
+pub use staged::clean_up_on_signals;
+
+const BUFFER_BYTES: usize = 1 << 18;
+/// As many as Linux follows.
+const MAX_LINKS: usize = 40;
+
+/// The outputs of one command. Dropping it without [`Outputs::commit`] leaves no trace of them.
+#[derive(Default)]
+pub struct Outputs {
+    inputs: Vec<(PathBuf, Identity)>,
+    reserved: Vec<Arc<Slot>>,
+}
+
+/// One reserved output, to be written once.
+pub struct Output(Arc<Slot>);
+
+struct Slot {
+    path: PathBuf,
+    extension: String,
+    identity: Identity,
+    destination: Destination,
+    written: AtomicBool,
+}
+
+enum Destination {
+    File(Staged),
+    /// A pipe or a device, which cannot be replaced and so is written directly.
+    Stream,
+    StandardOutput,
+}
+
+/// Equal for all the names of one file.
+#[derive(PartialEq)]
+enum Identity {
+    Existing { device: u64, inode: u64 },
+    New(PathBuf),
+}
+
+impl Identity {
+    fn of(metadata: &Metadata) -> Self {
+        Self::Existing { device: metadata.dev(), inode: metadata.ino() }
+    }
+}
+
+impl Outputs {
+    /// Names an input of the command, which no output may replace.
+    pub fn protect(&mut self, input: &Path) -> Result<()> {
+        let metadata = if is_standard_stream(input) {
+            metadata_of(io::stdin().as_fd())
+        } else {
+            fs::metadata(input)
+        };
+        // A missing input is for its reader to report, and a terminal may be read and written.
+        if let Some(metadata) = metadata.ok().filter(Metadata::is_file) {
+            self.inputs.push((input.to_owned(), Identity::of(&metadata)));
+        }
+        self.reserved.iter().try_for_each(|slot| self.spare_inputs(&slot.path, &slot.identity))
+    }
+
+    /// Checks that `path` can be written and has one of `extensions` (any, if there are none).
+    /// A pipe or device without an extension gets the first of them.
+    pub fn reserve(&mut self, path: &Path, extensions: &[&str]) -> Result<Output> {
+        let (identity, destination) = locate(path).map_err(|error| unusable(path, error))?;
+        self.spare_inputs(path, &identity)?;
+        if let Some(other) = self.reserved.iter().find(|slot| slot.identity == identity)
+            && path != Path::new("/dev/null")
+        {
+            let cause =
+                format!("another output already goes to this file, as {}", other.path.display());
+            return Err(refusal(path, cause));
+        }
+        let mut extension = extension(path);
+        if let Some(first) = extensions.first()
+            && !extensions.contains(&extension.as_str())
+        {
+            if matches!(destination, Destination::File(_)) || !extension.is_empty() {
+                let choices = listed(extensions.iter().map(|known| format!(".{known}")), "or");
+                return Err(refusal(
+                    path,
+                    format!("the extension chooses the format, and must be {choices}"),
+                ));
+            }
+            extension = first.to_string();
+        }
+        let written = AtomicBool::new(false);
+        let slot =
+            Arc::new(Slot { path: path.to_owned(), extension, identity, destination, written });
+        self.reserved.push(Arc::clone(&slot));
+        Ok(Output(slot))
+    }
+
+    /// Whether one of them is standard output, where a summary would then be in the way.
+    pub fn take_standard_output(&self) -> bool {
+        self.reserved.iter().any(|slot| matches!(slot.destination, Destination::StandardOutput))
+    }
+
+    /// Moves every output that was written into place. A signal cannot come between them.
+    pub fn commit(self) -> Result<()> {
+        let files = || {
+            self.reserved.iter().filter_map(|slot| match &slot.destination {
+                Destination::File(file) if slot.written.load(Ordering::Relaxed) => {
+                    Some((slot, file))
+                }
+                _ => None,
+            })
+        };
+        // Whatever needs room on the disk comes before the first old file is replaced.
+        for (slot, file) in files() {
+            file.finish().map_err(|error| failure(&slot.path, error))?;
+        }
+        let _no_signals = staged::hold_signals();
+        files()
+            .try_for_each(|(slot, file)| file.publish().map_err(|error| failure(&slot.path, error)))
+    }
+
+    fn spare_inputs(&self, output: &Path, identity: &Identity) -> Result<()> {
+        match self.inputs.iter().find(|(_, input)| input == identity) {
+            Some((input, _)) => Err(refusal(
+                output,
+                format!("this output would overwrite the input {}", input.display()),
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
+impl Output {
+    /// The format to write: the extension in lower case, without its dot.
+    pub fn extension(&self) -> &str {
+        &self.0.extension
+    }
+
+    /// Writes the whole content through a buffer.
+    pub fn write(
+        &self,
+        content: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
+    ) -> Result<()> {
+        let fill = || {
+            let sink: Box<dyn Write + Send> = match &self.0.destination {
+                Destination::File(file) => Box::new(file.writer()),
+                // Opened only now, because opening a FIFO waits for its reader.
+                Destination::Stream => {
+                    Box::new(OpenOptions::new().append(true).open(&self.0.path)?)
+                }
+                Destination::StandardOutput => Box::new(io::stdout()),
+            };
+            let mut buffered = BufWriter::with_capacity(BUFFER_BYTES, sink);
+            content(&mut buffered)?;
+            buffered.flush()
+        };
+        self.conclude(fill())
+    }
+
+    /// Writes the whole content at once.
+    pub fn write_bytes(&self, content: &[u8]) -> Result<()> {
+        self.write_parts(&[], content)
+    }
+
+    pub(super) fn write_parts(&self, header: &[u8], body: &[u8]) -> Result<()> {
+        match &self.0.destination {
+            Destination::File(file) => self.conclude(file.fill(header, body)),
+            _ => self.write(|sink| sink.write_all(header).and_then(|()| sink.write_all(body))),
+        }
+    }
+
+    fn conclude(&self, written: io::Result<()>) -> Result<()> {
+        self.0.written.store(written.is_ok(), Ordering::Relaxed);
+        written.map_err(|error| failure(&self.0.path, error))
+    }
+}
+
+fn locate(path: &Path) -> io::Result<(Identity, Destination)> {
+    let standard_output = metadata_of(io::stdout().as_fd()).map(|metadata| Identity::of(&metadata));
+    if is_standard_stream(path) {
+        return Ok((standard_output?, Destination::StandardOutput));
+    }
+    let old = match fs::metadata(path) {
+        Ok(old) => old,
+        Err(error) if error.kind() == io::ErrorKind::NotFound => {
+            let target = resolve(path)?;
+            return Ok((
+                Identity::New(target.clone()),
+                Destination::File(Staged::new(target, None)?),
+            ));
+        }
+        Err(error) => return Err(error),
+    };
+    let identity = Identity::of(&old);
+    let is_descriptor =
+        ["/dev/stderr", "/dev/fd", "/proc"].iter().any(|folder| path.starts_with(folder));
+    let destination = if old.is_dir() {
+        return Err(io::ErrorKind::IsADirectory.into());
+    } else if standard_output.is_ok_and(|it| it == identity) && path != Path::new("/dev/null") {
+        Destination::StandardOutput
+    } else if !old.is_file() || is_descriptor {
+        Destination::Stream
+    } else {
+        // A rename would replace even a file that its owner made read-only.
+        OpenOptions::new().write(true).open(path)?;
+        Destination::File(Staged::new(resolve(path)?, Some(old.permissions()))?)
+    };
+    Ok((identity, destination))
+}
+
+/// The absolute path that `path` leads to, through symbolic links, whether or not a file is there.
+fn resolve(path: &Path) -> io::Result<PathBuf> {
+    if path.as_os_str().as_encoded_bytes().ends_with(b"/") {
+        return Err(io::ErrorKind::IsADirectory.into());
+    }
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MAX_LINKS {
+        let Ok(target) = fs::read_link(&path) else { break };
+        path.pop();
+        path.push(target);
+    }
+    match (path.parent(), path.file_name()) {
+        (Some(folder), Some(name)) => Ok(folder.canonicalize()?.join(name)),
+        _ => Err(io::ErrorKind::IsADirectory.into()),
+    }
+}
+
+fn metadata_of(descriptor: BorrowedFd) -> io::Result<Metadata> {
+    File::from(descriptor.try_clone_to_owned()?).metadata()
+}
+
+fn unusable(path: &Path, error: io::Error) -> Error {
+    use io::ErrorKind::*;
+    match error.kind() {
+        NotFound | NotADirectory => refusal(path, "its folder does not exist".into()),
+        IsADirectory => refusal(path, "this is a folder; name a file in it".into()),
+        InvalidInput | InvalidFilename => {
+            refusal(path, format!("this cannot be the name of a file: {error}"))
+        }
+        _ => failure(path, error),
+    }
+}
+
+fn refusal(path: &Path, cause: String) -> Error {
+    Error::input(cause).in_file(path)
+}
+
+fn failure(path: &Path, error: io::Error) -> Error {
+    let action = format!("cannot write {}", path.display());
+    error.downcast().unwrap_or_else(|error| Error::system(action, error))
+}

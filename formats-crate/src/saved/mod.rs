@@ -1,0 +1,155 @@
+//! A whole graph as a `.npz` file. Its layout is in docs/commands.md, and stays readable for good.
+//!
+//! A reader ignores arrays that it does not know, so adding one needs no new version. Changing the
+//! meaning of one does.
+
+mod archive;
+mod validate;
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, DateTime, System, ZipWriter};
+
+use super::npy;
+use super::source::Source;
+use crate::{Alphabet, Error, Graph, Result, SavedGraph, SavedScene, Vectors};
+use archive::Archive;
+
+const FORMAT_VERSION: u32 = 1;
+pub(super) const MAGIC: &[u8] = b"PK\x03\x04";
+
+/// Reads a saved graph, and refuses one that is damaged or from a newer version.
+pub fn read(path: &Path) -> Result<SavedGraph> {
+    parse(&Source::open(path)?)
+}
+
+pub(super) fn parse(source: &Source) -> Result<SavedGraph> {
+    read_arrays(&source.bytes).map_err(|error| error.in_file(&source.name))
+}
+
+fn read_arrays(bytes: &[u8]) -> Result<SavedGraph> {
+    let mut archive = Archive::open(bytes)?;
+    if !archive.has("format_version") {
+        return Err(Error::input(
+            "this zip file has no format_version, so it is not a saved graph; \
+             save vectors with numpy.save, and a spreadsheet as CSV",
+        ));
+    }
+    match archive.scalar("format_version")? {
+        FORMAT_VERSION => {}
+        0 => return Err(damaged("its format version is 0")),
+        newer => {
+            return Err(Error::input(format!(
+                "the graph has format version {newer}, from a newer cellgraph; this one reads version {FORMAT_VERSION}"
+            )));
+        }
+    }
+    let length = archive.scalar("length")? as usize;
+    Vectors::check_limits(0, length)?;
+    let cells = read_cells(&mut archive, length)?;
+    let (_, ends) = archive.array::<u32, 2>("edges", [None, Some(2)])?;
+    let graph = Graph {
+        cells,
+        edges: bytemuck::try_cast_vec(ends).map_err(|_| damaged("its edges are not pairs"))?,
+    };
+    validate::graph(&graph)?;
+    let is_of_scene = archive.has("constraints") || archive.has("fingerprint");
+    let scene = is_of_scene.then(|| read_scene(&mut archive, &graph.cells)).transpose()?;
+    Ok(SavedGraph { graph, scene })
+}
+
+fn read_cells(archive: &mut Archive, length: usize) -> Result<Vectors> {
+    let alphabet = match archive.string("symbols")?.as_str() {
+        "bits" => Alphabet::Bits,
+        "letters" => Alphabet::Letters(archive.strings("alphabet")?.concat().chars().collect()),
+        "numbers" => Alphabet::Numbers(archive.array("alphabet", [None])?.1),
+        _ => return Err(damaged("its symbols are not bits, letters or numbers")),
+    };
+    validate::alphabet(&alphabet)?;
+    let width = if alphabet == Alphabet::Bits { alphabet.stride(length) } else { length };
+    let ([rows, _], mut bytes) = archive.array::<u8, 2>("cells", [None, Some(width)])?;
+    if length == 0 && rows > 0 {
+        return Err(damaged("its cells have no positions"));
+    }
+    if alphabet != Alphabet::Bits {
+        let codes = std::mem::take(&mut bytes);
+        if codes.iter().any(|&code| usize::from(code) >= alphabet.size()) {
+            return Err(damaged("a cell has a symbol that is not in the alphabet"));
+        }
+        codes.chunks(length.max(1)).for_each(|row| alphabet.pack(row, &mut bytes));
+    }
+    Vectors::new(bytes, length, alphabet)
+}
+
+fn read_scene(archive: &mut Archive, cells: &Vectors) -> Result<SavedScene> {
+    let constraints = archive.strings("constraints")?;
+    let ([rows, witness_width], witnesses) = archive.array::<f64, 2>("witnesses", [None, None])?;
+    if constraints.len() != cells.length() || *cells.alphabet() != Alphabet::Bits {
+        return Err(damaged("its constraints are not one for each bit"));
+    }
+    if rows != 0 && rows != cells.len() || !witnesses.iter().all(|number| number.is_finite()) {
+        return Err(damaged("its witnesses are not one state for each cell"));
+    }
+    let (fingerprint, complete) =
+        (archive.string("fingerprint")?, archive.scalar("complete")? == 1);
+    Ok(SavedScene { constraints, fingerprint, complete, witness_width, witnesses })
+}
+
+fn damaged(cause: impl std::fmt::Display) -> Error {
+    Error::input(format!("the saved graph is damaged: {cause}"))
+}
+
+pub(super) fn write(
+    sink: &mut (dyn Write + Send),
+    graph: &Graph,
+    scene: Option<&SavedScene>,
+) -> io::Result<()> {
+    type Content<'a> = &'a dyn Fn(&mut (dyn Write + Send)) -> io::Result<()>;
+    // Nothing of the time or the machine goes in, so equal graphs give equal files.
+    let options = SimpleFileOptions::default()
+        .compression_method(CompressionMethod::Stored)
+        .last_modified_time(DateTime::default())
+        .system(System::Unix)
+        .large_file(true);
+    let mut zip = ZipWriter::new_stream(sink);
+    let mut add = |name: &str, content: Content| {
+        zip.start_file(format!("{name}.npy"), options)?;
+        content(&mut zip)
+    };
+
+    let (cells, edges) = (&graph.cells, &graph.edges);
+    add("format_version", &|sink| npy::write(sink, &[], &[FORMAT_VERSION]))?;
+    add("length", &|sink| npy::write(sink, &[], &[cells.length() as u32]))?;
+    let symbols = match cells.alphabet() {
+        Alphabet::Bits => "bits",
+        Alphabet::Letters(letters) => {
+            let letters: Vec<String> = letters.iter().map(char::to_string).collect();
+            add("alphabet", &|sink| npy::write_strings(sink, &[letters.len()], &letters))?;
+            "letters"
+        }
+        Alphabet::Numbers(numbers) => {
+            add("alphabet", &|sink| npy::write(sink, &[numbers.len()], numbers))?;
+            "numbers"
+        }
+    };
+    add("symbols", &|sink| npy::write_strings(sink, &[], &[symbols.into()]))?;
+    add("cells", &|sink| match cells.alphabet() {
+        Alphabet::Bits => npy::write(sink, &[cells.len(), cells.stride()], cells.bytes()),
+        _ => npy::write_symbols(sink, cells, "|u1", |code| [code as u8]),
+    })?;
+    add("edges", &|sink| npy::write(sink, &[edges.len(), 2], edges.as_flattened()))?;
+    if let Some(SavedScene { constraints, fingerprint, complete, witness_width, witnesses }) = scene
+    {
+        let rows = witnesses.len().checked_div(*witness_width).unwrap_or(0);
+        add("constraints", &|sink| npy::write_strings(sink, &[constraints.len()], constraints))?;
+        add("fingerprint", &|sink| {
+            npy::write_strings(sink, &[], std::slice::from_ref(fingerprint))
+        })?;
+        add("complete", &|sink| npy::write(sink, &[], &[*complete]))?;
+        add("witnesses", &|sink| npy::write(sink, &[rows, *witness_width], witnesses))?;
+    }
+    zip.finish()?;
+    Ok(())
+}

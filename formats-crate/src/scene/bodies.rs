@@ -1,0 +1,180 @@
+//! The geometry in a scene file: robots, obstacles, the boundary and cones.
+
+use std::path::{Path, PathBuf};
+
+use super::field::{Field, MAX_MAGNITUDE, Record};
+use crate::mesh;
+use crate::{Error, Result};
+use cellgraph_scene::shapes::{Body, Cone, Keep, Mesh, Outline, Shape};
+use cellgraph_scene::{Rational, Space, number};
+
+const SHAPES: [&str; 4] = ["polygon", "box", "ball", "mesh"];
+const BODY_KEYS: [&str; 7] = ["polygon", "box", "ball", "mesh", "scale", "translate", "name"];
+
+/// The entries under `robot` or `obstacle`.
+pub fn bodies(scene: &Record, key: &str, space: &dyn Space) -> Result<Vec<Body>> {
+    let body = |(index, field): (usize, Field)| {
+        crate::monitor::check()?;
+        let record = field.record(&BODY_KEYS)?;
+        Ok(Body {
+            name: name(&record, index)?,
+            place: field.place(),
+            shape: shape(&record, space)?,
+        })
+    };
+    scene.tables(key)?.into_iter().enumerate().map(body).collect()
+}
+
+pub fn boundary(scene: &Record, space: &dyn Space) -> Result<Option<Outline>> {
+    let outline =
+        |field: Field| Ok(Outline { place: field.place(), corners: polygon(field, space)? });
+    scene.get("boundary").map(outline).transpose()
+}
+
+pub fn cones(scene: &Record, space: &dyn Space) -> Result<Vec<Cone>> {
+    let cone = |(index, field): (usize, Field)| {
+        if space.quaternion_at().is_none() {
+            return Err(field.error("only a rotation scene has cones"));
+        }
+        let record = field.record(&["body", "world", "degrees", "keep", "name"])?;
+        let angle = record.require("degrees")?;
+        let degrees = angle.number()?;
+        if degrees < Rational::ZERO || degrees > Rational::from(180) {
+            return Err(angle.expected("an angle from 0 to 180"));
+        }
+        Ok(Cone {
+            name: name(&record, index)?,
+            body: record.require("body")?.direction()?,
+            world: record.require("world")?.direction()?,
+            degrees,
+            keep: record.require("keep")?.choice(&[("in", Keep::In), ("out", Keep::Out)])?,
+        })
+    };
+    scene.tables("cone")?.into_iter().enumerate().map(cone).collect()
+}
+
+/// The dimension that the first shape has, if there is one.
+pub fn implied_dimension(scene: &Record) -> Result<Option<usize>> {
+    let Some(first) = scene.tables("obstacle")?.into_iter().chain(scene.tables("robot")?).next()
+    else {
+        return Ok(scene.get("boundary").map(|_| 2));
+    };
+    let field = shape_field(&first.record(&BODY_KEYS)?)?;
+    let point = match field.key {
+        "polygon" => return Ok(Some(2)),
+        "mesh" => return Ok(Some(3)),
+        "box" => field.record(&["min", "max"])?.require("min")?,
+        _ => field.record(&["center", "radius"])?.require("center")?,
+    };
+    Ok(Some(point.list("a list of numbers")?.len()))
+}
+
+fn name(record: &Record, index: usize) -> Result<String> {
+    match record.get("name") {
+        Some(field) => field.text().map(str::to_owned),
+        None => Ok(format!("{} {}", record.field.key, index + 1)),
+    }
+}
+
+fn shape_field<'a>(body: &Record<'a>) -> Result<Field<'a>> {
+    let mut given = SHAPES.iter().filter_map(|key| body.get(key));
+    match (given.next(), given.next()) {
+        (Some(only), None) => Ok(only),
+        (Some(first), Some(second)) => Err(second.error(format!(
+            "this entry is a {} already; give each shape its own [[{}]]",
+            first.key, body.field.key
+        ))),
+        (None, _) => Err(body.field.error("it needs one of polygon, box, ball and mesh")),
+    }
+}
+
+fn shape(body: &Record, space: &dyn Space) -> Result<Shape> {
+    let field = shape_field(body)?;
+    let dimension = space.world_dimension();
+    if field.key == "mesh" {
+        return match dimension {
+            3 => mesh(field, body).map(Box::new).map(Shape::Mesh),
+            _ => Err(field.error(format!("a mesh is 3-D, but this scene is {dimension}-D"))),
+        };
+    }
+    if let Some(stray) = body.get("scale").or(body.get("translate")) {
+        return Err(stray.error(format!("only a mesh has this key, not a {}", field.key)));
+    }
+    match field.key {
+        "polygon" => polygon(field, space).map(Shape::Polygon),
+        "box" => {
+            let record = field.record(&["min", "max"])?;
+            let min = record.require("min")?.numbers(dimension)?;
+            let max = record.require("max")?.numbers(dimension)?;
+            match min.iter().zip(&max).position(|(low, high)| low > high) {
+                Some(axis) => Err(field.error(format!("min is above max on axis {}", axis + 1))),
+                None => Ok(Shape::Box { min, max }),
+            }
+        }
+        _ => {
+            let record = field.record(&["center", "radius"])?;
+            let center = record.require("center")?.numbers(dimension)?;
+            let size = record.require("radius")?;
+            match size.number()? {
+                radius if radius < Rational::ZERO => Err(size.expected("zero or more")),
+                radius => Ok(Shape::Ball { center, radius }),
+            }
+        }
+    }
+}
+
+fn polygon(field: Field, space: &dyn Space) -> Result<Vec<[Rational; 2]>> {
+    const WANTED: &str = "a list of at least 3 corners, each [x, y]";
+    if space.world_dimension() != 2 {
+        return Err(field.error("only a 2-D euclidean scene has polygons"));
+    }
+    match field.list(WANTED)? {
+        corners if corners.len() < 3 => Err(field.expected(WANTED)),
+        corners => corners.into_iter().map(Field::array).collect(),
+    }
+}
+
+fn mesh(field: Field, body: &Record) -> Result<Mesh> {
+    let scale = match body.get("scale") {
+        Some(factor) => {
+            let scale = if factor.is_number() {
+                let uniform = factor.number()?;
+                std::array::from_fn(|_| uniform.clone())
+            } else {
+                factor.array()?
+            };
+            if scale.iter().any(Rational::is_zero) {
+                return Err(factor.error("a factor of 0 flattens the mesh"));
+            }
+            scale
+        }
+        None => [Rational::ONE; 3],
+    };
+    let translate = body.get("translate").map_or(Ok([Rational::ZERO; 3]), Field::array)?;
+    let file = mesh_file(field)?;
+    let triangles = mesh::read(&file)?;
+    let factors = scale.each_ref().map(number::to_f64);
+    let too_far =
+        |corner: &[f64; 3]| (0..3).any(|i| (corner[i] * factors[i]).abs() > MAX_MAGNITUDE);
+    if triangles.as_flattened().iter().any(too_far) {
+        return Err(field.error(format!("the scaled mesh reaches beyond ±{MAX_MAGNITUDE:e}")));
+    }
+    Ok(Mesh { file, triangles, scale, translate })
+}
+
+fn mesh_file(field: Field) -> Result<PathBuf> {
+    let written = field.text()?;
+    // Starting from `.` keeps a mesh called `-` from meaning standard input.
+    let folder = field.source.path.parent().filter(|folder| !folder.as_os_str().is_empty());
+    let folder = folder.unwrap_or(Path::new("."));
+    // A scene written on Windows separates folders with backslashes.
+    let found = [written.to_owned(), written.replace('\\', "/")]
+        .into_iter()
+        .map(|relative| folder.join(relative))
+        .find(|path| path.is_file());
+    let missing = || -> Error {
+        let path = folder.join(written);
+        field.error(format!("no file {}; the path is relative to the scene", path.display()))
+    };
+    found.ok_or_else(missing)
+}

@@ -1,0 +1,178 @@
+//! The keys of the scene itself: its space, states, constraints and formula.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use cellgraph_kernels::sampling::trigonometry::sin_cos;
+use dashu_base::Abs;
+
+use super::bodies;
+use super::document::{Node, Source};
+use super::expression::{Inequality, parse_formula, parse_inequality};
+use super::field::{Field, MISPLACED, Record, choices};
+use crate::Result;
+use cellgraph_scene::shapes::Shapes;
+use cellgraph_scene::space::{Euclidean, KINDS, MAX_DIMENSION};
+use cellgraph_scene::{Constraints, Formula, Monomial, Rational, Scene, Space, State, number};
+
+pub const SCENE_KEYS: [&str; 11] = [
+    "space",
+    "bounds",
+    "dimension",
+    "start",
+    "goal",
+    "constraints",
+    "blocked",
+    "obstacle",
+    "robot",
+    "boundary",
+    "cone",
+];
+
+/// The narrowest bounds: below this, `f64` begins to lose digits.
+const MIN_WIDTH: f64 = 1e-290;
+
+pub fn read(source: &Source, node: &Node) -> Result<Scene> {
+    let scene = Field { source, key: "", node }.record(&SCENE_KEYS)?;
+    let named: Vec<Field> = match scene.get("constraints") {
+        Some(field) => field.table("a table of name = \"inequality\"")?.fields().collect(),
+        None => Vec::new(),
+    };
+    let space = space(&scene, &named)?;
+    let mut constraints = Constraints::default();
+    let mut names = BTreeMap::new();
+    for field in named {
+        crate::monitor::check()?;
+        let Inequality { polynomial, strict } = inequality(field, &*space)?;
+        names.insert(field.key, constraints.declare(field.key, &polynomial, strict));
+    }
+    let blocked = match scene.get("blocked") {
+        Some(field) => field.expression(|text| parse_formula(text, &names))?,
+        None => Formula::FALSE,
+    };
+    let state = |key| scene.get(key).map(|field| state(field, &*space)).transpose();
+    let (start, goal) = (state("start")?, state("goal")?);
+    let shapes = Shapes {
+        robot: bodies::bodies(&scene, "robot", &*space)?,
+        obstacles: bodies::bodies(&scene, "obstacle", &*space)?,
+        boundary: bodies::boundary(&scene, &*space)?,
+        cones: bodies::cones(&scene, &*space)?,
+    };
+    space.accept(&shapes).map_err(|error| error.in_file(source.path))?;
+    let mut scene = Scene::new(source.path, space, constraints);
+    (scene.start, scene.goal, scene.blocked, scene.shapes) = (start, goal, blocked, shapes);
+    Ok(scene)
+}
+
+fn inequality(field: Field, space: &dyn Space) -> Result<Inequality> {
+    field.expression(|text| parse_inequality(text, space)).map_err(|error| {
+        let compares = field.text().is_ok_and(|text| text.contains(['<', '>', '=', '≤', '≥']));
+        if SCENE_KEYS.contains(&field.key) && !compares { field.error(MISPLACED) } else { error }
+    })
+}
+
+fn space(scene: &Record, constraints: &[Field]) -> Result<Arc<dyn Space>> {
+    let kinds: Vec<_> = KINDS.iter().map(|kind| (kind.name, kind)).collect();
+    let missing = || format!("the key `space` is missing: it is {}", choices(&kinds));
+    let kind = scene.get("space").ok_or_else(|| scene.field.error(missing()))?.choice(&kinds)?;
+    if kind.axes == Some(0) {
+        return match scene.get("bounds").or(scene.get("dimension")) {
+            Some(field) => Err(field.error("only a euclidean scene has this key")),
+            None => Ok((kind.make)(0, None)),
+        };
+    }
+    let bounds = scene.get("bounds").map(bounds).transpose()?;
+    let dimension = match (scene.get("dimension"), &bounds) {
+        (Some(field), _) => {
+            let stated = field.number()?;
+            let stated = (stated.is_int()).then(|| number::to_f64(&stated) as usize);
+            let stated = check_dimension(field, stated.unwrap_or(0))?;
+            if bounds.as_ref().is_some_and(|bounds| bounds.len() != stated) {
+                return Err(field.error("`bounds` has another number of [low, high] pairs"));
+            }
+            stated
+        }
+        (None, Some(bounds)) => bounds.len(),
+        (None, None) => implied_dimension(scene, constraints)?,
+    };
+    Ok((kind.make)(dimension, bounds))
+}
+
+fn check_dimension(field: Field, dimension: usize) -> Result<usize> {
+    if !(1..=MAX_DIMENSION).contains(&dimension) {
+        return Err(field.error(format!("a space has from 1 to {MAX_DIMENSION} dimensions")));
+    }
+    Ok(dimension)
+}
+
+fn bounds(field: Field) -> Result<Vec<[Rational; 2]>> {
+    const WANTED: &str = "a pair for each dimension, as in [[0, 10], [0, 5]]";
+    let pairs = field.list(WANTED)?;
+    check_dimension(field, pairs.len())?;
+    let pair = |pair: Field| {
+        if pair.is_number() {
+            return Err(pair.expected(WANTED));
+        }
+        let sides: [Rational; 2] = pair.array()?;
+        let [low, high] = sides.each_ref().map(number::to_f64);
+        if sides[0] >= sides[1] {
+            return Err(
+                pair.error(format!("[low, high] needs low < high; found [{low:?}, {high:?}]"))
+            );
+        }
+        if high - low < MIN_WIDTH {
+            return Err(pair.error("the sides are too close for 64-bit floating point"));
+        }
+        Ok(sides)
+    };
+    pairs.into_iter().map(pair).collect()
+}
+
+/// Without bounds, a state tells the dimension, or else the highest variable does.
+fn implied_dimension(scene: &Record, constraints: &[Field]) -> Result<usize> {
+    if let Some(field) = scene.get("start").or(scene.get("goal")) {
+        return check_dimension(field, field.list("a list of numbers")?.len());
+    }
+    if let Some(dimension) = bodies::implied_dimension(scene)? {
+        return check_dimension(scene.field, dimension);
+    }
+    let widest = Euclidean::new(MAX_DIMENSION, None);
+    let mut highest = None;
+    for &field in constraints {
+        for (monomial, _) in inequality(field, &widest)?.polynomial.terms() {
+            if let Monomial::Linear(variable) | Monomial::Quadratic(_, variable) = *monomial {
+                highest = highest.max(Some(usize::from(variable) + 1));
+            }
+        }
+    }
+    highest.ok_or_else(|| scene.field.error("a euclidean scene needs `bounds`, or a `dimension`"))
+}
+
+fn state(field: Field, space: &dyn Space) -> Result<State> {
+    let numbers = if space.quaternion_at() == Some(0) && field.is_table() {
+        let record = field.record(&["x", "y", "z", "w", "axis", "degrees"])?;
+        if record.get("axis").or(record.get("degrees")).is_some() {
+            turn(&field.record(&["axis", "degrees"])?)?
+        } else {
+            let part = |key| Ok(number::to_f64(&record.require(key)?.number()?));
+            ["x", "y", "z", "w"].into_iter().map(part).collect::<Result<_>>()?
+        }
+    } else {
+        let part = |item: Field| Ok(number::to_f64(&item.number()?));
+        field.list("a list of numbers")?.into_iter().map(part).collect::<Result<_>>()?
+    };
+    space.state(&numbers).map_err(|cause| field.error(cause))
+}
+
+/// The quaternion of `{ axis, degrees }`.
+fn turn(record: &Record) -> Result<State> {
+    let axis = record.require("axis")?.direction()?;
+    let longest = axis.iter().map(|part| part.clone().abs()).max().unwrap_or(Rational::ONE);
+    let axis = axis.map(|part| number::to_f64(&(part / &longest)));
+    let length = axis.iter().map(|part| part * part).sum::<f64>().sqrt();
+    let half_angle = (record.require("degrees")?.number()? / Rational::from(720)).fract();
+    let (sine, cosine) = sin_cos(number::to_f64(&half_angle));
+    let [x, y, z] = axis.map(|part| part / length * sine);
+    // Adding zero turns -0 into 0, for the path file.
+    Ok([x, y, z, cosine].map(|part| part + 0.0).to_vec())
+}

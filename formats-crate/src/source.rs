@@ -1,0 +1,179 @@
+//! The bytes of an input: a mapped file, a pipe, or either behind gzip.
+
+use std::fs::File;
+use std::io::{self, Read, Seek};
+use std::ops::Deref;
+use std::os::fd::AsFd;
+use std::path::Path;
+
+use flate2::bufread::MultiGzDecoder;
+use memmap2::Mmap;
+
+use super::text::name;
+use crate::{Error, Place, Result, memory, monitor};
+
+/// Smaller files are cheaper to read than to map.
+const MAP_FROM_BYTES: u64 = 1 << 16;
+const READ_STEP_BYTES: usize = 1 << 22;
+/// Compressed data may grow to this size whatever its ratio.
+const FREE_EXPANSION_BYTES: usize = 1 << 28;
+/// Sparse vectors as text reach about 200; a run of one byte, the most possible, 1,030.
+const MAX_EXPANSION_RATIO: usize = 500;
+
+const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
+
+/// Leave to map a file, in place of copying it.
+#[derive(Clone, Copy, Debug)]
+pub struct MayMap(());
+
+impl MayMap {
+    /// # Safety
+    /// Nothing may change or shorten a file that is read with this, while its rows are in use.
+    pub unsafe fn new() -> Self {
+        Self(())
+    }
+}
+
+pub(crate) enum Bytes {
+    Mapped(Mmap),
+    Owned(Vec<u8>),
+}
+
+impl Deref for Bytes {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        match self {
+            Self::Mapped(map) => map,
+            Self::Owned(bytes) => bytes,
+        }
+    }
+}
+
+impl AsRef<[u8]> for Bytes {
+    fn as_ref(&self) -> &[u8] {
+        self
+    }
+}
+
+pub(crate) struct Source {
+    pub name: String,
+    pub bytes: Bytes,
+}
+
+pub(crate) fn is_standard_stream(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+impl Source {
+    /// `-` is standard input. Compression is known by the content, not the name.
+    pub fn open(path: &Path) -> Result<Self> {
+        Self::open_with(path, None)
+    }
+
+    pub fn open_with(path: &Path, mapping: Option<MayMap>) -> Result<Self> {
+        let name = name(path);
+        let mut bytes =
+            load(path, mapping).map_err(|error| unreadable(&name, "cannot be read", error))?;
+        if bytes.starts_with(GZIP_MAGIC) {
+            let unpacked =
+                gunzip(&bytes).map_err(|error| unreadable(&name, "cannot be unpacked", error))?;
+            bytes = Bytes::Owned(unpacked);
+        }
+        Ok(Self { name, bytes })
+    }
+
+    pub fn from_text(name: String, text: String) -> Self {
+        Self { name, bytes: Bytes::Owned(text.into_bytes()) }
+    }
+
+    pub fn error(&self, cause: impl Into<String>) -> Error {
+        Error::input(cause).in_file(&self.name)
+    }
+
+    /// An error on the line that holds the byte at `offset`.
+    pub fn error_at(&self, offset: usize, cause: impl Into<String>) -> Error {
+        self.error(cause).at(Place::Line(self.line_at(offset)))
+    }
+
+    pub fn line_at(&self, offset: usize) -> usize {
+        1 + memchr::memchr_iter(b'\n', &self.bytes[..offset]).count()
+    }
+}
+
+pub(crate) fn unreadable(name: &str, what: &str, error: io::Error) -> Error {
+    let error = match error.downcast() {
+        Ok(own) => return own,
+        Err(error) => error,
+    };
+    let cause = match error.kind() {
+        io::ErrorKind::OutOfMemory => return Error::system(format!("{name} {what}"), error),
+        io::ErrorKind::NotFound => "no such file".into(),
+        io::ErrorKind::IsADirectory => "this is a folder, not a file".into(),
+        io::ErrorKind::UnexpectedEof => format!("{what}: the file is cut off"),
+        _ => format!("{what}: {error}"),
+    };
+    Error::input(cause).in_file(name)
+}
+
+fn load(path: &Path, mapping: Option<MayMap>) -> io::Result<Bytes> {
+    let mut file = match is_standard_stream(path) {
+        true => File::from(io::stdin().as_fd().try_clone_to_owned()?),
+        false => File::open(path)?,
+    };
+    let metadata = file.metadata()?;
+    if metadata.is_file() && metadata.len() >= MAP_FROM_BYTES && file.stream_position()? == 0 {
+        // SAFETY: the map is only read, and whoever made the `MayMap` vouches for the file. Our own
+        // outputs replace files, and never write in them.
+        if let Some(Ok(map)) = mapping.map(|_| unsafe { Mmap::map(&file) }) {
+            return Ok(Bytes::Mapped(map));
+        }
+        return copy(&mut file, metadata.len() as usize).map(Bytes::Owned);
+    }
+    read_all(&mut file, |_, _| Ok(())).map(Bytes::Owned)
+}
+
+/// Reads a file that had `size` bytes a moment ago.
+fn copy(file: &mut File, size: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = memory::zeroed(size).map_err(io::Error::other)?;
+    for step in bytes.chunks_mut(READ_STEP_BYTES) {
+        monitor::check().map_err(io::Error::other)?;
+        file.read_exact(step)?;
+    }
+    Ok(bytes)
+}
+
+fn gunzip(packed: &[u8]) -> io::Result<Vec<u8>> {
+    read_all(&mut MultiGzDecoder::new(packed), |decoder, unpacked| {
+        check_expansion(packed.len() - decoder.get_ref().len(), unpacked)
+    })
+}
+
+/// Stops a small file that would unpack to fill the memory.
+pub(crate) fn check_expansion(packed: usize, unpacked: usize) -> io::Result<()> {
+    if unpacked > FREE_EXPANSION_BYTES && unpacked / MAX_EXPANSION_RATIO > packed {
+        return Err(io::Error::other(format!(
+            "it grows to more than {MAX_EXPANSION_RATIO} times its size; if that is right, unpack it first"
+        )));
+    }
+    Ok(())
+}
+
+/// Reads to the end, and between steps asks `check` whether to go on after so many bytes.
+pub(crate) fn read_all<R: Read>(
+    reader: &mut R,
+    check: impl Fn(&R, usize) -> io::Result<()>,
+) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let mut room = None;
+    while reader.by_ref().take(READ_STEP_BYTES as u64).read_to_end(&mut bytes)? == READ_STEP_BYTES {
+        monitor::check().map_err(io::Error::other)?;
+        check(reader, bytes.len())?;
+        if bytes.len() as u64 > *room.get_or_insert_with(memory::available) / 4 * 3 {
+            let cause = "it does not fit in memory; a plain file, which is mapped, needs less";
+            return Err(io::Error::new(io::ErrorKind::OutOfMemory, cause));
+        }
+        bytes.try_reserve(READ_STEP_BYTES)?;
+    }
+    Ok(bytes)
+}

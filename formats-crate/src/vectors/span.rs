@@ -1,0 +1,62 @@
+//! Finds a run of columns in a plain line of a table without splitting it.
+
+use std::ops::Range;
+
+use memchr::{memchr_iter, memchr2};
+
+use super::layout::Layout;
+use crate::records::{self, Delimiter};
+
+pub(super) struct Span<'a> {
+    delimiter: u8,
+    /// The numbers of columns: to the left of the run, to its right, and in all.
+    before: usize,
+    after: usize,
+    count: usize,
+    header: &'a [u8],
+}
+
+impl<'a> Span<'a> {
+    pub fn of(layout: &'a Layout) -> Option<Self> {
+        let (Some(Delimiter::Byte(delimiter)), Some(selection)) =
+            (layout.delimiter, &layout.selection)
+        else {
+            return None;
+        };
+        let (before, count) = (selection.columns[0], selection.count);
+        let end = before + selection.columns.len();
+        let header = layout.header.as_deref().unwrap_or_default().as_bytes();
+        selection.columns.iter().copied().eq(before..end).then(|| Self {
+            delimiter,
+            before,
+            after: count - end,
+            count,
+            header,
+        })
+    }
+
+    /// The run in the line at `start`, with the byte that ends it, and the start of the next line.
+    /// None for a line that needs the general reader.
+    pub fn find(&self, bytes: &[u8], start: usize) -> Option<(Range<usize>, usize)> {
+        let line = &bytes[start..=start + memchr2(b'\n', b'"', &bytes[start..])?];
+        let delimiters = || memchr_iter(self.delimiter, line);
+        let is_plain = line[0].is_ascii_alphanumeric()
+            && line.ends_with(b"\n")
+            && delimiters().count() + 1 == self.count
+            && line.trim_ascii_end() != self.header;
+        if !is_plain {
+            return None;
+        }
+        let first = match self.before {
+            0 => 0,
+            _ if records::is_total(line[..delimiters().next()?].trim_ascii_end()) => return None,
+            before => delimiters().nth(before - 1)? + 1,
+        };
+        let end = match self.after {
+            0 => line.len(),
+            after => delimiters().nth_back(after - 1)? + 1,
+        };
+        (!line[first..].starts_with(b"NaN"))
+            .then_some((start + first..start + end, start + line.len()))
+    }
+}

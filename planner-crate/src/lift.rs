@@ -1,0 +1,38 @@
+//! Turns a route of the cell graph into checked motions.
+//!
+//! A route is only a proposal: a curved cell can be in several pieces, and the wall between two
+//! free cells can be blocked.
+
+use super::explore::Explorer;
+use super::roadmap::{GOAL, Roadmap, START};
+use super::shortcut::farthest;
+use cellgraph_base::monitor::is_stopped;
+use cellgraph_scene::Point;
+
+/// Follows a route's witnesses from the start, adding what is free to the roadmap. Where a motion
+/// is blocked it tries a way round, and goes on behind it, so that later rounds can close the gap.
+pub fn lift(roadmap: &mut Roadmap, explorer: &mut Explorer, witnesses: &[Point]) {
+    let (validity, mut at, mut ahead) = (roadmap.validity, START, witnesses);
+    while !ahead.is_empty() && !is_stopped() {
+        let here = &roadmap.waypoints[at];
+        let seen = farthest(ahead.len(), |index| validity.is_clear(here, &ahead[index], 0.0));
+        let state = &ahead[seen.unwrap_or(0)];
+        ahead = &ahead[seen.unwrap_or(0) + 1..];
+        if seen.is_some() || validity.is_clear(state, state, 0.0) {
+            let next = roadmap.add(state.clone());
+            match seen {
+                Some(_) => roadmap.link(at, next),
+                None => explorer.connect(roadmap, at, next),
+            }
+            roadmap.join_neighbours(next);
+            at = next;
+        }
+    }
+    if validity.is_clear(&roadmap.waypoints[at], &roadmap.waypoints[GOAL], 0.0)
+        && roadmap.is_solved()
+    {
+        roadmap.link(at, GOAL);
+    } else {
+        explorer.connect(roadmap, at, GOAL);
+    }
+}

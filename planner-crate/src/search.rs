@@ -1,0 +1,294 @@
+//! The rounds of one query.
+
+use super::cells::Cells;
+use super::complete::{self, Answer};
+use super::detour::improve;
+use super::explore::Explorer;
+use super::lift::lift;
+use super::roadmap::Roadmap;
+use super::{Plan, Request, Status};
+use cellgraph_base::monitor::{self, is_stopped};
+use cellgraph_base::progress::{Progress, warn};
+use cellgraph_base::{Error, Result};
+use cellgraph_host::Engine;
+use cellgraph_scene::exact::{self, Linear};
+use cellgraph_scene::motion::Checker;
+use cellgraph_scene::sampling::Sampling;
+use cellgraph_scene::{Point, State, Validity};
+use std::time::{Duration, Instant};
+
+/// Unless told otherwise, the first round takes so many random states in R^d, if there are few
+/// constraints. Among many, such states seldom fall in neighbouring cells.
+const FIRST_SAMPLES: usize = 1024;
+const FEW_CONSTRAINTS: usize = 64;
+/// The steps of the first round of walking. Each round has twice as many as all before it.
+const FIRST_STEPS: u64 = 16;
+/// Walks add this many cells at most, and this many bytes of them. The path found may add as many.
+const WALKED_CELLS: usize = 1 << 15;
+const WALKED_BYTES: usize = 4 << 20;
+/// A roadmap with this many coordinates is dropped, and a new one begun.
+const MOST_COORDINATES: usize = 1 << 22;
+/// The complete graph is built after at least so many steps, and once they took about as long.
+const STEPS_BEFORE_COMPLETE: u64 = 128;
+const CELLS_PER_STEP: f64 = 64.0;
+/// Finding all cells may take this share of the time left; their graph needs the rest.
+const COMPLETE_SHARE: f64 = 0.7;
+
+/// A path, or the reason for none.
+type Outcome = std::result::Result<Vec<Point>, Status>;
+
+pub struct Search<'a> {
+    engine: &'a Engine,
+    checker: &'a Checker<'a>,
+    ends: [State; 2],
+    /// When the time limit runs out.
+    end: Option<Instant>,
+    cells: Cells<'a>,
+    roadmap: Roadmap<'a>,
+    explorer: Explorer<'a>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        engine: &'a Engine,
+        checker: &'a Checker<'a>,
+        ends: [State; 2],
+        request: &mut Request,
+    ) -> Result<Self> {
+        if request.exact {
+            Linear::new(checker.scene)?;
+        }
+        let mut cells = Cells::new(engine, checker)?;
+        request.graph.take().map(|saved| in_time(cells.load(saved))).transpose()?;
+        let (roadmap, explorer) =
+            (Roadmap::new(checker, [&ends[0], &ends[1]]), Explorer::new(checker, request.seed));
+        Ok(Self { engine, checker, ends, end: None, cells, roadmap, explorer })
+    }
+
+    /// The monitor's time limit, which is the request's from `begun` on, ends the search.
+    pub fn run(mut self, request: Request, begun: Instant) -> Result<Plan> {
+        let statuses = [Status::StartBlocked, Status::GoalBlocked];
+        for (end, status) in self.ends.iter().zip(statuses) {
+            if let Some(collision) = self.checker.collision(end, end) {
+                return Ok(Plan { obstacle: Some(collision.obstacle), ..self.finish(Err(status)) });
+            }
+        }
+        self.end = begun.checked_add(request.time_limit);
+        if request.exact && !self.cells.complete {
+            in_time(self.complete())?;
+        } else if !self.cells.complete {
+            in_time(self.sample(request))?;
+        }
+        let (outcome, is_direct) = match self.direct() {
+            Some(path) => {
+                self.end_cells();
+                self.add_path_cells(&path);
+                (in_time(self.cells.build()).map(|_| Ok(path))?, true)
+            }
+            None => (self.rounds()?, false),
+        };
+        let first_path_time = outcome.is_ok().then(|| begun.elapsed());
+        let Self { engine, roadmap, explorer, .. } = &mut self;
+        let outcome = outcome.map(|path| match is_direct {
+            true => path,
+            false => engine.meter().time("shorten", || improve(roadmap, explorer, path)),
+        });
+        Ok(Plan { first_path_time, ..self.finish(outcome) })
+    }
+
+    /// The first round: random states, or the user's own. A saved graph needs none.
+    fn sample(&mut self, request: Request) -> Result<()> {
+        let scene = self.checker.scene;
+        let is_useful = scene.space.is_flat() && self.checker.surfaces() <= FEW_CONSTRAINTS;
+        let usual = if is_useful && self.cells.len() == 0 { FIRST_SAMPLES } else { 0 };
+        let count = request.samples.unwrap_or(usual);
+        let sampling = match request.points {
+            Some(states) => Sampling::from_states(scene, states)?,
+            None if count == 0 => return Ok(()),
+            None => Sampling::random(scene, request.sampler, count, request.seed)?,
+        };
+        self.cells.add_samples(&sampling)
+    }
+
+    /// The shortest motion of all, if it is free. A half turn has two, and is made in two halves.
+    fn direct(&self) -> Option<Vec<Point>> {
+        let [start, goal]: [Point; 2] = self.ends.each_ref().map(|end| end[..].into());
+        let (validity, space): (&dyn Validity, _) = (self.checker, self.checker.space());
+        if let Some(other) = validity.ambiguity(&start, &goal) {
+            let middles =
+                [space.step(&start, &goal), other].map(|step| space.advance(&start, &step, 0.5));
+            let paths = middles.map(|middle| vec![start.clone(), middle, goal.clone()]);
+            return paths.into_iter().find(|path| validity.first_collision(path).is_none());
+        }
+        self.checker.is_free(&start, &goal).then(|| vec![start, goal])
+    }
+
+    fn rounds(&mut self) -> Result<Outcome> {
+        let progress = Progress::counter("planning, walks");
+        let end_cells = self.end_cells();
+        let limit = self.cell_limit();
+        let (mut walked_links, mut proposed, mut tried_complete) = (0, None, false);
+        loop {
+            if !tried_complete && self.is_time_for_complete() {
+                tried_complete = true;
+                if let Some(outcome) = in_time(self.answer_completely())?.flatten() {
+                    return Ok(outcome);
+                }
+            }
+            if (in_time(self.cells.build())? == Some(true) || self.explorer.steps == 0)
+                && let [Some(from), Some(to)] = &end_cells
+                && let Some(route) = in_time(self.cells.propose([from, to]))?.flatten()
+                && proposed.as_ref() != Some(&route)
+            {
+                lift(&mut self.roadmap, &mut self.explorer, &route);
+                proposed = Some(route);
+            }
+            if self.roadmap.is_solved() {
+                return Ok(self.roadmap.route(0).ok_or(Status::NotFound));
+            }
+            let is_full = self.engine.meter().time("walk", || self.walk(&progress));
+            if is_stopped() && !self.roadmap.is_solved() {
+                return Ok(Err(Status::NotFound));
+            }
+            self.add_walked_cells(walked_links, limit);
+            if is_full && !self.roadmap.is_solved() {
+                self.roadmap = Roadmap::new(self.checker, [&self.ends[0], &self.ends[1]]);
+            }
+            walked_links = self.roadmap.links.len();
+        }
+    }
+
+    /// The vectors of the start and the goal. One that lies on a surface gets a cell beside it.
+    fn end_cells(&mut self) -> [Option<Vec<u8>>; 2] {
+        let is_wanted = !self.cells.complete;
+        self.ends
+            .each_ref()
+            .map(|end| is_wanted.then(|| self.cells.add_first(end, &self.explorer.state()))?)
+    }
+
+    /// One round of walks. Says whether the roadmap is full.
+    fn walk(&mut self, progress: &Progress) -> bool {
+        for _ in 0..FIRST_STEPS.max(2 * self.explorer.steps) {
+            if self.roadmap.waypoints.len() * self.ends[0].len() >= MOST_COORDINATES {
+                return true;
+            }
+            if self.roadmap.is_solved() || progress.advance(1).is_err() {
+                break;
+            }
+            self.explorer.step(&mut self.roadmap);
+        }
+        false
+    }
+
+    /// Adds the cells along the new links; or, once they join the two ends, along that way.
+    fn add_walked_cells(&mut self, first_link: usize, limit: usize) {
+        let roadmap = &self.roadmap;
+        if let Some(way) = roadmap.is_solved().then(|| roadmap.route(0)).flatten() {
+            return self.add_path_cells(&way);
+        }
+        for &[from, to] in roadmap.links[first_link..].iter().take_while(|_| !is_stopped()) {
+            self.cells.add_motion(&roadmap.waypoints[from], &roadmap.waypoints[to], limit);
+        }
+    }
+
+    fn add_path_cells(&mut self, path: &[Point]) {
+        let limit = self.cell_limit();
+        for pair in path.windows(2).take_while(|_| !is_stopped()) {
+            self.cells.add_motion(&pair[0], &pair[1], limit);
+        }
+    }
+
+    /// How many cells there may be after some more walks.
+    fn cell_limit(&self) -> usize {
+        self.cells.len() + WALKED_CELLS.min(WALKED_BYTES / self.cells.graph.cells.stride())
+    }
+
+    fn is_time_for_complete(&self) -> bool {
+        let steps = self.explorer.steps;
+        let is_cheap = |cells: f64| cells <= steps as f64 * CELLS_PER_STEP;
+        self.cells.complete
+            || (steps >= STEPS_BEFORE_COMPLETE
+                && !self.roadmap.is_solved()
+                && complete::most_cells(self.checker).is_some_and(is_cheap))
+    }
+
+    /// Finds every cell, if there is time.
+    fn complete(&mut self) -> Result<()> {
+        let left = self.end.map(|end| end.saturating_duration_since(Instant::now()));
+        let limit = left.map_or(Duration::MAX, |left| left.mul_f64(COMPLETE_SHARE));
+        let find = || monitor::within(limit, || exact::cells(self.checker.scene));
+        match self.engine.meter().time("enumerate", find)? {
+            Some(all) => self.cells.replace(&all.cells, &all.points),
+            None => Ok(()),
+        }
+    }
+
+    fn answer_completely(&mut self) -> Result<Option<Outcome>> {
+        if !self.cells.complete {
+            match self.complete() {
+                Err(Error::Memory(_)) => {
+                    warn("the complete graph does not fit in memory; sampling on")
+                }
+                other => other?,
+            }
+        }
+        if !self.cells.complete {
+            return Ok(None);
+        }
+        let Self { engine, checker, cells, ends, .. } = self;
+        Ok(match complete::answer(engine, checker, cells, ends)? {
+            Answer::Path(path) => Some(Ok(path)),
+            Answer::NoPath => Some(Err(Status::NoPath)),
+            Answer::Unknown => None,
+        })
+    }
+
+    /// Checks the path once more, as `check` would, and reports.
+    fn finish(self, outcome: Outcome) -> Plan {
+        let Self { checker, ends: [start, goal], cells, .. } = self;
+        let (validity, space): (&dyn Validity, _) = (checker, checker.space());
+        let tidy = |path: Vec<Point>| -> Option<Vec<State>> {
+            let states = path.iter().map(|state| space.state(state).ok());
+            let mut path: Vec<State> = states.collect::<Option<_>>()?;
+            for at in 1..path.len() - 1 {
+                // A reader that blends the numbers as they are then takes the shorter way too.
+                let gap = |state: &[f64]| {
+                    state.iter().zip(&path[at - 1]).map(|(a, b)| (a - b).powi(2)).sum::<f64>()
+                };
+                if let Some(twin) = space.twin(&path[at]).filter(|twin| gap(twin) < gap(&path[at]))
+                {
+                    path[at] = twin.to_vec();
+                }
+            }
+            validity.first_collision(&path).is_none().then_some(path)
+        };
+        let (status, path) = match outcome.and_then(|path| tidy(path).ok_or(Status::NotFound)) {
+            Ok(path) => (Status::Solved, path),
+            Err(status) => (status, Vec::new()),
+        };
+        let length = (status == Status::Solved).then(|| space.length(&path) * space.unit());
+        let Cells { graph, mut witnesses, free, complete, .. } = cells;
+        witnesses.truncate(graph.cells.len() * start.len());
+        Plan {
+            status,
+            start,
+            goal,
+            path,
+            length,
+            obstacle: None,
+            first_path_time: None,
+            graph,
+            witnesses,
+            free,
+            complete,
+        }
+    }
+}
+
+/// `None` for a step that ran out of time. The search goes on to report what it has.
+fn in_time<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(Error::Cancelled) => Ok(None),
+        other => other.map(Some),
+    }
+}

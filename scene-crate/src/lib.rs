@@ -1,0 +1,27 @@
+//! Spaces, constraints, shapes, collision and exact arrangements. It knows no file and no device.
+//! It is internal, and changes without notice.
+//!
+//! | room | holds |
+//! |---|---|
+//! | [`sampling`], [`exact`] | a scene's vectors: of random or given states, or of every cell |
+//! | [`motion`] | the trait [`Validity`], and what implements it |
+//! | `scene` | a [`Scene`], as described and as compiled; start reading here |
+//! | [`space`] | the trait [`Space`], and one module for each space |
+//! | [`contacts`] | shapes as constraints and blocked regions |
+//! | [`shapes`] | bodies, and what a mesh or a polygon encloses |
+//! | [`algebra`] | exact numbers, polynomials and formulas, and their floating-point table |
+
+pub mod algebra;
+pub mod contacts;
+pub mod exact;
+pub mod motion;
+pub mod sampling;
+mod scene;
+pub mod shapes;
+pub mod space;
+
+pub use algebra::*;
+use cellgraph_base::{Alphabet, Error, Place, Result, Vectors, memory, monitor, progress};
+pub use motion::Validity;
+pub use scene::{Compiled, Scene};
+pub use space::{Point, Space, State};

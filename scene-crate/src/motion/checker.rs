@@ -1,0 +1,211 @@
+//! The validity of a compiled scene: its formulas, along a motion, in closed form.
+
+use std::ops::ControlFlow;
+
+use super::exact::{Line, Surd};
+use super::spans::{Moment, Span, Spans, merge};
+use super::{Collision, Sweep, Validity};
+use crate::Result;
+use crate::algebra::{Formula, Rational, Side, number};
+use crate::contacts::BoundingTree;
+use crate::scene::{Compiled, Scene};
+use crate::space::{Point, Space};
+
+/// Nearer to a half turn than this, rounding could decide the way round, so both are checked.
+const HALF_TURN_DOUBT: f64 = 1e-12;
+/// The states that are worth checking in any scene. Straight motions cost less, so they get more.
+const STATES: usize = 64;
+const STATES_PER_REGION: usize = 8;
+/// With more constraints than this, curved motions get a quarter of them.
+const FEW_CONSTRAINTS: usize = 64;
+
+/// A part of the blocked formula: one of the scene's regions, or else the user's own formula.
+type Term = Option<usize>;
+
+pub struct Checker<'a> {
+    pub scene: &'a Scene,
+    pub compiled: &'a Compiled,
+    space: &'a dyn Space,
+    tree: &'a BoundingTree,
+}
+
+impl Validity for Checker<'_> {
+    fn space(&self) -> &dyn Space {
+        self.space
+    }
+
+    fn collision(&self, from: &[f64], to: &[f64]) -> Option<Collision> {
+        let step = self.space.step(from, to);
+        let inside = self.exit(from, to);
+        let hit =
+            self.first_hit(from, to, &step).filter(|(t, _)| inside.is_none_or(|end| *t <= end));
+        let hit = hit.or_else(|| Some((inside?, "the bounds".to_owned())));
+        let (step, (t, obstacle)) = match hit {
+            None => {
+                let other = self.space.other_step(from, to, HALF_TURN_DOUBT)?;
+                let hit = self.first_hit(from, to, &other)?;
+                (other, hit)
+            }
+            Some(hit) => (step, hit),
+        };
+        let state =
+            if t > 0.0 { self.space.advance(from, &step, t).to_vec() } else { from.to_vec() };
+        let turned = self.space.distance(from, &state) / self.space.distance(from, to);
+        let fraction = if !self.space.is_flat() && t > 0.0 { turned.min(1.0) } else { t };
+        Some(Collision { segment: 0, fraction, state, obstacle })
+    }
+
+    fn is_clear(&self, from: &[f64], to: &[f64], clearance: f64) -> bool {
+        if self.ambiguity(from, to).is_some() || !self.space.contains(to) {
+            return false;
+        }
+        let sweep = self.sweep(from, &self.space.step(from, to), clearance);
+        let search = self.visit(&sweep, |_, formula, _| {
+            if blocked_by(formula, &sweep, 1.0).is_empty() {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
+            }
+        });
+        search.is_continue()
+    }
+
+    fn first_contact(&self, from: &[f64], step: &[f64]) -> Option<Moment<f64>> {
+        let (sweep, mut first) = (self.sweep(from, step, 0.0), None);
+        let _ = self.visit(&sweep, |_, formula, until| {
+            if let Some(span) = blocked_by(formula, &sweep, *until).first() {
+                (*until, first) = (span.from.at, Some(span.from));
+            }
+            ControlFlow::Continue(())
+        });
+        first
+    }
+
+    fn blocked_spans(&self, from: &[f64], step: &[f64]) -> Spans<f64> {
+        let (sweep, mut spans) = (self.sweep(from, step, 0.0), Spans::new());
+        let _ = self.visit(&sweep, |_, formula, _| {
+            spans.extend(blocked_by(formula, &sweep, 1.0));
+            ControlFlow::Continue(())
+        });
+        merge(&mut spans, 0);
+        spans
+    }
+
+    fn surfaces(&self) -> usize {
+        self.compiled.constraints.len()
+    }
+
+    fn normal(&self, surface: u32, state: &[f64]) -> Point {
+        let (row, unit) = (self.compiled.table.row(surface as usize), self.space.unit());
+        let slope = |axis: usize| {
+            let step: Point =
+                (0..state.len()).map(|at| if at == axis { unit } else { 0.0 }).collect();
+            self.sweep(state, &step, 0.0).along(row).0.b
+        };
+        (0..state.len()).map(slope).collect()
+    }
+
+    fn affordable_states(&self) -> usize {
+        match self.space.is_flat() {
+            true => STATES + STATES_PER_REGION * self.compiled.regions.len(),
+            false if self.surfaces() > FEW_CONSTRAINTS => STATES / 4,
+            false => STATES,
+        }
+    }
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(scene: &'a Scene) -> Result<Self> {
+        let compiled = scene.compiled()?;
+        Ok(Self { scene, compiled, space: &*scene.space, tree: compiled.tree() })
+    }
+
+    pub fn sweep(&self, from: &[f64], step: &[f64], clearance: f64) -> Sweep<'a> {
+        Sweep::new(&self.compiled.table, self.space, from, step, clearance)
+    }
+
+    /// Whether the formula holds for these sides, which must be those of some state on the motion.
+    pub fn blocks(&self, from: &[f64], to: &[f64], on_side: &impl Fn(Side) -> bool) -> bool {
+        let sweep = self.sweep(from, &self.space.step(from, to), 0.0);
+        let search = self.visit(&sweep, |_, formula, _| {
+            if formula.holds(on_side) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        search.is_break()
+    }
+
+    fn first_hit(&self, from: &[f64], to: &[f64], step: &[f64]) -> Option<(f64, String)> {
+        let (sweep, mut first) = (self.sweep(from, step, 0.0), None::<(Moment<f64>, Term)>);
+        let _ = self.visit(&sweep, |term, formula, until| {
+            let rough = blocked_by(formula, &sweep, *until).first().map(|span| span.from);
+            // A rotation is rounded when it is normalised, so its doubt cannot be removed.
+            let moment = match rough {
+                Some(_) if self.space.is_flat() => self.exact_contact(formula, from, to),
+                rough => rough,
+            };
+            if let Some(moment) = moment.filter(|new| first.is_none_or(|(old, _)| new.at < old.at))
+            {
+                (*until, first) = (moment.at, Some((moment, term)));
+            }
+            ControlFlow::Continue(())
+        });
+        let (Moment { at, surface }, term) = first?;
+        let name = match (term, surface) {
+            (Some(region), _) => self.compiled.regions[region].name.to_string(),
+            (None, Some(position)) => {
+                format!(
+                    "the blocked region (across {})",
+                    self.compiled.constraints[position as usize].name
+                )
+            }
+            (None, None) => "the blocked region".to_owned(),
+        };
+        Some((at, name))
+    }
+
+    /// A float is a binary fraction to a program and a decimal in a file. Both must be free.
+    fn exact_contact(&self, formula: &Formula, from: &[f64], to: &[f64]) -> Option<Moment<f64>> {
+        [number::from_f64, number::from_binary].into_iter().find_map(|read| {
+            let line = Line::new(&self.compiled.constraints, from, to, read);
+            let mut spans = Spans::new();
+            let whole = Span::<Surd>::new(Rational::ZERO.into(), Rational::ONE.into());
+            whole.select(formula, &|side| line.when(side), &mut spans);
+            let Moment { at, surface } = &spans.first()?.from;
+            Some(Moment { at: at.rough().clamp(0.0, 1.0), surface: *surface })
+        })
+    }
+
+    /// When a motion leaves the bounds.
+    fn exit(&self, from: &[f64], to: &[f64]) -> Option<f64> {
+        if !self.space.contains(from) {
+            return Some(0.0);
+        }
+        let times = self.space.limits().iter().zip(from).zip(to).filter_map(
+            |((&[low, high], from), &to)| {
+                let last = to.max(low).min(high);
+                (last != to).then(|| (last - from) / (to - from))
+            },
+        );
+        times.reduce(f64::min)
+    }
+
+    /// Visits the terms that a motion may touch before a time, which the visitor may lower.
+    fn visit(
+        &self,
+        sweep: &Sweep,
+        mut visitor: impl FnMut(Term, &Formula, &mut f64) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let mut until = 1.0;
+        visitor(None, &self.scene.blocked, &mut until)?;
+        self.tree.visit(
+            |volume, until| sweep.may_enter(volume, until),
+            &mut until,
+            |region, until| visitor(Some(region), &self.compiled.regions[region].formula, until),
+        )
+    }
+}
+
+fn blocked_by(formula: &Formula, sweep: &Sweep, until: f64) -> Spans<f64> {
+    let mut spans = Spans::new();
+    Span::new(0.0, until).select(formula, &|side| sweep.when(side), &mut spans);
+    spans
+}

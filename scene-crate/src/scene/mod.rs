@@ -1,0 +1,92 @@
+//! A scene: a space, the constraints and shapes that cut it, and what they block.
+
+mod fingerprint;
+
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
+use cellgraph_base::graph::SavedScene;
+
+use crate::algebra::{Constraints, Formula, Polynomial, Rational, Table};
+use crate::contacts::{BoundingTree, Builder, Region};
+use crate::shapes::Shapes;
+use crate::space::{Space, State};
+use crate::{Result, monitor};
+
+/// A motion-planning problem. Its fields are set before anything is asked of it.
+#[derive(Clone, Debug)]
+pub struct Scene {
+    /// The file that it came from, for messages.
+    pub file: PathBuf,
+    pub space: Arc<dyn Space>,
+    /// The user's own constraints.
+    pub declared: Arc<Constraints>,
+    /// The user's own formula over those. A state is blocked where this holds, or shapes touch.
+    pub blocked: Formula,
+    pub shapes: Shapes,
+    pub start: Option<State>,
+    pub goal: Option<State>,
+    compiled: OnceLock<Compiled>,
+}
+
+/// A scene with its shapes turned into constraints.
+#[derive(Clone, Debug)]
+pub struct Compiled {
+    /// One for each position of a vector, the declared ones first. Never empty.
+    pub constraints: Arc<Constraints>,
+    /// The constraints in floating point.
+    pub table: Table,
+    /// What the shapes and cones block.
+    pub regions: Vec<Region>,
+    tree: OnceLock<BoundingTree>,
+}
+
+impl Scene {
+    /// A scene in which nothing is blocked.
+    pub fn new(file: impl Into<PathBuf>, space: Arc<dyn Space>, declared: Constraints) -> Self {
+        let (file, declared) = (file.into(), Arc::new(declared));
+        let (shapes, start, goal, compiled) = Default::default();
+        Self { file, space, declared, blocked: Formula::FALSE, shapes, start, goal, compiled }
+    }
+
+    /// Compiles the scene the first time that this succeeds.
+    pub fn compiled(&self) -> Result<&Compiled> {
+        if let Some(compiled) = self.compiled.get() {
+            return Ok(compiled);
+        }
+        let compiled = self.compile().map_err(|error| error.in_file(&self.file))?;
+        Ok(self.compiled.get_or_init(|| compiled))
+    }
+
+    fn compile(&self) -> Result<Compiled> {
+        let (mut constraints, mut regions) = (Arc::clone(&self.declared), Vec::new());
+        if !self.shapes.is_empty() {
+            let mut out = Builder::new(Arc::make_mut(&mut constraints));
+            self.space.compile(&self.shapes, &mut out)?;
+            monitor::check()?;
+            regions = out.into_regions();
+        }
+        if constraints.is_empty() {
+            // A vector needs a position; this one is 1 in the only cell.
+            let one = Polynomial::constant(Rational::ONE);
+            Arc::make_mut(&mut constraints).declare("anywhere", &one, false);
+        }
+        let table = Table::new(&constraints, self.space.features(), self.space.frame().clone())?;
+        Ok(Compiled { constraints, table, regions, tree: OnceLock::new() })
+    }
+
+    /// What a graph keeps of this scene.
+    pub fn describe(&self, complete: bool, witnesses: Vec<f64>) -> Result<SavedScene> {
+        let (constraints, fingerprint) =
+            (self.compiled()?.constraints.names(), self.fingerprint()?);
+        let witness_width = self.space.state_length();
+        Ok(SavedScene { constraints, fingerprint, complete, witness_width, witnesses })
+    }
+}
+
+impl Compiled {
+    /// The tree over the regions, which is built once.
+    pub fn tree(&self) -> &BoundingTree {
+        self.tree.get_or_init(|| BoundingTree::new(&self.regions))
+    }
+}

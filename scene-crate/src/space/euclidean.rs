@@ -1,0 +1,207 @@
+//! R^d. The variables of a polynomial are the coordinates.
+
+use std::sync::Arc;
+
+use cellgraph_kernels::sampling::features::Features;
+use glam::{DAffine3, DVec3};
+
+use super::{Bounds, Draws, Kind, Point, Space, Trace, Variables};
+use crate::Result;
+use crate::algebra::{Frame, Polynomial, Rational, Table, number};
+use crate::contacts::{Builder, planar, spatial, unsupported};
+use crate::shapes::{Body, Shape, Shapes};
+
+pub const MAX_DIMENSION: usize = 1024;
+
+pub const KIND: Kind = Kind {
+    name: "euclidean",
+    axes: None,
+    make: |dimension, bounds| Arc::new(Euclidean::new(dimension, bounds)),
+};
+
+#[derive(Debug)]
+pub struct Euclidean {
+    dimension: usize,
+    /// `None` is all of R^d.
+    bounds: Option<Bounds>,
+    limits: Vec<[f64; 2]>,
+    frame: Frame,
+    unit: f64,
+}
+
+impl Euclidean {
+    pub fn new(dimension: usize, bounds: Option<Bounds>) -> Self {
+        let inward = |[low, high]: &[Rational; 2]| {
+            let (first, last) = (number::to_f64(low), number::to_f64(high));
+            [
+                if number::from_f64(first) < *low { first.next_up() } else { first },
+                if number::from_f64(last) > *high { last.next_down() } else { last },
+            ]
+        };
+        let limits = bounds.iter().flatten().map(inward).collect();
+        let frame = bounds.as_deref().map_or_else(|| Frame::identity(dimension), Frame::around);
+        let unit = frame.scale.iter().copied().fold(0.0, f64::max);
+        Self { dimension, bounds, limits, frame, unit }
+    }
+}
+
+impl Space for Euclidean {
+    fn state_length(&self) -> usize {
+        self.dimension
+    }
+
+    fn state_rule(&self) -> String {
+        format!("a point of this scene has {} coordinates", self.dimension)
+    }
+
+    fn freedom(&self) -> usize {
+        self.dimension
+    }
+
+    fn is_flat(&self) -> bool {
+        true
+    }
+
+    fn is_bounded(&self) -> bool {
+        self.bounds.is_some()
+    }
+
+    fn limits(&self) -> &[[f64; 2]] {
+        &self.limits
+    }
+
+    fn unit(&self) -> f64 {
+        self.unit
+    }
+
+    fn sample(&self, draws: &mut Draws, near: Option<(&[f64], f64)>) -> Point {
+        let sides = |(axis, &[low, high]): (usize, &[f64; 2])| match near {
+            Some((centre, radius)) => [
+                low.max(centre[axis] - radius * self.unit),
+                high.min(centre[axis] + radius * self.unit),
+            ],
+            None => [low, high],
+        };
+        self.limits.iter().enumerate().map(|axis| draws.between(sides(axis))).collect()
+    }
+
+    fn step(&self, from: &[f64], to: &[f64]) -> Point {
+        from.iter().zip(to).map(|(from, to)| to - from).collect()
+    }
+
+    fn advance(&self, from: &[f64], step: &[f64], t: f64) -> Point {
+        from.iter().zip(step).map(|(x, step)| x + t * step).collect()
+    }
+
+    fn distance(&self, from: &[f64], to: &[f64]) -> f64 {
+        from.iter().zip(to).map(|(from, to)| ((to - from) / self.unit).powi(2)).sum::<f64>().sqrt()
+    }
+
+    fn pose(&self, state: &[f64]) -> DAffine3 {
+        let position = [0, 1, 2].map(|axis| state.get(axis).copied().unwrap_or_default());
+        DAffine3::from_translation(DVec3::from(position))
+    }
+}
+
+impl Variables for Euclidean {
+    fn kind(&self) -> &'static str {
+        KIND.name
+    }
+
+    fn label(&self) -> String {
+        format!("euclidean {}", self.dimension)
+    }
+
+    fn bounds(&self) -> Option<&[[Rational; 2]]> {
+        self.bounds.as_deref()
+    }
+
+    fn frame(&self) -> &Frame {
+        &self.frame
+    }
+
+    fn features(&self) -> Features {
+        Features::Point
+    }
+
+    fn world_dimension(&self) -> usize {
+        self.dimension
+    }
+
+    fn variable(&self, name: &str) -> Option<Polynomial> {
+        let lettered = ["x", "y", "z"].iter().position(|letter| *letter == name);
+        let index =
+            lettered.or_else(|| name.strip_prefix('x')?.parse::<usize>().ok()?.checked_sub(1))?;
+        (index < self.dimension).then(|| Polynomial::variable(index))
+    }
+
+    fn names(&self) -> (String, Vec<&'static str>) {
+        let known = match self.dimension {
+            1 => "only x, or x1".into(),
+            2 => "x y, or x1 x2".into(),
+            3 => "x y z, or x1 .. x3".into(),
+            dimension => format!("x1 .. x{dimension}"),
+        };
+        (known, Vec::new())
+    }
+
+    fn degree_rule(&self) -> &'static str {
+        "a constraint has degree at most 2"
+    }
+
+    fn exact_variables(&self, state: &[f64]) -> Vec<Rational> {
+        state.iter().copied().map(number::from_f64).collect()
+    }
+
+    fn trace(
+        &self,
+        table: &Table,
+        from: &[f64],
+        step: &[f64],
+        rounding: f64,
+        clearance: f64,
+    ) -> Trace {
+        let (frame, mut trace) =
+            (table.frame(), Trace { margin: clearance * self.unit, ..Trace::default() });
+        trace.features.push([1.0, 0.0, 0.0, rounding]);
+        for (axis, (from, step)) in from.iter().zip(step).enumerate() {
+            let doubt = f64::EPSILON * (from.abs() + step.abs());
+            let scale = frame.scale[axis];
+            let (c, b) = ((from - frame.centre[axis]) / scale, step / scale);
+            trace.features.push([c, b, 0.0, rounding * (c.abs() + b.abs()) + doubt / scale]);
+            trace.axes.push([*from, step.recip(), 8.0 * doubt + trace.margin + f64::MIN_POSITIVE]);
+        }
+        for pair in table.products() {
+            let [[p, u, _, e], [q, v, _, f]] =
+                pair.map(|axis| trace.features[1 + usize::from(axis)]);
+            let error = e * (q.abs() + v.abs()) + f * (p.abs() + u.abs()) + e * f;
+            trace.features.push([p * q, p * v + q * u, u * v, error]);
+        }
+        trace
+    }
+
+    fn accept(&self, Shapes { robot, obstacles, .. }: &Shapes) -> Result<()> {
+        let offer = if self.dimension == 3 {
+            "the robot is a point or a ball"
+        } else {
+            "the robot is a point"
+        };
+        let moves = |part: &Body| {
+            self.dimension == 2 || (self.dimension == 3 && matches!(part.shape, Shape::Ball { .. }))
+        };
+        match robot.iter().find(|part| !moves(part)).zip(obstacles.first()) {
+            Some((part, obstacle)) => {
+                Err(unsupported(Some(part), obstacle, &format!("R^{}", self.dimension), offer))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn compile(&self, shapes: &Shapes, out: &mut Builder) -> Result<()> {
+        match self.dimension {
+            2 => planar::compile(shapes, out),
+            dimension => spatial::compile(shapes, dimension, out),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,214 @@
+//! The spaces that states live in. A new one is a module here, and a line in [`KINDS`].
+
+mod euclidean;
+mod rotation;
+mod variables;
+
+use std::fmt::Debug;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
+
+use cellgraph_kernels::sampling::random::Random;
+use glam::DAffine3;
+use smallvec::SmallVec;
+
+pub use euclidean::{Euclidean, MAX_DIMENSION};
+pub use rotation::Rotation;
+pub use variables::{Trace, Variables};
+
+use crate::algebra::{Rational, number};
+
+/// Every value of a scene's key `space`.
+pub const KINDS: &[Kind] = &[euclidean::KIND, rotation::KIND];
+
+/// A state as a user gives and gets it.
+pub type State = Vec<f64>;
+/// A state, or a direction among states, that needs no allocation.
+pub type Point = SmallVec<[f64; 7]>;
+/// `[low, high]` for each axis, with `low < high`.
+pub type Bounds = Vec<[Rational; 2]>;
+
+/// How a scene file makes a space.
+#[derive(Clone, Copy)]
+pub struct Kind {
+    pub name: &'static str,
+    /// The axes that `bounds` holds. `None` leaves their number to the scene.
+    pub axes: Option<usize>,
+    pub make: fn(usize, Option<Bounds>) -> Arc<dyn Space>,
+}
+
+/// States, and the motions between them. Lengths are in [`Space::unit`]s.
+pub trait Space: Variables + Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
+    /// How many numbers make a state.
+    fn state_length(&self) -> usize;
+
+    /// What they are, for a message.
+    fn state_rule(&self) -> String;
+
+    /// In how many directions a state can move.
+    fn freedom(&self) -> usize;
+
+    /// Whether motions are straight lines in the numbers of a state, and in its variables.
+    fn is_flat(&self) -> bool;
+
+    /// Whether it can be sampled.
+    fn is_bounded(&self) -> bool;
+
+    /// For the first numbers of a state, the floats that are within the bounds as decimals.
+    fn limits(&self) -> &[[f64; 2]];
+
+    /// The true length of a distance of 1. Dividing by it keeps squares within the range of `f64`.
+    fn unit(&self) -> f64;
+
+    /// Makes a state of finite numbers. The error is a cause, for a message.
+    fn normalise(&self, _numbers: &mut [f64]) -> Result<(), String> {
+        Ok(())
+    }
+
+    /// The other numbers that mean the same state, if there are any.
+    fn twin(&self, _state: &[f64]) -> Option<Point> {
+        None
+    }
+
+    /// A uniform state: of the whole space, or of a part that holds all within a radius of a centre.
+    fn sample(&self, draws: &mut Draws, near: Option<(&[f64], f64)>) -> Point;
+
+    /// The motion from one state to another, as a vector.
+    fn step(&self, from: &[f64], to: &[f64]) -> Point;
+
+    /// The motion the other way round, if that is within `slack` of being as short.
+    fn other_step(&self, _from: &[f64], _to: &[f64], _slack: f64) -> Option<Point> {
+        None
+    }
+
+    /// The state at parameter `t` of a step, which need not be run at an even speed.
+    fn advance(&self, from: &[f64], step: &[f64], t: f64) -> Point;
+
+    /// The state after a share of a motion's length.
+    fn interpolate(&self, from: &[f64], to: &[f64], share: f64) -> Point {
+        self.advance(from, &self.step(from, to), share)
+    }
+
+    fn distance(&self, from: &[f64], to: &[f64]) -> f64;
+
+    /// The part of a direction in which a state can move.
+    fn tangent(&self, _state: &[f64], direction: Point) -> Point {
+        direction
+    }
+
+    /// How many times a step fits in one motion that stays within the bounds.
+    fn reach(&self, from: &[f64], step: &[f64]) -> f64 {
+        room(self.limits(), from, step)
+    }
+
+    /// Where a state puts the robot's points, in a world of up to three dimensions.
+    fn pose(&self, state: &[f64]) -> DAffine3;
+}
+
+impl dyn Space + '_ {
+    /// Checks a user's numbers, and normalises them. The error is a cause, for a message.
+    pub fn state(&self, numbers: &[f64]) -> Result<State, String> {
+        if numbers.len() != self.state_length() {
+            return Err(format!("{}; found {}", self.state_rule(), numbers.len()));
+        }
+        if let Some(number) = numbers.iter().find(|number| !number.is_finite()) {
+            return Err(format!("{number} is not a finite number"));
+        }
+        let mut state = numbers.to_vec();
+        self.normalise(&mut state).map(|()| state)
+    }
+
+    /// Reads a state from the command line: `1,2`, `1 2` or `[1, 2]`.
+    pub fn parse_state(&self, text: &str) -> Result<State, String> {
+        let inner = text.trim().trim_start_matches(['[', '(']).trim_end_matches([']', ')']);
+        let parts: Vec<&str> = if inner.contains(',') {
+            inner.split(',').map(str::trim).collect()
+        } else {
+            inner.split_whitespace().collect()
+        };
+        let numbers = parts
+            .iter()
+            .map(|part| match *part {
+                "" => Err("a number is missing beside a comma".to_owned()),
+                _ => number::parse(&part.replace('−', "-")).map(|exact| number::to_f64(&exact)),
+            })
+            .collect::<Result<Vec<f64>, String>>()?;
+        self.state(&numbers)
+    }
+
+    /// Whether a state is within the bounds, their sides included.
+    pub fn contains(&self, state: &[f64]) -> bool {
+        self.limits().iter().zip(state).all(|([low, high], x)| low <= x && x <= high)
+    }
+
+    /// The state at parameter `t` of a motion.
+    pub fn between(&self, from: &[f64], to: &[f64], t: f64) -> Point {
+        self.advance(from, &self.step(from, to), t)
+    }
+
+    /// The length of a step, as a vector.
+    pub fn size(&self, step: &[f64]) -> f64 {
+        let unit = self.unit();
+        step.iter().map(|part| (part / unit).powi(2)).sum::<f64>().sqrt()
+    }
+
+    pub fn length(&self, path: &[impl AsRef<[f64]>]) -> f64 {
+        let parts = path.windows(2).map(|pair| self.distance(pair[0].as_ref(), pair[1].as_ref()));
+        parts.fold(0.0, |sum, part| sum + part)
+    }
+}
+
+/// How many times a step fits within some limits.
+pub fn room(limits: &[[f64; 2]], from: &[f64], step: &[f64]) -> f64 {
+    let axes = limits.iter().zip(from).zip(step).filter(|(_, step)| **step != 0.0);
+    let shares = axes.map(|((sides, from), step)| (sides[usize::from(*step > 0.0)] - from) / step);
+    shares.fold(f64::INFINITY, f64::min)
+}
+
+/// A seed's numbers, one after another.
+#[derive(Clone, Copy)]
+pub struct Draws(pub Random);
+
+impl Draws {
+    /// Uniform, and strictly between 0 and 1.
+    pub fn unit(&mut self) -> f64 {
+        self.0 = self.0.skip(1);
+        self.0.unit()
+    }
+
+    pub fn between(&mut self, [low, high]: [f64; 2]) -> f64 {
+        low + self.unit() * (high - low)
+    }
+
+    pub fn below(&mut self, count: usize) -> usize {
+        ((self.unit() * count as f64) as usize).min(count - 1)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn states_are_read_in_several_spellings() {
+        let plane = &Euclidean::new(2, None) as &dyn Space;
+        for text in ["1,-2.5", "1, -2.5", " 1 -2.5 ", "[1, -25e-1]", "(+1,−2.5)"] {
+            assert_eq!(plane.parse_state(text).unwrap(), [1.0, -2.5], "{text}");
+        }
+        for text in ["", "1", "1,2,3", "1,,2", "1,nan", "1,1e400", "1,5 2,5"] {
+            assert!(plane.parse_state(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn quaternions_are_normalised_once() {
+        let rotations: &dyn Space = &Rotation::new();
+        let rounded = rotations.parse_state("0,0,0.707,0.707").unwrap();
+        assert!((rounded[3] - 0.5f64.sqrt()).abs() < 1e-15);
+        assert_eq!(rotations.state(&rounded).unwrap(), rounded);
+        for text in ["0,3e300,0,4e300", "0,3e-300,0,4e-300"] {
+            assert!((rotations.parse_state(text).unwrap()[1] - 0.6).abs() < 1e-15);
+        }
+        assert!(rotations.parse_state("0,0,0,0").is_err());
+    }
+}

@@ -1,0 +1,51 @@
+use cellgraph_host::backend::meter;
+use serde::Serialize;
+
+/// Where an engine's time went: see [`Engine::take_account`](super::Engine::take_account).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Account {
+    /// The stages, in the order in which they first ended.
+    pub stages: Vec<Stage>,
+    /// All the engine's work so far. Only the emulator counts it.
+    pub cost: Option<Cost>,
+    /// The same work, by the name of the kernel that did it.
+    pub kernels: Vec<(String, Cost)>,
+}
+
+/// The totals of one stage, such as `cells` or `edges`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Stage {
+    /// Its name.
+    pub name: &'static str,
+    /// The time that it took.
+    pub seconds: f64,
+    /// Its work, on the emulator.
+    pub cost: Option<Cost>,
+}
+
+/// Work as the emulator counts it. It serialises as an object of counts, which are not times.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub struct Cost(meter::Cost);
+
+impl Cost {
+    /// One count, by its key in the command line's JSON, such as `launches`.
+    pub fn get(&self, key: &str) -> Option<u64> {
+        serde_json::to_value(self).ok()?.get(key)?.as_u64()
+    }
+}
+
+impl Account {
+    pub(super) fn take(engine: &cellgraph_host::Engine) -> Self {
+        let whole = engine.meter().take().into_iter().filter(|stage| !stage.is_part());
+        let stage =
+            |meter::Stage { name, seconds, cost }| Stage { name, seconds, cost: cost.map(Cost) };
+        let kernels = engine.cost_by_kernel().into_iter().map(|(name, cost)| (name, Cost(cost)));
+        Self {
+            stages: whole.map(stage).collect(),
+            cost: engine.cost().map(Cost),
+            kernels: kernels.collect(),
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! The way from any input to its cell graph: file, scene, samples, vectors, cells, edges.
+
+use std::path::Path;
+
+use cellgraph_base::graph::{SavedGraph, SavedScene};
+use cellgraph_base::progress::warn;
+use cellgraph_formats::{input_extension, vectors};
+use cellgraph_host::backend::{self, Source, Wanted};
+use cellgraph_scene::exact;
+use cellgraph_scene::sampling::Sampling;
+
+use super::{Engine, Graph, ReadOptions, Result, Sampler, Scene, States, Vectors};
+
+const DEFAULT_SAMPLES: usize = 100_000;
+const LARGE_BYTES: usize = 1 << 20;
+
+/// Anything that has a cell graph.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Input {
+    /// Rows, which may repeat.
+    Vectors(Vectors),
+    /// A scene, whose cells a [`Coverage`] finds.
+    Scene(Scene),
+    /// A graph that was built before.
+    Graph(Graph),
+}
+
+impl Input {
+    /// Reads any file that `cellgraph build` does. Scenes are known by their extension, all else by
+    /// its content.
+    pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        let path = path.as_ref();
+        if matches!(input_extension(path).as_str(), "toml" | "json" | "ine") {
+            return Scene::read(path).map(Self::Scene);
+        }
+        Ok(match vectors::read(path, &options.0)? {
+            vectors::Input::Vectors(vectors) => Self::Vectors(Vectors(vectors)),
+            vectors::Input::Graph(saved) => Self::Graph(Graph::new(saved)),
+        })
+    }
+}
+
+/// How a scene's cells are found.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub enum Coverage {
+    /// Uniform states or, in a scene with no bounds to sample in, every cell.
+    #[default]
+    Auto,
+    /// So many random states. By default a build takes 100,000, and a plan what it needs.
+    Random(Sampler, Option<usize>),
+    /// The user's own states, whose bits are decided exactly.
+    Points(States),
+    /// Every cell of a linear scene.
+    Exact,
+}
+
+/// What [`Engine::build`] works out.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct BuildOptions {
+    wanted: Wanted,
+    coverage: Coverage,
+    seed: u64,
+}
+
+impl Default for BuildOptions {
+    fn default() -> Self {
+        Self {
+            wanted: Wanted { first_rows: true, ..Wanted::EDGES },
+            coverage: Coverage::Auto,
+            seed: 0,
+        }
+    }
+}
+
+impl BuildOptions {
+    /// The cells, the edges and, of a scene, a state in each cell.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Whether to find the edges. A [`Dictionary`](super::Dictionary) needs none.
+    pub fn edges(self, edges: bool) -> Self {
+        Self { wanted: Wanted { edges, ..self.wanted }, ..self }
+    }
+
+    /// Whether to note the cell of each row or sample.
+    pub fn labels(self, labels: bool) -> Self {
+        Self { wanted: Wanted { labels, ..self.wanted }, ..self }
+    }
+
+    /// Whether to keep a state in each cell of a scene.
+    pub fn states(self, states: bool) -> Self {
+        Self { wanted: Wanted { first_rows: states, ..self.wanted }, ..self }
+    }
+
+    /// How a scene's cells are found.
+    pub fn coverage(self, coverage: Coverage) -> Self {
+        Self { coverage, ..self }
+    }
+
+    /// Chooses a scene's random states.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+}
+
+/// The outcome of [`Engine::build`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Built {
+    /// The cell graph.
+    pub graph: Graph,
+    /// The number of rows or samples.
+    pub rows: usize,
+    /// The cell of each, if that was asked for.
+    pub labels: Vec<u32>,
+}
+
+impl Built {
+    fn of(built: backend::Built, scene: Option<SavedScene>) -> Self {
+        let graph = Graph::new(SavedGraph { graph: built.graph, scene });
+        Self { graph, rows: built.vectors, labels: built.labels }
+    }
+
+    /// Where there are no rows but the cells themselves, each is its own label.
+    fn of_cells(graph: Graph, wanted: Wanted) -> Self {
+        let rows = graph.cells().len();
+        Self { graph, rows, labels: (0..if wanted.labels { rows as u32 } else { 0 }).collect() }
+    }
+}
+
+impl Engine {
+    /// The cell graph of any input.
+    pub fn build(&self, input: Input, options: &BuildOptions) -> Result<Built> {
+        match input {
+            Input::Vectors(vectors) => {
+                let wanted = Wanted { first_rows: false, ..options.wanted };
+                let built = self.0.build(Source::Vectors(&vectors.0), wanted)?;
+                if vectors.0.bytes().len() >= LARGE_BYTES {
+                    // Unmapping a large file takes about as long as writing its edges.
+                    self.0.install(|| rayon::spawn(move || drop(vectors)));
+                }
+                Ok(Built::of(built, None))
+            }
+            Input::Scene(scene) => self.0.install(|| self.build_scene(&scene.0, options)),
+            Input::Graph(graph) => Ok(Built::of_cells(graph, options.wanted)),
+        }
+    }
+
+    fn build_scene(&self, scene: &cellgraph_scene::Scene, options: &BuildOptions) -> Result<Built> {
+        let &BuildOptions { wanted, seed, .. } = options;
+        self.time("read", || scene.compiled())?;
+        let random = |sampler, count: Option<usize>| {
+            Sampling::random(scene, sampler, count.unwrap_or(DEFAULT_SAMPLES), seed)
+        };
+        let sampling = match &options.coverage {
+            Coverage::Auto if scene.space.is_bounded() => random(Sampler::default(), None),
+            Coverage::Auto | Coverage::Exact => return self.build_all_cells(scene, wanted),
+            &Coverage::Random(sampler, count) => random(sampler, count),
+            Coverage::Points(states) => {
+                self.time("read", || Sampling::from_states(scene, states.to_samples(scene)?))
+            }
+        }?;
+        let built = self.0.build(Source::Batches(&sampling), wanted)?;
+        let witnesses = match wanted.first_rows {
+            true => self.time("sample", || sampling.states(&built.first_rows))?,
+            false => Vec::new(),
+        };
+        Ok(Built::of(built, Some(scene.describe(false, witnesses)?)))
+    }
+
+    fn build_all_cells(&self, scene: &cellgraph_scene::Scene, wanted: Wanted) -> Result<Built> {
+        let all = self.time("enumerate", || exact::cells(scene))?;
+        if wanted.first_rows && !all.thin.is_empty() {
+            let count = all.thin.len();
+            warn(format!(
+                "{count} cells are too thin to hold a floating-point state; theirs is the nearest one"
+            ));
+        }
+        let built =
+            self.0.build(Source::Vectors(&all.cells), Wanted { labels: false, ..wanted })?;
+        let width = scene.space.state_length();
+        let points =
+            built.first_rows.iter().map(|&row| &all.points[row as usize * width..][..width]);
+        let described = scene.describe(true, points.flatten().copied().collect())?;
+        Ok(Built::of_cells(Built::of(built, Some(described)).graph, wanted))
+    }
+}

@@ -1,0 +1,61 @@
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use super::{Error, Place, Result, Scene};
+
+/// States of one scene, checked and normalised: a path, or samples.
+#[derive(Clone, Debug, PartialEq)]
+pub struct States {
+    values: Vec<f64>,
+    width: usize,
+}
+
+impl States {
+    /// Takes the numbers of the states, one state after another.
+    pub fn new(scene: &Scene, mut values: Vec<f64>) -> Result<Self> {
+        let (space, width) = (&scene.0.space, scene.0.space.state_length());
+        for (numbers, row) in values.chunks_mut(width).zip(1..) {
+            let state =
+                space.state(numbers).map_err(|cause| Error::input(cause).at(Place::Row(row)))?;
+            numbers.copy_from_slice(&state);
+        }
+        Ok(Self { values, width })
+    }
+
+    /// Reads one state a row, from text, CSV or `.npy`.
+    pub fn read(scene: &Scene, path: impl AsRef<Path>) -> Result<Self> {
+        let space = &scene.0.space;
+        let mut read = cellgraph_formats::states::read(path.as_ref(), space.state_length())?;
+        let each = read.values.par_chunks_mut(read.width).enumerate();
+        match each.find_map_first(|(index, state)| Some((index, space.normalise(state).err()?))) {
+            Some((index, cause)) => Err(read.error(index, cause)),
+            None => Ok(Self { values: read.values, width: read.width }),
+        }
+    }
+
+    /// The states in order.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[f64]> {
+        self.values.chunks_exact(self.width)
+    }
+
+    /// One state as a line of a path file: in the fewest digits that read back exactly.
+    pub fn spell(state: &[f64]) -> String {
+        cellgraph_formats::states::spell(state)
+    }
+
+    /// The numbers, for use as samples of a scene.
+    pub(super) fn to_samples(&self, scene: &cellgraph_scene::Scene) -> Result<Vec<f64>> {
+        if self.width != scene.space.state_length() {
+            return Err(Error::input("the points are states of another space").in_file(&scene.file));
+        }
+        let (outside, all) =
+            (self.iter().filter(|state| !scene.space.contains(state)).count(), self.iter().len());
+        if outside > 0 {
+            cellgraph_base::progress::warn(format!(
+                "{outside} of {all} points lie outside the scene's bounds"
+            ));
+        }
+        Ok(self.values.clone())
+    }
+}
