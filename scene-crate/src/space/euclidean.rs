@@ -5,7 +5,7 @@ use std::sync::Arc;
 use cellgraph_kernels::sampling::features::Features;
 use glam::{DAffine3, DVec3};
 
-use super::{Bounds, Draws, Kind, Point, Space, Trace, Variables};
+use super::{Bounds, Draws, Interval, Kind, Point, Space, Trace, Variables};
 use crate::Result;
 use crate::algebra::{Frame, Polynomial, Rational, Table, number};
 use crate::contacts::{Builder, planar, spatial, unsupported};
@@ -24,6 +24,10 @@ pub struct Euclidean {
     dimension: usize,
     /// `None` is all of R^d.
     bounds: Option<Bounds>,
+    /// Empty if no axis ends.
+    intervals: Vec<Interval>,
+    /// What a state's number means.
+    reading: fn(f64) -> Rational,
     limits: Vec<[f64; 2]>,
     frame: Frame,
     unit: f64,
@@ -31,17 +35,36 @@ pub struct Euclidean {
 
 impl Euclidean {
     pub fn new(dimension: usize, bounds: Option<Bounds>) -> Self {
-        let inward = |[low, high]: &[Rational; 2]| {
-            let (first, last) = (number::to_f64(low), number::to_f64(high));
+        let intervals = bounds.into_iter().flatten().map(|ends| ends.map(Some)).collect();
+        Self::within(dimension, intervals, number::from_f64)
+    }
+
+    /// With an interval for each axis, or for none. It is bounded only if all have both ends.
+    pub fn within(
+        dimension: usize,
+        mut intervals: Vec<Interval>,
+        reading: fn(f64) -> Rational,
+    ) -> Self {
+        if intervals.as_flattened().iter().all(Option::is_none) {
+            intervals.clear();
+        }
+        let inward = |[low, high]: &Interval| {
+            let first = low.as_ref().map_or(f64::NEG_INFINITY, number::to_f64);
+            let last = high.as_ref().map_or(f64::INFINITY, number::to_f64);
+            let is_below = low.as_ref().is_some_and(|low| reading(first) < *low);
+            let is_above = high.as_ref().is_some_and(|high| reading(last) > *high);
             [
-                if number::from_f64(first) < *low { first.next_up() } else { first },
-                if number::from_f64(last) > *high { last.next_down() } else { last },
+                if is_below { first.next_up() } else { first },
+                if is_above { last.next_down() } else { last },
             ]
         };
-        let limits = bounds.iter().flatten().map(inward).collect();
+        let limits = intervals.iter().map(inward).collect();
+        let closed = |[low, high]: &Interval| Some([low.clone()?, high.clone()?]);
+        let bounds: Option<Bounds> = intervals.iter().map(closed).collect();
+        let bounds = bounds.filter(|bounds| !bounds.is_empty());
         let frame = bounds.as_deref().map_or_else(|| Frame::identity(dimension), Frame::around);
         let unit = frame.scale.iter().copied().fold(0.0, f64::max);
-        Self { dimension, bounds, limits, frame, unit }
+        Self { dimension, bounds, intervals, reading, limits, frame, unit }
     }
 }
 
@@ -109,7 +132,17 @@ impl Variables for Euclidean {
     }
 
     fn label(&self) -> String {
-        format!("euclidean {}", self.dimension)
+        let mut label = format!("euclidean {}", self.dimension);
+        if self.bounds.is_none() {
+            for end in self.intervals.as_flattened() {
+                label += &end.as_ref().map_or(" inf".into(), |end| format!(" {end}"));
+            }
+        }
+        label
+    }
+
+    fn intervals(&self) -> Vec<Interval> {
+        self.intervals.clone()
     }
 
     fn bounds(&self) -> Option<&[[Rational; 2]]> {
@@ -150,7 +183,7 @@ impl Variables for Euclidean {
     }
 
     fn exact_variables(&self, state: &[f64]) -> Vec<Rational> {
-        state.iter().copied().map(number::from_f64).collect()
+        state.iter().copied().map(self.reading).collect()
     }
 
     fn trace(

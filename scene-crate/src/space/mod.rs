@@ -27,6 +27,8 @@ pub type State = Vec<f64>;
 pub type Point = SmallVec<[f64; 7]>;
 /// `[low, high]` for each axis, with `low < high`.
 pub type Bounds = Vec<[Rational; 2]>;
+/// The low and the high end of an axis, where it has them.
+pub type Interval = [Option<Rational>; 2];
 
 /// How a scene file makes a space.
 #[derive(Clone, Copy)]

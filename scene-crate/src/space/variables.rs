@@ -3,6 +3,7 @@
 use cellgraph_kernels::sampling::features::Features;
 use smallvec::SmallVec;
 
+use super::Interval;
 use crate::Result;
 use crate::algebra::{Frame, Polynomial, Rational, Table};
 use crate::contacts::Builder;
@@ -21,6 +22,11 @@ pub trait Variables {
     /// Those of the first numbers of a state, where there are some.
     fn bounds(&self) -> Option<&[[Rational; 2]]> {
         None
+    }
+
+    /// As [`Variables::bounds`], but also where only some axes end. Empty if none does.
+    fn intervals(&self) -> Vec<Interval> {
+        self.bounds().unwrap_or_default().iter().map(|ends| ends.clone().map(Some)).collect()
     }
 
     fn frame(&self) -> &Frame;
