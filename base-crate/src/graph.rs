@@ -51,6 +51,12 @@ pub struct SavedGraph {
     pub scene: Option<SavedScene>,
 }
 
+impl SavedGraph {
+    pub fn new(graph: Graph, scene: Option<SavedScene>) -> Self {
+        Self { graph, scene }
+    }
+}
+
 /// What is kept of the scene that a graph was built from.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SavedScene {

@@ -2,6 +2,7 @@ use std::fmt;
 use std::path::Path;
 
 use cellgraph_base::graph::ABSENT;
+use cellgraph_base::vectors::Queries;
 use cellgraph_formats::vectors::read_queries;
 use cellgraph_host::dictionary;
 
@@ -28,12 +29,13 @@ impl Dictionary {
     /// Each query's number, if it is a word here. Fails if the queries have another length.
     pub fn look_up(&self, queries: &Vectors) -> Result<Vec<Option<u32>>> {
         let (own, asked) = (self.words.length(), queries.length());
-        if own != asked && !self.words.is_empty() && !queries.is_empty() {
+        let is_even = |vectors: &Vectors| !vectors.is_empty() && !vectors.0.is_ragged();
+        if own != asked && is_even(&self.words) && is_even(queries) {
             let cause = format!("the queries have {asked} positions, and the words {own}");
             return Err(Error::input(cause));
         }
-        let (queries, foreign) = queries.0.in_alphabet(self.words.0.alphabet())?;
-        self.numbers(&queries, &foreign)
+        let queries = Queries::new(&queries.0, &self.words.0)?;
+        self.numbers(&queries.vectors, &queries.foreign)
     }
 
     /// As [`Self::look_up`], for a file of queries, which is read in the alphabet of the words.

@@ -11,12 +11,12 @@ use super::{ReadOptions, Result, Vectors};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Graph {
     pub(crate) saved: SavedGraph,
-    cells: Vectors,
+    cells: Box<Vectors>,
 }
 
 impl Graph {
     pub(crate) fn new(saved: SavedGraph) -> Self {
-        Self { cells: Vectors(saved.graph.cells.clone()), saved }
+        Self { cells: Box::new(Vectors(saved.graph.cells.clone())), saved }
     }
 
     /// Opens an `.npz` file saved by this version or an earlier one.

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
-use super::{Alphabet, MAX_SYMBOLS, Vectors};
-use crate::{Error, Place, Result};
+use super::{Alphabet, BLANK, MAX_SYMBOLS, Vectors};
+use crate::{Error, Place, Result, memory};
 
 impl Vectors {
     /// Packed bits, checked.
@@ -18,24 +18,35 @@ impl Vectors {
         }
     }
 
-    /// Each character is a position. Words of only `0` and `1` are bits.
+    /// Each character is a position. Words of only `0` and `1` are bits; others may be ragged.
     pub fn from_words(words: &[&str]) -> Result<Self> {
-        let letters: BTreeSet<char> = words.iter().flat_map(|word| word.chars()).collect();
-        let (alphabet, letters) = match Vec::from_iter(letters) {
-            letters if letters.iter().all(|letter| matches!(letter, '0' | '1')) => {
-                (Alphabet::Bits, vec!['0', '1'])
-            }
-            letters if letters.len() <= MAX_SYMBOLS => {
-                (Alphabet::Letters(letters.clone()), letters)
-            }
-            letters => {
-                let cause =
-                    format!("{} letters are past the limit of {MAX_SYMBOLS}", letters.len());
-                return Err(Error::input(cause));
-            }
-        };
+        let mut letters: BTreeSet<char> = words.iter().flat_map(|word| word.chars()).collect();
+        if letters.iter().all(|letter| matches!(letter, '0' | '1')) {
+            let bits = |word: &&str| word.bytes().map(|digit| digit - b'0').collect();
+            return Self::from_codes(words.iter().map(bits), Alphabet::Bits);
+        }
+        let lengths = words.iter().map(|word| word.chars().count());
+        let longest = lengths.clone().max().unwrap_or(0);
+        let is_ragged = lengths.min() != Some(longest) && letters.insert(BLANK);
+        let letters = Vec::from_iter(letters);
+        if letters.len() > MAX_SYMBOLS {
+            let blank = usize::from(is_ragged);
+            let (count, limit) = (letters.len() - blank, MAX_SYMBOLS - blank);
+            return Err(Error::input(format!("{count} letters are past the limit of {limit}")));
+        }
+        let alphabet = Alphabet::Letters(letters.clone());
+        Self::check_limits(words.len(), longest)?;
+        memory::ensure_room(words.len().saturating_mul(alphabet.stride(longest)))?;
         let code = |letter| letters.partition_point(|&known| known < letter) as u8;
-        Self::from_codes(words.iter().map(|word| word.chars().map(code).collect()), alphabet)
+        let codes = |word: &&str| {
+            let mut codes: Vec<u8> = word.chars().map(code).collect();
+            if is_ragged && !codes.is_empty() {
+                codes.resize(longest, 0);
+            }
+            codes
+        };
+        let vectors = Self::from_codes(words.iter().map(codes), alphabet)?;
+        if is_ragged { vectors.into_ragged() } else { Ok(vectors) }
     }
 
     /// One code of `alphabet` for each position.
@@ -53,23 +64,6 @@ impl Vectors {
             alphabet.pack(&codes, &mut bytes);
         }
         Self::new(bytes, first_length.unwrap_or(0), alphabet)
-    }
-
-    /// The same rows in another alphabet, and which of them have a symbol that it lacks.
-    pub fn in_alphabet(&self, alphabet: &Alphabet) -> Result<(Self, Vec<bool>)> {
-        if alphabet == self.alphabet() {
-            return Ok((self.clone(), Vec::new()));
-        }
-        let known = alphabet.names();
-        let code =
-            |name: &String| known.iter().position(|known| known == name).map(|code| code as u8);
-        let codes: Vec<Option<u8>> = self.alphabet().names().iter().map(code).collect();
-        let codes_of =
-            |row| (0..self.length()).map(move |position| self.alphabet().code(row, position));
-        let recoded = |row| codes_of(row).map(|own| codes[usize::from(own)]);
-        let foreign = self.rows().map(|row| recoded(row).any(|code| code.is_none())).collect();
-        let rows = self.rows().map(|row| recoded(row).map(Option::unwrap_or_default).collect());
-        Ok((Self::from_codes(rows, alphabet.clone())?, foreign))
     }
 
     /// The first row with a bit set past its length.

@@ -2,6 +2,8 @@
 
 mod alphabet;
 mod convert;
+mod groups;
+mod queries;
 mod source;
 
 use std::fmt;
@@ -9,6 +11,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub use alphabet::{Alphabet, MAX_SYMBOLS};
+pub use groups::Groups;
+pub use queries::Queries;
 pub use source::{Recipe, RowSource, Sampler};
 
 use crate::{Error, Result};
@@ -17,16 +21,23 @@ use crate::{Error, Result};
 pub const MAX_LENGTH: usize = 1 << 24;
 /// The most rows in one input, and the most samples. Row numbers are 32 bits wide.
 pub const MAX_ROWS: usize = 4_000_000_000;
+/// The first letter of a ragged alphabet. It fills short rows, and so sorts them before longer ones.
+pub const BLANK: char = '\0';
 
 /// Rows of equal length, packed as `numpy.packbits` packs them: position 0 in the highest bits of
 /// the first byte, and each row padded with zeros to whole bytes. Comparing rows as bytes is
 /// therefore comparing them lexicographically. A clone shares the bytes.
+///
+/// Sequences of unequal length are *ragged* rows: they end in as many [`BLANK`]s as they lack.
 #[derive(Clone)]
 pub struct Vectors {
     storage: Arc<dyn AsRef<[u8]> + Send + Sync>,
     range: Range<usize>,
     length: usize,
     alphabet: Alphabet,
+    is_ragged: bool,
+    groups: Option<Groups>,
+    counts: Option<Arc<Vec<u64>>>,
 }
 
 impl Vectors {
@@ -50,7 +61,9 @@ impl Vectors {
             let cause = format!("{bytes} bytes are not whole rows of {length} positions");
             return Err(Error::input(cause));
         }
-        let vectors = Self { storage: Arc::new(storage), range, length, alphabet };
+        let (storage, is_ragged) = (Arc::new(storage), false);
+        let vectors =
+            Self { storage, range, length, alphabet, is_ragged, groups: None, counts: None };
         Self::check_limits(vectors.len(), length)?;
         Ok(vectors)
     }
@@ -66,9 +79,60 @@ impl Vectors {
         Ok(())
     }
 
-    /// Other rows of the same length and alphabet.
+    /// Other rows of the same length and alphabet, without groups or counts.
     pub fn with_rows(&self, bytes: Vec<u8>) -> Result<Self> {
-        Self::new(bytes, self.length, self.alphabet.clone())
+        let vectors = Self::new(bytes, self.length, self.alphabet.clone())?;
+        Ok(Self { is_ragged: self.is_ragged, ..vectors })
+    }
+
+    /// Makes code 0 the end of a row. The caller vouches that no other code follows it.
+    pub fn into_ragged(self) -> Result<Self> {
+        match &self.alphabet {
+            Alphabet::Letters(letters) if letters.first() == Some(&BLANK) => {
+                Ok(Self { is_ragged: true, ..self })
+            }
+            _ => Err(Error::input("only sequences of letters may differ in length")),
+        }
+    }
+
+    pub fn with_groups(self, groups: Option<Groups>) -> Result<Self> {
+        self.check_one_for_each("groups", groups.as_ref().map(|groups| groups.of_rows().len()))?;
+        Ok(Self { groups, ..self })
+    }
+
+    /// Says how many times each row counts.
+    pub fn with_counts(self, counts: Option<Vec<u64>>) -> Result<Self> {
+        self.check_one_for_each("counts", counts.as_ref().map(Vec::len))?;
+        if counts.iter().flatten().try_fold(0u64, |sum, &count| sum.checked_add(count)).is_none() {
+            return Err(Error::input(format!("the counts add up to more than {}", u64::MAX)));
+        }
+        Ok(Self { counts: counts.map(Arc::new), ..self })
+    }
+
+    fn check_one_for_each(&self, what: &str, given: Option<usize>) -> Result<()> {
+        match given {
+            Some(given) if given != self.len() => {
+                Err(Error::input(format!("there are {given} {what} for {} rows", self.len())))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn is_ragged(&self) -> bool {
+        self.is_ragged
+    }
+
+    pub fn groups(&self) -> Option<&Groups> {
+        self.groups.as_ref()
+    }
+
+    pub fn counts(&self) -> Option<&[u64]> {
+        self.counts.as_deref().map(Vec::as_slice)
+    }
+
+    /// Whether the rows are all there is: of one length, with no groups and no counts.
+    pub fn is_plain(&self) -> bool {
+        !self.is_ragged && self.groups.is_none() && self.counts.is_none()
     }
 
     /// The number of rows.
@@ -81,9 +145,18 @@ impl Vectors {
         self.range.is_empty()
     }
 
-    /// The number of positions in a row.
+    /// The number of positions in a row, blanks included.
     pub fn length(&self) -> usize {
         self.length
+    }
+
+    /// The number of positions in one row, without blanks.
+    #[inline]
+    pub fn length_of(&self, index: usize) -> usize {
+        match self.is_ragged {
+            true => length_without_blanks(self.row(index), self.symbol_bits()),
+            false => self.length,
+        }
     }
 
     pub fn alphabet(&self) -> &Alphabet {
@@ -123,15 +196,33 @@ impl Vectors {
 
     pub fn text(&self, index: usize) -> String {
         let mut text = String::new();
-        self.alphabet.spell(self.row(index), self.length, &mut text);
+        self.alphabet.spell(self.row(index), self.length_of(index), &mut text);
         text
     }
 }
 
+/// The positions of a ragged row up to its last that is not blank.
+#[inline]
+pub fn length_without_blanks(row: &[u8], symbol_bits: usize) -> usize {
+    let (head, words) = row.as_rchunks::<8>();
+    let bits = match words.iter().rposition(|word| *word != [0; 8]) {
+        Some(word) => {
+            8 * head.len() + 64 * (word + 1)
+                - u64::from_be_bytes(words[word]).trailing_zeros() as usize
+        }
+        None => match head.iter().rposition(|&byte| byte != 0) {
+            Some(byte) => 8 * (byte + 1) - head[byte].trailing_zeros() as usize,
+            None => 0,
+        },
+    };
+    (bits + symbol_bits - 1) >> symbol_bits.trailing_zeros()
+}
+
 impl PartialEq for Vectors {
     fn eq(&self, other: &Self) -> bool {
-        (self.length, &self.alphabet, self.bytes())
-            == (other.length, &other.alphabet, other.bytes())
+        (self.length, &self.alphabet, self.is_ragged, self.bytes())
+            == (other.length, &other.alphabet, other.is_ragged, other.bytes())
+            && (&self.groups, &self.counts) == (&other.groups, &other.counts)
     }
 }
 
