@@ -7,18 +7,20 @@
 //! | [`scene`], [`ine`], [`mesh`] | the readers of scenes, and of what they refer to |
 //! | [`mod@write`], [`saved`] | the writers of graphs, and the one format that is read back |
 //! | [`output`] | files that appear whole or not at all |
-//! | `source`, [`text`], `records`, `npy`, `lines` | what those share: bytes, encodings, fields, arrays |
+//! | `source`, `mapped`, [`text`], `table`, `npy`, `lines` | what those share: bytes, encodings, fields, arrays |
 
 pub mod ine;
 mod lines;
+mod mapped;
 pub mod mesh;
 mod npy;
 pub mod output;
-mod records;
 pub mod saved;
 pub mod scene;
 mod source;
 pub mod states;
+#[allow(dead_code, reason = "the reader of vectors does not use all of it yet")]
+mod table;
 pub mod text;
 pub mod vectors;
 pub mod write;
@@ -30,6 +32,7 @@ use std::path::Path;
 
 use cellgraph_base::graph::{SavedGraph, SavedScene};
 use cellgraph_base::{Alphabet, Error, Graph, Place, Result, Vectors, memory, monitor, progress};
+use table::records;
 
 /// The extension that names a file's format: in lower case, without its dot, and before any `.gz`.
 pub fn input_extension(path: &Path) -> String {

@@ -126,6 +126,7 @@ fn load(path: &Path, mapping: Option<MayMap>) -> io::Result<Bytes> {
         // SAFETY: the map is only read, and whoever made the `MayMap` vouches for the file. Our own
         // outputs replace files, and never write in them.
         if let Some(Ok(map)) = mapping.map(|_| unsafe { Mmap::map(&file) }) {
+            crate::mapped::watch(&map, file, name(path));
             return Ok(Bytes::Mapped(map));
         }
         return copy(&mut file, metadata.len() as usize).map(Bytes::Owned);

@@ -1,8 +1,9 @@
 use std::path::Path;
 
+use cellgraph_formats::states::{self, Coordinates, Request};
 use rayon::prelude::*;
 
-use super::{Error, Place, Result, Scene};
+use super::{Error, Place, ReadOptions, Result, Scene};
 
 /// States of one scene, checked and normalised: a path, or samples.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,12 +26,39 @@ impl States {
 
     /// Reads one state a row, from text, CSV or `.npy`.
     pub fn read(scene: &Scene, path: impl AsRef<Path>) -> Result<Self> {
-        let space = &scene.0.space;
-        let mut read = cellgraph_formats::states::read(path.as_ref(), space.state_length())?;
-        let each = read.values.par_chunks_mut(read.width).enumerate();
+        Self::read_with(scene, path, &ReadOptions::new())
+    }
+
+    /// As [`Self::read`]. Of the options, only [`ReadOptions::comments`] applies.
+    pub fn read_with(scene: &Scene, path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        Self::read_rows(scene, path.as_ref(), options, false)
+    }
+
+    /// Reads a start and a goal from each row, and gives the starts and the goals.
+    pub fn read_pairs(
+        scene: &Scene,
+        path: impl AsRef<Path>,
+        options: &ReadOptions,
+    ) -> Result<[Self; 2]> {
+        let both = Self::read_rows(scene, path.as_ref(), options, true)?;
+        let ends = |first| both.iter().skip(first).step_by(2).flatten().copied().collect();
+        Ok([0, 1].map(|first| Self { values: ends(first), width: both.width }))
+    }
+
+    fn read_rows(
+        scene: &Scene,
+        path: &Path,
+        options: &ReadOptions,
+        is_pairs: bool,
+    ) -> Result<Self> {
+        let space = &*scene.0.space;
+        let (coordinates, width) = (Coordinates::of(space), space.state_length());
+        let request = Request { coordinates, is_pairs, no_comments: options.0.no_comments };
+        let mut read = states::read(path, request)?;
+        let each = read.values.par_chunks_mut(width).enumerate();
         match each.find_map_first(|(index, state)| Some((index, space.normalise(state).err()?))) {
-            Some((index, cause)) => Err(read.error(index, cause)),
-            None => Ok(Self { values: read.values, width: read.width }),
+            Some((index, cause)) => Err(read.error(index * width / read.width, cause)),
+            None => Ok(Self { values: read.values, width }),
         }
     }
 
@@ -41,7 +69,7 @@ impl States {
 
     /// One state as a line of a path file: in the fewest digits that read back exactly.
     pub fn spell(state: &[f64]) -> String {
-        cellgraph_formats::states::spell(state)
+        states::spell(state)
     }
 
     /// The numbers, for use as samples of a scene.

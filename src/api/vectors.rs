@@ -115,6 +115,12 @@ impl ReadOptions {
         self
     }
 
+    /// Whether lines that start with `#`, `%` or `//` are skipped, as they are by default.
+    pub fn comments(mut self, comments: bool) -> Self {
+        self.0.no_comments = !comments;
+        self
+    }
+
     /// Maps large files in place of copying them, which saves a pass and as much memory as they
     /// have bytes.
     ///

@@ -37,6 +37,9 @@ pub struct InputArguments {
     /// Upper and lower case are different letters
     #[arg(long, help_heading = HEADING)]
     keep_case: bool,
+    /// No line is a comment, even if it starts with #, % or //
+    #[arg(long, help_heading = HEADING)]
+    no_comments: bool,
     #[command(flatten)]
     sampling: SamplingArguments,
 }
@@ -47,6 +50,7 @@ impl InputArguments {
             .little_bit_order(self.bit_order == "little")
             .symbols(self.symbols)
             .keep_case(self.keep_case)
+            .comments(!self.no_comments)
             .with(self.bits, ReadOptions::bits)
             .with(self.column.as_ref(), ReadOptions::column)
             .with((self.header || self.no_header).then_some(self.header), ReadOptions::header);

@@ -1,5 +1,10 @@
 //! Encodings, compression and pipes.
 
+use std::fs::File;
+use std::process::Command;
+
+use cellgraph::{ReadOptions, Vectors};
+
 use crate::common::Folder;
 use crate::samples::{BITS, BITS_CELLS, build, cells, gzip, npy, utf16};
 
@@ -55,4 +60,31 @@ fn damaged_gzip_is_refused() {
 fn a_gzip_bomb_is_refused() {
     let ten_gibibytes = gzip(&[b'0'; 1 << 20]).repeat(10 << 10);
     build("a.txt.gz", ten_gibibytes, &[]).refused(&["a.txt.gz", "times its size"]);
+}
+
+/// Runs in a process of its own, which the cut ends.
+#[test]
+fn an_input_that_is_cut_short_while_it_is_mapped_gives_a_message() {
+    const NAME: &str = "encodings::an_input_that_is_cut_short_while_it_is_mapped_gives_a_message";
+    if let Ok(cut) = std::env::var("CELLGRAPH_TEST_CUT") {
+        cellgraph::process::prepare();
+        // SAFETY: none. The promise is broken on purpose, as a user of the command may break it.
+        let options = unsafe { ReadOptions::new().bits(64).mapped() };
+        let vectors = Vectors::read("a.npy", &options).unwrap();
+        let file = File::options().write(true).open("a.npy").unwrap();
+        file.set_len(file.metadata().unwrap().len() - cut.parse::<u64>().unwrap()).unwrap();
+        eprintln!("{}", vectors.word(vectors.len() - 1));
+        eprintln!("{}", cellgraph_formats::output::Outputs::default().commit().unwrap_err());
+        std::process::exit(2);
+    }
+    for cut in ["1", "400000"] {
+        let folder = Folder::new();
+        folder.write("a.npy", npy("|u1", "100000, 8", &vec![1; 800_000]));
+        let mut command = Command::new(std::env::current_exe().unwrap());
+        command.args(["--exact", NAME, "--nocapture"]).env("CELLGRAPH_TEST_CUT", cut);
+        let output = command.current_dir(folder.path("")).output().unwrap();
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert_eq!(output.status.code(), Some(2), "{message}");
+        assert!(message.contains("a.npy: the file was cut short"), "{message}");
+    }
 }

@@ -14,7 +14,12 @@ fn every_form_gives_the_same_triangles() {
     let (obj, stl) = (TETRAHEDRON_OBJ, text_stl());
     let mut uncounted = binary_stl();
     uncounted[80] = 0;
-    let forms: [Vec<u8>; 13] = [
+    let forms: [Vec<u8>; _] = [
+        format!("g one \\\n two\nusemtl \\\nred\nctech cparm 1\nstech cparma 1 1\n{obj}f 1 2\n")
+            .into(),
+        obj.replace("v 0 0 0", "mtllib C:\\parts\\\nv 0 0 0").into(),
+        stl.replace("end", "end ").into(),
+        stl.replace("my part", "facet normal of a vertex # 1").into(),
         obj.into(),
         obj.replace('\n', "\r").into(),
         obj.replace("f 1 2", "f 1 \\\n 2").replace("1.5 0", "1,5 0 0.2 0.2 0.2 # red").into(),
@@ -42,7 +47,7 @@ fn damaged_meshes_are_refused() {
     let cases: [(Vec<u8>, &str); 13] = [
         (obj.replace("f 1 2 3", "f 1 2 5").into(), "line 7: a face uses vertex 5"),
         (obj.replace("f 1 2 3", "f 0 1 2").into(), "line 7: a face uses vertex 0"),
-        (obj.replace("f 1 2 3", "f 1 2").into(), "line 7: a face needs at least three"),
+        (obj.replace("f 1 2 3", "f 1").into(), "line 7: a face needs at least three"),
         (obj.replace("1.5", "nan").into(), "line 4: the coordinate \"nan\""),
         (obj.replace("1.5 0", "1.5").into(), "line 4: a vertex needs three"),
         (format!("{obj}cstype bspline\n").into(), "polygon mesh"),

@@ -170,3 +170,11 @@ fn a_signal_or_a_closed_pipe_leaves_nothing_behind() {
         assert_untouched(&folder, &["fifo"]);
     }
 }
+
+#[test]
+fn two_outputs_cannot_share_standard_output() {
+    let folder = Folder::new();
+    folder.write("a.txt", "01\n");
+    let run = folder.run(&["build", "a.txt", "--cells", "-", "--labels", "-"]);
+    run.refused(&["error: standard output: another output"]);
+}

@@ -1,7 +1,9 @@
 //! Small files, and the means to make others.
 
 use std::io::Write;
+use std::sync::{Arc, Mutex};
 
+use cellgraph::{Monitor, Observer};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
@@ -63,6 +65,20 @@ pub fn gzip(bytes: &[u8]) -> Vec<u8> {
 
 pub fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(to_bytes).collect()
+}
+
+/// What `work` gives, and its warnings, each after a line end.
+pub fn with_warnings<T>(work: impl FnOnce() -> T) -> (T, String) {
+    #[derive(Default)]
+    struct Listener(Mutex<String>);
+    impl Observer for Listener {
+        fn warning(&self, message: &str) {
+            *self.0.lock().unwrap() += &format!("\n{message}");
+        }
+    }
+    let listener = Arc::new(Listener::default());
+    let result = Monitor::new().observer(listener.clone()).run(work);
+    (result, listener.0.lock().unwrap().clone())
 }
 
 /// Builds a file of this content, with its cells on standard output.

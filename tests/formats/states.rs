@@ -1,14 +1,41 @@
 //! Paths and point files.
 
 use cellgraph_formats::output::Outputs;
-use cellgraph_formats::states;
+use cellgraph_formats::states::{self, Coordinates, Request, Turn};
 
-use crate::common::Folder;
-use crate::samples::{npy, npy_with};
+use crate::common::{Folder, example};
+use crate::samples::{npy, npy_with, with_warnings};
 
-fn read(name: &str, content: impl AsRef<[u8]>, width: usize) -> Result<Vec<f64>, String> {
-    let states = states::read(&Folder::new().write(name, content), width);
+const PLANE: Coordinates = Coordinates { axes: 2, turn: Turn::None };
+const SPACE: Coordinates = Coordinates { axes: 3, turn: Turn::None };
+const ROTATION: Coordinates = Coordinates { axes: 0, turn: Turn::Quaternion };
+const SE2: Coordinates = Coordinates { axes: 2, turn: Turn::Angle };
+const SE3: Coordinates = Coordinates { axes: 3, turn: Turn::Quaternion };
+
+fn read(name: &str, content: impl AsRef<[u8]>, of: Coordinates) -> Result<Vec<f64>, String> {
+    let states = states::read(&Folder::new().write(name, content), Request::new(of));
     states.map(|states| states.values).map_err(|error| error.to_string())
+}
+
+/// The numbers and then the warnings, or the refusal.
+fn outcome(content: &str, request: Request) -> String {
+    match with_warnings(|| states::read(&Folder::new().write("a.csv", content), request)) {
+        (Ok(states), warnings) => {
+            format!("{}{warnings}", states::spell(&states.values).replace(".0", ""))
+        }
+        (Err(error), _) => format!("refused: {error}"),
+    }
+}
+
+/// Each case expects all of the outcome or, with `…` between them, some parts of it.
+#[track_caller]
+fn check(request: Request, cases: &[(&str, &str)]) {
+    for &(content, expected) in cases {
+        let outcome = outcome(content, request);
+        let has_parts =
+            expected.contains('…') && expected.split('…').all(|it| outcome.contains(it));
+        assert!(outcome == expected || has_parts, "{content:?}: {outcome}");
+    }
 }
 
 #[test]
@@ -23,6 +50,8 @@ fn every_spelling_gives_the_same_states() {
         "0,5\t-1\n2\t3,25\n",
         "\"0.5\",\"-1\"\n\"2\",\"3.25\"\n",
         "[[0.5, -1],\n [2, 3.25]]\n",
+        "[[ 0.5\n  -1.  ]\n [ 2.\n   3.25]]\n",
+        "array([[ 0.5 , -1.  ],\n       [ 2.  ,  3.25]], dtype=float32)\n",
         "Geometric path with 2 states\nRealVectorState [0.5 -1]\nRealVectorState [2 3.25]\n",
         "Path of run 3\n\neast,north\n0.5,-1\n2,3.25\n",
         "time,Y (m),X (m),note\n0,-1,0.5,start\n1,3.25,2,\n",
@@ -31,17 +60,154 @@ fn every_spelling_gives_the_same_states() {
         "\tx\ty\n0\t0.5\t-1\n1\t2\t3.25\n",
         "id,a,b\n7,0.5,-1\n8,2,3.25\n",
     ] {
-        assert_eq!(read("a.csv", text, 2), expected, "{text:?}");
+        assert_eq!(read("a.csv", text, PLANE), expected, "{text:?}");
     }
     let columns = [0.5f32, 2.0, -1.0, 3.25].map(f32::to_be_bytes).concat();
-    assert_eq!(read("a.npy", npy_with(2, ">f4", "True", "2, 2", &columns), 2), expected);
+    assert_eq!(read("a.npy", npy_with(2, ">f4", "True", "2, 2", &columns), PLANE), expected);
 }
 
 #[test]
 fn a_header_orders_a_quaternion() {
-    assert_eq!(read("a.csv", "w,x,y,z\n4,1,2,3\n", 4), Ok(vec![1.0, 2.0, 3.0, 4.0]));
-    assert_eq!(read("a.csv", "t,qw,qx,qy,qz\n0,4,1,2,3\n", 4), Ok(vec![1.0, 2.0, 3.0, 4.0]));
-    assert!(read("a.csv", "q0,q1,q2,q3\n4,1,2,3\n", 4).unwrap_err().contains("q0 may be w or x"));
+    for header in [
+        "w,x,y,z",
+        "qw,qx,qy,qz",
+        "q_w,q_x,q_y,q_z",
+        "QuatW,QuatX,QuatY,QuatZ",
+        "w_q,x_q,y_q,z_q",
+        "orientation.w,orientation.x,orientation.y,orientation.z",
+    ] {
+        check(Request::new(ROTATION), &[(&format!("t,{header}\n0,4,1,2,3\n"), "1 2 3 4")]);
+    }
+    check(
+        Request::new(ROTATION),
+        &[
+            ("q0,q1,q2,q3\n4,1,2,3\n", "refused…\"q0\" may be w or x"),
+            ("t,roll,pitch,yaw\n0,1,2,3\n", "refused…line 1…\"roll\" is no part of a quaternion"),
+            ("# t roll pitch yaw\n0 1 2 3\n", "refused…\"roll\""),
+            ("roll,pitch,yaw\n1,2,3\n", "refused…\"roll\""),
+            ("x,y,z,angle\n0,0,1,2\n", "refused…\"angle\""),
+            ("ax,ay,az,Theta (deg)\n0,0,1,2\n", "refused…Theta"),
+            ("time,a,b,c\n0,0,1,2\n", "refused…\"time\""),
+            ("w,i,j,k\n4,1,2,3\n", "refused…\"w\" is out of place"),
+            ("a,b,c,d\n1,2,3,4\n", "1 2 3 4…by position, as qx qy qz qw"),
+            ("# angle of the arm\n1 2 3 4\n", "1 2 3 4"),
+            ("x,y,z,qx,qy,qz,qw\n7,8,9,1,2,3,4\n", "1 2 3 4…no place for \"x\", \"y\" and \"z\""),
+        ],
+    );
+}
+
+#[test]
+fn positions_are_found_under_common_prefixes() {
+    for header in [
+        "pos_y,pos_x",
+        "posY,posX",
+        "py,px",
+        "y_pos,x_pos",
+        "y_m,x_m",
+        "x2,x1",
+        "pose.position.y,pose.position.x",
+        "robot_y,robot_x",
+        "position[1],position[0]",
+        "y north,x east",
+    ] {
+        check(Request::new(PLANE), &[(&format!("vx,vy,time,{header}\n7,8,9,2,1\n"), "1 2")]);
+    }
+    check(
+        Request::new(PLANE),
+        &[
+            ("east,north\n1,2\n", "1 2…line 1…\"east\" and \"north\" are read by position, as x y"),
+            ("x,y,theta\n1,2,3\n", "1 2…line 1…\"theta\""),
+            ("x,y,lift,name\n1,2,3,a\n", "1 2…\"lift\", which"),
+            ("y,x\nm,m\n2,1\n", "1 2…line 2…title"),
+            ("y (m) x (m)\n2 1\n", "1 2"),
+            ("t,x\n0,1\n", "refused…\"x\" is out of place"),
+            ("# x and y in metres\n1 2\n", "1 2"),
+        ],
+    );
+}
+
+#[test]
+fn poses_are_found_by_name() {
+    check(
+        Request::new(SE2),
+        &[
+            ("t,yaw,x,y,yaw_rate\n0,3,1,2,9\n", "1 2 3"),
+            ("x,y,theta (deg)\n1,2,180\n", "1 2 3.141592653589793"),
+            ("x,y,a\n1,2,3\n", "1 2 3…by position, as x y theta"),
+            ("theta,a,b\n3,1,2\n", "refused…\"theta\" is out of place"),
+        ],
+    );
+    let all = "1 2 3 4 5 6 7";
+    check(
+        Request::new(SE3),
+        &[
+            ("# timestamp tx ty tz qx qy qz qw\n0 1 2 3 4 5 6 7\n", all),
+            ("qw,qx,qy,qz,x,y,z\n7,4,5,6,1,2,3\n", all),
+            (
+                "%time,p.x,p.y,p.z,field.orientation.w,field.orientation.x,field.orientation.y,field.orientation.z\n0,1,2,3,7,4,5,6\n",
+                all,
+            ),
+            ("t,x,y,z,roll,pitch,yaw\n0,1,2,3,4,5,6\n", "refused…\"roll\""),
+        ],
+    );
+}
+
+#[test]
+fn a_row_may_hold_a_start_and_a_goal() {
+    let pairs = |coordinates| Request { is_pairs: true, ..Request::new(coordinates) };
+    for header in [
+        "goal_x,goal_y,start_x,start_y",
+        "gx,gy,sx,sy",
+        "x_goal,y_goal,x_start,y_start",
+        "x2,y2,x1,y1",
+        "ToX (m),ToY (m),FromX (m),FromY (m)",
+    ] {
+        check(pairs(PLANE), &[(&format!("id,{header},length\n0,3,4,1,2,9\n"), "1 2 3 4")]);
+    }
+    check(
+        pairs(PLANE),
+        &[
+            ("1 2 3 4\n5 6 7 8\n", "1 2 3 4 5 6 7 8"),
+            ("x,y,x,y\n1,2,3,4\n", "1 2 3 4…of the start, and then of the goal"),
+            ("1 2 3\n", "refused…line 1: 3 values, but a start with its goal has 4"),
+        ],
+    );
+    check(pairs(SE2), &[("sx,sy,gx,gy,stheta,gtheta\n1,2,4,5,3,6\n", "1 2 3 4 5 6")]);
+    let array = npy("<f8", "1, 2, 2", bytemuck::cast_slice(&[1.0, 2.0, 3.0, 4.0f64]));
+    let read = states::read(&Folder::new().write("a.npy", array), pairs(PLANE));
+    assert_eq!(read.unwrap().values, [1.0, 2.0, 3.0, 4.0]);
+}
+
+#[test]
+fn no_line_is_passed_over_in_silence() {
+    check(
+        Request::new(PLANE),
+        &[
+            ("name,x,y\na,1,1\n#2,3,3\nb,1,8\n", "1 1 1 8…line 3…shape of a row"),
+            ("#0 0\n1 1\n# 3 3\n# the end\n", "1 1…line 1…1 later line"),
+            ("x;y\n1;1\n#WERT!;3\n", "refused…line 3…spreadsheet"),
+            ("#N/D 3\n1 1\n", "refused…line 1…spreadsheet"),
+            ("x,y\n1,1\nx,y\n2,2\n", "1 1 2 2…line 3…repeats the header"),
+            ("name,x,y\na,1,1\nTotal,1,1\n", "refused…line 3…totals"),
+            ("0,1\n6,7\n", "0 1 6 7…line 1…pandas"),
+            ("Run three\nx,y\n1,1\n", "1 1…line 1…title"),
+        ],
+    );
+    let request = Request { no_comments: true, ..Request::new(PLANE) };
+    check(request, &[("name,x,y\n#1,1,1\n#2,3,3\n", "1 1 3 3")]);
+}
+
+#[test]
+fn check_does_not_call_a_misread_path_free() {
+    let folder = Folder::new();
+    folder.write("path.csv", "pos_y,pos_x\n6.5,0.5\n6.5,3.5\n");
+    let run = folder.run(&["check", &example("warehouse.toml"), "path.csv"]).exits(1);
+    assert!(run.stdout.contains("hits bay"), "{run:?}");
+    folder.write("path.csv", "x,y,theta\n1,1,0\n1,5.5,1.57\n");
+    let run = folder.run(&["check", &example("sofa.toml"), "path.csv"]);
+    assert!(run.stderr.contains("line 1") && run.stderr.contains("theta"), "{run:?}");
+    folder.write("path.csv", "t,roll,pitch,yaw\n0,10,20,30\n1,10,20,40\n");
+    folder.run(&["check", &example("spacecraft.toml"), "path.csv"]).refused(&["line 1", "roll"]);
 }
 
 #[test]
@@ -60,10 +226,10 @@ fn what_is_not_a_state_is_refused() {
         ("0,1\n0.5,0.25\n0.1,0.75\n", "pandas"),
         ("not a path at all\n", "line 1"),
     ] {
-        let message = read("a.csv", text, 2).unwrap_err();
+        let message = read("a.csv", text, PLANE).unwrap_err();
         assert!(message.contains(cause), "{text:?}: {message}");
     }
-    assert!(read("a.npy", npy("<f8", "1, 3", &[0; 24]), 2).unwrap_err().contains("[1, 3]"));
+    assert!(read("a.npy", npy("<f8", "1, 3", &[0; 24]), PLANE).unwrap_err().contains("[1, 3]"));
 }
 
 #[test]
@@ -74,6 +240,6 @@ fn written_states_read_back_exactly() {
         let mut outputs = Outputs::default();
         states::write(&outputs.reserve(&path, &[]).unwrap(), 3, &values).unwrap();
         outputs.commit().unwrap();
-        assert_eq!(states::read(&path, 3).unwrap().values, values);
+        assert_eq!(states::read(&path, Request::new(SPACE)).unwrap().values, values);
     }
 }

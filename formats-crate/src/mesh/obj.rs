@@ -3,7 +3,7 @@
 use super::{Parsed, Point, Triangle, add_face, point, quoted, records};
 
 /// Statements that add nothing to the surface.
-const IGNORED: [&str; 21] = [
+const IGNORED: [&str; 23] = [
     "vt",
     "vn",
     "vp",
@@ -22,6 +22,8 @@ const IGNORED: [&str; 21] = [
     "c_interp",
     "d_interp",
     "lod",
+    "ctech",
+    "stech",
     "shadow_obj",
     "trace_obj",
     "end",
@@ -53,7 +55,11 @@ pub(super) fn parse(text: &str) -> Parsed<Vec<Triangle>> {
         vertices_so_far += usize::from(keyword == "v");
         if matches!(keyword, "f" | "fo") {
             let corners = words.iter().map(|word| corner(word, &vertices, vertices_so_far));
-            add_face(&corners.collect::<Result<Vec<_>, _>>()?, &mut triangles)?;
+            let corners = corners.collect::<Result<Vec<_>, _>>()?;
+            // Exporters write a loose edge as a face of two corners.
+            if corners.len() != 2 {
+                add_face(&corners, &mut triangles)?;
+            }
         }
         Ok(())
     })?;
@@ -67,14 +73,12 @@ fn for_each_statement(
     let mut words = Vec::new();
     let mut lines = crate::text::lines(text).peekable();
     while let Some((line, number)) = lines.next() {
-        if records::is_filler(line) {
-            continue;
-        }
+        let line = if records::is_filler(line) { "" } else { line };
         let line = records::trim(line.split('#').next().unwrap_or_default());
         words.extend(line.trim_end_matches('\\').split_whitespace());
-        // After `mtllib` and the like, a backslash ends the name of a Windows folder.
-        let has_numbers = words.first().is_some_and(|word| word.starts_with(['v', 'f', 'l', 'p']));
-        if line.ends_with('\\') && has_numbers && lines.peek().is_some() {
+        // After `mtllib` and the like, a backslash may end the name of a Windows folder.
+        let is_folder = |next| !line.ends_with(" \\") && starts_statement(next);
+        if line.ends_with('\\') && lines.peek().is_some_and(|&(next, _)| !is_folder(next)) {
             continue;
         }
         if let Some((keyword, rest)) = words.split_first() {
@@ -83,6 +87,11 @@ fn for_each_statement(
         words.clear();
     }
     Ok(())
+}
+
+fn starts_statement(line: &str) -> bool {
+    let keyword = line.split_whitespace().next().unwrap_or_default();
+    ["v", "f", "fo"].contains(&keyword) || IGNORED.contains(&keyword)
 }
 
 /// A corner is `vertex/texture/normal`. Vertices count from 1, or backwards from the latest.

@@ -70,7 +70,10 @@ pub(super) fn parse_text(text: &str) -> Parsed<Vec<Triangle>> {
     for (line, number) in lines(text) {
         let mut words = records::without_comment(line).split_whitespace().peekable();
         while let Some(word) = words.next() {
-            let keyword = word.to_ascii_lowercase();
+            let mut keyword = word.to_ascii_lowercase();
+            if keyword == "end" && in_facet {
+                keyword += &words.next().unwrap_or_default().to_ascii_lowercase();
+            }
             match (keyword.as_str(), in_facet) {
                 ("facet", false) => {
                     in_facet = true;
@@ -93,11 +96,9 @@ pub(super) fn parse_text(text: &str) -> Parsed<Vec<Triangle>> {
                 {
                     in_solid = !keyword.starts_with("end");
                     // A name follows, to the end of the line unless the whole file is on one.
-                    let has_facets = line.to_ascii_lowercase().contains("facet normal");
-                    while words
-                        .next_if(|word| !has_facets || !word.eq_ignore_ascii_case("facet"))
-                        .is_some()
-                    {}
+                    while words.peek().is_some() && !opens_facet(words.clone()) {
+                        words.next();
+                    }
                 }
                 _ => {
                     return Err((
@@ -115,4 +116,15 @@ pub(super) fn parse_text(text: &str) -> Parsed<Vec<Triangle>> {
         ));
     }
     Ok(triangles)
+}
+
+/// Whether these words go on as a facet does, which no name of a solid will.
+fn opens_facet<'a>(words: impl Iterator<Item = &'a str>) -> bool {
+    let mut words = words.map(str::to_ascii_lowercase);
+    words.next().is_some_and(|word| word == "facet")
+        && words
+            .take(10)
+            .skip_while(|word| word != "vertex")
+            .nth(1)
+            .is_some_and(|x| records::number(&x).is_some())
 }

@@ -86,8 +86,12 @@ impl Outputs {
         if let Some(other) = self.reserved.iter().find(|slot| slot.identity == identity)
             && path != Path::new("/dev/null")
         {
-            let cause =
-                format!("another output already goes to this file, as {}", other.path.display());
+            let cause = match is_standard_stream(&other.path) {
+                true => "another output already goes there, as -".into(),
+                false => {
+                    format!("another output already goes to this file, as {}", other.path.display())
+                }
+            };
             return Err(refusal(path, cause));
         }
         let mut extension = extension(path);
@@ -125,9 +129,11 @@ impl Outputs {
                 _ => None,
             })
         };
+        crate::mapped::check()?;
         // Whatever needs room on the disk comes before the first old file is replaced.
         for (slot, file) in files() {
-            file.finish().map_err(|error| failure(&slot.path, error))?;
+            // A saved graph may have taken hours, and is often the only copy.
+            file.finish(slot.extension == "npz").map_err(|error| failure(&slot.path, error))?;
         }
         let _no_signals = staged::hold_signals();
         files()
@@ -138,7 +144,7 @@ impl Outputs {
         match self.inputs.iter().find(|(_, input)| input == identity) {
             Some((input, _)) => Err(refusal(
                 output,
-                format!("this output would overwrite the input {}", input.display()),
+                format!("this output would overwrite the input {}", crate::text::name(input)),
             )),
             None => Ok(()),
         }
@@ -256,11 +262,16 @@ fn unusable(path: &Path, error: io::Error) -> Error {
     }
 }
 
+/// What messages call an output.
+fn name(path: &Path) -> String {
+    if is_standard_stream(path) { "standard output".into() } else { path.display().to_string() }
+}
+
 fn refusal(path: &Path, cause: String) -> Error {
-    Error::input(cause).in_file(path)
+    Error::input(cause).in_file(name(path))
 }
 
 fn failure(path: &Path, error: io::Error) -> Error {
-    let action = format!("cannot write {}", path.display());
+    let action = format!("cannot write {}", name(path));
     error.downcast().unwrap_or_else(|error| Error::system(action, error))
 }

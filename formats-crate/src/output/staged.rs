@@ -77,14 +77,21 @@ impl Staged {
     }
 
     /// Does all that can still fail for lack of room.
-    pub fn finish(&self) -> io::Result<()> {
+    pub fn finish(&self, is_precious: bool) -> io::Result<()> {
+        if self.needs_sync(is_precious) {
+            self.file.sync_data()?;
+        }
         if self.is_nameless {
             let _no_signals = hold_signals();
-            system::link(&self.file, &self.hidden)
-        } else {
-            // A network file system reports a full disk only now.
-            self.file.sync_data()
+            system::link(&self.file, &self.hidden)?;
         }
+        Ok(())
+    }
+
+    /// A network file system reports a full disk only on a sync. And without one, a power cut soon
+    /// after the rename can leave neither the old file nor the new.
+    fn needs_sync(&self, is_precious: bool) -> bool {
+        !self.is_nameless || is_precious && self.target.exists()
     }
 
     pub fn publish(&self) -> io::Result<()> {
@@ -138,10 +145,18 @@ pub(super) fn hold_signals() -> MutexGuard<'static, Vec<PathBuf>> {
 }
 
 /// Makes Ctrl-C, a hang-up and SIGTERM remove unfinished outputs before they end the process, and
-/// turns a limit on file sizes into an ordinary error. For programs to call once, not libraries.
+/// turns a limit on file sizes, or a mapped input that is cut short, into an error with a message.
+/// For programs to call once, not libraries.
 pub fn clean_up_on_signals() {
     // SAFETY: ignoring a signal installs no handler.
     unsafe { libc::signal(SIGXFSZ, libc::SIG_IGN) };
+    crate::mapped::guard(|| {
+        // A thread that holds the lock does not read an input, and lets go soon.
+        let names = hold_signals();
+        names.iter().for_each(|name| drop(fs::remove_file(name)));
+        // No output may be published between now and the exit.
+        std::mem::forget(names);
+    });
     let fatal = [SIGINT, SIGTERM, SIGHUP].into_iter().filter(|&signal| !is_ignored(signal));
     let (ready, wait) = std::sync::mpsc::channel::<()>();
     let watch = move || {
@@ -174,6 +189,16 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_precious_file_is_synced_before_it_replaces_another() {
+        let folder = tempfile::tempdir().unwrap();
+        let staged = Staged::new(folder.path().join("graph.npz"), None).unwrap();
+        let always = !staged.is_nameless;
+        assert_eq!(staged.needs_sync(true), always);
+        fs::write(&staged.target, "old").unwrap();
+        assert_eq!([staged.needs_sync(true), staged.needs_sync(false)], [true, always]);
+    }
+
+    #[test]
     fn a_file_with_a_hidden_name_is_published_or_removed() {
         let folder = tempfile::tempdir().unwrap();
         let target = folder.path().join("out");
@@ -183,7 +208,7 @@ mod tests {
             staged.writer().write_all(b"new").unwrap();
             assert!(files() == 1 && !target.exists());
             if publish {
-                staged.finish().and_then(|()| staged.publish()).unwrap();
+                staged.finish(false).and_then(|()| staged.publish()).unwrap();
             }
             drop(staged);
             assert_eq!(files(), usize::from(publish));

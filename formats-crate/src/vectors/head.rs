@@ -41,7 +41,8 @@ impl<'a> Head<'a> {
         if announced.is_some() {
             start = first_end;
         }
-        let plain = Self::collect(bytes, start, None, !request.is_bare);
+        let has_comments = !request.is_bare && !request.options.no_comments;
+        let plain = Self::collect(bytes, start, None, has_comments);
         let delimiter = announced.or_else(|| plain.likeliest_delimiter(is_table));
         let has_marker_as_letter = match request.dictionary.map(|it| it.alphabet()) {
             Some(Alphabet::Letters(letters)) => {
@@ -55,7 +56,7 @@ impl<'a> Head<'a> {
                     })
             }
         };
-        Self::collect(bytes, start, delimiter, !request.is_bare && !has_marker_as_letter)
+        Self::collect(bytes, start, delimiter, has_comments && !has_marker_as_letter)
     }
 
     fn collect(

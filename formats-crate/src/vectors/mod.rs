@@ -52,6 +52,8 @@ pub struct ReadOptions {
     pub header: Option<bool>,
     /// Whether upper and lower case are different letters.
     pub keep_case: bool,
+    /// Whether a line that starts with `#`, `%` or `//` is a row too.
+    pub no_comments: bool,
     pub mapping: Option<MayMap>,
 }
 

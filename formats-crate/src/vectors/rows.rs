@@ -184,7 +184,7 @@ impl Reader<'_> {
             return Err(format!("this row has {found} fields, but the table has {count} columns"));
         }
         if selection.is_one_symbol_each
-            && fields.first().is_some_and(|name| records::is_total(name.as_bytes()))
+            && fields.first().is_some_and(|name| crate::table::is_total(name))
         {
             return Err("this is a row of totals, not a vector; delete it".into());
         }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use memchr::{memchr_iter, memchr2};
 
 use super::layout::Layout;
-use crate::records::{self, Delimiter};
+use crate::records::Delimiter;
 
 pub(super) struct Span<'a> {
     delimiter: u8,
@@ -49,7 +49,9 @@ impl<'a> Span<'a> {
         }
         let first = match self.before {
             0 => 0,
-            _ if records::is_total(line[..delimiters().next()?].trim_ascii_end()) => return None,
+            _ if crate::table::is_total(str::from_utf8(&line[..delimiters().next()?]).ok()?) => {
+                return None;
+            }
             before => delimiters().nth(before - 1)? + 1,
         };
         let end = match self.after {

@@ -22,6 +22,12 @@ use fastrand::Rng;
 use crate::samples::{BITS, TETRAHEDRON_OBJ, binary_stl, gzip, npy, npy_with, text_stl, utf16};
 use mutate::mutate;
 
+const ROTATIONS: states::Request = states::Request {
+    coordinates: states::Coordinates { axes: 0, turn: states::Turn::Quaternion },
+    is_pairs: false,
+    no_comments: false,
+};
+
 fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |value| value.parse().expect("a whole number"))
 }
@@ -127,7 +133,9 @@ fn arrays() {
         npy("|S1", "2, 4", b"ACCAAAAA"),
         npy("<f8", "0, 4", &[]),
     ];
-    fuzz("array.npy", &samples, |path| read_vectors(path).or(states::read(path, 4).map(drop)));
+    fuzz("array.npy", &samples, |path| {
+        read_vectors(path).or(states::read(path, ROTATIONS).map(drop))
+    });
 }
 
 #[test]
@@ -154,7 +162,7 @@ fn states() {
         "Path\nt;w;x;y;z\n0;1;0;0;0,5\n",
         ",0,1,2,3\n0,1.,2.,3.,4.\n",
     ];
-    fuzz("states.csv", &samples, |path| states::read(path, 4).map(drop));
+    fuzz("states.csv", &samples, |path| states::read(path, ROTATIONS).map(drop));
 }
 
 /// Numbers that a parser lets through must not break what comes after it.

@@ -31,10 +31,17 @@ impl Delimiter {
             match text[end..].iter().find(|&&byte| byte != b' ' || self == Self::Blanks) {
                 Some(b'"') if text[end] == b'"' => end += 1,
                 Some(&next) if !self.ends_field(next) && !next.is_ascii_whitespace() => return 0,
+                _ if self.spans_rows(&text[..end]) => return 0,
                 _ => return end,
             }
         }
         0
+    }
+
+    /// Between tabs, a quote that would hold tabs and line ends is a character, as in the
+    /// qualities of a read.
+    fn spans_rows(self, quoted: &[u8]) -> bool {
+        self == Self::Byte(b'\t') && quoted.contains(&b'\n') && quoted.contains(&b'\t')
     }
 
     /// The fields of a record without their quotes and blanks, and without empty ones at the end.
@@ -63,7 +70,7 @@ pub(crate) fn record_length(text: &[u8], delimiter: Option<Delimiter>) -> usize 
     let line = line_length(text);
     let Some(delimiter @ Delimiter::Byte(_)) = delimiter else { return line };
     if memchr(b'"', &text[..line]).is_none()
-        || comment(&super::text::lenient(&text[..line])).is_some()
+        || comment(&crate::text::lenient(&text[..line])).is_some()
     {
         return line;
     }
@@ -115,11 +122,40 @@ pub(crate) fn is_filler(line: &str) -> bool {
 
 /// The text of a comment line.
 pub(crate) fn comment(line: &str) -> Option<&str> {
-    const SPREADSHEET_ERRORS: [&str; 7] =
-        ["#N/A", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
     let line = trim(line);
     let text = ["#", "//", "%"].iter().find_map(|marker| line.strip_prefix(marker))?;
-    (!SPREADSHEET_ERRORS.iter().any(|error| line.starts_with(error))).then_some(text)
+    let first = line.split([',', ';', '\t', '|', ' ']).next().unwrap_or_default();
+    // `#NOTE! read this` is prose.
+    let is_prose = line[first.len()..].strip_prefix(' ').is_some_and(|rest| {
+        rest.split(' ').filter(|word| word.starts_with(char::is_lowercase)).count() > 1
+    });
+    (is_prose || !is_spreadsheet_error(first)).then_some(text)
+}
+
+/// Such as `#N/A`, `#WERT!` or `#¿NOMBRE?`. All languages use capitals, and most one of `/!?`.
+pub(crate) fn is_spreadsheet_error(field: &str) -> bool {
+    const PLAIN: [&str; 10] = [
+        "NV",
+        "YOK",
+        "HIÁNYZIK",
+        "NENÍ_K_DISPOZICI",
+        "NEDOSTUPNÝ",
+        "PUUTTUU",
+        "SAKNAS",
+        "MANGLER",
+        "GETTING_DATA",
+        "ERROR",
+    ];
+    let Some(name) = field.strip_prefix('#') else {
+        // LibreOffice numbers its errors.
+        let code = field.strip_prefix("Err:").or_else(|| field.strip_prefix("Fehler:"));
+        return code.is_some_and(|code| code.parse::<u16>().is_ok());
+    };
+    let is_capitals = name.trim_start_matches(['¡', '¿']).starts_with(char::is_alphabetic)
+        && name
+            .chars()
+            .all(|it| it.is_alphanumeric() && !it.is_lowercase() || "¡¿/_.!?".contains(it));
+    is_capitals && (name.ends_with(['!', '?']) || name.contains('/') || PLAIN.contains(&name))
 }
 
 /// A line without the comment that follows its content.
@@ -172,16 +208,16 @@ pub(crate) fn number(field: &str) -> Option<f64> {
     })
 }
 
-/// Whether the first field of a row says that the others are sums.
-pub(crate) fn is_total(field: &[u8]) -> bool {
-    [&b"total"[..], b"totals", b"sum"].iter().any(|it| field.eq_ignore_ascii_case(it))
-}
-
 /// What programs and spreadsheets write where a value is missing.
 pub(crate) fn is_missing_value(field: &str) -> bool {
-    ["nan", "na", "n/a", "#n/a", "<na>", "null", "none"]
-        .iter()
-        .any(|it| field.eq_ignore_ascii_case(it))
+    ["nan", "na", "n/a", "<na>", "null", "none"].iter().any(|it| field.eq_ignore_ascii_case(it))
+        || is_spreadsheet_error(field)
+}
+
+/// The cause for refusing such a field.
+pub(crate) fn explain_missing(field: &str) -> String {
+    let what = if is_spreadsheet_error(field) { "is a spreadsheet's error, and " } else { "" };
+    format!("{} {what}stands for a missing value", crate::quoted(field))
 }
 
 #[cfg(test)]

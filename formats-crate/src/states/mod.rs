@@ -1,0 +1,136 @@
+//! Files of states: paths and the user's own samples, one a row, and queries, two a row.
+
+mod names;
+mod rows;
+
+use std::path::Path;
+
+use crate::output::Output;
+use crate::source::Source;
+use crate::table::printed;
+use crate::{Error, Place, Result, is_table, memory, npy, text};
+pub use names::{Coordinates, Turn};
+
+/// What the rows of a file hold.
+#[derive(Clone, Copy, Debug)]
+pub struct Request {
+    pub coordinates: Coordinates,
+    /// Whether a row is a start and a goal, and not one state.
+    pub is_pairs: bool,
+    /// Whether a line that starts with `#`, `%` or `//` is a row too.
+    pub no_comments: bool,
+}
+
+impl Request {
+    /// One state a row, among comments.
+    pub fn new(coordinates: Coordinates) -> Self {
+        Self { coordinates, is_pairs: false, no_comments: false }
+    }
+
+    /// The numbers in a row.
+    fn width(&self) -> usize {
+        self.coordinates.count() * if self.is_pairs { 2 } else { 1 }
+    }
+
+    /// What a message calls a row.
+    fn row(&self) -> &'static str {
+        if self.is_pairs { "a start with its goal" } else { "a state" }
+    }
+}
+
+/// Rows of finite numbers, as the file gives them.
+#[derive(Debug)]
+pub struct States {
+    /// The numbers, row after row.
+    pub values: Vec<f64>,
+    /// The numbers in one row.
+    pub width: usize,
+    file: String,
+    /// The line of each row. An array has none.
+    lines: Vec<usize>,
+}
+
+impl States {
+    /// The number of states.
+    pub fn len(&self) -> usize {
+        self.values.len() / self.width
+    }
+
+    /// Whether there are no states.
+    pub fn is_empty(&self) -> bool {
+        self.values.is_empty()
+    }
+
+    /// The states in file order.
+    pub fn iter(&self) -> std::slice::ChunksExact<'_, f64> {
+        self.values.chunks_exact(self.width)
+    }
+
+    /// An error about the state at `index`, with its place in the file.
+    pub fn error(&self, index: usize, cause: impl Into<String>) -> Error {
+        let place = self.lines.get(index).map_or(Place::Row(index + 1), |&line| Place::Line(line));
+        Error::input(cause).at(place).in_file(&self.file)
+    }
+}
+
+/// Reads text, CSV or `.npy`. Where a header names the coordinates, they are taken by name, so
+/// `w,x,y,z` comes back as x y z w.
+pub fn read(path: &Path, request: Request) -> Result<States> {
+    let (source, width) = (Source::open(path)?, request.width());
+    let mut states =
+        States { values: Vec::new(), width, file: source.name.clone(), lines: Vec::new() };
+    if source.bytes.starts_with(npy::MAGIC) {
+        states.values = read_array(&source, request)?;
+    } else {
+        let text = text::decode(printed::unwrap_rows(text::narrow(source)?)?)?;
+        rows::read(&text, is_table(path), request, &mut states).map_err(|it| it.in_file(path))?;
+    }
+    match states.values.iter().position(|value| !value.is_finite()) {
+        Some(at) => {
+            Err(states.error(at / width, format!("{} is not a finite number", states.values[at])))
+        }
+        None => Ok(states),
+    }
+}
+
+/// Writes one state a line, in the fewest digits that read back exactly, or an array for `.npy`.
+pub fn write(output: &Output, width: usize, values: &[f64]) -> Result<()> {
+    output.write(|sink| match output.extension() {
+        "npy" => npy::write(sink, &[values.len() / width, width], values),
+        _ => values.chunks(width).try_for_each(|state| writeln!(sink, "{}", spell(state))),
+    })
+}
+
+/// A state's numbers, in the fewest digits that read back exactly.
+pub fn spell(state: &[f64]) -> String {
+    state.iter().map(|number| format!("{number:?}")).collect::<Vec<_>>().join(" ")
+}
+
+fn read_array(source: &Source, request: Request) -> Result<Vec<f64>> {
+    let mut array = npy::Array::parse(&source.bytes).map_err(|cause| source.error(cause))?;
+    let width = request.width();
+    if let [rows, 2, half] = array.shape[..]
+        && request.is_pairs
+        && half == width / 2
+        && !array.is_fortran_order
+    {
+        array.shape = vec![rows, width];
+    }
+    let rows = match array.shape[..] {
+        _ if !array.element.is_number() => {
+            return Err(source.error("the array holds strings, not numbers"));
+        }
+        [rows, columns] if columns == width => rows,
+        [rows] if width == 1 || rows == 0 => rows,
+        ref shape => {
+            let cause = format!(
+                "the array has the shape {shape:?}, but {} is a row of {width} numbers",
+                request.row()
+            );
+            return Err(source.error(cause));
+        }
+    };
+    let mut values = memory::zeroed(rows * width)?;
+    values.chunks_mut(width).enumerate().for_each(|(row, state)| array.row(row, state));
+    Ok(values)
+}
