@@ -22,6 +22,12 @@ pub struct Counters {
     pub global_atomics: u64,
     /// Copies between the host and the device.
     pub host_transfers: u64,
+    /// Allocations of device memory or pinned memory. Blocks of an arena are not counted.
+    pub allocations: u64,
+    /// Times that the host waits for the device: each synchronisation, and each copy to the host.
+    pub round_trips: u64,
+    /// The bytes of the copies between the host and the device.
+    pub transferred_bytes: u64,
 }
 
 impl Counters {
@@ -34,6 +40,9 @@ impl Counters {
             bank_conflicts: operation(self.bank_conflicts, other.bank_conflicts),
             global_atomics: operation(self.global_atomics, other.global_atomics),
             host_transfers: operation(self.host_transfers, other.host_transfers),
+            allocations: operation(self.allocations, other.allocations),
+            round_trips: operation(self.round_trips, other.round_trips),
+            transferred_bytes: operation(self.transferred_bytes, other.transferred_bytes),
         }
     }
 }

@@ -87,6 +87,8 @@ pub enum FaultKind {
     Race,
     /// Threads that must meet at a barrier, shuffle or vote never do.
     DivergentBarrier,
+    /// Memory is used while a copy or a kernel on another stream may still be at work on it.
+    Unfinished,
     /// A `trap` instruction, which is what a Rust panic becomes.
     Trap,
 }
@@ -100,6 +102,7 @@ impl fmt::Display for FaultKind {
             Self::NeverWritten => "read of memory never written",
             Self::Race => "data race",
             Self::DivergentBarrier => "divergent barrier",
+            Self::Unfinished => "missing wait",
             Self::Trap => "trap",
         })
     }

@@ -1,7 +1,8 @@
 //! Runs PTX on the CPU, reports its faults and counts its work.
 //!
 //! `syntax` parses a module, `decode` turns each kernel into a `program` of warp-wide operations,
-//! and `run` executes that against `memory`, which checks every access.
+//! and `run` executes that against `memory`, which checks every access. `streams` checks the
+//! order of the host's calls.
 //!
 //! ```
 //! use cellgraph_emulator::{Emulator, Options};
@@ -32,9 +33,11 @@ mod memory;
 mod module;
 mod program;
 mod run;
+mod streams;
 mod syntax;
 
 pub use counters::Counters;
 pub use emulator::{Emulator, Options};
 pub use error::{Error, Fault, FaultKind, Result};
 pub use module::Module;
+pub use streams::{Event, Stream};

@@ -11,6 +11,13 @@ pub fn valued(element: Type) -> impl Fn(u64) -> i128 + Copy + Send + use<> {
     move |bits| i128::from((bits & mask) ^ sign) - i128::from(sign)
 }
 
+/// Which instructions set the carry flag. PTX does not say what one kind reads after the other.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Carry {
+    Addition,
+    Subtraction,
+}
+
 impl<'a> Decoder<'a> {
     pub(super) fn integer(&mut self, op: &mut Opcode<'a>) -> Result<()> {
         let t = op.take_type()?;
@@ -72,6 +79,15 @@ impl<'a> Decoder<'a> {
 
     /// The extended-precision instructions, which read or write the carry flag.
     fn with_carry(&mut self, op: &mut Opcode<'a>, t: Type, carry_out: bool) -> Result<()> {
+        let kind = if op.name.starts_with("sub") { Carry::Subtraction } else { Carry::Addition };
+        if op.name.ends_with('c') && self.carry_kind != Some(kind) {
+            let setter = if kind == Carry::Addition { "an addition" } else { "a subtraction" };
+            let name = op.name;
+            return Err(self.error(format!("`{name}` needs the carry of {setter} just before it")));
+        }
+        if carry_out && self.carry_kind != Some(kind) {
+            self.carry_kind = self.guard.is_none().then_some(kind);
+        }
         let (mask, value) = (t.mask(), valued(t));
         let (target, [a, b]) = if op.name.starts_with("mad") {
             let shift = if op.require(&["lo", "hi"])? == "hi" { t.width } else { 0 };
@@ -87,7 +103,7 @@ impl<'a> Decoder<'a> {
         let carry = self.carry.unwrap_or_else(|| self.temporary());
         self.carry = Some(carry);
         let sources = [a, b, if op.name.ends_with('c') { carry } else { self.constant(0) }];
-        let direction = if op.name.starts_with("sub") { -1 } else { 1 };
+        let direction = if kind == Carry::Subtraction { -1 } else { 1 };
         let exact = move |[a, b, carry]: [u64; 3]| {
             i128::from(a) + direction * (i128::from(b) + i128::from(carry & 1))
         };

@@ -21,6 +21,7 @@ use crate::memory::address;
 use crate::program::{Action, BasicBlock, End, Label, Preset, Program, Step};
 use crate::syntax::{Function, Instruction, Source, Statement};
 use crate::{Error, Result};
+use integer::Carry;
 use names::{Scope, Symbol};
 use opcode::Opcode;
 
@@ -48,6 +49,7 @@ pub fn decode(
         current: 0,
         guard: None,
         carry: None,
+        carry_kind: None,
         line: 0,
         instructions: 0,
     };
@@ -79,6 +81,8 @@ struct Decoder<'a> {
     /// The predicate of the instruction being decoded.
     guard: Option<Slot>,
     carry: Option<Slot>,
+    /// What the carry flag holds here, if that is certain.
+    carry_kind: Option<Carry>,
     line: u32,
     instructions: usize,
 }
@@ -95,6 +99,7 @@ impl<'a> Decoder<'a> {
                 Statement::Label(name) => {
                     let label = self.label(name)?;
                     self.end_block(End::Jump(label), label);
+                    self.carry_kind = None;
                 }
                 Statement::Instruction(instruction) => self.instruction(instruction)?,
                 Statement::Scope(inner) => self.scope(Scope::default(), inner)?,

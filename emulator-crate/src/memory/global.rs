@@ -1,20 +1,31 @@
 //! Global memory: the allocations, and the host's access to them.
+//!
+//! A block of an arena is an allocation like any other, with addresses of its own that are never
+//! used again. Only its place in the arena is remembered.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::page::PAGE_BYTES;
+use super::traffic::SECTOR_BYTES;
 use super::{Page, Region, Violation, address};
+use crate::streams::Use;
 use crate::{Error, FaultKind, Result};
 
 pub struct Global {
     /// Every allocation ever made; `None` once it is freed.
     allocations: Vec<Option<Region>>,
+    /// For each live allocation, where it would start on a GPU: a block lies in its arena.
+    homes: BTreeMap<usize, u64>,
+    /// The end of each live block that is not empty, by its home.
+    blocks: BTreeMap<u64, u64>,
     free_bytes: usize,
 }
 
 impl Global {
     pub fn new(bytes: usize) -> Self {
-        Self { allocations: Vec::new(), free_bytes: bytes }
+        let (homes, blocks) = Default::default();
+        Self { allocations: Vec::new(), homes, blocks, free_bytes: bytes }
     }
 
     pub fn free_bytes(&self) -> usize {
@@ -22,15 +33,47 @@ impl Global {
     }
 
     pub fn allocate(&mut self, bytes: usize) -> Result<u64> {
-        if bytes > self.free_bytes
-            || bytes as u64 > address::MAX_ALLOCATION_BYTES
-            || self.allocations.len() == address::MAX_ALLOCATIONS
-        {
+        if bytes > self.free_bytes || bytes as u64 > address::MAX_ALLOCATION_BYTES {
             return Err(Error::OutOfMemory { requested: bytes, free: self.free_bytes });
         }
+        let start = self.add(bytes, address::allocation(self.allocations.len()))?;
         self.free_bytes -= bytes;
+        Ok(start)
+    }
+
+    pub fn carve(&mut self, arena: u64, offset: usize, bytes: usize) -> Result<u64> {
+        let home = arena + offset as u64;
+        let block = || format!("a block of {bytes} bytes at {home:#x}");
+        self.region(home)
+            .and_then(|(region, offset)| Violation::check_bounds(offset, bytes, region.size()))
+            .map_err(|why| host_error(block(), why))?;
+        if !home.is_multiple_of(SECTOR_BYTES) {
+            let detail = format!("{} does not start a sector", block());
+            return Err(Error::Host { kind: FaultKind::Misaligned, detail });
+        }
+        if bytes > 0 {
+            let end = home + bytes as u64;
+            if self.has_block_in(home..end) {
+                let detail = format!("{} overlaps one that is in use", block());
+                return Err(Error::Host { kind: FaultKind::Race, detail });
+            }
+            self.blocks.insert(home, end);
+        }
+        self.add(bytes, home)
+    }
+
+    fn add(&mut self, bytes: usize, home: u64) -> Result<u64> {
+        let index = self.allocations.len();
+        if index + 1 == address::MAX_ALLOCATIONS {
+            return Err(Error::OutOfMemory { requested: bytes, free: self.free_bytes });
+        }
         self.allocations.push(Some(Region::new(bytes)));
-        Ok(address::allocation(self.allocations.len() - 1))
+        self.homes.insert(index, home);
+        Ok(address::allocation(index))
+    }
+
+    fn has_block_in(&self, range: Range<u64>) -> bool {
+        self.blocks.range(..range.end).next_back().is_some_and(|(_, &end)| end > range.start)
     }
 
     pub fn free(&mut self, start: u64) -> Result<()> {
@@ -39,9 +82,42 @@ impl Global {
             Ok((region, offset)) => Err(Violation::Outside { offset, size: region.size() }),
             Err(violation) => Err(violation),
         };
-        self.free_bytes += size.map_err(|why| host_error(format!("a free of {start:#x}"), why))?;
-        self.allocations[address::split_allocation(start).0] = None;
+        let size = size.map_err(|why| host_error(format!("a free of {start:#x}"), why))?;
+        let index = address::split_allocation(start).0;
+        if self.homes[&index] == start {
+            if self.has_block_in(start..start + size as u64) {
+                let detail = format!("a free of {start:#x}, which has blocks in use");
+                return Err(Error::Host { kind: FaultKind::UseAfterFree, detail });
+            }
+            self.free_bytes += size;
+        } else if size > 0 {
+            self.blocks.remove(&self.homes[&index]);
+        }
+        self.homes.remove(&index);
+        self.allocations[index] = None;
         Ok(())
+    }
+
+    /// The use of a range. One that is in no allocation fails when it is accessed.
+    pub fn use_of(&self, address: u64, bytes: usize, writes: bool) -> Use {
+        let (index, offset) = address::split_allocation(address);
+        let start = self.homes.get(&index).map_or(address, |home| home.wrapping_add(offset));
+        Use { pinned: false, bytes: start..start.saturating_add(bytes as u64), writes }
+    }
+
+    /// What kernels have touched since the last call.
+    pub fn take_uses(&mut self) -> Vec<Use> {
+        let mut uses = Vec::new();
+        for (&index, &home) in &self.homes {
+            let region = self.allocations[index].as_mut().expect("it has a home");
+            for (touched, writes) in region.take_touched().into_iter().zip([false, true]) {
+                for part in touched {
+                    let bytes = home + part.start..home + part.end;
+                    uses.push(Use { pinned: false, bytes, writes });
+                }
+            }
+        }
+        uses
     }
 
     #[inline(always)]

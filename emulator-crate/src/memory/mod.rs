@@ -3,12 +3,14 @@
 pub mod address;
 mod global;
 mod page;
+mod pinned;
 mod region;
 mod timeline;
 pub mod traffic;
 
 pub use global::Global;
 pub use page::{Page, Touch};
+pub use pinned::Pinned;
 pub use region::Region;
 pub use timeline::{Stamp, Timeline};
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::{Stamp, Timeline, Violation};
 
 pub const PAGE_BYTES: usize = 4096;
+pub const UNTOUCHED: [Range<usize>; 2] = [const { Range { start: PAGE_BYTES, end: 0 } }; 2];
 
 /// The last write, and the reads since, of some bytes.
 #[derive(Clone, Copy, Default)]
@@ -29,6 +30,8 @@ pub struct Touch {
 /// Bytes share a history in granules, which start at 8 bytes and split when an access needs it.
 pub struct Page {
     pub data: Box<[u8]>,
+    /// The bytes that the running kernel has only read, and has written, and all between them.
+    pub touched: [Range<usize>; 2],
     granule_shift: u32,
     plain: Vec<History>,
     /// The history of volatile and atomic accesses. Empty until there is one.
@@ -39,6 +42,7 @@ impl Page {
     pub fn new(bytes: usize) -> Self {
         Self {
             data: vec![0; bytes].into(),
+            touched: UNTOUCHED,
             granule_shift: 3,
             plain: vec![History::default(); bytes.div_ceil(8)],
             strong: Vec::new(),

@@ -2,7 +2,7 @@
 
 use crate::lanes::{Mask, Row, WARP_SIZE, lanes};
 
-const SECTOR_BYTES: u64 = 32;
+pub const SECTOR_BYTES: u64 = 32;
 const BANKS: usize = 32;
 const BANK_BYTES: usize = 4;
 

@@ -150,7 +150,7 @@ impl Block<'_> {
                     break;
                 }
                 let last = WARP_SIZE - 1 - readers.leading_zeros() as usize;
-                let located = region.locate(group.offset(first), bytes);
+                let located = region.locate(group.offset(first), &touch);
                 let (page, offset) = located.map_err(|violation| (first, violation))?;
                 for lane in [first, last] {
                     let touched = page.touch(offset, &touch, now.in_lane(lane), timeline);
@@ -162,7 +162,7 @@ impl Block<'_> {
         }
         for lane in lanes(rest) {
             let refuse = |violation| (lane, violation);
-            let (page, offset) = region.locate(group.offset(lane), bytes).map_err(refuse)?;
+            let (page, offset) = region.locate(group.offset(lane), &touch).map_err(refuse)?;
             page.touch(offset, &touch, now.in_lane(lane), timeline).map_err(refuse)?;
             access.transfer(&mut page.data[offset..], &mut warp.registers, lane);
         }

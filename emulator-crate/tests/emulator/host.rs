@@ -5,7 +5,7 @@ use cellgraph_emulator::{Emulator, Error, FaultKind, Options, Result};
 use crate::harness::kernel;
 
 #[track_caller]
-fn kind_of(result: Result<()>) -> FaultKind {
+pub fn kind_of(result: Result<()>) -> FaultKind {
     match result {
         Err(Error::Host { kind, .. }) => kind,
         other => panic!("not a fault of the host: {other:?}"),

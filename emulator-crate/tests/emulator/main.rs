@@ -1,5 +1,6 @@
 //! The emulator, tested on small kernels written in PTX.
 
+mod arenas;
 mod control;
 mod counters;
 mod faults;
@@ -8,4 +9,5 @@ mod host;
 mod instructions;
 mod races;
 mod refusals;
+mod streams;
 mod warps;

@@ -43,6 +43,20 @@ fn malformed_statements() {
 }
 
 #[test]
+fn a_carry_of_the_other_kind_or_of_unknown_origin() {
+    for body in [
+        "sub.cc.u32 %r0, 0, 1; addc.u32 %r0, 0, 0;",
+        "add.cc.u32 %r0, 0, 1; subc.u32 %r0, 0, 0;",
+        "sub.cc.u32 %r0, 0, 1; madc.lo.u32 %r0, 0, 0, 0;",
+        "sub.cc.u32 %r0, 0, 1; @%p0 add.cc.u32 %r0, 0, 1; addc.u32 %r0, 0, 0;",
+        "sub.cc.u32 %r0, 0, 1; bra JOIN; add.cc.u32 %r0, 0, 1; JOIN: addc.u32 %r0, 0, 0;",
+        "addc.u32 %r0, 0, 0;",
+    ] {
+        assert!(refusal("", &format!("{body} // refused")).contains("carry"), "{body}");
+    }
+}
+
+#[test]
 fn recursion() {
     let cause = refusal(".func again() { call again; ret; } // refused", "call again;");
     assert!(cause.contains("recursive"));
