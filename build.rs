@@ -58,8 +58,8 @@ fn ptx(root: &Path, out: &Path) -> Result<String> {
         return shipped(root);
     }
     println!("cargo::rerun-if-changed={SOURCES}");
-    let header =
-        fingerprint::header(&sources, &[compile::RUSTFLAGS, compile::KERNEL_FLAGS].concat())?;
+    let settings = [compile::RUSTFLAGS, compile::KERNEL_FLAGS, &[canonical::BLOCK_BOUND]];
+    let header = fingerprint::header(&sources, &settings.concat())?;
     let compiled = || Ok(header.clone() + &canonical::rewrite(&compile::kernels(&sources, out)?)?);
     if env::var_os(MUST_COMPILE).is_some() {
         return if compile::has_rust_src() { compiled() } else { Err(NO_RUST_SRC.into()) };

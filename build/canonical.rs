@@ -7,7 +7,11 @@ use crate::Result;
 
 const ENTRY: &str = ".visible .entry ";
 
-/// Drops comments, and sorts the declarations and the kernels by name.
+/// Tells the driver's compiler to use no more registers than the largest block can have. Without
+/// the second line it would spill registers to fit two such blocks.
+pub const BLOCK_BOUND: &str = ".maxntid 1024, 1, 1\n.minnctapersm 1";
+
+/// Drops comments, bounds each kernel's block, and sorts the declarations and the kernels by name.
 pub fn rewrite(ptx: &str) -> Result<String> {
     let (mut header, mut declarations, mut kernels) =
         (Vec::new(), Vec::new(), Vec::<String>::new());
@@ -29,6 +33,9 @@ pub fn rewrite(ptx: &str) -> Result<String> {
             Some(kernel) if in_kernel => {
                 kernel.push_str(&without_function_number(line));
                 kernel.push('\n');
+                if line == ")" {
+                    kernel.push_str(&format!("{BLOCK_BOUND}\n"));
+                }
                 in_kernel = line != "}";
             }
             _ if [".version", ".target", ".address_size"]

@@ -4,6 +4,8 @@ use std::ffi::{CStr, c_char, c_int, c_uint, c_void};
 use std::mem::MaybeUninit;
 use std::{ptr, slice};
 
+use cellgraph_emulator::{Event, Stream};
+
 use crate::driver::{Handle, Result, call};
 use crate::status::Status;
 
@@ -11,6 +13,7 @@ type CUcontext = Handle;
 type CUmodule = Handle;
 type CUfunction = Handle;
 type CUstream = Handle;
+type CUevent = Handle;
 /// A pointer, which may be null, to where a result goes.
 type Out<'a, T> = Option<&'a mut MaybeUninit<T>>;
 
@@ -18,6 +21,7 @@ const DRIVER_VERSION: c_int = 12090;
 const DEVICE_NAME: &CStr = c"Stand-in (PTX emulator)";
 const CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR: c_uint = 75;
 const CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR: c_uint = 76;
+const CU_STREAM_NON_BLOCKING: c_uint = 1;
 
 fn give<T>(out: Out<T>, value: T) -> Result {
     out.ok_or(Status::INVALID_VALUE)?.write(value);
@@ -120,7 +124,11 @@ extern "C" fn cuCtxSetCurrent(context: CUcontext) -> Status {
 
 #[unsafe(no_mangle)]
 extern "C" fn cuCtxSynchronize() -> Status {
-    call("cuCtxSynchronize", |driver| driver.current().map(drop))
+    call("cuCtxSynchronize", |driver| {
+        let emulator = &mut driver.current()?.emulator;
+        emulator.synchronize(emulator.record_all());
+        Ok(())
+    })
 }
 
 #[unsafe(no_mangle)]
@@ -166,10 +174,9 @@ unsafe extern "C" fn cuModuleGetFunction(
 #[unsafe(no_mangle)]
 extern "C" fn cuStreamCreateWithPriority(stream: Out<CUstream>, flags: c_uint, _: c_int) -> Status {
     call("cuStreamCreateWithPriority", |driver| {
-        // A non-blocking stream would let copies overtake its kernels, which nothing here imitates.
-        require(flags == 0, Status::NOT_SUPPORTED)?;
+        let kind = if flags == CU_STREAM_NON_BLOCKING { Stream::Copies } else { Stream::Kernels };
         let handle = driver.new_handle();
-        driver.current()?.streams.insert(handle);
+        driver.current()?.streams.insert(handle, kind);
         give(stream, handle)
     })
 }
@@ -177,7 +184,53 @@ extern "C" fn cuStreamCreateWithPriority(stream: Out<CUstream>, flags: c_uint, _
 #[unsafe(no_mangle)]
 extern "C" fn cuStreamDestroy_v2(stream: CUstream) -> Status {
     call("cuStreamDestroy", |driver| {
-        require(driver.current()?.streams.remove(&stream), Status::INVALID_HANDLE)
+        require(driver.current()?.streams.remove(&stream).is_some(), Status::INVALID_HANDLE)
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn cuStreamWaitEvent(stream: CUstream, event: CUevent, flags: c_uint) -> Status {
+    call("cuStreamWaitEvent", |driver| {
+        require(flags == 0, Status::NOT_SUPPORTED)?;
+        let context = driver.current()?;
+        let (stream, event) = (context.stream(stream)?, *context.event(event)?);
+        context.emulator.wait(stream, event);
+        Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn cuEventCreate(event: Out<CUevent>, _flags: c_uint) -> Status {
+    call("cuEventCreate", |driver| {
+        let handle = driver.new_handle();
+        driver.current()?.events.insert(handle, Event::default());
+        give(event, handle)
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn cuEventRecord(event: CUevent, stream: CUstream) -> Status {
+    call("cuEventRecord", |driver| {
+        let context = driver.current()?;
+        *context.event(event)? = context.emulator.record(context.stream(stream)?);
+        Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn cuEventSynchronize(event: CUevent) -> Status {
+    call("cuEventSynchronize", |driver| {
+        let context = driver.current()?;
+        let event = *context.event(event)?;
+        context.emulator.synchronize(event);
+        Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn cuEventDestroy_v2(event: CUevent) -> Status {
+    call("cuEventDestroy", |driver| {
+        require(driver.current()?.events.remove(&event).is_some(), Status::INVALID_HANDLE)
     })
 }
 
@@ -203,12 +256,50 @@ extern "C" fn cuMemFree_v2(address: u64) -> Status {
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn cuMemcpyHtoD_v2(to: u64, from: *const c_void, bytes: usize) -> Status {
-    call("cuMemcpyHtoD", |driver| {
+extern "C" fn cuMemAllocHost_v2(address: Out<*mut c_void>, bytes: usize) -> Status {
+    call("cuMemAllocHost", |driver| {
+        require(bytes > 0, Status::INVALID_VALUE)?;
+        let pinned = driver.current()?.emulator.allocate_pinned(bytes);
+        give(address, ptr::with_exposed_provenance_mut(pinned as usize))
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn cuMemFreeHost(address: *mut c_void) -> Status {
+    call("cuMemFreeHost", |driver| Ok(driver.current()?.emulator.free_pinned(address as u64)?))
+}
+
+/// A non-blocking stream takes only pinned memory, since any other would not overlap with kernels.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn cuMemcpyHtoDAsync_v2(
+    to: u64,
+    from: *const c_void,
+    bytes: usize,
+    stream: CUstream,
+) -> Status {
+    call("cuMemcpyHtoDAsync", |driver| {
         require(!from.is_null(), Status::INVALID_VALUE)?;
+        let context = driver.current()?;
+        if context.stream(stream)? == Stream::Copies {
+            return Ok(context.emulator.upload(to, from as u64, bytes)?);
+        }
         // SAFETY: the caller gives `bytes` readable bytes at `from`.
         let from = unsafe { slice::from_raw_parts(from.cast(), bytes) };
-        Ok(driver.current()?.emulator.write(to, from)?)
+        Ok(context.emulator.write(to, from)?)
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn cuMemcpyDtoHAsync_v2(
+    to: *mut c_void,
+    from: u64,
+    bytes: usize,
+    stream: CUstream,
+) -> Status {
+    call("cuMemcpyDtoHAsync", |driver| {
+        let context = driver.current()?;
+        require(context.stream(stream)? == Stream::Copies, Status::NOT_SUPPORTED)?;
+        Ok(context.emulator.download(to as u64, from, bytes)?)
     })
 }
 
@@ -253,7 +344,7 @@ unsafe extern "C" fn cuLaunchKernel(
         let context = driver.current()?;
         let is_plain = [grid_y, grid_z, block_y, block_z] == [1; 4] && shared_bytes == 0;
         require(is_plain && extra.is_null() && !arguments.is_null(), Status::NOT_SUPPORTED)?;
-        require(stream == 0 || context.streams.contains(&stream), Status::INVALID_HANDLE)?;
+        require(context.stream(stream)? == Stream::Kernels, Status::NOT_SUPPORTED)?;
         context.launch(function, grid_x, block_x, |index, bytes| {
             // SAFETY: the caller gives a pointer to each parameter, with that parameter's size.
             let given =

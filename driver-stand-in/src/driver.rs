@@ -1,18 +1,18 @@
 //! The driver's state: one primary context, and what lives in it.
 
 use std::cell::Cell;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::ffi::c_int;
 use std::sync::{LazyLock, Mutex, PoisonError};
 
-use cellgraph_emulator::{Emulator, Error, Module, Options};
+use cellgraph_emulator::{Emulator, Error, Event, Module, Options, Stream};
 
 use crate::settings::Settings;
 use crate::status::Status;
 
 pub type Result<T = ()> = std::result::Result<T, Status>;
 
-/// Stands for a context, a module, a function or a stream. None is used twice, and 0 is null.
+/// Stands for a context, a module, a function, a stream or an event. None is used twice, and 0 is null.
 pub type Handle = usize;
 
 static DRIVER: LazyLock<Mutex<Driver>> = LazyLock::new(|| {
@@ -36,7 +36,10 @@ pub struct Context {
     retains: usize,
     pub emulator: Emulator,
     pub modules: HashMap<Handle, Loaded>,
-    pub streams: HashSet<Handle>,
+    /// Blocking streams are all taken for the null stream, and the others for one more.
+    pub streams: HashMap<Handle, Stream>,
+    pub events: HashMap<Handle, Event>,
+    skipped_kernel: Option<String>,
     /// A kernel's fault, which every later call returns.
     fault: Option<Status>,
 }
@@ -84,7 +87,9 @@ impl Driver {
             retains: 0,
             emulator: Emulator::new(Options { memory, ..Options::default() }),
             modules: HashMap::new(),
-            streams: HashSet::new(),
+            streams: HashMap::new(),
+            events: HashMap::new(),
+            skipped_kernel: self.settings.skipped_kernel.clone(),
             fault: None,
         });
         context.retains += 1;
@@ -95,9 +100,11 @@ impl Driver {
         self.context.as_mut().ok_or(Status::INVALID_CONTEXT)?.retains -= 1;
         if let Some(context) = self.context.take_if(|context| context.retains == 0)
             && context.fault.is_none()
-            && !(context.modules.is_empty() && context.streams.is_empty())
+            && !(context.modules.is_empty()
+                && context.streams.is_empty()
+                && context.events.is_empty())
         {
-            eprintln!("stand-in: the context was released before its modules and streams");
+            eprintln!("stand-in: the context was released before its modules, streams and events");
         }
         Ok(())
     }
@@ -132,6 +139,15 @@ impl Driver {
 }
 
 impl Context {
+    pub fn stream(&self, handle: Handle) -> Result<Stream> {
+        let null = (handle == 0).then_some(Stream::Kernels);
+        null.or(self.streams.get(&handle).copied()).ok_or(Status::INVALID_HANDLE)
+    }
+
+    pub fn event(&mut self, handle: Handle) -> Result<&mut Event> {
+        self.events.get_mut(&handle).ok_or(Status::INVALID_HANDLE)
+    }
+
     /// `argument` copies the parameter of the given index into a buffer of that parameter's size.
     pub fn launch(
         &mut self,
@@ -144,6 +160,9 @@ impl Context {
             functions.iter().find(|entry| *entry.1 == function).map(|(name, _)| (module, name))
         });
         let (module, name) = found.ok_or(Status::INVALID_HANDLE)?;
+        if self.skipped_kernel.as_ref() == Some(name) {
+            return Ok(());
+        }
         let mut bytes = Vec::new();
         for (index, range) in module.parameters(name)?.iter().enumerate() {
             bytes.resize(range.end, 0);

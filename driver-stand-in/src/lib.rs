@@ -9,6 +9,7 @@
 //! | `STAND_IN_GPUS` | the compute capability of each GPU, as in `61,75` | `75` |
 //! | `STAND_IN_MEMORY` | the bytes of device memory | the emulator's |
 //! | `STAND_IN_FAIL` | `cuMemAlloc=2@5`: calls whose name starts so give code 2, from the 5th on | none |
+//! | `STAND_IN_SKIP` | a kernel whose launches write nothing, as if it were miscompiled | none |
 
 mod api;
 mod driver;

@@ -13,6 +13,7 @@ pub struct Settings {
     pub gpus: Vec<c_int>,
     pub memory: usize,
     pub failure: Option<Failure>,
+    pub skipped_kernel: Option<String>,
 }
 
 /// A failure to inject.
@@ -35,6 +36,7 @@ impl Settings {
             gpus: gpus.split_terminator(',').map(number).collect(),
             memory: memory.map_or(Options::default().memory, |bytes| number(&bytes)),
             failure: env::var("STAND_IN_FAIL").ok().map(|text| Failure::parse(&text)),
+            skipped_kernel: env::var("STAND_IN_SKIP").ok(),
         }
     }
 }

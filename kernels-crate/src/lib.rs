@@ -16,9 +16,9 @@ pub mod primitives;
 
 pub mod distinct;
 pub mod edge_list;
+pub mod edge_order;
 pub mod heuristic;
 pub mod order;
-pub mod radix;
 pub mod rows;
 pub mod sampling;
 pub mod scan;

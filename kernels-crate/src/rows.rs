@@ -6,6 +6,7 @@
 
 use crate::device::{Global, GlobalMut, argument, kernel};
 use crate::primitives::grid;
+use crate::primitives::team::Team;
 
 /// Bits in a chunk.
 pub const CHUNK_BITS: u32 = 128;
@@ -50,33 +51,72 @@ impl Rows {
             chunk += 1;
         }
     }
+
+    /// The sum of `measure` over the chunks of the exclusive or of two rows. The whole warp must
+    /// call this; a lane that gives one row twice reads nothing and gets 0.
+    #[inline(always)]
+    pub fn compare_by_teams(self, a: u32, b: u32, measure: impl Fn(u128) -> u32) -> u32 {
+        let team = Team::for_width(self.width);
+        let measure_share = |[a, b]: [u32; 2]| {
+            let mut sum = 0;
+            for chunk in team.share(0, if a == b { 0 } else { self.width }) {
+                sum += measure(self.row(a).load(chunk) ^ self.row(b).load(chunk));
+            }
+            [sum]
+        };
+        team.serve([a, b], measure_share, u32::wrapping_add)[0]
+    }
 }
 
-/// The `bits` (1 to 8) bits of a row from bit `start` on. Those past its `width` chunks are zero.
+/// Bits `32 * index` to `32 * index + 31` of a row.
 #[inline(always)]
-pub fn digit(row: Global<u128>, width: u32, start: u32, bits: u32) -> u32 {
-    // A chunk is little-endian, so its first 32 bits are its last word in memory.
-    let word = |index: u32| row.cast::<u32>().load(index ^ 3);
-    let (index, skipped) = (start / 32, start % 32);
-    let mut window = word(index) << skipped;
-    if skipped + bits > 32 && index + 1 < width * 4 {
-        window |= word(index + 1) >> (32 - skipped);
+fn half_word(row: Global<u128>, index: u32) -> u32 {
+    // A chunk is little-endian, so its first 32 bits are its last in memory.
+    row.cast::<u32>().load(index ^ 3)
+}
+
+/// The symbol of 1, 2, 4 or 8 `bits` that starts at bit `start` of a row.
+#[inline(always)]
+pub fn symbol(row: Global<u128>, start: u32, bits: u32) -> u32 {
+    half_word(row, start / 32) << (start % 32) >> (32 - bits)
+}
+
+/// Reads a row from its start, a few bits at a time. Bits past its end are zero.
+pub struct Digits {
+    row: Global<u128>,
+    half_words: u32,
+    loaded: u32,
+    /// The next `buffered` bits, at the top.
+    buffer: u64,
+    buffered: u32,
+}
+
+impl Digits {
+    /// The digits of one of these rows.
+    #[inline(always)]
+    pub fn of(rows: Rows, row: u32) -> Self {
+        Self { row: rows.row(row), half_words: rows.width * 4, loaded: 0, buffer: 0, buffered: 0 }
     }
-    window >> (32 - bits)
+
+    /// The next 1 to 8 `bits`.
+    #[inline(always)]
+    pub fn take(&mut self, bits: u32) -> u32 {
+        if self.buffered < bits {
+            if self.loaded < self.half_words {
+                self.buffer |= u64::from(half_word(self.row, self.loaded)) << (32 - self.buffered);
+            }
+            (self.loaded, self.buffered) = (self.loaded + 1, self.buffered + 32);
+        }
+        let digit = (self.buffer >> (64 - bits)) as u32;
+        (self.buffer, self.buffered) = (self.buffer << bits, self.buffered - bits);
+        digit
+    }
 }
 
 /// Bits `64 * index` to `64 * index + 63` of a row.
 #[inline(always)]
 pub fn word(row: Global<u128>, index: u32) -> u64 {
     row.cast::<u64>().load(index ^ 1)
-}
-
-/// The 64 bits of a row from bit `start` on. Those past its `width` chunks are zero.
-#[inline(always)]
-pub fn window(row: Global<u128>, width: u32, start: u32) -> u64 {
-    let word = |index| if index < width * 2 { word(row, index) } else { 0 };
-    let both = u128::from(word(start / 64)) << 64 | u128::from(word(start / 64 + 1));
-    (both << (start % 64) >> 64) as u64
 }
 
 argument! {

@@ -1,15 +1,16 @@
 //! The paper's Algorithms 3 and 4: a 2^r-ary trie over sorted cells, and look-ups in it.
 //!
-//! Nodes are numbered level by level, and the children of a node are consecutive. A node has one
-//! entry for every 32 digit values: a bitmap of the children, and the number of the first. So a
-//! step down is one load. Below the last level, a child's number is its cell.
+//! Nodes are numbered level by level from the root's 0, so a node's children are consecutive and
+//! end where the next node's start. The leaves come last, one for each cell. Nearly every node
+//! has one child, so a node holds the digit of its first, and the others are found by bisection.
 
 use crate::device::thread::block_dim_x;
-use crate::device::warp::{WARP_SIZE, lane_id, warp_match_any};
-use crate::device::{Global, GlobalMut, argument, kernel};
+use crate::device::warp::{WARP_SIZE, lane_id, warp_vote_ballot};
+use crate::device::{GlobalMut, argument, kernel};
 use crate::edge_list::EdgeList;
+use crate::primitives::bisect::partition_point;
 use crate::primitives::{block, grid, pack, warp};
-use crate::rows::{self, Rows};
+use crate::rows::{self, Digits, Rows};
 
 /// What a look-up gives for a vector that is not in the trie.
 pub const ABSENT: u32 = u32::MAX;
@@ -17,7 +18,13 @@ pub const ABSENT: u32 = u32::MAX;
 argument! {
     /// A trie of at least one cell.
     pub struct Trie {
-        pub entries: GlobalMut<u64>,
+        /// For each node but the leaves, its first child and that one's digit. One more entry
+        /// ends the children of the last.
+        pub nodes: GlobalMut<u64>,
+        /// The digit of each node that is not a first child.
+        pub digits: GlobalMut<u8>,
+        /// Only look-ups need this.
+        pub first_leaf: u32,
         /// The paper's r, from 1 to 8.
         pub radix_bits: u32,
         /// Bits in a cell. The last digit is padded with zeros.
@@ -26,66 +33,105 @@ argument! {
 }
 
 impl Trie {
-    /// Entries in a node.
+    /// Walks down from the root. `flipped` gives the bits to flip in the digit that starts at a bit.
     #[inline(always)]
-    pub fn node_entries(radix_bits: u32) -> u32 {
-        (1u32 << radix_bits).div_ceil(32)
-    }
-
-    #[inline(always)]
-    fn node(self, number: u32) -> GlobalMut<u64> {
-        self.entries.offset(u64::from(number) * u64::from(Self::node_entries(self.radix_bits)))
-    }
-
-    /// Walks down from the root. `digit` gives the digit that starts at a bit.
-    #[inline(always)]
-    fn find(self, digit: impl Fn(u32) -> u32) -> u32 {
+    fn find(self, mut row: Digits, flipped: impl Fn(u32) -> u32) -> u32 {
         let mut node = 0;
         for start in grid::strided(0, self.bits, self.radix_bits) {
-            let digit = digit(start);
-            let (children, first_child) = pack::from_pair(self.node(node).load(digit / 32));
-            let bit = 1 << (digit % 32);
-            if children & bit == 0 {
+            node = self.child(node, row.take(self.radix_bits) ^ flipped(start));
+            if node == ABSENT {
                 return ABSENT;
             }
-            node = first_child + (children & (bit - 1)).count_ones();
         }
-        node
+        node - self.first_leaf
+    }
+
+    #[inline(always)]
+    fn child(self, node: u32, digit: u32) -> u32 {
+        let (first, first_digit) = pack::from_pair(self.nodes.load(node));
+        if digit <= first_digit {
+            return if digit == first_digit { first } else { ABSENT };
+        }
+        let (end, _) = pack::from_pair(self.nodes.load(node + 1));
+        let digit_of = |child| u32::from(self.digits.load(child));
+        let child = partition_point(first + 1, end - 1, |child| digit_of(child) < digit);
+        if child < end && digit_of(child) == digit { child } else { ABSENT }
+    }
+}
+
+argument! {
+    /// Which cell adds which node. A cell *branches* at the level where it leaves the path of the
+    /// cell before it, and adds a child at every level from there down.
+    pub struct Branches {
+        pub cells: Rows,
+        pub levels: u32,
+        /// The level at which each cell branches.
+        pub by_cell: GlobalMut<u32>,
+        /// By level and then by cell, the digits of the children that are added.
+        pub digits: GlobalMut<u8>,
+        /// By level and then by warp of cells, how many children those add. One scan of it all
+        /// numbers the nodes of every level.
+        pub children: GlobalMut<u32>,
+    }
+}
+
+impl Branches {
+    #[inline(always)]
+    fn digits_of(self, level: u32) -> GlobalMut<u8> {
+        self.digits.offset(u64::from(level) * u64::from(self.cells.count))
+    }
+
+    #[inline(always)]
+    fn place(self, level: u32, cell: u32) -> u32 {
+        level * self.cells.count.div_ceil(WARP_SIZE) + cell / WARP_SIZE
+    }
+
+    /// After the scan, the number of the child that a cell adds at a level, if it adds one.
+    #[inline(always)]
+    fn child(self, level: u32, cell: u32, branch: u32) -> u32 {
+        let earlier = warp::rank_among(warp_vote_ballot(branch <= level));
+        1 + self.children.load(self.place(level, cell)) + earlier
     }
 }
 
 kernel! {
-    /// Finds the level at which each cell leaves the path of the cell before it.
-    /// From there down, the cell adds a child at every level.
+    /// Writes the [`Branches`]. One thread a cell.
     pub struct FindBranches {
-        pub cells: Rows,
+        pub branches: Branches,
         pub radix_bits: u32,
-        pub branches: GlobalMut<u32>,
-        /// At first zero. Receives how many cells branch at each level.
-        pub branches_by_level: GlobalMut<u32>,
-        /// Receives 1 for each cell that adds a child to the root.
-        pub children: GlobalMut<u32>,
+        /// One number, at first zero. Receives how many children there are.
+        pub total: GlobalMut<u64>,
     }
 }
 
 impl FindBranches {
     #[inline(always)]
     fn run(self) {
-        for (cell, exists) in grid::warp_items(self.cells.count) {
-            let level = if exists { self.common_prefix(cell) / self.radix_bits } else { u32::MAX };
-            let peers = warp_match_any(level);
+        let (branches, cells) = (self.branches, self.branches.cells);
+        for (cell, exists) in grid::warp_items(cells.count) {
+            let mut branch = u32::MAX;
             if exists {
-                self.branches.store(cell, level);
-                self.children.store(cell, u32::from(level == 0));
-                if warp::rank_among(peers) == 0 {
-                    self.branches_by_level.atomic_add(level, peers.count_ones());
+                let shared =
+                    if cell == 0 { 0 } else { cells.first_difference(cell, cell - 1, 0).0 };
+                branch = shared / self.radix_bits;
+                branches.by_cell.store(cell, branch);
+            }
+            let (mut row, mut total) = (Digits::of(cells, if exists { cell } else { 0 }), 0);
+            for level in grid::strided(0, branches.levels, 1) {
+                let digit = row.take(self.radix_bits);
+                if branch <= level {
+                    branches.digits_of(level).store(cell, digit as u8);
                 }
+                let children = warp_vote_ballot(branch <= level).count_ones();
+                if lane_id() == 0 {
+                    branches.children.store(branches.place(level, cell), children);
+                }
+                total += u64::from(children);
+            }
+            if lane_id() == 0 {
+                self.total.atomic_add(0, total);
             }
         }
-    }
-
-    fn common_prefix(self, cell: u32) -> u32 {
-        if cell == 0 { 0 } else { self.cells.first_difference(cell, cell - 1, 0).0 }
     }
 }
 
@@ -95,44 +141,31 @@ kernel! {
     /// The paper has a thread for each node and digit value, and nearly all find no child.
     /// Here the first cell under each child makes the link.
     pub struct BuildLevel {
-        pub cells: Rows,
-        /// Its entries start as zero.
+        pub branches: Branches,
         pub trie: Trie,
         pub level: u32,
-        pub branches: Global<u32>,
-        /// Scanned flags of the cells that add a node to this level; null for the root.
-        pub parents: Global<u32>,
-        /// The same for the level below.
-        pub children: Global<u32>,
-        /// Receives the flags for the level below that.
-        pub grandchildren: GlobalMut<u32>,
-        /// The numbers of this level's first node and of its first child.
-        pub first_parent: u32,
-        pub first_child: u32,
     }
 }
 
 impl BuildLevel {
+    #[inline(always)]
     fn run(self) {
-        let radix_bits = self.trie.radix_bits;
-        let digit_of = |cell| {
-            rows::digit(self.cells.row(cell), self.cells.width, self.level * radix_bits, radix_bits)
-        };
-        for cell in grid::items(self.cells.count) {
-            let branch = self.branches.load(cell);
-            self.grandchildren.store(cell, u32::from(branch <= self.level + 1));
-            if branch > self.level {
-                continue;
+        let Self { branches, trie, level } = self;
+        for (cell, exists) in grid::warp_items(branches.cells.count) {
+            let branch = if exists { branches.by_cell.load(cell) } else { u32::MAX };
+            let parent = if level == 0 { 0 } else { branches.child(level - 1, cell, branch) };
+            let child = branches.child(level, cell, branch);
+            if branch <= level {
+                let digit = branches.digits_of(level).load(cell);
+                if branch < level || cell == 0 {
+                    trie.nodes.store(parent, pack::pair(child, digit.into()));
+                } else {
+                    trie.digits.store(child, digit);
+                }
             }
-            let digit = digit_of(cell);
-            let parent = match self.parents.is_null() {
-                true => 0,
-                false => self.first_parent + self.parents.load(cell + 1) - 1,
-            };
-            let is_first =
-                cell == 0 || branch < self.level || digit_of(cell - 1) / 32 != digit / 32;
-            let child = if is_first { self.first_child + self.children.load(cell) } else { 0 };
-            self.trie.node(parent).atomic_or(digit / 32, pack::pair(1 << (digit % 32), child));
+            if cell == 0 && level + 1 == branches.levels {
+                trie.nodes.store(child, (child + branches.cells.count).into());
+            }
         }
     }
 }
@@ -163,12 +196,12 @@ impl FindNeighbours {
             for first in grid::strided(warp_start, self.trie.bits, block_bits) {
                 let start = first + lane_id() * self.symbol_bits;
                 let own = match start < self.trie.bits {
-                    true => rows::digit(row, self.cells.width, start, self.symbol_bits),
+                    true => rows::symbol(row, start, self.symbol_bits),
                     false => u32::MAX,
                 };
                 for symbol in 1..self.alphabet_size {
                     let found = match symbol > own {
-                        true => self.find_changed(row, start + self.symbol_bits, symbol ^ own),
+                        true => self.find_changed(cell, start + self.symbol_bits, symbol ^ own),
                         false => ABSENT,
                     };
                     self.edges.push(found != ABSENT, cell, found);
@@ -177,15 +210,14 @@ impl FindNeighbours {
         }
     }
 
-    /// Looks up the row with the bits of `change` flipped in the symbol that ends at bit `end`.
-    fn find_changed(self, row: Global<u128>, end: u32, change: u32) -> u32 {
+    /// Looks up a cell with the bits of `change` flipped in the symbol that ends at bit `end`.
+    fn find_changed(self, cell: u32, end: u32, change: u32) -> u32 {
         let radix_bits = self.trie.radix_bits;
-        self.trie.find(|start| {
+        self.trie.find(Digits::of(self.cells, cell), |start| {
             // The symbol may overlap two digits or more. For a digit far from it, all of the
             // change is shifted out: to the right if it is earlier, and by wrapping if later.
             let shift = (end + 8).wrapping_sub(start + radix_bits);
-            let flipped = (change << 8).unbounded_shr(shift) & ((1 << radix_bits) - 1);
-            rows::digit(row, self.cells.width, start, radix_bits) ^ flipped
+            (change << 8).unbounded_shr(shift) & ((1 << radix_bits) - 1)
         })
     }
 }
@@ -202,9 +234,7 @@ kernel! {
 impl LookUp {
     fn run(self) {
         for query in grid::items(self.queries.count) {
-            let row = self.queries.row(query);
-            let digit = |start| rows::digit(row, self.queries.width, start, self.trie.radix_bits);
-            self.cells.store(query, self.trie.find(digit));
+            self.cells.store(query, self.trie.find(Digits::of(self.queries, query), |_| 0));
         }
     }
 }

@@ -18,7 +18,7 @@ const AT_START: [(&str, &str, &str); 10] = [
 
 const AT_WORK: [(&str, &str); 7] = [
     ("cuMemAlloc=2", "the GPU is out of memory"),
-    ("cuMemAlloc=2@4", "the GPU is out of memory"),
+    ("cuMemsetD8=1@2", "while filling memory"),
     ("cuMemcpyHtoD=1", "while copying to the GPU"),
     ("cuModuleGetFunction=500", "while launching `"),
     ("cuLaunchKernel=701@2", "lower --block-size"),

@@ -10,6 +10,8 @@ mod failures;
 mod header;
 mod interface;
 #[cfg(feature = "cuda")]
+mod loading;
+#[cfg(feature = "cuda")]
 mod results;
 mod stand_in;
 mod survey;

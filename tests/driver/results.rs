@@ -59,6 +59,16 @@ fn input_larger_than_the_gpu_needs_no_option() {
 
 #[test]
 #[ignore = "needs the driver's stand-in"]
+fn copies_through_pinned_memory() {
+    let mut random = fastrand::Rng::with_seed(3);
+    let rows = (0..9000).map(|_| format!("{:02000b}{:014b}\n", 0, random.u32(..1 << 14)));
+    let folder = Folder::new();
+    folder.write("long.txt", String::from_iter(rows));
+    assert_same_files(&folder, &[], "long.txt");
+}
+
+#[test]
+#[ignore = "needs the driver's stand-in"]
 fn auto_takes_the_first_gpu_that_works() {
     let folder = folder_with_rows();
     let gpus = [("STAND_IN_GPUS", "61,90")];

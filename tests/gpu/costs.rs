@@ -2,17 +2,17 @@
 //!
 //! With `--nocapture` these print the figures of docs/gpu.md.
 
-use cellgraph_base::Alphabet;
-use cellgraph_base::Graph;
-use cellgraph_base::Vectors;
+use std::path::Path;
+
 use cellgraph_base::vectors::{RowSource, Sampler};
+use cellgraph_base::{Alphabet, Graph, Vectors};
 use cellgraph_host::backend::meter::Cost;
 use cellgraph_host::backend::{Algorithm, Device, Options, Source, Wanted};
 use cellgraph_scene::sampling::Sampling;
 use fastrand::Rng;
 
-use crate::common::{self, oracle::pack};
-use crate::random_lines;
+use crate::common::oracle::pack;
+use crate::{common, random_lines};
 
 /// The rows of the full `rotations` workload.
 const FULL_SCALE: f64 = 4e6;
@@ -60,9 +60,10 @@ struct Counted {
 fn describe(stage: &str, cost: Cost, least_bytes: usize) -> String {
     let moved = cost.global_sectors * 32;
     format!(
-        "  {stage}: {} launches, {} warp instructions, {:.0}% of lanes active, \
+        "  {stage}: {} launches, {} round trips, {} warp instructions, {:.0}% of lanes active, \
          {moved} bytes moved, least {least_bytes} ({:.1} times)\n",
         cost.launches,
+        cost.round_trips,
         cost.warp_instructions,
         cost.active_lanes as f64 / cost.warp_instructions as f64 / 0.32,
         moved as f64 / least_bytes as f64,
@@ -104,11 +105,20 @@ fn split_costs_at_most_a_tenth_of_tree() {
     assert!(shares.iter().all(|&share| share <= 0.1));
 }
 
+fn assert_within_budget(cost: Cost) {
+    println!("{cost:?}");
+    assert!(cost.launches <= 30 && cost.allocations <= 4 && cost.round_trips <= 10, "{cost:?}");
+    assert!(cost.global_sectors <= 5_200_000 && cost.warp_instructions <= 24_000_000, "{cost:?}");
+}
+
 #[test]
-fn ten_times_the_rows_cost_at_most_1_3_times_as_much_each() {
+fn ten_times_the_rows_stay_within_budget_and_cost_at_most_1_3_times_as_much_each() {
     let [(small, small_items), (large, large_items)] = [0.005, 0.05].map(|scale| {
         let vectors = rotations(scale);
         let counted = count(&format!("rotations {scale}"), &vectors, Algorithm::Split);
+        if vectors.len() == 200_000 {
+            assert_within_budget(counted.whole);
+        }
         (counted.whole, (vectors.len() + counted.graph.edges.len()) as f64)
     });
     let growth = ratios(large, small).map(|ratio| ratio * small_items / large_items);
@@ -155,7 +165,7 @@ fn the_other_stages_stay_near_their_documented_traffic() {
         ("sample", sampling.count() * graph.cells.stride(), 3),
         ("components", edges + size_of_val(&labels[..]), 15),
         ("search", edges + size_of_val(&path[..]), 30),
-        ("index", cells, 90),
+        ("index", cells, 25),
         ("lookup", cells + size_of_val(&labels[..]), 30),
     ];
     let stages = engine.meter().take();
@@ -165,6 +175,42 @@ fn the_other_stages_stay_near_their_documented_traffic() {
         let cost = stages.iter().find(|stage| stage.name == name).unwrap().cost.unwrap();
         report += &describe(name, cost, least);
         assert!(cost.global_sectors as usize * 32 <= ceiling * least, "{report}");
+        assert!(cost.round_trips <= if name == "search" { 2 } else { 1 }, "{name}: {cost:?}");
+        if matches!(name, "components" | "search") {
+            assert!((cost.transferred_bytes as usize) < edges / 2, "the edges were sent again");
+        }
     }
     print!("{report}");
+}
+
+#[test]
+fn repeated_rows_take_no_atomics() {
+    let scene =
+        cellgraph_formats::scene::read(Path::new(&common::example("three-lines.toml"))).unwrap();
+    for sampler in [Sampler::Uniform, Sampler::Lines] {
+        let sampling = Sampling::random(&scene, sampler, 100_000, 1).unwrap();
+        let engine = common::engine(Options { device: Device::Emulator, ..Options::default() });
+        let graph = engine.build(Source::Batches(&sampling), Wanted::ALL).unwrap().graph;
+        let cost = engine.cost().unwrap();
+        assert!(graph.cells.len() == 7 && cost.global_atomics < 2000, "{cost:?}");
+    }
+}
+
+#[test]
+fn tree_has_a_launch_for_each_level_and_waits_once_to_build_and_once_to_search() {
+    let mut rng = Rng::with_seed(3);
+    let vectors =
+        Vectors::new((0..30_000).map(|_| rng.u8(..)).collect(), 24, Alphabet::Bits).unwrap();
+    let options = Options {
+        algorithm: Algorithm::Tree,
+        radix_bits: 4,
+        device: Device::Emulator,
+        ..Options::default()
+    };
+    let engine = common::engine(options);
+    engine.build(Source::Vectors(&vectors), Wanted::EDGES).unwrap();
+    let kernels = engine.cost_by_kernel();
+    assert!(kernels["BuildLevel"].launches == 6 && kernels["FindNeighbours"].launches > 1);
+    let parts = engine.meter().take().into_iter().filter(|stage| stage.is_part());
+    assert_eq!(Vec::from_iter(parts.map(|stage| stage.cost.unwrap().round_trips)), [1, 1]);
 }

@@ -1,7 +1,8 @@
 //! Removal of duplicates.
 
-use cellgraph_base::Alphabet;
-use cellgraph_base::Vectors;
+use cellgraph_base::{Alphabet, Vectors};
+use cellgraph_host::backend::Wanted;
+use cellgraph_host::gpu::Sieve;
 use fastrand::Rng;
 
 use crate::{SIZES, key_sets, open, shapes, upload};
@@ -21,11 +22,21 @@ fn the_first_of_equal_rows_is_kept_and_labels_the_rest() {
                 .filter(|&(row, key)| first(key) == row)
                 .map(|(row, _)| row)
                 .collect();
-            let labels = keys.iter().map(|key| kept.binary_search(&first(key)).unwrap() as u32);
+            let firsts: Vec<u32> = keys.iter().map(first).collect();
+            let known =
+                (0..).zip(&kept).take_while(|&(place, &row)| place == row).count() as u32 / 2;
 
-            let distinct = gpu.distinct_rows(&rows, true).unwrap();
-            assert_eq!(distinct.kept.download().unwrap(), kept);
-            assert_eq!(distinct.labels.unwrap().download().unwrap(), Vec::from_iter(labels));
+            let sieve = Sieve::new(&gpu, &rows, known, Wanted::ALL).unwrap();
+            // The later rows first, so that lower ones have to take their slots.
+            let middle = known.midpoint(rows.count());
+            sieve.insert(middle..rows.count()).unwrap();
+            sieve.insert(known..middle).unwrap();
+            let distinct = sieve.finish().unwrap();
+            let mut found = distinct.kept.download().unwrap();
+            let labels = distinct.labels.unwrap().download().unwrap();
+            assert_eq!(Vec::from_iter(labels.iter().map(|&label| found[label as usize])), firsts);
+            found[known as usize..].sort_unstable();
+            assert_eq!(found, kept);
         }
     }
 }

@@ -1,10 +1,10 @@
-//! Prefix sums, compaction and enumeration.
+//! Prefix sums and enumeration.
 
 use cellgraph_host::gpu::{Buffer, Gpu};
 use cellgraph_kernels::scan::TILE;
 use fastrand::Rng;
 
-use crate::{SIZES, key_sets, open, shapes};
+use crate::{SIZES, key_sets, open, options, shapes};
 
 fn sizes() -> impl Iterator<Item = usize> {
     let tile = TILE as usize;
@@ -27,24 +27,24 @@ fn scan_gives_running_sums_and_the_total() {
             let mut sums = vec![0];
             values.iter().for_each(|value| sums.push(sums[sums.len() - 1] + value));
             let buffer = with_spare(&gpu, &values);
-            assert_eq!(gpu.scan_total(&buffer).unwrap(), sums[values.len()]);
+            gpu.scan(&buffer).unwrap();
             assert_eq!(buffer.download().unwrap(), sums);
         }
     }
 }
 
 #[test]
-fn compaction_lists_the_flagged_items_in_order() {
-    let mut rng = Rng::with_seed(3);
-    for gpu in shapes().map(|shape| open(&shape)) {
-        for (size, chance) in sizes().flat_map(|size| [0.0, 0.3, 1.0].map(|chance| (size, chance)))
-        {
-            let flags: Vec<u32> = (0..size).map(|_| u32::from(rng.f64() < chance)).collect();
-            let expected: Vec<u32> =
-                (0..size as u32).filter(|&item| flags[item as usize] == 1).collect();
-            let list = gpu.compact(&with_spare(&gpu, &flags)).unwrap();
-            assert_eq!(list.download().unwrap(), expected);
-        }
+fn tiles_grow_so_that_they_stay_few() {
+    let (gpu, count) = (open(&options()), 1024 * TILE as usize + 5);
+    let buffer = gpu.filled::<u32>(count + 1, 0).unwrap();
+    let ones = [0, 2 * TILE as usize - 1, count / 2, count - 1];
+    ones.iter().for_each(|&place| buffer.write(place, &[1]).unwrap());
+    gpu.scan(&buffer).unwrap();
+    for (before, place) in (0..).zip(ones) {
+        assert_eq!(
+            [place, place + 1].map(|place| buffer.get(place).unwrap()),
+            [before, before + 1]
+        );
     }
 }
 

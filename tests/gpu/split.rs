@@ -55,6 +55,19 @@ fn a_large_group_with_one_position_left_is_a_clique() {
 }
 
 #[test]
+fn cliques_of_the_largest_alphabet_part_from_the_cells_that_share_their_bucket() {
+    // With one position wanted, the root cannot be halved, and some others fall in with a clique.
+    let mut rng = Rng::with_seed(18);
+    let cliques = (0..4).flat_map(|clique| (0..=255).map(move |symbol| vec![symbol, clique, 0]));
+    let mut rows: Vec<Vec<u8>> = cliques.collect();
+    rows.extend((0..3000).map(|_| vec![0, rng.u8(..), rng.u8(1..)]));
+    let graph = oracle::build(&rows, 3, 256).graph;
+    let expected = graph.edges.iter().copied().filter(|&edge| graph.position(edge) == 0);
+    let found = edges_in(&open(&options()), &graph, Span { low: 0, high: 8 });
+    assert_eq!(found, Vec::from_iter(expected));
+}
+
+#[test]
 fn equal_sketches_do_not_make_an_edge() {
     // Bits 64 apart cancel in a sketch, so these two look like neighbours until the rows are read.
     let mut rows = vec![vec![0; 256]; 2];

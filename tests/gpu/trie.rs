@@ -16,12 +16,17 @@ fn the_tree_of_the_papers_figure_2() {
     let rows = rows.map(|row| row.bytes().map(|digit| digit - b'0').collect::<Vec<u8>>());
     let gpu = open(&options());
     let trie = DeviceTrie::build(&gpu, &upload(&gpu, &pack(&rows, 6, 2)), 2).unwrap();
-    let nodes: Vec<(u32, u32)> =
-        trie.entries().download().unwrap().into_iter().map(from_pair).collect();
-    let root = [(0b1011, 1)];
-    let middle = [(0b0101, 4), (0b0100, 6), (0b0010, 7)];
-    let last = [(0b0001, 0), (0b0010, 1), (0b1000, 2), (0b1101, 3)];
-    assert_eq!(nodes, [&root[..], &middle, &last].concat());
+    let (nodes, digits) = trie.arrays();
+    let nodes: Vec<(u32, u32)> = nodes.download().unwrap().into_iter().map(from_pair).collect();
+    let children = nodes.windows(2).map(|pair| {
+        let ((first, digit), (end, _)) = (pair[0], pair[1]);
+        let later = (first + 1..end).map(|child| digits.get(child as usize).unwrap());
+        (first, Vec::from_iter([digit as u8].into_iter().chain(later)))
+    });
+    let root = [(1, vec![0, 1, 3])];
+    let middle = [(4, vec![0, 2]), (6, vec![2]), (7, vec![1])];
+    let last = [(8, vec![0]), (9, vec![1]), (10, vec![3]), (11, vec![0, 2, 3])];
+    assert_eq!(Vec::from_iter(children), [&root[..], &middle, &last].concat());
 }
 
 #[test]

@@ -17,7 +17,7 @@ fn labels_are_the_lowest_cells() {
     let expected: Vec<Vec<u32>> = cases.iter().map(plain_labels).collect();
     for gpu in launch_shapes() {
         for (graph, labels) in cases.iter().zip(&expected) {
-            assert_eq!(&search::components(&gpu, graph).unwrap().labels, labels);
+            assert_eq!(&search::components(&gpu, graph, None).unwrap().labels, labels);
         }
     }
 }

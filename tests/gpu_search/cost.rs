@@ -15,7 +15,7 @@ fn emulator() -> Gpu {
 /// The cost of the levels alone, and of the whole search.
 fn search_cost(graph: &Graph, from: u32, to: u32) -> (Cost, Cost) {
     let gpu = emulator();
-    search::shortest_path(&gpu, graph, None, from, to).unwrap().unwrap();
+    search::shortest_path(&gpu, graph, None, None, from, to).unwrap().unwrap();
     let mut levels = Cost::default();
     for (kernel, cost) in gpu.device().cost_by_kernel().unwrap() {
         if kernel.contains("Level") {
@@ -43,6 +43,17 @@ fn a_deep_narrow_graph_takes_one_launch_for_all_its_levels() {
 }
 
 #[test]
+fn wide_levels_take_a_handful_of_round_trips() {
+    // A hub, and then 100 levels of 1,100 cells.
+    let (width, levels) = (1100, 100);
+    let spokes = (1..=width).map(|cell| [0, cell]);
+    let rungs = (1..=width * (levels - 1)).map(|cell| [cell, cell + width]);
+    let graph = graphs::graph(1 + width * levels, spokes.chain(rungs));
+    let (levels, whole) = search_cost(&graph, width * levels, 0);
+    assert!(levels.launches >= 100 && whole.round_trips <= 4, "{whole:?}");
+}
+
+#[test]
 fn warps_stay_full_on_hubs_and_on_wide_levels() {
     for (graph, from) in [(graphs::two_hubs(20_000), 19_999), (graphs::hypercube(14), 0x3fff)] {
         let (levels, _) = search_cost(&graph, from, 0);
@@ -54,7 +65,7 @@ fn warps_stay_full_on_hubs_and_on_wide_levels() {
 fn components_cost_in_proportion_to_the_graph_whatever_its_depth() {
     let instructions_each = |graph: Graph| {
         let gpu = emulator();
-        assert_eq!(search::components(&gpu, &graph).unwrap().count(), 1);
+        assert_eq!(search::components(&gpu, &graph, None).unwrap().count(), 1);
         let cost = gpu.device().cost().unwrap();
         assert_eq!(cost.launches, 3);
         cost.warp_instructions as f64 / (graph.cells.len() + graph.edges.len()) as f64

@@ -17,11 +17,11 @@ fn every_cap_gives_the_answer_or_a_message() {
     // The edges alone are 32 KiB.
     for cap in [1, 4, 8, 16, 32, 48, 64, 128].map(|kibibytes| kibibytes << 10) {
         let gpu = gpu(Options { device_memory: Some(cap), ..Options::default() });
-        match search::components(&gpu, &graph) {
+        match search::components(&gpu, &graph, None) {
             Ok(components) => assert_eq!(components.labels, labels),
             Err(error) => assert!(cap < 8 << 10 && names_the_cap(error)),
         }
-        match search::shortest_path(&gpu, &graph, Some(&open), 0, 999) {
+        match search::shortest_path(&gpu, &graph, None, Some(&open), 0, 999) {
             Ok(found) => assert_eq!(found, path),
             Err(error) => assert!(cap < 48 << 10 && names_the_cap(error)),
         }

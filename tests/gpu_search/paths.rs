@@ -1,7 +1,7 @@
 //! The path is the shortest, and of those the one by the lowest cells.
 
 use cellgraph_base::Graph;
-use cellgraph_host::backend::{Device, Options};
+use cellgraph_host::backend::{Device, Options, Source, Wanted};
 use cellgraph_host::gpu::{Gpu, device, search};
 use cellgraph_kernels::search::breadth_first::{LEVELS_PER_LAUNCH, NARROW};
 use fastrand::Rng;
@@ -12,7 +12,7 @@ use crate::graphs::{self, gpu, launch_shapes, plain_path};
 /// Returns whether there is a path.
 #[track_caller]
 fn check(gpu: &Gpu, graph: &Graph, open: Option<&[bool]>, from: u32, to: u32) -> bool {
-    let path = search::shortest_path(gpu, graph, open, from, to).unwrap();
+    let path = search::shortest_path(gpu, graph, None, open, from, to).unwrap();
     assert_eq!(path, plain_path(graph, open, from, to), "from {from} to {to}");
     path.is_some()
 }
@@ -63,6 +63,16 @@ fn a_path_longer_than_one_launch() {
     let cells = LEVELS_PER_LAUNCH + 3;
     let gpu = gpu(Options { block_size: Some(32), ..Options::default() });
     assert!(check(&gpu, &graphs::grid(1, cells), None, cells - 1, 0));
+}
+
+#[test]
+fn edges_that_changed_since_their_build_are_not_taken_from_the_device() {
+    let engine = common::engine(Options { device: device::under_test(), ..Options::default() });
+    let cells = graphs::graph(4, []).cells;
+    let mut graph = engine.build(Source::Vectors(&cells), Wanted::EDGES).unwrap().graph;
+    assert_eq!(engine.shortest_path(&graph, None, 0, 3).unwrap().unwrap(), [0, 1, 3]);
+    graph.edges[1] = [0, 3];
+    assert_eq!(engine.shortest_path(&graph, None, 0, 3).unwrap().unwrap(), [0, 3]);
 }
 
 #[test]

@@ -6,12 +6,14 @@ use bytemuck::Pod;
 use cellgraph_kernels::device::{Element, Global, GlobalMut};
 
 use super::Gpu;
+use super::arena::Block;
+use super::transfer::Items;
 use crate::{Result, memory};
 
 /// An array on a device. It keeps the device open, and frees itself when dropped.
 pub struct Buffer<T> {
     gpu: Gpu,
-    address: u64,
+    block: Block,
     len: usize,
     element: PhantomData<T>,
 }
@@ -19,8 +21,8 @@ pub struct Buffer<T> {
 impl Gpu {
     /// An array that holds nothing yet. The emulator faults on reading it before writing.
     pub fn allocate<T: Element + Pod>(&self, len: usize) -> Result<Buffer<T>> {
-        let address = self.take_memory(len.saturating_mul(size_of::<T>()))?;
-        Ok(Buffer { gpu: self.clone(), address, len, element: PhantomData })
+        let block = self.arena.take(len.saturating_mul(size_of::<T>()))?;
+        Ok(Buffer { gpu: self.clone(), block, len, element: PhantomData })
     }
 
     /// An array with `byte` in every byte.
@@ -50,30 +52,38 @@ impl<T: Element + Pod> Buffer<T> {
         self.len == 0
     }
 
+    /// Forgets the elements from `len` on. Their memory stays taken.
+    pub fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
+    }
+
     /// The array as the argument of a kernel that reads it.
     pub fn view(&self) -> Global<T> {
-        Global::at(self.address)
+        Global::at(self.block.address)
     }
 
     /// The array as the argument of a kernel that writes it.
     pub fn view_mut(&self) -> GlobalMut<T> {
-        GlobalMut::at(self.address)
+        GlobalMut::at(self.block.address)
     }
 
     pub fn fill(&self, byte: u8) -> Result<()> {
-        self.gpu.device().fill(self.address, byte, self.len * size_of::<T>())
+        self.gpu.device().fill(self.block.address, byte, self.len * size_of::<T>())
     }
 
     /// Overwrites the elements from `start` on.
     pub fn write(&self, start: usize, values: &[T]) -> Result<()> {
-        self.gpu.device().write(self.locate(start, values.len()), bytemuck::cast_slice(values))
+        let fill =
+            |piece, bytes: &mut [u8]| bytes.copy_from_slice(bytemuck::cast_slice(&values[piece]));
+        self.gpu.transfers.upload(self.items::<T>(start, values.len()), fill, |_| Ok(()))
     }
 
     /// Reads the elements from `start` on into `values`, which may be parts of elements, as
     /// `[u32; 2]` is of `u64`.
     pub fn read<U: Pod>(&self, start: usize, values: &mut [U]) -> Result<()> {
-        let address = self.locate(start, size_of_val(values).div_ceil(size_of::<T>()));
-        self.gpu.device().read(address, bytemuck::cast_slice_mut(values))
+        self.gpu.transfers.download(self.items::<U>(start, values.len()))?.finish(|piece, bytes| {
+            bytemuck::cast_slice_mut(&mut values[piece]).copy_from_slice(bytes);
+        })
     }
 
     /// One element. This waits for the device, so keep it out of tight loops.
@@ -97,15 +107,24 @@ impl<T: Element + Pod> Buffer<T> {
         Ok(resized)
     }
 
+    pub(super) fn gpu(&self) -> &Gpu {
+        &self.gpu
+    }
+
+    fn items<U>(&self, start: usize, count: usize) -> Items {
+        let size = size_of::<U>();
+        Items { address: self.locate(start, (count * size).div_ceil(size_of::<T>())), count, size }
+    }
+
     /// The address of `count` elements from `start` on, which must exist.
     fn locate(&self, start: usize, count: usize) -> u64 {
         assert!(start + count <= self.len, "{count} elements from {start} of {}", self.len);
-        self.address + (start * size_of::<T>()) as u64
+        self.block.address + (start * size_of::<T>()) as u64
     }
 }
 
 impl<T> Drop for Buffer<T> {
     fn drop(&mut self) {
-        self.gpu.return_memory(self.address, self.len * size_of::<T>());
+        self.gpu.arena.give_back(&self.block);
     }
 }

@@ -1,12 +1,13 @@
 //! The typed face of a device: checked launches, the memory cap, and the account of each stage.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use cellgraph_kernels::device::Kernel;
 use cellgraph_kernels::primitives::grid::{MAX_ITEMS, MAX_THREADS};
 
+use super::arena::Arena;
 use super::device::Device;
+use super::transfer::Transfers;
 use crate::backend::Options;
 use crate::backend::meter::Meter;
 use crate::memory::describe;
@@ -22,8 +23,8 @@ pub struct Gpu {
     device: Arc<dyn Device>,
     block_size: Option<u32>,
     grid_limit: u32,
-    memory_cap: usize,
-    memory_used: Arc<AtomicUsize>,
+    pub(super) arena: Arc<Arena>,
+    pub(super) transfers: Arc<Transfers>,
 }
 
 impl Gpu {
@@ -31,11 +32,11 @@ impl Gpu {
     pub fn new(device: Arc<dyn Device>, options: &Options) -> Self {
         let cap = options.device_memory.and_then(|bytes| usize::try_from(bytes).ok());
         Self {
+            arena: Arc::new(Arena::new(device.clone(), cap.unwrap_or(usize::MAX))),
+            transfers: Arc::new(Transfers::new(device.clone())),
             device,
             block_size: options.block_size,
             grid_limit: options.grid_size.unwrap_or(DEFAULT_GRID_LIMIT),
-            memory_cap: cap.unwrap_or(usize::MAX),
-            memory_used: Arc::default(),
         }
     }
 
@@ -71,7 +72,8 @@ impl Gpu {
         self.device.launch(K::NAME, grid, block, &parameters)
     }
 
-    /// Does `work`, waits for the device, and books the time and the counted cost under `name`.
+    /// Does `work`, and books the time and the counted cost under `name`. The time is the host's,
+    /// so a stage should end with a copy to the host, or with [`Self::wait`].
     pub fn stage<T>(
         &self,
         meter: &Meter,
@@ -79,41 +81,26 @@ impl Gpu {
         work: impl FnOnce() -> Result<T>,
     ) -> Result<T> {
         let before = self.device.cost();
-        let result = meter.time(name, || {
-            let result = work()?;
-            self.device.synchronize().map(|()| result)
-        });
+        let result = meter.time(name, work);
         if let (Some(before), Some(after)) = (before, self.device.cost()) {
             meter.add_cost(name, after - before);
         }
         result
     }
 
+    /// Waits for all the work so far.
+    pub fn wait(&self) -> Result<()> {
+        self.transfers.waiting(|| self.device.synchronize())
+    }
+
     /// The bytes that may still be allocated.
     pub fn room(&self) -> Result<usize> {
-        let under_cap = self.memory_cap.saturating_sub(self.memory_used.load(Relaxed));
-        // A driver rounds allocations up, so not all of its free memory can be had.
-        Ok(under_cap.min(self.device.free_memory()? / 8 * 7))
+        self.arena.room()
     }
 
-    pub(super) fn take_memory(&self, bytes: usize) -> Result<u64> {
-        let within_cap =
-            |used: usize| used.checked_add(bytes).filter(|&sum| sum <= self.memory_cap);
-        self.memory_used.fetch_update(Relaxed, Relaxed, within_cap).map_err(|used| {
-            let [wanted, used, cap] = [bytes, used, self.memory_cap].map(|n| describe(n as u64));
-            Error::Memory(format!(
-                "out of device memory: {wanted} more are needed, with {used} in use of the {cap} \
-                 that --device-memory allows"
-            ))
-        })?;
-        self.device.allocate(bytes).inspect_err(|_| {
-            self.memory_used.fetch_sub(bytes, Relaxed);
-        })
-    }
-
-    pub(super) fn return_memory(&self, address: u64, bytes: usize) {
-        self.device.free(address);
-        self.memory_used.fetch_sub(bytes, Relaxed);
+    /// Says that buffers of about `bytes` in all will follow, so that one allocation serves them.
+    pub fn reserve(&self, bytes: usize) -> Result<()> {
+        self.arena.reserve(bytes)
     }
 }
 

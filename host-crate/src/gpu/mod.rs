@@ -3,6 +3,7 @@
 //! [`device`] is the untyped interface to either. [`Gpu`], [`Buffer`] and [`DeviceRows`] add types
 //! and ownership, and the other modules launch the kernels of one job each.
 
+mod arena;
 mod backend;
 mod buffer;
 mod cells;
@@ -11,17 +12,20 @@ pub mod device;
 mod distinct;
 pub mod edges;
 mod order;
+mod resident;
 mod rows;
 pub mod sampling;
 mod scan;
 pub mod search;
-mod sort;
+mod transfer;
 mod trie;
 
 pub use buffer::Buffer;
 pub use context::Gpu;
 use context::{checked_count, too_little_memory};
+pub use distinct::{Distinct, Sieve};
 pub use rows::DeviceRows;
+pub use transfer::LARGE_COPY;
 pub use trie::DeviceTrie;
 
 use crate::Result;
@@ -31,5 +35,5 @@ use crate::backend::{Backend, Options};
 pub(crate) fn open(options: &Options, ptx: &'static str) -> Result<Option<Box<dyn Backend>>> {
     let device = device::open(options.device, ptx)?;
     let gpu = device.map(|device| Gpu::new(device, options));
-    Ok(gpu.map(|gpu| Box::new(backend::GpuBackend { gpu, options: options.clone() }) as _))
+    Ok(gpu.map(|gpu| Box::new(backend::GpuBackend::new(gpu, options)) as _))
 }

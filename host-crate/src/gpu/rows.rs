@@ -1,15 +1,19 @@
 //! Vectors on the device, and the conversion to and from the host's packed bytes.
+//!
+//! The host pads and swaps the bytes as it moves them to or from pinned memory, which it must do
+//! anyway. A kernel for that would read and write every row once more.
+
+use std::ops::Range;
 
 use cellgraph_kernels::device::warp::WARP_SIZE;
 use cellgraph_kernels::rows::{CHUNK_BITS, GatherRows, Rows, RowsMut};
 use rayon::prelude::*;
 
+use super::transfer::{Download, Items};
 use super::{Buffer, Gpu, checked_count};
 use crate::{Result, Vectors, memory};
 
 const CHUNK_BYTES: usize = size_of::<u128>();
-/// Rows are converted this many bytes at a time, so the host holds no second copy of them.
-const STAGING_BYTES: usize = 16 << 20;
 /// The fewest rows that are worth handing to another thread.
 const ROWS_PER_TASK: usize = 4096;
 
@@ -85,41 +89,83 @@ impl DeviceRows {
 
     /// Overwrites the rows from `first` on.
     pub fn write(&self, first: u32, packed: &[u8]) -> Result<()> {
-        let (width, stride, batch) = self.staging();
-        let mut staged = memory::zeroed(batch.min(packed.len() / stride) * width)?;
-        for (index, packed) in packed.chunks(batch * stride).enumerate() {
-            let staged = &mut staged[..packed.len() / stride * width];
-            let rows = staged.par_chunks_mut(width).zip(packed.par_chunks(stride));
-            rows.with_min_len(ROWS_PER_TASK).for_each(|(chunks, row)| {
-                chunks.iter_mut().zip(to_chunks(row)).for_each(|(slot, chunk)| *slot = chunk);
-            });
-            self.chunks.write((first as usize + index * batch) * width, staged)?;
-        }
-        Ok(())
+        self.write_then(first, packed, |_| Ok(()))
+    }
+
+    /// As [`Self::write`], and tells which rows have arrived, for kernels to start on them.
+    pub fn write_then(
+        &self,
+        first: u32,
+        packed: &[u8],
+        arrived: impl Fn(Range<u32>) -> Result<()>,
+    ) -> Result<()> {
+        let arrived = |piece: Range<u32>| arrived(first + piece.start..first + piece.end);
+        write_rows(self.chunks.gpu(), self.view_mut(first), self.stride(), packed, arrived)
     }
 
     /// The rows, as [`Vectors`] holds them.
     pub fn download(&self) -> Result<Vec<u8>> {
-        let (width, stride, batch) = self.staging();
-        let mut packed = memory::zeroed(self.count as usize * stride)?;
-        let mut staged = memory::zeroed::<u128>(batch.min(self.count as usize) * width)?;
-        for (index, packed) in packed.chunks_mut(batch * stride).enumerate() {
-            let staged = &mut staged[..packed.len() / stride * width];
-            self.chunks.read(index * batch * width, staged)?;
-            let rows = packed.par_chunks_mut(stride).zip(staged.par_chunks(width));
-            rows.with_min_len(ROWS_PER_TASK).for_each(|(row, chunks)| {
-                for (bytes, chunk) in row.chunks_mut(CHUNK_BYTES).zip(chunks) {
-                    bytes.copy_from_slice(&chunk.to_be_bytes()[..bytes.len()]);
-                }
-            });
-        }
-        Ok(packed)
+        self.start_download()?.finish()
     }
 
-    /// Chunks in a device row, bytes in a host row, and rows to convert at once.
-    fn staging(&self) -> (usize, usize, usize) {
-        let batch = (STAGING_BYTES / Self::row_bytes(self.bits)).max(1);
-        (self.width() as usize, self.bits.div_ceil(8) as usize, batch)
+    /// Starts [`Self::download`], which then runs beside the kernels that follow.
+    pub fn start_download(&self) -> Result<RowDownload<'_>> {
+        let copy = self.chunks.gpu().transfers.download(items(self.view_mut(0)))?;
+        Ok(RowDownload { rows: self, copy })
+    }
+
+    /// Bytes in a row on the host.
+    fn stride(&self) -> usize {
+        self.bits.div_ceil(8) as usize
+    }
+}
+
+fn items(rows: RowsMut) -> Items {
+    let size = rows.width as usize * CHUNK_BYTES;
+    Items { address: rows.chunks.address(), count: rows.count as usize, size }
+}
+
+/// Overwrites the first of some rows with `packed` ones of `stride` bytes.
+pub(super) fn write_rows(
+    gpu: &Gpu,
+    rows: RowsMut,
+    stride: usize,
+    packed: &[u8],
+    arrived: impl Fn(Range<u32>) -> Result<()>,
+) -> Result<()> {
+    let items = Items { count: packed.len() / stride, ..items(rows) };
+    assert!(items.count <= rows.count as usize);
+    let fill = |piece: Range<usize>, staged: &mut [u8]| {
+        let packed = packed[piece.start * stride..].par_chunks(stride);
+        let rows = staged.par_chunks_mut(items.size).zip(packed);
+        rows.with_min_len(ROWS_PER_TASK).for_each(|(staged, row)| {
+            for (bytes, chunk) in staged.as_chunks_mut().0.iter_mut().zip(to_chunks(row)) {
+                *bytes = chunk.to_le_bytes();
+            }
+        });
+    };
+    gpu.transfers.upload(items, fill, |piece| arrived(piece.start as u32..piece.end as u32))
+}
+
+pub struct RowDownload<'a> {
+    rows: &'a DeviceRows,
+    copy: Download<'a>,
+}
+
+impl RowDownload<'_> {
+    pub fn finish(self) -> Result<Vec<u8>> {
+        let (stride, row_bytes) = (self.rows.stride(), DeviceRows::row_bytes(self.rows.bits));
+        let mut packed = memory::zeroed(self.rows.count as usize * stride)?;
+        self.copy.finish(|piece, staged| {
+            let rows = packed[piece.start * stride..].par_chunks_mut(stride);
+            let rows = rows.zip(staged.par_chunks(row_bytes));
+            rows.with_min_len(ROWS_PER_TASK).for_each(|(row, staged)| {
+                for (bytes, &chunk) in row.chunks_mut(CHUNK_BYTES).zip(staged.as_chunks().0) {
+                    bytes.copy_from_slice(&u128::from_le_bytes(chunk).to_be_bytes()[..bytes.len()]);
+                }
+            });
+        })?;
+        Ok(packed)
     }
 }
 

@@ -1,6 +1,7 @@
 //! Sampling and classification on the device: the CPU's rows, bit for bit.
 
 use cellgraph_base::vectors::{Recipe, RowSource, Sampler};
+use cellgraph_kernels::device::warp::WARP_SIZE;
 use cellgraph_kernels::device::{Global, Kernel};
 use cellgraph_kernels::rows::RowsMut;
 use cellgraph_kernels::sampling::classify::{Classification, STEP};
@@ -10,7 +11,7 @@ use cellgraph_kernels::sampling::walk::{
     CrossLines, FEATURE_NUMBERS, Lines, PlaceSamples, RankCrossings,
 };
 
-use super::rows::to_chunks;
+use super::rows::write_rows;
 use super::{Buffer, Gpu};
 use crate::Result;
 
@@ -43,9 +44,9 @@ impl<'a> DeviceSampler<'a> {
         self.done += rows.count as usize;
         let Some(generator) = &mut self.generator else {
             let packed = self.source.rows(first..self.done)?;
-            let stride = self.source.length().div_ceil(8);
-            let chunks: Vec<u128> = packed.chunks(stride).flat_map(to_chunks).collect();
-            return self.gpu.device().write(rows.chunks.address(), bytemuck::cast_slice(&chunks));
+            return write_rows(self.gpu, rows, self.source.length().div_ceil(8), &packed, |_| {
+                Ok(())
+            });
         };
         match generator.by_feature.as_ref().map(Buffer::view) {
             Some(table) => generator.fill_from_lines(table, first, rows),
@@ -179,10 +180,9 @@ impl<'a> Generator<'a> {
     fn cross(&self, round: &Round, table: Global<f64>) -> Result<Vec<u32>> {
         let (lines, constraints, rounding) = (round.lines, self.constraints(), self.table.rounding);
         self.table.features.draw_lines(lines, Threads(self.gpu, lines.count))?;
-        self.gpu.launch(
-            lines.count * constraints,
-            CrossLines { lines, table, constraints, rounding },
-        )?;
+        let team_bits = constraints.min(WARP_SIZE).next_power_of_two().ilog2();
+        let cross = CrossLines { lines, table, constraints, rounding, team_bits };
+        self.gpu.launch(lines.count << team_bits, cross)?;
         self.gpu.scan(&round.used)?;
         round.used.download()
     }

@@ -1,67 +1,64 @@
 //! The paper's Algorithms 3 and 4, and the dictionary on the same trie.
 
-use cellgraph_kernels::device::Global;
-use cellgraph_kernels::trie::{BuildLevel, FindBranches, FindNeighbours, LookUp, Trie};
+use cellgraph_kernels::device::warp::WARP_SIZE;
+use cellgraph_kernels::primitives::grid::MAX_ITEMS;
+use cellgraph_kernels::trie::{Branches, BuildLevel, FindBranches, FindNeighbours, LookUp, Trie};
 
-use super::edges::EdgeBuffer;
-use super::scan::Scanner;
+use super::edges::{EdgeBuffer, by_slabs};
 use super::{Buffer, DeviceRows, Gpu, checked_count};
 use crate::{Alphabet, Result, Vectors, memory};
+
+/// What a node takes, with its digit.
+const NODE_BYTES: usize = 9;
 
 /// A trie on the device. It does not need the cells that it was built from.
 pub struct DeviceTrie {
     gpu: Gpu,
-    entries: Buffer<u64>,
+    nodes: Buffer<u64>,
+    digits: Buffer<u8>,
+    first_leaf: u32,
     radix_bits: u32,
     bits: u32,
 }
 
 impl DeviceTrie {
-    /// Algorithm 3, on sorted and distinct `cells`: one kernel and one scan for each level.
+    /// Algorithm 3, on sorted and distinct `cells`: one kernel for each level, and one wait at the
+    /// end. Where memory is short, another wait learns how many nodes there will be.
     pub fn build(gpu: &Gpu, cells: &DeviceRows, radix_bits: u32) -> Result<Self> {
-        let (count, bits) = (cells.count(), cells.bits());
-        let levels = bits.div_ceil(radix_bits);
-        let flags = || gpu.allocate::<u32>(count as usize + 1);
-        let (mut parents, mut children, mut grandchildren) = (flags()?, flags()?, flags()?);
-        let branches = gpu.allocate(count as usize)?;
-        let branches_by_level = gpu.zeroed(levels as usize)?;
-        let find = FindBranches {
+        let (count, bits) = (cells.count() as usize, cells.bits());
+        let (levels, warps) =
+            (bits.div_ceil(radix_bits) as usize, count.div_ceil(WARP_SIZE as usize));
+        let mut node_count = 1 + levels * count;
+        gpu.reserve(node_count * (NODE_BYTES + 2) + count * size_of::<u32>())?;
+        let children = gpu.allocate(checked_count(levels * warps)? as usize + 1)?;
+        let (by_cell, added_digits) = (gpu.allocate(count)?, gpu.allocate(levels * count)?);
+        let branches = Branches {
             cells: cells.view(),
-            radix_bits,
-            branches: branches.view_mut(),
-            branches_by_level: branches_by_level.view_mut(),
+            levels: levels as u32,
+            by_cell: by_cell.view_mut(),
+            digits: added_digits.view_mut(),
             children: children.view_mut(),
         };
-        gpu.launch(count, find)?;
+        let total = gpu.zeroed(1)?;
+        gpu.launch(cells.count(), FindBranches { branches, radix_bits, total: total.view_mut() })?;
+        gpu.scan(&children)?;
 
-        // Knowing every level's size now saves a round trip and an allocation for each.
-        let starts = level_starts(&branches_by_level.download()?)?;
-        let nodes = starts[levels as usize] as usize;
-        let entries = gpu.zeroed(nodes * Trie::node_entries(radix_bits) as usize)?;
-        let trie = Self { gpu: gpu.clone(), entries, radix_bits, bits };
-        let scanner = Scanner::new(gpu, children.len())?;
-        for level in 0..levels {
-            scanner.scan(&children)?;
-            let build = BuildLevel {
-                cells: cells.view(),
-                trie: trie.view(),
-                level,
-                branches: branches.view(),
-                parents: if level == 0 { Global::NULL } else { parents.view() },
-                children: children.view(),
-                grandchildren: grandchildren.view_mut(),
-                first_parent: starts[level as usize],
-                first_child: if level + 1 == levels { 0 } else { starts[level as usize + 1] },
-            };
-            gpu.launch(count, build)?;
-            (parents, children, grandchildren) = (children, grandchildren, parents);
+        if node_count > MAX_ITEMS as usize || node_count * NODE_BYTES > gpu.room()? / 2 {
+            node_count = checked_count(1 + total.get(0)? as usize)? as usize;
         }
+        let (nodes, digits) = (gpu.allocate(node_count - count + 1)?, gpu.allocate(node_count)?);
+        let mut trie = Self { gpu: gpu.clone(), nodes, digits, first_leaf: 0, radix_bits, bits };
+        for level in 0..branches.levels {
+            gpu.launch(cells.count(), BuildLevel { branches, trie: trie.view(), level })?;
+        }
+        trie.first_leaf = 1 + children.get((levels - 1) * warps)?;
+        trie.nodes.truncate(trie.first_leaf as usize + 1);
         Ok(trie)
     }
 
-    /// The entries of all nodes, as [`cellgraph_kernels::trie`] lays them out.
-    pub fn entries(&self) -> &Buffer<u64> {
-        &self.entries
+    /// The nodes, and the digits of the later children, as [`cellgraph_kernels::trie`] has them.
+    pub fn arrays(&self) -> (&Buffer<u64>, &Buffer<u8>) {
+        (&self.nodes, &self.digits)
     }
 
     /// Algorithm 4, on the `cells` of this trie.
@@ -73,7 +70,7 @@ impl DeviceTrie {
     ) -> Result<()> {
         let (symbol_bits, alphabet_size) = (alphabet.symbol_bits() as u32, alphabet.size() as u32);
         let (trie, rows) = (self.view(), cells.view());
-        edges.collect_by_cell(cells.count(), |first, count, edges| {
+        let search = |first, count, edges| {
             let find = FindNeighbours {
                 cells: rows,
                 trie,
@@ -84,7 +81,10 @@ impl DeviceTrie {
                 edges,
             };
             self.gpu.launch_blocks_for(count, self.bits / symbol_bits, find)
-        })
+        };
+        let search_all =
+            |edges| by_slabs(cells.count(), |first, count| search(first, count, edges));
+        edges.collect(search_all).map(drop)
     }
 
     /// Each query's cell, or [`crate::graph::ABSENT`]. Queries go in batches that fit.
@@ -108,19 +108,13 @@ impl DeviceTrie {
     }
 
     fn view(&self) -> Trie {
-        Trie { entries: self.entries.view_mut(), radix_bits: self.radix_bits, bits: self.bits }
+        let Self { first_leaf, radix_bits, bits, .. } = *self;
+        Trie {
+            nodes: self.nodes.view_mut(),
+            digits: self.digits.view_mut(),
+            first_leaf,
+            radix_bits,
+            bits,
+        }
     }
-}
-
-/// The number of each level's first node, and then the number of all nodes.
-fn level_starts(branches_by_level: &[u32]) -> Result<Vec<u32>> {
-    let mut starts = vec![0];
-    let (mut nodes, mut width, mut below) = (0, 1, 0);
-    for &branches in branches_by_level {
-        nodes += width;
-        starts.push(checked_count(nodes)?);
-        below += branches as usize;
-        width = below;
-    }
-    Ok(starts)
 }

@@ -2,6 +2,7 @@
 //!
 //! A table starts with 0xff in every byte.
 
+use super::pack;
 use crate::device::GlobalMut;
 
 /// A slot that nobody has taken.
@@ -19,6 +20,12 @@ pub fn mix(hash: u64, chunk: u128) -> u64 {
         (product >> 64) as u64 ^ product as u64
     };
     step(step(hash, chunk as u64), (chunk >> 64) as u64)
+}
+
+/// The hash of one chunk of a row. A row's hash is the exclusive or of these, in any order.
+#[inline(always)]
+pub fn of_chunk(seed: u32, index: u32, chunk: u128) -> u64 {
+    mix(pack::pair(index + 1, seed).wrapping_mul(0xa076_1d64_78bd_642f), chunk)
 }
 
 /// A number below `count` that depends on all the bits of a hash.
@@ -40,34 +47,42 @@ pub struct Table {
 }
 
 impl Table {
-    /// `size` slots for some of the `items` items, of which there is at least one.
+    /// [`SLOTS_PER_ITEM`] slots for each of the `items` items, of which there is at least one.
     #[inline(always)]
-    pub fn new(slots: GlobalMut<u32>, size: u32, items: u32) -> Self {
-        Self { slots, size, item_bits: u32::MAX >> items.leading_zeros() }
+    pub fn new(slots: GlobalMut<u32>, items: u32) -> Self {
+        Self { slots, size: items * SLOTS_PER_ITEM, item_bits: u32::MAX >> items.leading_zeros() }
     }
 
-    /// Finds the slot of an item that is the `same` as this one, or takes a free slot.
-    ///
-    /// Returns the slot and the item in it. The table must have room.
+    /// Where the search for a hash starts.
     #[inline(always)]
-    pub fn claim(self, hash: u64, item: u32, same: impl Fn(u32) -> bool) -> (u32, u32) {
+    pub fn first_slot(self, hash: u64) -> u32 {
+        bucket(hash, self.size)
+    }
+
+    /// Where a search goes on.
+    #[inline(always)]
+    pub fn next_slot(self, slot: u32) -> u32 {
+        if slot + 1 == self.size { 0 } else { slot + 1 }
+    }
+
+    /// From `slot` on, finds an item with the same tag as this one, or takes a free slot.
+    /// Returns the slot and the item in it.
+    #[inline(always)]
+    pub fn seek(self, mut slot: u32, hash: u64, item: u32) -> (u32, u32) {
         let entry = self.entry(hash, item);
-        let next = |slot| if slot + 1 == self.size { 0 } else { slot + 1 };
-        let mut slot = bucket(hash, self.size);
         loop {
-            // A loop of its own, so that the lanes of a warp compare their items together.
-            let mut found = self.slots.atomic_cas(slot, EMPTY, entry);
-            while found != EMPTY && found ^ entry > self.item_bits {
-                slot = next(slot);
+            // A load first, or all the repeats of one item would queue for one slot.
+            let mut found = self.slots.atomic_load(slot);
+            if found == EMPTY {
                 found = self.slots.atomic_cas(slot, EMPTY, entry);
             }
             if found == EMPTY {
                 return (slot, item);
             }
-            if same(found & self.item_bits) {
+            if found ^ entry <= self.item_bits {
                 return (slot, found & self.item_bits);
             }
-            slot = next(slot);
+            slot = self.next_slot(slot);
         }
     }
 

@@ -27,6 +27,7 @@ pub fn from_quad(quad: u128) -> [u32; 4] {
 }
 
 /// The bits that the numbers below `count` take.
+#[inline(always)]
 pub fn bits_to_number(count: u32) -> u32 {
     u32::BITS - count.saturating_sub(1).leading_zeros()
 }

@@ -9,7 +9,7 @@ use super::line::{self, Crossing, GEODESIC_SPAN, Quadratic};
 use super::random::Random;
 use super::rotation;
 use super::samples::{Space, join, load_line, load_pair, split};
-use crate::device::warp::{lane_id, warp_match_any, warp_shuffle_idx, warp_vote_ballot};
+use crate::device::warp::{WARP_SIZE, lane_id, warp_vote_ballot};
 use crate::device::{Global, GlobalMut, argument, kernel};
 use crate::primitives::{grid, warp};
 
@@ -56,7 +56,6 @@ impl Lines {
     fn begin(self, line: u32, span: [f64; 2]) {
         self.spans.cast().store(line, join(span));
         self.crossings_of(line).store(0, pack(Crossing::end(span[0])));
-        self.used.store(line, 1);
     }
 
     #[inline(always)]
@@ -155,7 +154,8 @@ impl DrawGeodesics {
 }
 
 kernel! {
-    /// Lists the crossings of each line. One thread for each line and constraint.
+    /// Lists the crossings of each line. A team of lanes of one warp takes a line, so it can count
+    /// its slots without atomics.
     pub struct CrossLines {
         pub lines: Lines,
         /// The constants of all constraints, then their first coefficients, and so on.
@@ -163,37 +163,38 @@ kernel! {
         pub constraints: u32,
         /// The table's bound on rounding errors.
         pub rounding: f64,
+        /// A team has `1 << team_bits` lanes.
+        pub team_bits: u32,
     }
 }
 
 impl CrossLines {
     #[inline(always)]
     fn run(self) {
-        for (item, exists) in grid::warp_items(self.lines.count * self.constraints) {
-            let item = if exists { item } else { 0 };
-            let line = item / self.constraints;
-            let [first, second] =
-                self.along(line, item % self.constraints).crossings(self.rounding);
-            let span = self.lines.span(line);
-            let (has_first, has_second) =
-                (exists & first.within(span), exists & second.within(span));
-
-            // The lanes of one line take their slots with one atomic.
-            let peers = warp_match_any(line);
-            let firsts = warp_vote_ballot(has_first) & peers;
-            let seconds = warp_vote_ballot(has_second) & peers;
-            let (leader, total) =
-                (peers.trailing_zeros(), firsts.count_ones() + seconds.count_ones());
-            let start =
-                if lane_id() == leader { self.lines.used.atomic_add(line, total) } else { 0 };
-            let start = warp_shuffle_idx(start, leader);
-            let crossings = self.lines.crossings_of(line);
-            if has_first {
-                crossings.store(start + warp::rank_among(firsts), pack(first));
+        let team = 1 << self.team_bits;
+        let member = lane_id() & (team - 1);
+        let peers = u32::MAX >> (WARP_SIZE - team) << (lane_id() - member);
+        for (thread, exists) in grid::warp_items(self.lines.count << self.team_bits) {
+            let line = if exists { thread >> self.team_bits } else { 0 };
+            let (span, crossings) = (self.lines.span(line), self.lines.crossings_of(line));
+            let mut used = 1;
+            for constraint in grid::strided(0, self.constraints, team).map(|first| first + member) {
+                let exists = exists && constraint < self.constraints;
+                let along = self.along(line, if exists { constraint } else { 0 });
+                let [first, second] = along.crossings(self.rounding);
+                let mut add = |crossing: Crossing| {
+                    let counts = exists & crossing.within(span);
+                    let lanes = warp_vote_ballot(counts) & peers;
+                    if counts {
+                        crossings.store(used + warp::rank_among(lanes), pack(crossing));
+                    }
+                    used += lanes.count_ones();
+                };
+                add(first);
+                add(second);
             }
-            if has_second {
-                crossings
-                    .store(start + firsts.count_ones() + warp::rank_among(seconds), pack(second));
+            if exists && member == 0 {
+                self.lines.used.store(line, used);
             }
         }
     }

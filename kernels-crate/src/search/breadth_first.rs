@@ -2,9 +2,10 @@
 //!
 //! All reached cells go into one queue, so a level is a range of it. Cell graphs are deep and
 //! narrow: one block works through narrow levels with a barrier between them, and only a wide
-//! level gets a launch of its own.
+//! level gets a launch of its own. Each launch leaves its [`Level`] on the device for the next, so
+//! the host queues many without waiting.
 
-use crate::device::thread::{block_dim_x, sync_threads, thread_idx_x};
+use crate::device::thread::{block_dim_x, block_idx_x, index_1d, sync_threads, thread_idx_x};
 use crate::device::warp::{WARP_SIZE, lane_id, warp_shuffle_idx};
 use crate::device::{Global, GlobalMut, argument, kernel};
 use crate::primitives::{grid, pack, warp};
@@ -18,18 +19,6 @@ pub const LEVELS_PER_LAUNCH: u32 = 1 << 16;
 /// The route of a cell that has not been reached. Every byte is 0xff.
 const UNREACHED: u64 = u64::MAX;
 
-/// The places in [`Search::status`].
-pub mod status {
-    /// The length of the queue.
-    pub const QUEUED: u32 = 0;
-    /// The steps from the start to the goal; 0 until the start is reached.
-    pub const STEPS: u32 = 1;
-    /// Where in the queue the first level that [`super::NarrowLevels`] left undone begins.
-    pub const NEXT_FIRST: u32 = 2;
-    /// That level's depth.
-    pub const NEXT_DEPTH: u32 = 3;
-}
-
 argument! {
     /// The graph, and what is known of the routes in it.
     pub struct Search {
@@ -41,31 +30,116 @@ argument! {
         /// minimum both claims a cell and breaks the tie.
         pub routes: GlobalMut<u64>,
         pub queue: GlobalMut<u32>,
-        pub status: GlobalMut<u32>,
         pub start: u32,
     }
 }
 
-argument! {
-    /// The cells at one distance from the goal: a range of the queue.
-    pub struct Level {
-        pub first: u32,
-        pub end: u32,
-        pub depth: u32,
+/// The cells at one distance from the goal: a range of the queue.
+#[derive(Clone, Copy)]
+pub struct Level {
+    pub size: u32,
+    /// The steps from the start to the goal; 0 until the start is reached.
+    pub steps: u32,
+    pub first: u32,
+    pub depth: u32,
+}
+
+impl Level {
+    /// The goal alone.
+    pub const FIRST: Self = Self { size: 1, steps: 0, first: 0, depth: 0 };
+
+    /// The level as the device holds it.
+    #[inline(always)]
+    pub fn pack(self) -> u128 {
+        pack::quad([self.size, self.steps, self.first, self.depth])
+    }
+
+    /// The inverse of [`Self::pack`].
+    #[inline(always)]
+    pub fn unpack(packed: u128) -> Self {
+        let [size, steps, first, depth] = pack::from_quad(packed);
+        Self { size, steps, first, depth }
+    }
+
+    /// Whether the search is over.
+    #[inline(always)]
+    pub fn is_last(self) -> bool {
+        self.size == 0 || self.steps != 0
+    }
+
+    /// The most launches that can be left in a graph of so many cells: one for each wide level, and
+    /// one for each run of narrow ones.
+    pub fn most_launches(self, cells: u32) -> u32 {
+        let left = cells - self.first;
+        2 * (left / NARROW) + left / LEVELS_PER_LAUNCH + 1
+    }
+
+    /// Where the level ends in the queue.
+    #[inline(always)]
+    pub fn end(self) -> u32 {
+        self.first + self.size
     }
 }
 
-impl Search {
+kernel! {
+    /// Expands one wide level on the whole grid. Or the first block expands level after level,
+    /// until one is wide or the last. After the last, this only hands it on.
+    pub struct ExpandLevels {
+        pub search: Search,
+        pub level: Global<u128>,
+        /// At first zero. Receives the first level that is left undone.
+        pub next: GlobalMut<u128>,
+    }
+}
+
+impl ExpandLevels {
+    #[inline(always)]
+    fn run(self) {
+        let mut level = Level::unpack(self.level.load(0));
+        let queue_end = level.end();
+        if level.size > NARROW && !level.is_last() {
+            for (item, _) in grid::warp_items(level.size) {
+                self.expand(level, level.first + item, queue_end);
+            }
+            if index_1d() == 0 {
+                self.next.cast::<u64>().store(1, pack::pair(queue_end, level.depth + 1));
+            }
+            return;
+        }
+        if block_idx_x() != 0 {
+            return;
+        }
+        let last_depth = level.depth + LEVELS_PER_LAUNCH;
+        while !level.is_last() && level.size <= NARROW && level.depth != last_depth {
+            let warp_first = level.first + thread_idx_x() - lane_id();
+            for first in grid::strided(warp_first, level.end(), block_dim_x()) {
+                self.expand(level, first + lane_id(), queue_end);
+            }
+            sync_threads();
+            let (queued, steps) = pack::from_pair(self.next.cast::<u64>().load(0));
+            // No warp may queue more until all have seen where this level ends.
+            sync_threads();
+            let first = level.end();
+            level =
+                Level { size: queue_end + queued - first, steps, first, depth: level.depth + 1 };
+        }
+        if thread_idx_x() == 0 {
+            self.next.store(0, level.pack());
+        }
+    }
+
     /// Visits the neighbours of a warp's cells, one from each lane whose `place` is in the level.
+    /// The size of `next` counts the cells that this launch has put after `queue_end`.
     ///
     /// The lanes share all those neighbours evenly, so a cell with thousands idles none of them.
     #[inline(always)]
-    fn expand(self, level: Level, place: u32) {
+    fn expand(self, level: Level, place: u32, queue_end: u32) {
+        let (search, size_and_steps) = (self.search, self.next.cast::<u32>());
         let (mut cell, mut list_end, mut degree) = (0, 0, 0);
-        if place < level.end {
-            cell = self.queue.load(place);
-            list_end = self.starts.load(cell + 1);
-            degree = list_end - self.starts.load(cell);
+        if place < level.end() {
+            cell = search.queue.load(place);
+            list_end = search.starts.load(cell + 1);
+            degree = list_end - search.starts.load(cell);
         }
         let arcs_so_far = warp::inclusive_sum(degree);
         let arcs = warp_shuffle_idx(arcs_so_far, WARP_SIZE - 1);
@@ -77,14 +151,14 @@ impl Search {
             let in_list = warp_shuffle_idx(arc_to_list, owner).wrapping_add(arc);
             let (mut neighbour, mut is_new) = (0, false);
             if arc < arcs {
-                neighbour = self.neighbours.load(in_list);
-                is_new = self.routes.atomic_min(neighbour, route) == UNREACHED;
+                neighbour = search.neighbours.load(in_list);
+                is_new = search.routes.atomic_min(neighbour, route) == UNREACHED;
             }
-            let queued_at = warp::append(self.status.offset(status::QUEUED.into()), is_new);
+            let queued_at = queue_end + warp::append(size_and_steps, is_new);
             if is_new {
-                self.queue.store(queued_at, neighbour);
-                if neighbour == self.start {
-                    self.status.store(status::STEPS, level.depth + 1);
+                search.queue.store(queued_at, neighbour);
+                if neighbour == search.start {
+                    size_and_steps.store(1, level.depth + 1);
                 }
             }
         }
@@ -101,58 +175,6 @@ fn first_lane_above(rising: u32, wanted: u32) -> u32 {
         }
     }
     lane
-}
-
-kernel! {
-    /// Expands one level on the whole grid.
-    pub struct WideLevel {
-        pub search: Search,
-        pub level: Level,
-    }
-}
-
-impl WideLevel {
-    #[inline(always)]
-    fn run(self) {
-        for (item, _) in grid::warp_items(self.level.end - self.level.first) {
-            self.search.expand(self.level, self.level.first + item);
-        }
-    }
-}
-
-kernel! {
-    /// Expands level after level, until one is empty or wide or holds the start. One block.
-    pub struct NarrowLevels {
-        pub search: Search,
-        pub level: Level,
-    }
-}
-
-impl NarrowLevels {
-    #[inline(always)]
-    fn run(self) {
-        let (search, mut level) = (self.search, self.level);
-        let last_depth = level.depth + LEVELS_PER_LAUNCH;
-        loop {
-            let warp_first = level.first + thread_idx_x() - lane_id();
-            for first in grid::strided(warp_first, level.end, block_dim_x()) {
-                search.expand(level, first + lane_id());
-            }
-            sync_threads();
-            let (queued, steps) = pack::from_pair(search.status.cast::<u64>().load(0));
-            // No warp may queue more until all have seen where this level ends.
-            sync_threads();
-            level = Level { first: level.end, end: queued, depth: level.depth + 1 };
-            let is_narrow = (1..=NARROW).contains(&(level.end - level.first));
-            if steps != 0 || !is_narrow || level.depth == last_depth {
-                break;
-            }
-        }
-        if thread_idx_x() == 0 {
-            search.status.store(status::NEXT_FIRST, level.first);
-            search.status.store(status::NEXT_DEPTH, level.depth);
-        }
-    }
 }
 
 kernel! {

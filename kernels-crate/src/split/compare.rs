@@ -1,80 +1,138 @@
 //! Finds the edges inside the closed groups.
 
-use super::{Candidate, Span};
-use crate::device::warp::warp_vote_any;
-use crate::device::{Global, kernel};
+use super::{Candidate, SMALL_GROUP};
+use crate::device::thread::{block_dim_x, sync_threads};
+use crate::device::warp::{WARP_SIZE, lane_id, sync_warp, warp_vote_ballot};
+use crate::device::{Global, Shared, kernel, shared};
 use crate::edge_list::EdgeList;
-use crate::primitives::{grid, warp};
-use crate::rows::{CHUNK_BITS, Rows, Symbols};
+use crate::primitives::{block, grid, pack, warp};
+use crate::rows::{Rows, Symbols};
+
+/// A tile's first group may start this far before it.
+const HALO: u32 = SMALL_GROUP;
+const HELD: u32 = HALO + CompareCandidates::TILE;
+/// Sketches that a thread compares in one turn of its loop.
+const UNROLLED: u32 = 8;
+/// The most pairs that wait in a warp's queue.
+const QUEUE: u32 = 2 * WARP_SIZE;
+
+shared!(held_sketches: [u64; HELD]);
+shared!(held_cells_and_ranks: [u64; HELD]);
+shared!(close_pairs: [u32; block::MAX_BLOCK_SIZE / WARP_SIZE * QUEUE]);
 
 kernel! {
-    /// Compares each candidate with the earlier ones of its group. One thread a candidate.
+    /// Compares each candidate with the earlier ones of its group. One block a tile.
     ///
-    /// The lanes of one group read the same address at each step. Sketches rule out nearly all
-    /// pairs, and the rows decide the rest.
+    /// Sketches in shared memory rule out nearly all pairs. The rest wait until there is one for
+    /// every lane of the warp, and then their rows decide.
     pub struct CompareCandidates {
         pub cells: Rows,
-        /// A row of one word is its own sketch, and need not be read.
-        pub row_bits: u32,
         pub symbols: Symbols,
         pub candidates: Global<u128>,
-        pub count: u32,
-        /// Only edges whose position is in this span are reported.
-        pub wanted: Span,
+        /// One number: how many there are.
+        pub count: Global<u32>,
         pub edges: EdgeList,
     }
 }
 
 impl CompareCandidates {
+    /// The candidates of one block.
+    pub const TILE: u32 = 512;
+
     #[inline(always)]
     fn run(self) {
-        for (item, exists) in grid::warp_items(self.count) {
-            // A lane past the end acts as the first of a group, which has nobody before it.
-            let item = if exists { item } else { 0 };
-            let own = Candidate::unpack(self.candidates.load(item));
-            let most = warp::reduce(own.rank, u32::max);
-            for done in grid::strided(0, most, u32::BITS) {
-                let others = self.candidates.offset((item - own.rank + done).into());
-                let mut close = self.close_sketches(own, others, own.rank.saturating_sub(done));
-                while warp_vote_any(close != 0) {
-                    let (mut is_edge, mut cell) = (false, 0);
-                    if close != 0 {
-                        let other = Candidate::unpack(others.load(close.ilog2()));
-                        close ^= 1 << close.ilog2();
-                        (is_edge, cell) = (self.is_wanted_edge(own, other), other.cell);
-                    }
-                    self.edges.push(is_edge, own.cell.min(cell), own.cell.max(cell));
+        let count = self.count.load(0);
+        let queue = close_pairs().offset(block::warp_index() * QUEUE);
+        for tile in grid::block_items(count.div_ceil(Self::TILE)) {
+            let end = HALO + Self::TILE.min(count - tile * Self::TILE);
+            self.hold(tile * Self::TILE, end);
+            sync_threads();
+            let mut waiting = 0;
+            for first in grid::strided(HALO + block::warp_index() * WARP_SIZE, end, block_dim_x()) {
+                waiting = self.compare(first + lane_id(), end, queue, waiting);
+            }
+            if waiting > 0 {
+                self.decide(queue, waiting);
+            }
+            sync_threads();
+        }
+    }
+
+    /// Loads the tile that starts at candidate `first`, and the rest of its first group.
+    #[inline(always)]
+    fn hold(self, first: u32, end: u32) {
+        let start = HALO - Candidate::unpack(self.candidates.load(first)).rank;
+        for place in grid::items_in_block(end) {
+            let packed = if place < start { 0 } else { self.candidates.load(first + place - HALO) };
+            held_sketches().store(place, packed as u64);
+            held_cells_and_ranks().store(place, (packed >> 64) as u64);
+        }
+    }
+
+    /// Queues the close pairs of the candidate at each lane's `place`. Returns how many now wait.
+    #[inline(always)]
+    fn compare(self, place: u32, end: u32, queue: Shared<u32>, mut waiting: u32) -> u32 {
+        let (place, rank) = match place < end {
+            true => (place, pack::from_pair(held_cells_and_ranks().load(place)).1),
+            false => (HALO, 0),
+        };
+        let (sketch, most) = (held_sketches().load(place), warp::reduce(rank, u32::max));
+        for done in grid::strided(0, most, u32::BITS) {
+            let (last, count) = (place - done - 1, u32::BITS.min(most - done));
+            let mut close = match self.symbols.bits {
+                1 => close_sketches(last, count, |other| sketch ^ other),
+                _ => close_sketches(last, count, |other| self.symbols.nonzero(sketch ^ other)),
+            };
+            close &= !u32::MAX.unbounded_shl(rank.saturating_sub(done));
+            loop {
+                let lanes = warp_vote_ballot(close != 0);
+                if lanes == 0 {
+                    break;
+                }
+                if close != 0 {
+                    let pair = place << 16 | (last - close.ilog2());
+                    queue.store(waiting + warp::rank_among(lanes), pair);
+                    close ^= 1 << close.ilog2();
+                }
+                waiting += lanes.count_ones();
+                if waiting >= WARP_SIZE {
+                    waiting -= WARP_SIZE;
+                    self.decide(queue.offset(waiting), WARP_SIZE);
                 }
             }
         }
+        waiting
     }
 
-    /// One bit for each of the first `count` `others`, up to 32, that may be a neighbour.
-    fn close_sketches(self, own: Candidate, others: Global<u128>, count: u32) -> u32 {
-        let mut close = 0;
-        for step in 0..count.min(u32::BITS) {
-            let changed =
-                self.symbols.nonzero(own.sketch ^ Candidate::unpack(others.load(step)).sketch);
-            close |= u32::from(changed.count_ones() == 1) << step;
+    /// Reads the rows of `count` pairs, one for each lane at most, and reports the edges.
+    #[inline(always)]
+    fn decide(self, pairs: Shared<u32>, count: u32) {
+        sync_warp();
+        let (mut a, mut b) = (0, 0);
+        if lane_id() < count {
+            let cell = |place| pack::from_pair(held_cells_and_ranks().load(place)).0;
+            let pair = pairs.load(lane_id());
+            (a, b) = (cell(pair >> 16), cell(pair & 0xffff));
         }
-        close
+        sync_warp();
+        let differences = |bits| self.symbols.nonzero_in_chunk(bits).count_ones();
+        let distance = self.cells.compare_by_teams(a, b, differences);
+        self.edges.push(distance == 1, a.min(b), a.max(b));
     }
+}
 
-    fn is_wanted_edge(self, own: Candidate, other: Candidate) -> bool {
-        let wanted = self.wanted.low..self.wanted.high;
-        if self.row_bits <= u64::BITS {
-            return wanted.contains(&(own.sketch ^ other.sketch).leading_zeros());
+/// One bit for each sketch from `last` backwards, at least `count` of them, that has `changed` in
+/// one symbol.
+#[inline(always)]
+fn close_sketches(last: u32, count: u32, changed: impl Fn(u64) -> u64) -> u32 {
+    let mut close = 0;
+    for done in grid::strided(0, count, UNROLLED) {
+        let (others, mut found) = (held_sketches().offset(last - done + 1 - UNROLLED), 0);
+        for step in 0..UNROLLED {
+            let other = others.load(UNROLLED - 1 - step);
+            found |= u32::from(changed(other).count_ones() == 1) << step;
         }
-        let (row, other) = (self.cells.row(own.cell), self.cells.row(other.cell));
-        let (mut differences, mut position) = (0, 0);
-        for chunk in 0..self.cells.width {
-            let changed = row.load(chunk) ^ other.load(chunk);
-            if changed != 0 {
-                let symbols = self.symbols.nonzero_in_chunk(changed);
-                differences += symbols.count_ones();
-                position = chunk * CHUNK_BITS + symbols.leading_zeros();
-            }
-        }
-        differences == 1 && wanted.contains(&position)
+        close |= found << done;
     }
+    close
 }

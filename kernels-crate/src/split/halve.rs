@@ -1,108 +1,83 @@
 //! Finds the middle of the positions that really vary in each group, so constant ones cost nothing.
+//!
+//! Any middle gives the same edges, so a sample of the members is enough.
 
-use super::{Group, Level, Span};
-use crate::device::warp::{lane_id, warp_shuffle_idx, warp_vote_ballot};
-use crate::device::{Global, GlobalMut, kernel};
+use super::{Group, Level, total};
+use crate::device::kernel;
+use crate::device::thread::index_1d;
+use crate::device::warp::{WARP_SIZE, lane_id, warp_shuffle_idx};
 use crate::primitives::{grid, warp};
 use crate::rows::{self, Rows, Symbols};
 
+/// From this depth on a span is cut in its plain middle, which bounds the levels on any input.
+const SAMPLED_LEVELS: u32 = 16;
+
 kernel! {
-    /// Marks the bits in which some member of a group differs from its first. One thread a member.
-    pub struct MarkVarying {
+    /// Writes [`Level::middles`], and clears [`Level::totals`]. One warp a group.
+    pub struct HalveGroups {
         pub cells: Rows,
         pub level: Level,
-        /// At first zero. Each group has the chunks of its span.
-        pub varying: GlobalMut<u128>,
-    }
-}
-
-impl MarkVarying {
-    #[inline(always)]
-    fn run(self) {
-        let level = self.level;
-        for (member, exists) in grid::warp_items(level.member_count) {
-            let (cell, own_group) = match exists {
-                true => (level.members.load(member), level.group_of.load(member)),
-                false => (0, u32::MAX),
-            };
-            // Open groups are larger than a warp, so this runs once or twice.
-            let mut waiting = warp_vote_ballot(exists);
-            while waiting != 0 {
-                let number = warp_shuffle_idx(own_group, waiting.trailing_zeros());
-                waiting &= !warp_vote_ballot(own_group == number);
-                self.mark(number, (own_group == number).then_some(cell));
-            }
-        }
-    }
-
-    /// The whole warp marks one group, with the cells of the lanes that are in it.
-    #[inline(always)]
-    fn mark(self, number: u32, cell: Option<u32>) {
-        let group = self.level.group(number);
-        let first = self.level.members.load(group.start);
-        let (first, row) = (self.cells.row(first), self.cells.row(cell.unwrap_or(first)));
-        let mut varying = self.varying.offset(self.level.varying_starts.load(number).into());
-        for chunk in group.span.chunks() {
-            let changed = first.load(chunk) ^ row.load(chunk);
-            let (low, high) = (warp::union(changed as u64), warp::union((changed >> 64) as u64));
-            let word = if lane_id() == 0 { low } else { high };
-            if lane_id() < 2 && word != 0 {
-                varying.cast::<u64>().atomic_or(lane_id(), word);
-            }
-            varying = varying.offset(1);
-        }
-    }
-}
-
-kernel! {
-    /// Narrows each group's span to its varying symbols, and finds their middle. One thread a group.
-    pub struct HalveGroups {
-        pub level: Level,
         pub symbols: Symbols,
-        pub varying: Global<u128>,
-        /// Receives the bit at which each group's second half starts.
-        pub middles: GlobalMut<u32>,
     }
 }
 
 impl HalveGroups {
+    #[inline(always)]
     fn run(self) {
-        for number in grid::items(self.level.group_count) {
-            let group = self.level.group(number);
-            let chunks = group.span.chunks();
-            let varying = self.varying.offset(self.level.varying_starts.load(number).into());
-            // Each word of the span: its first bit in the row, and its varying symbols.
-            let words = (0..chunks.len() as u32 * 2).map(|index| {
-                ((chunks.start * 2 + index) * 64, self.symbols.nonzero(rows::word(varying, index)))
-            });
-
-            let mut span = Span { low: u32::MAX, high: 0 };
-            let mut count = 0;
-            for (start, word) in words.clone().filter(|&(_, word)| word != 0) {
-                span.low = span.low.min(start + word.leading_zeros());
-                span.high = start + 63 - word.trailing_zeros() + self.symbols.bits;
-                count += word.count_ones();
-            }
-            self.level.groups.store(number, Group { span, ..group }.pack());
-            self.middles.store(number, nth_set_bit(words, count / 2));
+        if index_1d() < total::COUNT {
+            self.level.totals.store(index_1d(), 0);
         }
+        for (thread, _) in grid::warp_items(self.level.group_count * WARP_SIZE) {
+            let middle = self.middle(self.level.group(thread / WARP_SIZE));
+            if lane_id() == 0 {
+                self.level.middles.store(thread / WARP_SIZE, middle);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn middle(self, group: Group) -> u32 {
+        let spread = u64::from(lane_id()) * u64::from(group.size) / u64::from(WARP_SIZE);
+        let (cell, _) = self.level.member(group.start + spread as u32);
+        let (first_word, end_word) = (group.span.low / 64, group.span.high.div_ceil(64));
+        let mut count = 0;
+        for word in grid::strided(first_word, end_word, 1) {
+            count += self.varying(cell, group, word).count_ones();
+        }
+        if count < 2 || self.level.depth >= SAMPLED_LEVELS {
+            let half = (group.span.high - group.span.low) / 2;
+            return group.span.low + (half & !(self.symbols.bits - 1));
+        }
+        let (mut word, mut before) = (first_word, count / 2);
+        loop {
+            let varying = self.varying(cell, group, word);
+            if before < varying.count_ones() {
+                return word * 64 + nth_set_bit(varying, before);
+            }
+            (word, before) = (word + 1, before - varying.count_ones());
+        }
+    }
+
+    /// The first bit of each symbol of a word that is in the span and differs between the lanes.
+    #[inline(always)]
+    fn varying(self, cell: u32, group: Group, word: u32) -> u64 {
+        let own = rows::word(self.cells.row(cell), word);
+        let of_first_lane = |bits: u64| u64::from(warp_shuffle_idx(bits as u32, 0));
+        let changed = warp::union(own ^ (of_first_lane(own >> 32) << 32 | of_first_lane(own)));
+        let in_span = group.span.mask(word / 2) >> (64 * (1 - word % 2));
+        self.symbols.nonzero(changed & in_span as u64)
     }
 }
 
-/// The set bit that has `n` others before it.
-fn nth_set_bit(words: impl Iterator<Item = (u32, u64)>, mut n: u32) -> u32 {
-    for (start, word) in words {
-        if n < word.count_ones() {
-            let mut skipped = 0;
-            for step in (0..6).rev() {
-                let more = skipped + (1 << step);
-                if (word >> (64 - more)).count_ones() <= n {
-                    skipped = more;
-                }
-            }
-            return start + skipped;
+/// The set bit that has `n` others before it, counted from the top.
+#[inline(always)]
+fn nth_set_bit(word: u64, n: u32) -> u32 {
+    let mut skipped = 0;
+    for step in (0..6).rev() {
+        let more = skipped + (1 << step);
+        if (word >> (64 - more)).count_ones() <= n {
+            skipped = more;
         }
-        n -= word.count_ones();
     }
-    unreachable!("the cells of a group are distinct")
+    skipped
 }

@@ -1,25 +1,40 @@
 //! `split`, one level at a time: all groups of a level are halved and regrouped together.
 //!
-//! A *group* is a set of cells that agree outside a span of bits. Two of them at distance 1 also
-//! agree on one half of that span, so each cell joins two new groups, one for each half. A group
-//! of one is dropped, a small one is *closed* and compared pair by pair, and the rest stay *open*
-//! for the next level. An edge follows only the half that holds its position, so it is found once.
+//! A *group* has some cells and a span of bits, and stands for their edges in that span. The ends
+//! of such an edge agree on one half of the span. So for each half, a hash of all else deals the
+//! cells into buckets. A bucket of one is dropped, a small one is *closed* and compared pair by
+//! pair, and the rest are the *open* groups of the next level.
+//!
+//! A hash only groups: cells that meet by chance cost a comparison, and the bits decide. An edge
+//! follows only the half that holds its position, so it is found once.
 
 mod compare;
 mod halve;
 mod regroup;
 
 pub use compare::CompareCandidates;
-pub use halve::{HalveGroups, MarkVarying};
-pub use regroup::{JoinHalves, MoveMembers, PlaceGroups, TOTALS};
+pub use halve::HalveGroups;
+pub use regroup::{DealHalves, MoveMembers, PlaceGroups};
 
 use crate::device::{Global, GlobalMut, argument};
 use crate::primitives::pack;
 use crate::rows::CHUNK_BITS;
-use core::ops::Range;
 
-/// The largest group that is compared pair by pair, unless it has only one position left.
-pub const SMALL_GROUP: u32 = 32;
+/// The largest group that is compared pair by pair. No alphabet has more symbols, so a group
+/// with one position left comes to be closed.
+pub const SMALL_GROUP: u32 = 256;
+
+/// The places in [`Level::totals`].
+pub mod total {
+    /// The members of closed groups.
+    pub const CANDIDATES: u32 = 0;
+    /// The members of open groups.
+    pub const MEMBERS: u32 = 1;
+    /// The open groups.
+    pub const GROUPS: u32 = 2;
+    /// How many totals there are.
+    pub const COUNT: u32 = 3;
+}
 
 argument! {
     /// The bits `low..high` of a row.
@@ -30,17 +45,17 @@ argument! {
 }
 
 impl Span {
-    /// The chunks that the span overlaps.
-    #[inline(always)]
-    pub fn chunks(self) -> Range<u32> {
-        self.low / CHUNK_BITS..self.high.div_ceil(CHUNK_BITS)
-    }
-
     /// The bits of a chunk that are in the span.
     #[inline(always)]
     pub fn mask(self, chunk: u32) -> u128 {
         let from = |bit: u32| u128::MAX.unbounded_shr(bit.saturating_sub(chunk * CHUNK_BITS));
         from(self.low) & !from(self.high)
+    }
+
+    /// The bits before `middle`, and those from it on.
+    #[inline(always)]
+    fn halves(self, middle: u32) -> (Self, Self) {
+        (Self { high: middle, ..self }, Self { low: middle, ..self })
     }
 }
 
@@ -50,7 +65,6 @@ pub struct Group {
     /// Its first member in [`Level::members`].
     pub start: u32,
     pub size: u32,
-    /// Its cells agree outside these bits.
     pub span: Span,
 }
 
@@ -60,56 +74,49 @@ impl Group {
     pub fn pack(self) -> u128 {
         pack::quad([self.start, self.size, self.span.low, self.span.high])
     }
+
+    #[inline(always)]
+    fn unpack(packed: u128) -> Self {
+        let [start, size, low, high] = pack::from_quad(packed);
+        Self { start, size, span: Span { low, high } }
+    }
 }
 
 argument! {
-    /// The open groups of one level.
+    /// The open groups of one level. Each member has two *sides*, one for each half of the span.
     pub struct Level {
-        /// The cells of each group in turn. A cell may be in many groups.
-        pub members: GlobalMut<u32>,
-        /// The group of each member.
-        pub group_of: GlobalMut<u32>,
-        pub groups: GlobalMut<u128>,
-        /// Where each group's chunks start in the table of varying bits.
-        pub varying_starts: GlobalMut<u32>,
+        /// The cells of each group in turn, each paired with the group's number. A cell may be in
+        /// many groups. Null at depth 0, where there is one group of all cells.
+        pub members: Global<u64>,
+        pub groups: Global<u128>,
+        /// The bit at which each group's second half starts.
+        pub middles: GlobalMut<u32>,
+        /// What this level makes: see [`total`].
+        pub totals: GlobalMut<u32>,
         pub member_count: u32,
         pub group_count: u32,
+        pub depth: u32,
     }
 }
 
 impl Level {
+    /// A member's cell, and the number of its group.
+    #[inline(always)]
+    fn member(self, member: u32) -> (u32, u32) {
+        if self.depth == 0 { (member, 0) } else { pack::from_pair(self.members.load(member)) }
+    }
+
     #[inline(always)]
     fn group(self, number: u32) -> Group {
-        let [start, size, low, high] = pack::from_quad(self.groups.load(number));
-        Group { start, size, span: Span { low, high } }
-    }
-}
-
-/// One side of a halved group. Side `2 * member + half` is that member's part in it.
-struct Side {
-    group: Group,
-    /// The bits on which the cells of a new group agree.
-    key: Span,
-    /// The bits in which they may still differ.
-    rest: Span,
-}
-
-impl Side {
-    #[inline(always)]
-    fn new(level: Level, middles: Global<u32>, side: u32) -> Self {
-        let number = level.group_of.load(side / 2);
-        let (group, middle) = (level.group(number), middles.load(number));
-        let first = Span { low: group.span.low, high: middle };
-        let second = Span { low: middle, high: group.span.high };
-        let (key, rest) = if side.is_multiple_of(2) { (first, second) } else { (second, first) };
-        Self { group, key, rest }
+        Group::unpack(self.groups.load(number))
     }
 }
 
 /// A member of a closed group.
 #[derive(Clone, Copy)]
 struct Candidate {
-    /// The exclusive or of its words. Those of two neighbours differ in exactly one symbol.
+    /// The exclusive or of its words, within the group's span. If two cells are neighbours, their
+    /// sketches differ in one symbol where the edge is in the span, and else not at all.
     sketch: u64,
     cell: u32,
     /// How many members of its group lie just before it.

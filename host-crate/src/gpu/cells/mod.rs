@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use part::Part;
 use supply::Supply;
 
-use super::{Buffer, DeviceRows, Gpu};
+use super::{Buffer, DeviceRows, Distinct, Gpu, Sieve};
 use crate::backend::meter::Meter;
 use crate::backend::{Source, Wanted};
 use crate::progress::Progress;
@@ -18,13 +18,13 @@ use crate::{Error, Result, memory};
 
 /// The size of a batch, until the cells so far are larger.
 const BATCH_BYTES: usize = 128 << 20;
-/// What sorting a row takes beside the row and its copy: keys, flags and numbers.
-const SCRATCH_PER_ROW: usize = 48;
+/// What sorting a row takes beside the row and its copy: slots, places and numbers.
+const SCRATCH_PER_ROW: usize = 32;
 /// Room for the counters that do not grow with the rows.
 const FIXED_SCRATCH: usize = 1024;
 
-/// The cells of `source`, whose rows have `bits` bits, and their copy on the device if they never
-/// had to leave it.
+/// The cells of `source`, whose rows have `bits` bits. If they never had to leave the device, they
+/// are only there, and the part has none.
 pub(super) fn find(
     gpu: &Gpu,
     source: Source<'_>,
@@ -43,6 +43,10 @@ pub(super) fn find(
     let capacity = capacity.min(MAX_ITEMS as usize / (row_bytes / 8));
     if capacity < total.min(2) {
         return Err(super::too_little_memory(room, bits));
+    }
+    if total <= capacity {
+        let at_first = total.min(BATCH_BYTES / row_bytes + 1);
+        gpu.stage(meter, "cells", || gpu.reserve(at_first * (2 * row_bytes + SCRATCH_PER_ROW)))?;
     }
     let progress = Progress::new("finding cells", total as u64);
     CellFinder { gpu, meter, supply, wanted, bits, capacity, total, done: 0, progress }.run()
@@ -63,15 +67,16 @@ struct CellFinder<'a> {
 
 impl CellFinder<'_> {
     fn run(mut self) -> Result<(Part, Option<DeviceRows>)> {
-        let (mut newest, on_device) = self.next_part()?;
+        let (newest, on_device) = self.next_part()?;
         if self.done == self.total {
             return Ok((newest, Some(on_device)));
         }
-        drop(on_device);
+        let mut newest = self.download((newest, on_device))?;
         // Merged like the digits of a binary counter, so few are held at once.
         let mut waiting: Vec<Part> = Vec::new();
         while self.done < self.total {
-            waiting.push(std::mem::replace(&mut newest, self.next_part()?.0));
+            let next = self.next_part()?;
+            waiting.push(std::mem::replace(&mut newest, self.download(next)?));
             let is_last = self.done == self.total;
             while let Some(earlier) =
                 waiting.pop_if(|earlier| is_last || earlier.merges <= newest.merges)
@@ -83,6 +88,11 @@ impl CellFinder<'_> {
         Ok((newest, None))
     }
 
+    fn download(&self, (mut part, cells): (Part, DeviceRows)) -> Result<Part> {
+        part.cells = self.gpu.stage(self.meter, "cells", || cells.download())?;
+        Ok(part)
+    }
+
     fn next_part(&mut self) -> Result<(Part, DeviceRows)> {
         let gpu = self.gpu;
         let mut part = Part::default();
@@ -91,19 +101,22 @@ impl CellFinder<'_> {
         while let Some(batch) = self.next_batch(distinct.len()) {
             let first = distinct.len() as u32;
             rows = gpu.stage(self.meter, "cells", || rows.gather(gpu, &distinct, batch))?;
-            self.supply.fill(gpu, self.meter, &rows, first)?;
-            distinct = gpu.stage(self.meter, "cells", || self.sift(&rows, first, &mut part))?;
+            drop(distinct);
+            let sieve =
+                gpu.stage(self.meter, "cells", || Sieve::new(gpu, &rows, first, self.wanted))?;
+            self.supply.fill(gpu, self.meter, &rows, first, &sieve)?;
+            distinct =
+                gpu.stage(self.meter, "cells", || self.note(sieve.finish()?, first, &mut part))?;
             self.done += batch;
             self.progress.advance(batch as u64)?;
         }
         gpu.stage(self.meter, "cells", || {
-            let is_numbered = self.wanted.labels || self.wanted.first_rows;
-            let arrival = is_numbered.then(|| distinct.download()).transpose()?;
-            let order = gpu.order_rows(&rows, distinct)?;
+            let order = gpu.order_rows(&rows, &distinct)?;
             let cells = rows.gather(gpu, &order, 0)?;
-            part.cells = cells.download()?;
-            if let Some(arrival) = arrival {
-                renumber(&mut part, &arrival, &order.download()?)?;
+            if self.wanted.labels || self.wanted.first_rows {
+                renumber(&mut part, &distinct.download()?, &order.download()?)?;
+            } else {
+                gpu.wait()?;
             }
             Ok((part, cells))
         })
@@ -117,12 +130,11 @@ impl CellFinder<'_> {
         (batch > 0 && (batch == left || batch > known / 4)).then_some(batch)
     }
 
-    /// The distinct `rows`, which those before `first` are known to be. Notes the others in `part`,
-    /// where cells are numbered in order of arrival for now.
-    fn sift(&self, rows: &DeviceRows, first: u32, part: &mut Part) -> Result<Buffer<u32>> {
-        let distinct = self.gpu.distinct_rows(rows, self.wanted.labels)?;
+    /// Notes the rows from `first` on in `part`, where cells are numbered in order of arrival for
+    /// now. Returns the distinct rows.
+    fn note(&self, distinct: Distinct, first: u32, part: &mut Part) -> Result<Buffer<u32>> {
         if let Some(labels) = distinct.labels {
-            let added = grow(&mut part.labels, (rows.count() - first) as usize)?;
+            let added = grow(&mut part.labels, labels.len() - first as usize)?;
             labels.read(first as usize, added)?;
         }
         if self.wanted.first_rows {
@@ -142,9 +154,10 @@ fn grow(numbers: &mut Vec<u32>, more: usize) -> Result<&mut [u32]> {
     Ok(&mut numbers[old..])
 }
 
-/// Goes from one order of the cells to another. Both list the same rows, `arrival` ascending.
+/// Goes from one order of the cells to another. Both list the same rows.
 fn renumber(part: &mut Part, arrival: &[u32], sorted: &[u32]) -> Result<()> {
-    let mut cell_of_row = memory::zeroed::<u32>(arrival.last().map_or(0, |&row| row as usize + 1))?;
+    let mut cell_of_row =
+        memory::zeroed::<u32>(arrival.iter().max().map_or(0, |&row| row as usize + 1))?;
     sorted.iter().zip(0..).for_each(|(&row, cell)| cell_of_row[row as usize] = cell);
     let cell = |old: usize| cell_of_row[arrival[old] as usize];
     part.labels.par_iter_mut().for_each(|label| *label = cell(*label as usize));

@@ -4,7 +4,7 @@ use crate::Result;
 use crate::backend::Source;
 use crate::backend::meter::Meter;
 use crate::gpu::sampling::DeviceSampler;
-use crate::gpu::{DeviceRows, Gpu};
+use crate::gpu::{DeviceRows, Gpu, Sieve};
 
 pub(super) enum Supply<'a> {
     /// The packed rows that are yet to be sent.
@@ -24,17 +24,29 @@ impl<'a> Supply<'a> {
         })
     }
 
-    /// Writes the next rows into `rows`, from row `first` to its end.
-    pub fn fill(&mut self, gpu: &Gpu, meter: &Meter, rows: &DeviceRows, first: u32) -> Result<()> {
+    /// Writes the next rows into `rows`, from row `first` to its end, and puts them through `sieve`.
+    pub fn fill(
+        &mut self,
+        gpu: &Gpu,
+        meter: &Meter,
+        rows: &DeviceRows,
+        first: u32,
+        sieve: &Sieve,
+    ) -> Result<()> {
         match self {
             Self::Host(packed) => {
                 let batch;
                 (batch, *packed) = packed
                     .split_at((rows.count() - first) as usize * rows.bits().div_ceil(8) as usize);
-                gpu.stage(meter, "cells", || rows.write(first, batch))
+                gpu.stage(meter, "cells", || {
+                    rows.write_then(first, batch, |piece| sieve.insert(piece))
+                })
             }
             Self::Sampler(sampler) => {
-                gpu.stage(meter, "sample", || sampler.fill(rows.view_mut(first)))
+                gpu.stage(meter, "sample", || {
+                    sampler.fill(rows.view_mut(first)).and_then(|()| gpu.wait())
+                })?;
+                gpu.stage(meter, "cells", || sieve.insert(first..rows.count()))
             }
         }
     }

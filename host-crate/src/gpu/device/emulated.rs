@@ -1,11 +1,12 @@
 //! The emulator as a [`Device`].
 
 use std::collections::BTreeMap;
+use std::ptr::{self, NonNull};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use cellgraph_emulator::{Emulator, Module, Options};
+use cellgraph_emulator::{Emulator, Event, Module, Options};
 
-use super::Device;
+use super::{Device, SLOTS, Stream};
 use crate::backend::meter::Cost;
 use crate::{Error, Result, backend, memory};
 
@@ -18,6 +19,7 @@ pub struct Emulated(Mutex<State>);
 struct State {
     emulator: Emulator,
     module: Module,
+    copied: [Event; SLOTS],
     /// A faulty `free`, which cannot fail, so that the next call does.
     deferred: Option<cellgraph_emulator::Error>,
 }
@@ -28,7 +30,7 @@ impl Emulated {
         let memory = Options::default().memory.min(memory_limit);
         let mut emulator = Emulator::new(Options { seed: seed()?, memory });
         let module = emulator.load(ptx).map_err(explain)?;
-        Ok(Self(Mutex::new(State { emulator, module, deferred: None })))
+        Ok(Self(Mutex::new(State { emulator, module, copied: Default::default(), deferred: None })))
     }
 
     /// A device that is full before the host is.
@@ -54,6 +56,29 @@ impl Emulated {
         let mut state = self.lock();
         state.deferred.take().map_or_else(|| call(&mut state), Err).map_err(explain)
     }
+
+    fn call_deferring(&self, call: impl FnOnce(&mut Emulator) -> cellgraph_emulator::Result<()>) {
+        let mut state = self.lock();
+        if let Err(error) = call(&mut state.emulator) {
+            state.deferred = Some(error);
+        }
+    }
+
+    fn start_copy(
+        &self,
+        slot: usize,
+        copy: impl FnOnce(&mut Emulator) -> cellgraph_emulator::Result<()>,
+    ) -> Result<()> {
+        self.call(|State { emulator, copied, .. }| {
+            copy(emulator)?;
+            copied[slot] = emulator.record(Stream::Copies);
+            Ok(())
+        })
+    }
+}
+
+fn address_of<T: ?Sized>(pinned: NonNull<T>) -> u64 {
+    pinned.addr().get() as u64
 }
 
 fn seed() -> Result<u64> {
@@ -83,10 +108,51 @@ impl Device for Emulated {
     }
 
     fn free(&self, address: u64) {
-        let mut state = self.lock();
-        if let Err(error) = state.emulator.free(address) {
-            state.deferred = Some(error);
-        }
+        self.call_deferring(|emulator| emulator.free(address));
+    }
+
+    fn carve(&self, allocation: u64, offset: usize, bytes: usize) -> Result<u64> {
+        self.call(|state| state.emulator.carve(allocation, offset, bytes))
+    }
+
+    fn release(&self, block: u64) {
+        self.free(block);
+    }
+
+    fn allocate_pinned(&self, bytes: usize) -> Result<NonNull<u8>> {
+        let address = self.call(|state| Ok(state.emulator.allocate_pinned(bytes)))?;
+        Ok(NonNull::new(ptr::with_exposed_provenance_mut(address as usize))
+            .expect("it is allocated"))
+    }
+
+    unsafe fn free_pinned(&self, start: NonNull<u8>) {
+        self.call_deferring(|emulator| emulator.free_pinned(address_of(start)));
+    }
+
+    fn check_pinned(&self, bytes: NonNull<[u8]>) -> Result<()> {
+        self.call(|state| state.emulator.pinned(address_of(bytes), bytes.len()).map(drop))
+    }
+
+    unsafe fn start_upload(&self, slot: usize, to: u64, from: NonNull<[u8]>) -> Result<()> {
+        self.start_copy(slot, |emulator| emulator.upload(to, address_of(from), from.len()))
+    }
+
+    unsafe fn start_download(&self, slot: usize, to: NonNull<[u8]>, from: u64) -> Result<()> {
+        self.start_copy(slot, |emulator| emulator.download(address_of(to), from, to.len()))
+    }
+
+    fn await_copy(&self, slot: usize) -> Result<()> {
+        self.call(|state| {
+            state.emulator.synchronize(state.copied[slot]);
+            Ok(())
+        })
+    }
+
+    fn order(&self, first: Stream, then: Stream) -> Result<()> {
+        self.call(|State { emulator, .. }| {
+            emulator.wait(then, emulator.record(first));
+            Ok(())
+        })
     }
 
     fn write(&self, address: u64, bytes: &[u8]) -> Result<()> {
@@ -105,7 +171,7 @@ impl Device for Emulated {
         self.call(|state| state.emulator.copy(to, from, bytes))
     }
 
-    fn launch(&self, kernel: &str, grid: u32, block: u32, parameters: &[u8]) -> Result<()> {
+    fn launch(&self, kernel: &'static str, grid: u32, block: u32, parameters: &[u8]) -> Result<()> {
         if grid == 0 {
             return Ok(());
         }
@@ -113,7 +179,10 @@ impl Device for Emulated {
     }
 
     fn synchronize(&self) -> Result<()> {
-        self.call(|_| Ok(()))
+        self.call(|State { emulator, .. }| {
+            emulator.synchronize(emulator.record_all());
+            Ok(())
+        })
     }
 
     fn free_memory(&self) -> Result<usize> {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Availability, Device};
+use super::{Availability, Device, library};
 use crate::{Error, Result, backend, progress};
 
 pub fn open(_ptx: &str) -> Result<Arc<dyn Device>> {
@@ -29,16 +29,6 @@ fn explanation(has_driver: bool) -> String {
     message.to_owned()
 }
 
-/// Asks the loader, so that the answer is what a build with the feature would find.
-#[cfg(unix)]
 fn has_driver() -> bool {
-    // SAFETY: the name is a C string, and nothing in the library is called. It stays loaded, since
-    // a driver need not survive being unloaded.
-    !unsafe { libc::dlopen(c"libcuda.so.1".as_ptr(), libc::RTLD_LAZY) }.is_null()
-}
-
-#[cfg(not(unix))]
-fn has_driver() -> bool {
-    let system = std::env::var_os("SystemRoot").map(std::path::PathBuf::from);
-    system.is_some_and(|system| system.join("System32/nvcuda.dll").exists())
+    library::driver().is_some()
 }

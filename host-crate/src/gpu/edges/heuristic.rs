@@ -3,7 +3,7 @@
 use cellgraph_kernels::heuristic::{CompareAllPairs, PivotDistances};
 use cellgraph_kernels::rows::Symbols;
 
-use super::EdgeBuffer;
+use super::{EdgeBuffer, by_slabs};
 use crate::Result;
 use crate::gpu::{Buffer, DeviceRows, Gpu};
 
@@ -37,7 +37,7 @@ pub fn compare_all_pairs(
     let pivots = pivots.min(total);
     let chosen: Vec<u32> = (0..pivots).map(|index| (index * total / pivots) as u32).collect();
     let distances = pivot_distances(gpu, cells, symbols, &chosen)?;
-    edges.collect_by_cell(cells.count(), |first, count, edges| {
+    let search = |first, count, edges| {
         let kernel = CompareAllPairs {
             cells: cells.view(),
             symbols,
@@ -50,5 +50,8 @@ pub fn compare_all_pairs(
         };
         // Each warp should have several turns, or its set-up outweighs its work.
         gpu.launch_blocks_for(count, (cells.count() - first) / 16, kernel)
+    };
+    by_slabs(cells.count(), |first, count| {
+        edges.collect(|edges| search(first, count, edges)).map(drop)
     })
 }

@@ -8,15 +8,12 @@ use cellgraph_kernels::rows::{CHUNK_BITS, Symbols};
 use cellgraph_kernels::split::Span;
 use rayon::prelude::*;
 
-use super::{EdgeBuffer, split};
+use super::{EdgeBuffer, SCRATCH_PER_CELL, split};
 use crate::gpu::rows::to_chunks;
 use crate::gpu::{DeviceRows, Gpu, too_little_memory};
 use crate::graph::Edge;
 use crate::progress::Progress;
 use crate::{Error, Result, Vectors, memory};
-
-/// What a cell usually takes beside its row. Dense graphs take more, and get smaller parts.
-const SCRATCH_PER_CELL: usize = 128;
 
 /// The sorted edges of sorted `cells`.
 pub fn split_in_parts(gpu: &Gpu, cells: &Vectors) -> Result<Vec<Edge>> {

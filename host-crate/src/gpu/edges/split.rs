@@ -1,17 +1,20 @@
 //! `split` on the device. [`cellgraph_kernels::split`] explains the method and its terms.
 
-use cellgraph_kernels::primitives::hash::SLOTS_PER_ITEM;
+use cellgraph_kernels::device::warp::WARP_SIZE;
 use cellgraph_kernels::rows::Symbols;
 use cellgraph_kernels::split::{
-    CompareCandidates, Group, HalveGroups, JoinHalves, Level, MarkVarying, MoveMembers,
-    PlaceGroups, SMALL_GROUP, Span, TOTALS,
+    CompareCandidates, DealHalves, Group, HalveGroups, Level, MoveMembers, PlaceGroups,
+    SMALL_GROUP, Span, total,
 };
 
 use super::EdgeBuffer;
 use crate::Result;
 use crate::gpu::{Buffer, DeviceRows, Gpu, checked_count};
 
-/// Finds the edges among distinct `cells` whose position is in `wanted`.
+/// What a cell usually takes beside its row, with two edges. Dense graphs take more.
+pub const SCRATCH_PER_CELL: usize = 128;
+
+/// Finds the edges among distinct `cells` whose position is in `wanted`, with one wait a level.
 pub fn split(
     gpu: &Gpu,
     cells: &DeviceRows,
@@ -19,150 +22,87 @@ pub fn split(
     wanted: Span,
     edges: &mut EdgeBuffer,
 ) -> Result<()> {
-    let splitter = Splitter { gpu, cells, symbols };
-    let mut level = splitter.root()?;
-    while level.members.len() > 1 {
-        let middles = splitter.halve(&level)?;
-        let candidates;
-        (level, candidates) = splitter.regroup(&level, &middles)?;
-        if !candidates.is_empty() {
-            let count = candidates.len() as u32;
-            edges.collect(|edges| {
-                let (row_bits, cells, candidates) = (cells.bits(), cells.view(), candidates.view());
-                let compare = CompareCandidates {
-                    cells,
-                    row_bits,
-                    symbols,
-                    candidates,
-                    count,
-                    wanted,
-                    edges,
-                };
-                gpu.launch(count, compare)
-            })?;
-        }
+    let root = Group { start: 0, size: cells.count(), span: wanted };
+    let mut open = OpenGroups {
+        members: gpu.allocate(0)?,
+        groups: gpu.upload(&[root.pack()])?,
+        member_count: root.size,
+        depth: 0,
+    };
+    while open.member_count > 1 {
+        open = open.split(gpu, cells, symbols, edges)?;
     }
     Ok(())
 }
 
 /// The memory behind a [`Level`].
 struct OpenGroups {
-    members: Buffer<u32>,
-    group_of: Buffer<u32>,
+    members: Buffer<u64>,
     groups: Buffer<u128>,
-    varying_starts: Buffer<u32>,
-    group_count: u32,
-    /// The chunks of all the groups' spans.
-    span_chunks: u32,
+    member_count: u32,
+    depth: u32,
 }
 
 impl OpenGroups {
-    fn view(&self) -> Level {
-        Level {
-            members: self.members.view_mut(),
-            group_of: self.group_of.view_mut(),
-            groups: self.groups.view_mut(),
-            varying_starts: self.varying_starts.view_mut(),
-            member_count: self.members.len() as u32,
-            group_count: self.group_count,
-        }
-    }
-}
+    /// Finds the edges in the groups that this level closes, and returns those that it opens.
+    fn split(
+        self,
+        gpu: &Gpu,
+        cells: &DeviceRows,
+        symbols: Symbols,
+        edges: &mut EdgeBuffer,
+    ) -> Result<Self> {
+        let middles = gpu.allocate(self.groups.len())?;
+        let level = Level {
+            members: self.members.view(),
+            groups: self.groups.view(),
+            middles: middles.view_mut(),
+            totals: edges.tallies(),
+            member_count: self.member_count,
+            group_count: self.groups.len() as u32,
+            depth: self.depth,
+        };
+        // A bucket's place is a little more than a side's number, and must stay below its flag.
+        let side_count = checked_count(2 * level.member_count as usize + 2)? as usize - 2;
+        let cells = cells.view();
+        gpu.launch(level.group_count * WARP_SIZE, HalveGroups { cells, level, symbols })?;
 
-struct Splitter<'a> {
-    gpu: &'a Gpu,
-    cells: &'a DeviceRows,
-    symbols: Symbols,
-}
-
-impl Splitter<'_> {
-    /// One group of all cells.
-    fn root(&self) -> Result<OpenGroups> {
-        let (gpu, size) = (self.gpu, self.cells.count());
-        let group = Group { start: 0, size, span: Span { low: 0, high: self.cells.bits() } };
-        Ok(OpenGroups {
-            members: gpu.enumerate(size)?,
-            group_of: gpu.zeroed(size as usize)?,
-            groups: gpu.upload(&[group.pack()])?,
-            varying_starts: gpu.zeroed(1)?,
-            group_count: 1,
-            span_chunks: self.cells.width(),
-        })
-    }
-
-    /// The bit at which each group's second half starts.
-    fn halve(&self, open: &OpenGroups) -> Result<Buffer<u32>> {
-        let (gpu, level) = (self.gpu, open.view());
-        let varying = gpu.zeroed(open.span_chunks as usize)?;
-        let middles = gpu.allocate(level.group_count as usize)?;
-        let mark = MarkVarying { cells: self.cells.view(), level, varying: varying.view_mut() };
-        gpu.launch(level.member_count, mark)?;
-        let (symbols, varying) = (self.symbols, varying.view());
-        let halve = HalveGroups { level, symbols, varying, middles: middles.view_mut() };
-        gpu.launch(level.group_count, halve)?;
-        Ok(middles)
-    }
-
-    /// The open groups of the next level, and the members of the closed ones.
-    fn regroup(
-        &self,
-        open: &OpenGroups,
-        middles: &Buffer<u32>,
-    ) -> Result<(OpenGroups, Buffer<u128>)> {
-        let (gpu, cells, level, middles) =
-            (self.gpu, self.cells.view(), open.view(), middles.view());
-        let slots = checked_count(2 * open.members.len() * SLOTS_PER_ITEM as usize)?;
-        let sides = 2 * level.member_count;
-
-        let followers = gpu.zeroed(sides as usize)?;
-        let joined = gpu.allocate(sides as usize)?;
-        let table = gpu.filled(slots as usize, 0xff)?;
-        let join = JoinHalves {
+        // How the sides will divide is not known here, so there is room for all to go either way.
+        let mut members = gpu.allocate(side_count)?;
+        let mut groups = gpu.allocate(side_count / SMALL_GROUP as usize)?;
+        let candidates = gpu.allocate(side_count)?;
+        let (sides, sizes) = (gpu.allocate(side_count)?, gpu.zeroed(side_count)?);
+        let (buckets, next_groups) = (sizes.view_mut(), groups.view_mut());
+        let deal = DealHalves {
             cells,
             level,
-            middles,
-            table: table.view_mut(),
-            followers: followers.view_mut(),
-            joined: joined.view_mut(),
+            symbol_bits: symbols.bits,
+            buckets,
+            sides: sides.view_mut(),
         };
-        gpu.launch(sides, join)?;
-        drop(table);
-
-        let places = gpu.allocate(sides as usize)?;
-        let most_groups = (sides / SMALL_GROUP) as usize;
-        let (groups, varying_starts) = (gpu.allocate(most_groups)?, gpu.allocate(most_groups)?);
-        let totals = gpu.zeroed::<u32>(TOTALS)?;
-        let place = PlaceGroups {
-            level,
-            middles,
-            symbol_bits: self.symbols.bits,
-            followers: followers.view(),
-            places: places.view_mut(),
-            next_groups: groups.view_mut(),
-            next_varying_starts: varying_starts.view_mut(),
-            totals: totals.view_mut(),
-        };
-        gpu.launch(sides, place)?;
-        let mut counts = [0u32; TOTALS];
-        totals.read(0, &mut counts)?;
-        let [candidate_count, member_count, group_count, span_chunks] = counts;
-
-        let candidates = gpu.allocate(candidate_count as usize)?;
-        let members = gpu.allocate(member_count as usize)?;
-        let group_of = gpu.allocate(member_count as usize)?;
-        let next =
-            OpenGroups { members, group_of, groups, varying_starts, group_count, span_chunks };
+        gpu.launch(level.member_count, deal)?;
+        gpu.launch(side_count as u32, PlaceGroups { level, buckets, next_groups })?;
         let moving = MoveMembers {
-            cells,
             level,
-            middles,
-            followers: followers.view(),
-            joined: joined.view(),
-            places: places.view(),
-            next: next.view(),
+            sides: sides.view(),
+            buckets: sizes.view(),
+            next_groups: groups.view(),
+            next_members: members.view_mut(),
             candidates: candidates.view_mut(),
         };
-        gpu.launch(if candidate_count + member_count > 0 { sides } else { 0 }, moving)?;
-        Ok((next, candidates))
+        gpu.launch(side_count as u32, moving)?;
+        drop((sides, sizes, self));
+
+        let count = level.totals.read_only().offset(total::CANDIDATES.into());
+        let totals = edges.collect(|edges| {
+            let compare =
+                CompareCandidates { cells, symbols, candidates: candidates.view(), count, edges };
+            let tiles = (side_count as u32).div_ceil(CompareCandidates::TILE);
+            gpu.launch_blocks_for(tiles, side_count as u32, compare)
+        })?;
+        let member_count = totals[total::MEMBERS as usize];
+        members.truncate(member_count as usize);
+        groups.truncate(totals[total::GROUPS as usize] as usize);
+        Ok(Self { members, groups, member_count, depth: level.depth + 1 })
     }
 }

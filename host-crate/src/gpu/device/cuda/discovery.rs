@@ -7,7 +7,7 @@ use cust::error::CudaResult;
 
 use super::Gpu;
 use super::status::{self, Status};
-use crate::gpu::device::{Availability, Device};
+use crate::gpu::device::{Availability, Device, library};
 use crate::{Error, Result, backend, memory, progress};
 
 /// The compute capability that the kernels are compiled for.
@@ -47,7 +47,7 @@ impl Found {
 
 /// At least one GPU.
 fn find() -> Result<Vec<Found>, Status> {
-    status::initialize()?;
+    cust::init(cust::CudaFlags::empty())?;
     let found = cust::device::Device::devices()?.map(|device| Found::new(device?));
     let found = found.collect::<CudaResult<Vec<_>>>()?;
     if found.is_empty() { Err(Status::NO_DEVICE) } else { Ok(found) }
@@ -69,8 +69,9 @@ pub fn open(ptx: &str) -> Result<Arc<dyn Device>> {
     open_first(&find().map_err(not_found)?, ptx)
 }
 
-/// Says nothing where there is no GPU, and warns where there is one that does not work.
+/// Says nothing where there is no driver or no GPU, and warns where there is one that does not work.
 pub fn open_if_present(ptx: &str) -> Option<Arc<dyn Device>> {
+    library::driver()?;
     let opened = match find() {
         Err(Status::NO_DEVICE) => return None,
         found => found.map_err(not_found).and_then(|found| open_first(&found, ptx)),

@@ -4,41 +4,58 @@
 //! can outlive them. The typed layer above owns the buffers, and each keeps the device alive.
 
 mod discovery;
+mod forward;
+mod queues;
 mod status;
 
 pub use discovery::{open, open_if_present, survey};
 
-use std::sync::{Mutex, PoisonError};
+use std::collections::HashMap;
+use std::ffi::c_void;
+use std::ptr::NonNull;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use cust::context::{Context, CurrentContext};
 use cust::error::CudaResult;
+use cust::function::Function;
 use cust::module::Module;
-use cust::stream::{Stream, StreamFlags};
 
-use super::Device;
+use super::{Device, Stream};
 use crate::{Error, Result, backend};
-use status::{Status, raw};
+use queues::Queues;
+use status::Status;
 
 /// The most that a kernel's parameters can take.
 const MAX_PARAMETER_BYTES: usize = 4096;
 
 /// Fields drop in order, and the context must go last.
 struct Gpu {
-    /// A blocking stream, so its kernels and the plain copies are ordered with each other.
-    stream: Stream,
-    module: Module,
+    launches: Mutex<Launches>,
+    queues: Queues,
+    /// Boxed, so that it stays where its functions have borrowed it.
+    module: Box<Module>,
     context: Context,
+}
+
+#[derive(Default)]
+struct Launches {
+    /// Each kernel is looked up once. They last as long as the module.
+    functions: HashMap<&'static str, Function<'static>>,
     /// For the message about a fault, which arrives after its launch has returned.
-    last_kernel: Mutex<String>,
+    last: &'static str,
 }
 
 impl Gpu {
     fn new(device: cust::device::Device, ptx: &str) -> Result<Self> {
-        let context = status::retain_context(device)?;
-        let module = status::load_module(ptx)?;
-        let stream = Stream::new(StreamFlags::DEFAULT, None)
-            .map_err(|error| Status::from(error).during("creating a stream"))?;
-        Ok(Self { stream, module, context, last_kernel: Mutex::default() })
+        let during = |action| move |error| Status::from(error).during(action);
+        let context = Context::new(device).map_err(during("starting the GPU"))?;
+        let module = Box::new(Module::from_ptx(ptx, &[]).map_err(during("loading the kernels"))?);
+        let queues = Queues::new().map_err(|status| status.during("creating a stream"))?;
+        Ok(Self { launches: Mutex::default(), queues, module, context })
+    }
+
+    fn launches(&self) -> MutexGuard<'_, Launches> {
+        self.launches.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Makes the context current, which it is on one thread only, and then makes a call.
@@ -56,8 +73,16 @@ impl Gpu {
         if bytes == 0 { Ok(()) } else { self.call(action, || call().check()) }
     }
 
+    /// Starts a copy on the stream for copies, and marks its end for [`Device::await_copy`].
+    fn start_copy(&self, action: &str, slot: usize, copy: impl FnOnce() -> Status) -> Result<()> {
+        self.call(action, || {
+            copy().check()?;
+            self.queues.mark_copy(slot)
+        })
+    }
+
     fn explain(&self, status: Status, action: &str) -> Error {
-        let kernel = self.last_kernel.lock().unwrap_or_else(PoisonError::into_inner);
+        let kernel = self.launches().last;
         if status.is_kernel_fault() {
             return status.during(&format!("running `{kernel}` or a kernel before it"));
         }
@@ -67,7 +92,7 @@ impl Gpu {
 
 impl Drop for Gpu {
     fn drop(&mut self) {
-        // The stream and the module are released next, maybe on a thread that has made no call.
+        // The streams and the module are released next, maybe on a thread that has made no call.
         let _: CudaResult<()> = CurrentContext::set_current(&self.context);
     }
 }
@@ -96,47 +121,93 @@ impl Device for Gpu {
     }
 
     fn write(&self, address: u64, bytes: &[u8]) -> Result<()> {
-        // SAFETY: the driver reads `bytes` before it returns, and checks the device's range.
-        let write = || unsafe { raw::cuMemcpyHtoD_v2(address, bytes.as_ptr().cast(), bytes.len()) };
-        self.transfer("copying to the GPU", bytes.len(), write)
+        let (start, length, stream) = (bytes.as_ptr(), bytes.len(), self.queues.kernels.as_inner());
+        // SAFETY: `bytes` are not pinned, so the driver reads them before it returns. It checks the
+        // device's range.
+        let write =
+            || unsafe { forward::cuMemcpyHtoDAsync_v2(address, start.cast(), length, stream) };
+        self.transfer("copying to the GPU", length, write)
     }
 
     fn read(&self, address: u64, bytes: &mut [u8]) -> Result<()> {
         let (start, length) = (bytes.as_mut_ptr(), bytes.len());
         // SAFETY: the driver fills `bytes` before it returns, and checks the device's range.
-        let read = || unsafe { raw::cuMemcpyDtoH_v2(start.cast(), address, length) };
+        let read = || unsafe { forward::cuMemcpyDtoH_v2(start.cast(), address, length) };
         self.transfer("copying from the GPU", length, read)
     }
 
     fn fill(&self, address: u64, value: u8, bytes: usize) -> Result<()> {
         // SAFETY: no memory of the host is involved, and the driver checks the range.
-        let fill = || unsafe { raw::cuMemsetD8_v2(address, value, bytes) };
+        let fill = || unsafe { forward::cuMemsetD8_v2(address, value, bytes) };
         self.transfer("filling memory", bytes, fill)
     }
 
     fn copy(&self, to: u64, from: u64, bytes: usize) -> Result<()> {
         // SAFETY: no memory of the host is involved, and the driver checks the ranges.
-        let copy = || unsafe { raw::cuMemcpyDtoD_v2(to, from, bytes) };
+        let copy = || unsafe { forward::cuMemcpyDtoD_v2(to, from, bytes) };
         self.transfer("copying on the GPU", bytes, copy)
     }
 
-    fn launch(&self, kernel: &str, grid: u32, block: u32, parameters: &[u8]) -> Result<()> {
+    fn allocate_pinned(&self, bytes: usize) -> Result<NonNull<u8>> {
+        self.call("pinning memory of the host", || {
+            // SAFETY: the memory is cleared before anything can read it.
+            let start = unsafe { cust::memory::cuda_malloc_locked::<u8>(bytes) }?;
+            let start = NonNull::new(start).ok_or(Status::OUT_OF_MEMORY)?;
+            // SAFETY: the driver gave this many bytes.
+            unsafe { start.write_bytes(0, bytes) };
+            Ok(start)
+        })
+    }
+
+    unsafe fn free_pinned(&self, start: NonNull<u8>) {
+        // SAFETY: the caller's promise. A failure is a kernel's fault, as in `free`.
+        let _ = self.try_call(|| Ok(unsafe { cust::memory::cuda_free_locked(start.as_ptr()) }?));
+    }
+
+    unsafe fn start_upload(&self, slot: usize, to: u64, from: NonNull<[u8]>) -> Result<()> {
+        let (start, stream) = (from.cast::<c_void>().as_ptr(), self.queues.handle(Stream::Copies));
+        // SAFETY: the caller's promise; the driver checks the device's range.
+        let copy = || unsafe { forward::cuMemcpyHtoDAsync_v2(to, start, from.len(), stream) };
+        self.start_copy("copying to the GPU", slot, copy)
+    }
+
+    unsafe fn start_download(&self, slot: usize, to: NonNull<[u8]>, from: u64) -> Result<()> {
+        let (start, stream) = (to.cast::<c_void>().as_ptr(), self.queues.handle(Stream::Copies));
+        // SAFETY: the caller's promise; the driver checks the device's range.
+        let copy = || unsafe { forward::cuMemcpyDtoHAsync_v2(start, from, to.len(), stream) };
+        self.start_copy("copying from the GPU", slot, copy)
+    }
+
+    fn await_copy(&self, slot: usize) -> Result<()> {
+        self.call("waiting for a copy", || self.queues.await_copy(slot))
+    }
+
+    fn order(&self, first: Stream, then: Stream) -> Result<()> {
+        self.call("ordering copies and kernels", || self.queues.order(first, then))
+    }
+
+    fn launch(&self, kernel: &'static str, grid: u32, block: u32, parameters: &[u8]) -> Result<()> {
         if grid == 0 {
             return Ok(());
         }
-        let mut padded = parameters.to_vec();
-        padded.resize(MAX_PARAMETER_BYTES.max(parameters.len()), 0);
+        let mut padded = [0; MAX_PARAMETER_BYTES];
+        padded[..parameters.len()].copy_from_slice(parameters);
         let launch = || {
-            let function = self.module.get_function(kernel)?;
-            let arguments = [padded.as_mut_ptr().cast()];
+            let mut launches = self.launches();
+            if !launches.functions.contains_key(kernel) {
+                // SAFETY: the module is boxed, and is dropped after the functions.
+                let module = unsafe { &*std::ptr::from_ref::<Module>(&self.module) };
+                launches.functions.insert(kernel, module.get_function(kernel)?);
+            }
+            let (function, arguments) = (&launches.functions[kernel], [padded.as_mut_ptr().cast()]);
             // SAFETY: every kernel has one parameter, which the driver copies before it returns,
             // and `padded` is as long as any can be. Kernels get no address of the host.
-            Ok(unsafe { self.stream.launch(&function, grid, block, 0, &arguments) }?)
+            unsafe { self.queues.kernels.launch(function, grid, block, 0, &arguments) }?;
+            launches.last = kernel;
+            Ok(())
         };
         let action = || format!("launching `{kernel}` with {grid} blocks of {block} threads");
-        self.try_call(launch).map_err(|status| self.explain(status, &action()))?;
-        kernel.clone_into(&mut self.last_kernel.lock().unwrap_or_else(PoisonError::into_inner));
-        Ok(())
+        self.try_call(launch).map_err(|status| self.explain(status, &action()))
     }
 
     fn synchronize(&self) -> Result<()> {

@@ -1,38 +1,13 @@
 //! The driver's result codes, and what they mean to a user.
-//!
-//! `cust` turns the codes that matter most at start-up into `UnknownError`, and its bindings hold
-//! codes in a Rust enum that lacks the newer ones. So the calls that can give those are made here.
 
-use std::ffi::{CStr, CString, c_uint};
+use std::ffi::{CStr, c_uint};
 use std::ptr;
 
-use cust::context::Context;
 use cust::error::CudaError;
-use cust::module::Module;
 
-use crate::{Error, Result};
-
-/// Driver functions that return their code as a plain number. `cust` links the library.
-pub mod raw {
-    use std::ffi::{c_char, c_int, c_uint, c_void};
-
-    use cust::sys::{CUcontext, CUmodule};
-
-    use super::Status;
-
-    unsafe extern "C" {
-        pub fn cuInit(flags: c_uint) -> Status;
-        pub fn cuGetErrorString(status: Status, text: *mut *const c_char) -> Status;
-        pub fn cuDevicePrimaryCtxRetain(context: *mut CUcontext, device: c_int) -> Status;
-        pub fn cuDevicePrimaryCtxRelease_v2(device: c_int) -> Status;
-        pub fn cuModuleLoadData(module: *mut CUmodule, image: *const c_void) -> Status;
-        pub fn cuModuleUnload(module: CUmodule) -> Status;
-        pub fn cuMemcpyHtoD_v2(to: u64, from: *const c_void, bytes: usize) -> Status;
-        pub fn cuMemcpyDtoH_v2(to: *mut c_void, from: u64, bytes: usize) -> Status;
-        pub fn cuMemcpyDtoD_v2(to: u64, from: u64, bytes: usize) -> Status;
-        pub fn cuMemsetD8_v2(to: u64, value: u8, bytes: usize) -> Status;
-    }
-}
+use super::forward;
+use crate::Error;
+use crate::gpu::device::library;
 
 /// A `CUresult`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,18 +16,23 @@ pub struct Status(c_uint);
 
 impl From<CudaError> for Status {
     fn from(error: CudaError) -> Self {
-        Self(error as c_uint)
+        if error == CudaError::UnknownError {
+            forward::last_failure()
+        } else {
+            Self(error as c_uint)
+        }
     }
 }
 
 impl Status {
-    const SUCCESS: Self = Self(0);
+    pub const SUCCESS: Self = Self(0);
     pub const OUT_OF_MEMORY: Self = Self(2);
     const STUB_LIBRARY: Self = Self(34);
     const DEVICE_UNAVAILABLE: Self = Self(46);
     pub const NO_DEVICE: Self = Self(100);
     const JIT_COMPILER_NOT_FOUND: Self = Self(221);
     const UNSUPPORTED_PTX_VERSION: Self = Self(222);
+    pub const NOT_FOUND: Self = Self(500);
     const ILLEGAL_ADDRESS: Self = Self(700);
     const LAUNCH_OUT_OF_RESOURCES: Self = Self(701);
     const LAUNCH_TIMEOUT: Self = Self(702);
@@ -60,9 +40,11 @@ impl Status {
     const LAUNCH_FAILED: Self = Self(719);
     const SYSTEM_DRIVER_MISMATCH: Self = Self(803);
     const COMPAT_NOT_SUPPORTED_ON_DEVICE: Self = Self(804);
+    pub const UNKNOWN: Self = Self(999);
 
+    /// For the result of a function of [`forward`].
     pub fn check(self) -> Result<(), Self> {
-        if self == Self::SUCCESS { Ok(()) } else { Err(self) }
+        if self == Self::SUCCESS { Ok(()) } else { Err(forward::last_failure()) }
     }
 
     /// Whether this comes from a kernel that ran earlier, and not from the call that returned it.
@@ -73,6 +55,10 @@ impl Status {
 
     /// The error for this code, met during `action`.
     pub fn during(self, action: &str) -> Error {
+        if library::driver().is_none() {
+            let name = library::NAME;
+            return Error::Device(format!("no NVIDIA driver is installed: {name} does not load"));
+        }
         let message = format!("{} (CUDA error {} while {action})", self.cause(), self.0);
         if self == Self::OUT_OF_MEMORY { Error::Memory(message) } else { Error::Device(message) }
     }
@@ -118,7 +104,8 @@ impl Status {
     fn driver_words(self) -> String {
         let mut text = ptr::null();
         // SAFETY: `text` is valid for the write.
-        if unsafe { raw::cuGetErrorString(self, &mut text) } != Self::SUCCESS || text.is_null() {
+        if unsafe { forward::cuGetErrorString(self, &mut text) } != Self::SUCCESS || text.is_null()
+        {
             return "it gives no reason".to_owned();
         }
         // SAFETY: on success the driver gave a C string that lives as long as it is loaded.
@@ -131,45 +118,5 @@ pub fn driver_version() -> String {
     match cust::CudaApiVersion::get() {
         Ok(version) => format!("CUDA {}.{}", version.major(), version.minor()),
         Err(_) => "an unknown CUDA".to_owned(),
-    }
-}
-
-pub fn initialize() -> Result<(), Status> {
-    // SAFETY: any thread may call this, any number of times.
-    unsafe { raw::cuInit(0) }.check()
-}
-
-/// The device's primary context, current on this thread.
-pub fn retain_context(device: cust::device::Device) -> Result<Context> {
-    let explain = |status: Status| status.during("starting the GPU");
-    // SAFETY: the pointer is valid for the write. The first retain is the one that can fail.
-    unsafe { raw::cuDevicePrimaryCtxRetain(&mut ptr::null_mut(), device.as_raw()) }
-        .check()
-        .map_err(explain)?;
-    let context = Context::new(device);
-    // SAFETY: this balances the retain above, and `context` holds its own.
-    unsafe { raw::cuDevicePrimaryCtxRelease_v2(device.as_raw()) };
-    context.map_err(|error| explain(error.into()))
-}
-
-/// Compiles PTX for the current context.
-pub fn load_module(ptx: &str) -> Result<Module> {
-    let ptx = CString::new(ptx).map_err(|_| Error::Device("the PTX has a zero byte".to_owned()))?;
-    Module::from_ptx_cstr(&ptx, &[]).map_err(|error| {
-        let status = match error {
-            CudaError::UnknownError => load_again(&ptx).err().unwrap_or(error.into()),
-            error => error.into(),
-        };
-        status.during("loading the kernels")
-    })
-}
-
-/// Repeats a load that failed, for the code that `cust` dropped.
-fn load_again(ptx: &CStr) -> Result<(), Status> {
-    let mut module = ptr::null_mut();
-    // SAFETY: `ptx` is a C string, and a module that does load is unloaded at once.
-    unsafe {
-        raw::cuModuleLoadData(&mut module, ptx.as_ptr().cast()).check()?;
-        raw::cuModuleUnload(module).check()
     }
 }
