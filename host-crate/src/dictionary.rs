@@ -2,6 +2,7 @@
 
 use crate::backend::Index;
 use crate::graph::ABSENT;
+use crate::neighbours::{keyed, query_groups};
 use crate::{Engine, Result, Vectors};
 
 pub struct Dictionary {
@@ -12,7 +13,13 @@ pub struct Dictionary {
 impl Dictionary {
     /// `words` are cells: sorted and distinct.
     pub fn new(engine: &Engine, words: Vectors) -> Result<Self> {
-        Ok(Self { index: engine.index(&words)?, words })
+        let index = match words.groups() {
+            Some(groups) => {
+                engine.index(&engine.install(|| keyed(&words, groups, groups.of_rows(), 1))?)
+            }
+            None => engine.index(&words),
+        }?;
+        Ok(Self { index, words })
     }
 
     pub fn words(&self) -> &Vectors {
@@ -30,7 +37,13 @@ impl Dictionary {
         if self.words.is_empty() || queries.is_empty() {
             return Ok(vec![ABSENT; queries.len()]);
         }
-        let mut numbers = engine.install(|| self.index.look_up(queries, engine.meter()))?;
+        let look_up = |rows: &Vectors| self.index.look_up(rows, engine.meter());
+        let mut numbers = engine.install(|| {
+            match self.words.groups().zip(query_groups(&self.words, queries)?) {
+                Some((groups, asked)) => look_up(&keyed(queries, groups, &asked, 1)?),
+                None => look_up(queries),
+            }
+        })?;
         for (number, _) in numbers.iter_mut().zip(foreign).filter(|&(_, &foreign)| foreign) {
             *number = ABSENT;
         }

@@ -9,8 +9,9 @@ use std::collections::BTreeMap;
 
 use cellgraph_base::vectors::RowSource;
 
+use crate::graph::Edge;
 use crate::search::Components;
-use crate::{Graph, Result, Vectors};
+use crate::{Error, Graph, Result, Vectors};
 use meter::{Cost, Meter};
 
 /// Where the vectors come from.
@@ -54,6 +55,33 @@ pub struct Built {
     pub first_rows: Vec<u32>,
 }
 
+/// A search for the pairs of rows that differ in at most `radius` positions. The rows are numbered
+/// through the cells and on through the queries.
+#[derive(Clone, Copy)]
+pub struct PairSearch<'a> {
+    pub cells: &'a Vectors,
+    /// In the cells' length and alphabet. With them a pair is a cell and a query, else two cells.
+    pub queries: Option<&'a Vectors>,
+    /// A number for each row. Only rows of one kind are paired.
+    pub kinds: Option<&'a [u32]>,
+    pub radius: u32,
+}
+
+impl PairSearch<'_> {
+    pub fn rows(&self) -> usize {
+        self.cells.len() + self.queries.map_or(0, Vectors::len)
+    }
+
+    /// The pairs at any distance, and of any kinds.
+    pub fn pair_count(&self) -> u64 {
+        let cells = self.cells.len() as u64;
+        self.queries.map_or(cells * cells.saturating_sub(1) / 2, |asked| cells * asked.len() as u64)
+    }
+}
+
+/// Takes pairs, each with its lower row first, in batches from any thread. An error ends the search.
+pub type Sink<'a> = &'a (dyn Fn(&[Edge]) -> Result<()> + Sync);
+
 /// Each method records its own stages: `sample`, `cells` and `edges` (for `tree` with the parts
 /// `edges/build` and `edges/search`), `components`, `search`, `index` and `lookup`.
 pub trait Backend: Send + Sync {
@@ -61,6 +89,19 @@ pub trait Backend: Send + Sync {
     fn device(&self) -> Device;
 
     fn build(&self, source: Source<'_>, wanted: Wanted, meter: &Meter) -> Result<Built>;
+
+    /// Gives `sink` each pair once, in any order, and books the work under `stage`. The search has
+    /// at least one pair, its radius is from 1 to the length, and the algorithm is not `tree`.
+    fn pairs(
+        &self,
+        _: &PairSearch<'_>,
+        _: Sink<'_>,
+        _stage: &'static str,
+        _: &Meter,
+    ) -> Result<()> {
+        let device = self.device();
+        Err(Error::input(format!("`{device}` has no kernels for this radius; use --device cpu")))
+    }
 
     fn components(&self, graph: &Graph, meter: &Meter) -> Result<Components>;
 

@@ -3,23 +3,31 @@
 mod arena;
 mod buckets;
 mod cells;
+mod classes;
+mod pair_list;
 mod pairs;
+mod radius;
 mod rows;
 mod split;
+mod table;
 mod tools;
 mod trie;
 
 pub use cellgraph_base::simd::{Level, Simd};
+pub(crate) use pair_list::sorted_pairs;
 
 use std::time::Instant;
 
 use cellgraph_base::vectors::RowSource;
 
 use crate::backend::meter::{Cost, Meter};
-use crate::backend::{Algorithm, Backend, Built, Device, Index, Options, Source, Wanted};
+use crate::backend::{
+    Algorithm, Backend, Built, Device, Index, Options, PairSearch, Sink, Source, Wanted,
+};
 use crate::graph::{Edge, Graph};
 use crate::search::{self, Components};
 use crate::{Result, Vectors};
+use pairs::AllPairs;
 use tools::{edges_by_cell, finely, numbers, ones, scattered};
 use trie::Trie;
 
@@ -43,10 +51,17 @@ impl Cpu {
         }
     }
 
+    fn all_pairs<'a>(&self, search: &PairSearch<'a>) -> Result<AllPairs<'a>> {
+        let pivots = if self.algorithm == Algorithm::Heuristic { self.pivots } else { 0 };
+        AllPairs::new(search, pivots, self.simd)
+    }
+
     fn edges(&self, cells: &Vectors, meter: &Meter) -> Result<Vec<Edge>> {
         match self.algorithm {
-            Algorithm::Naive => pairs::edges(cells, 0, self.simd),
-            Algorithm::Heuristic => pairs::edges(cells, self.pivots, self.simd),
+            Algorithm::Naive | Algorithm::Heuristic if cells.is_empty() => Ok(Vec::new()),
+            Algorithm::Naive | Algorithm::Heuristic => self
+                .all_pairs(&PairSearch { cells, queries: None, kinds: None, radius: 1 })?
+                .edges(),
             Algorithm::Tree => {
                 let trie = meter.time("edges/build", || Trie::new(cells, self.radix_bits))?;
                 meter.time("edges/search", || trie.edges())
@@ -82,6 +97,19 @@ impl Backend for Cpu {
             built.graph.edges = meter.time("edges", || self.edges(&built.graph.cells, meter))?;
         }
         Ok(built)
+    }
+
+    fn pairs(
+        &self,
+        search: &PairSearch<'_>,
+        sink: Sink<'_>,
+        stage: &'static str,
+        meter: &Meter,
+    ) -> Result<()> {
+        meter.time(stage, || match self.algorithm {
+            Algorithm::Split => radius::pairs(search, self.simd, sink),
+            _ => self.all_pairs(search)?.stream(sink),
+        })
     }
 
     fn components(&self, graph: &Graph, meter: &Meter) -> Result<Components> {

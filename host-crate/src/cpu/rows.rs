@@ -112,20 +112,6 @@ impl<'a> Rows<'a> {
         self.whole.differences(self.get(a), self.get(b), 0, count)
     }
 
-    /// Whether the distance is 1. Stops at the second difference, so it suits distant rows.
-    #[inline(always)]
-    pub fn adjacent(&self, a: u32, b: u32) -> bool {
-        let mut distance = 0;
-        for (word, (a, b)) in self.get(a).iter().zip(self.get(b)).enumerate() {
-            let difference = (load(a) ^ load(b)) & self.whole.mask(word);
-            distance += self.symbols.nonzero(difference).count_ones();
-            if distance > 1 {
-                return false;
-            }
-        }
-        distance == 1
-    }
-
     #[inline(always)]
     pub fn prefetch(&self, row: u32) {
         self.prefetch_from(row, 0);
@@ -166,14 +152,16 @@ fn load(word: &Word) -> u64 {
 }
 
 /// Where the symbols lie in a word.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Symbols {
     /// The highest bit of every symbol.
     pub high: u64,
 }
 
 impl Symbols {
-    fn new(symbol_bits: usize) -> Self {
+    pub const BITS: Self = Self { high: u64::MAX };
+
+    pub fn new(symbol_bits: usize) -> Self {
         Self { high: (u64::MAX / ((1 << symbol_bits) - 1)) << (symbol_bits - 1) }
     }
 
@@ -181,6 +169,12 @@ impl Symbols {
     #[inline(always)]
     pub fn nonzero(self, word: u64) -> u64 {
         (((word & !self.high) + !self.high) | word) & self.high
+    }
+
+    /// All the bits of each symbol that is not zero.
+    pub fn whole_nonzero(self, word: u64) -> u64 {
+        let highs = self.nonzero(word);
+        (highs - (highs >> self.high.trailing_zeros())) | highs
     }
 }
 

@@ -1,5 +1,6 @@
 //! The engine: a device, its threads, and the account of what they did.
 
+mod pairs;
 mod threads;
 
 pub use threads::start_shared_pool;

@@ -9,7 +9,6 @@
 //! Groups stay in ascending order and late positions come first, so each cell meets its higher
 //! neighbours in ascending order, which is what [`Found`] needs.
 
-mod classes;
 mod found;
 mod near;
 
@@ -19,12 +18,12 @@ use rayon::prelude::*;
 
 use super::arena::Arena;
 use super::buckets::{Buckets, CHUNK, bucket_count};
+use super::classes::{Classes, Keyed};
 use super::rows::{Rows, Span};
 use super::{Simd, numbers, ones, scattered};
 use crate::graph::Edge;
 use crate::progress::Progress;
 use crate::{Result, Vectors};
-use classes::{Classes, Keyed};
 use found::Found;
 
 /// A group up to this size is compared pair by pair.
