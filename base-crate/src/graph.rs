@@ -87,11 +87,14 @@ pub fn distance(a: &[u8], b: &[u8], symbol_bits: usize) -> u32 {
 pub struct SavedGraph {
     pub graph: Graph,
     pub scene: Option<SavedScene>,
+    /// The most positions in which the cells of an edge differ.
+    pub radius: u32,
 }
 
 impl SavedGraph {
+    /// Of radius 1.
     pub fn new(graph: Graph, scene: Option<SavedScene>) -> Self {
-        Self { graph, scene }
+        Self { graph, scene, radius: 1 }
     }
 }
 

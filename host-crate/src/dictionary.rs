@@ -1,8 +1,10 @@
 //! The trie as a dictionary: built in bulk, and asked in bulk.
 
+use cellgraph_base::vectors::Queries;
+
 use crate::backend::Index;
 use crate::graph::ABSENT;
-use crate::neighbours::{keyed, query_groups};
+use crate::neighbours::{Matches, keyed, query_groups};
 use crate::{Engine, Result, Vectors};
 
 pub struct Dictionary {
@@ -48,5 +50,18 @@ impl Dictionary {
             *number = ABSENT;
         }
         Ok(numbers)
+    }
+
+    /// The same answer as a search of radius 0.
+    pub fn matches(
+        &self,
+        engine: &Engine,
+        queries: &Queries,
+        wants_pairs: bool,
+    ) -> Result<Matches> {
+        let nearest = self.look_up(engine, &queries.vectors, &queries.foreign)?;
+        let found = || (0..).zip(&nearest).filter(|&(_, &cell)| cell != ABSENT);
+        let pairs = found().take_while(|_| wants_pairs).map(|(query, &cell)| [query, cell, 0]);
+        Ok(Matches { pair_count: found().count() as u64, pairs: pairs.collect(), ties: 0, nearest })
     }
 }

@@ -40,11 +40,16 @@ impl<'a> Cells<'a> {
     }
 
     /// Starts from a saved graph, which must be of this scene.
-    pub fn load(&mut self, SavedGraph { graph, scene: saved }: SavedGraph) -> Result<()> {
+    pub fn load(&mut self, SavedGraph { graph, scene: saved, radius }: SavedGraph) -> Result<()> {
         let scene = self.checker.scene;
         let refuse = |cause: &str| Error::input(cause).at(Place::Part("--graph".into()));
         let saved =
             saved.ok_or_else(|| refuse("the graph was built from vectors, not from a scene"))?;
+        if radius != 1 {
+            return Err(refuse(&format!(
+                "the graph has radius {radius}, and a plan needs radius 1"
+            )));
+        }
         let (found, wanted) = (&graph.cells, &self.graph.cells);
         if saved.fingerprint != scene.fingerprint()?
             || (found.length(), found.alphabet()) != (wanted.length(), wanted.alphabet())

@@ -6,10 +6,14 @@ use cellgraph_base::graph::{SavedGraph, SavedScene};
 use cellgraph_base::progress::warn;
 use cellgraph_formats::{input_extension, vectors};
 use cellgraph_host::backend::{self, Source, Wanted};
+use cellgraph_host::neighbours;
 use cellgraph_scene::exact;
 use cellgraph_scene::sampling::Sampling;
 
-use super::{Engine, Graph, ReadOptions, Result, Sampler, Scene, States, Vectors};
+use super::{
+    ClusterRule, Engine, Error, Graph, ReadOptions, Result, Sampler, Scene, States, Vectors,
+    clusters,
+};
 
 const DEFAULT_SAMPLES: usize = 100_000;
 const LARGE_BYTES: usize = 1 << 20;
@@ -63,6 +67,11 @@ pub struct BuildOptions {
     wanted: Wanted,
     coverage: Coverage,
     seed: u64,
+    radius: Option<u32>,
+    counts: bool,
+    pub(super) degrees: bool,
+    pub(super) components: bool,
+    pub(super) clusters: Option<ClusterRule>,
 }
 
 impl Default for BuildOptions {
@@ -71,6 +80,11 @@ impl Default for BuildOptions {
             wanted: Wanted { first_rows: true, ..Wanted::EDGES },
             coverage: Coverage::Auto,
             seed: 0,
+            radius: None,
+            counts: false,
+            degrees: false,
+            components: false,
+            clusters: None,
         }
     }
 }
@@ -81,7 +95,22 @@ impl BuildOptions {
         Self::default()
     }
 
-    /// Whether to find the edges. A [`Dictionary`](super::Dictionary) needs none.
+    /// Edges join cells that differ in 1 to so many positions. By default 1, or a saved graph's own.
+    ///
+    /// ```
+    /// use cellgraph::{BuildOptions, Engine, Input, Vectors};
+    ///
+    /// let hashes = Input::Vectors(Vectors::from_words(["0000", "0011", "1111"])?);
+    /// let built = Engine::new()?.build(hashes, &BuildOptions::new().radius(2))?;
+    /// assert_eq!(built.graph.edges(), [[0, 1], [1, 2]]);
+    /// # Ok::<(), cellgraph::Error>(())
+    /// ```
+    pub fn radius(self, radius: u32) -> Self {
+        Self { radius: Some(radius), ..self }
+    }
+
+    /// Whether the graph must list its edges. A [`Dictionary`](super::Dictionary) needs none, and
+    /// neither do degrees, components and their clusters: the edges may then be too many for memory.
     pub fn edges(self, edges: bool) -> Self {
         Self { wanted: Wanted { edges, ..self.wanted }, ..self }
     }
@@ -91,7 +120,28 @@ impl BuildOptions {
         Self { wanted: Wanted { labels, ..self.wanted }, ..self }
     }
 
-    /// Whether to keep a state in each cell of a scene.
+    /// Whether to work out [`Built::counts`].
+    pub fn counts(self, counts: bool) -> Self {
+        Self { counts, ..self }
+    }
+
+    /// Whether to work out [`Built::degrees`].
+    pub fn degrees(self, degrees: bool) -> Self {
+        Self { degrees, ..self }
+    }
+
+    /// Whether to work out [`Built::components`].
+    pub fn components(self, components: bool) -> Self {
+        Self { components, ..self }
+    }
+
+    /// Works out [`Built::clusters`] by this rule.
+    pub fn clusters(self, rule: ClusterRule) -> Self {
+        Self { clusters: Some(rule), ..self }
+    }
+
+    /// Whether to keep what only a saved graph needs: a state in each cell of a scene, and
+    /// [`Graph::counts`] of rows that had none.
     pub fn states(self, states: bool) -> Self {
         Self { wanted: Wanted { first_rows: states, ..self.wanted }, ..self }
     }
@@ -117,28 +167,87 @@ pub struct Built {
     pub rows: usize,
     /// The cell of each, if that was asked for.
     pub labels: Vec<u32>,
+    /// The number of edges, also where they passed by without being listed.
+    pub edge_count: u64,
+    /// For each cell, if asked for: its number of rows, or the sum of their counts.
+    pub counts: Vec<u64>,
+    /// For each cell, if asked for: its number of edges.
+    pub degrees: Vec<u32>,
+    /// For each cell, if asked for: the lowest cell of its connected component.
+    pub components: Vec<u32>,
+    /// For each cell, if asked for: its cluster, as [`Engine::clusters`] numbers them.
+    pub clusters: Vec<u32>,
 }
 
 impl Built {
+    fn new(graph: Graph, rows: usize, labels: Vec<u32>) -> Self {
+        let (counts, degrees, components, clusters) = Default::default();
+        Self { graph, rows, labels, edge_count: 0, counts, degrees, components, clusters }
+    }
+
     fn of(built: backend::Built, scene: Option<SavedScene>) -> Self {
-        let graph = Graph::new(SavedGraph { graph: built.graph, scene });
-        Self { graph, rows: built.vectors, labels: built.labels }
+        Self::new(Graph::new(SavedGraph::new(built.graph, scene)), built.vectors, built.labels)
     }
 
     /// Where there are no rows but the cells themselves, each is its own label.
     fn of_cells(graph: Graph, wanted: Wanted) -> Self {
         let rows = graph.cells().len();
-        Self { graph, rows, labels: (0..if wanted.labels { rows as u32 } else { 0 }).collect() }
+        Self::new(graph, rows, (0..if wanted.labels { rows as u32 } else { 0 }).collect())
     }
 }
 
 impl Engine {
-    /// The cell graph of any input.
+    /// The cell graph of any input. A list of edges that would not fit in memory is refused with
+    /// [`Error::Memory`], mostly before the search begins.
     pub fn build(&self, input: Input, options: &BuildOptions) -> Result<Built> {
+        let own_radius = if let Input::Graph(graph) = &input { Some(graph.radius()) } else { None };
+        let radius = options.radius.or(own_radius).unwrap_or(1);
+        if radius == 0 {
+            return Err(Error::input("the radius of a graph must be at least 1"));
+        }
+        let is_directional = options.clusters == Some(ClusterRule::Directional);
+        let reads_edges = options.degrees || options.components || options.clusters.is_some();
+        let needs_list = options.wanted.edges || is_directional || reads_edges && radius == 1;
+        let keeps_counts = options.wanted.first_rows
+            && matches!(&input, Input::Vectors(rows) if radius > 1 || !rows.0.is_plain());
+        let needs_counts = options.counts || is_directional || keeps_counts;
+        if is_directional && matches!(&input, Input::Graph(graph) if graph.counts().is_none()) {
+            warn("the saved graph has no counts, so each of its cells counts once");
+        }
+
+        let labels = options.wanted.labels || needs_counts;
+        let wanted = Wanted { edges: needs_list && radius == 1, labels, ..options.wanted };
+        let mut built = self.build_cells(input, &BuildOptions { wanted, ..options.clone() })?;
+        if needs_counts {
+            built.counts = self.time("cells", || clusters::counts(&built))?;
+        }
+        let mut saved = built.graph.saved;
+        let mut has_list = own_radius.map_or(wanted.edges, |own| own == radius);
+        if !has_list {
+            saved.radius = radius;
+            saved.graph.edges = Vec::new();
+        }
+        if needs_list && !has_list {
+            saved.graph.edges = neighbours::edges(&self.0, &saved.graph.cells, radius)?;
+            has_list = true;
+        }
+        if keeps_counts {
+            saved.graph.cells = saved.graph.cells.with_counts(Some(built.counts.clone()))?;
+        }
+        built.graph = Graph::new(saved);
+        self.describe_cells(&mut built, options, has_list)?;
+        if !options.wanted.labels {
+            built.labels = Vec::new();
+        }
+        Ok(built)
+    }
+
+    /// The cells of an input and, if `options` want edges, those of radius 1.
+    fn build_cells(&self, input: Input, options: &BuildOptions) -> Result<Built> {
         match input {
             Input::Vectors(vectors) => {
                 let wanted = Wanted { first_rows: false, ..options.wanted };
-                let built = self.0.build(Source::Vectors(&vectors.0), wanted)?;
+                let built = neighbours::build(&self.0, Source::Vectors(&vectors.0), wanted)?;
                 if vectors.0.bytes().len() >= LARGE_BYTES {
                     // Unmapping a large file takes about as long as writing its edges.
                     self.0.install(|| rayon::spawn(move || drop(vectors)));

@@ -1,41 +1,76 @@
 use std::fmt;
 use std::path::Path;
+use std::sync::OnceLock;
 
 use cellgraph_base::graph::ABSENT;
 use cellgraph_base::vectors::Queries;
 use cellgraph_formats::vectors::read_queries;
-use cellgraph_host::dictionary;
+use cellgraph_host::{dictionary, neighbours};
 
 use super::{Engine, Error, ReadOptions, Result, Vectors};
 
-/// A set of long words over a small alphabet, kept as a trie on its engine's device.
+/// A set of long words over a small alphabet, searched on its engine's device.
 pub struct Dictionary {
-    trie: dictionary::Dictionary,
+    /// Made for the first exact look-up; a search within a radius has no use for it.
+    trie: OnceLock<dictionary::Dictionary>,
     words: Vectors,
     engine: Engine,
 }
 
-impl Dictionary {
-    pub(super) fn new(engine: &Engine, words: Vectors) -> Result<Self> {
-        let trie = dictionary::Dictionary::new(&engine.0, words.0.clone())?;
-        Ok(Self { trie, words, engine: engine.clone() })
+/// What [`Dictionary::search`] looks for.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct SearchOptions {
+    radius: u32,
+    pairs: bool,
+}
+
+impl SearchOptions {
+    /// Equal words only.
+    pub fn new() -> Self {
+        Self::default()
     }
 
-    /// The distinct words in lexicographic order. A word's number is its index here.
+    /// The most positions in which a word may differ from a query. A letter that no word has, such
+    /// as the `N` of a read, is one difference.
+    pub fn radius(self, radius: u32) -> Self {
+        Self { radius, ..self }
+    }
+
+    /// Whether to list all the words within the radius, beside the nearest.
+    pub fn pairs(self, pairs: bool) -> Self {
+        Self { pairs, ..self }
+    }
+}
+
+/// The outcome of [`Dictionary::search`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Matches {
+    /// For each query the number of its nearest word within the radius, the lowest on a tie.
+    pub nearest: Vec<Option<u32>>,
+    /// The number of queries that have more than one nearest word.
+    pub ties: usize,
+    /// The number of pairs of a query and a word within the radius.
+    pub pair_count: u64,
+    /// Each of those as `[query, word, distance]`, sorted, if that was asked for.
+    pub pairs: Vec<[u32; 3]>,
+}
+
+impl Dictionary {
+    pub(super) fn new(engine: &Engine, words: Vectors) -> Self {
+        Self { trie: OnceLock::new(), words, engine: engine.clone() }
+    }
+
+    /// The distinct words, by group and then in lexicographic order. A word's number is its index.
     pub fn words(&self) -> &Vectors {
         &self.words
     }
 
-    /// Each query's number, if it is a word here. Fails if the queries have another length.
+    /// Each query's number, if it is a word here. Fails if all the words have one length, and all
+    /// the queries another.
     pub fn look_up(&self, queries: &Vectors) -> Result<Vec<Option<u32>>> {
-        let (own, asked) = (self.words.length(), queries.length());
-        let is_even = |vectors: &Vectors| !vectors.is_empty() && !vectors.0.is_ragged();
-        if own != asked && is_even(&self.words) && is_even(queries) {
-            let cause = format!("the queries have {asked} positions, and the words {own}");
-            return Err(Error::input(cause));
-        }
-        let queries = Queries::new(&queries.0, &self.words.0)?;
-        self.numbers(&queries.vectors, &queries.foreign)
+        Ok(self.search(queries, &SearchOptions::new())?.nearest)
     }
 
     /// As [`Self::look_up`], for a file of queries, which is read in the alphabet of the words.
@@ -44,18 +79,62 @@ impl Dictionary {
         path: impl AsRef<Path>,
         options: &ReadOptions,
     ) -> Result<Vec<Option<u32>>> {
-        let read = || read_queries(path.as_ref(), &options.0, &self.words.0);
-        let queries = self.engine.time("read", read)?;
-        self.numbers(&queries.vectors, &queries.foreign)
+        Ok(self.search_file(path, options, &SearchOptions::new())?.nearest)
     }
 
-    fn numbers(
+    /// As [`Self::look_up`], within a radius. A query meets only words of its group and length.
+    ///
+    /// ```
+    /// use cellgraph::{Engine, SearchOptions, Vectors};
+    ///
+    /// let whitelist = Engine::new()?.dictionary(&Vectors::from_words(["ACGT", "TTGA"])?)?;
+    /// let reads = Vectors::from_words(["ACGN", "TTGA", "GGGG"])?;
+    /// let matches = whitelist.search(&reads, &SearchOptions::new().radius(1))?;
+    /// assert_eq!(matches.nearest, [Some(0), Some(1), None]);
+    /// # Ok::<(), cellgraph::Error>(())
+    /// ```
+    pub fn search(&self, queries: &Vectors, options: &SearchOptions) -> Result<Matches> {
+        let (own, asked) = (self.words.length(), queries.length());
+        let is_even = |vectors: &Vectors| !vectors.is_empty() && !vectors.0.is_ragged();
+        if own != asked && is_even(&self.words) && is_even(queries) {
+            let cause = format!("the queries have {asked} positions, and the words {own}");
+            return Err(Error::input(cause));
+        }
+        self.answer(&Queries::new(&queries.0, &self.words.0)?, options)
+    }
+
+    /// As [`Self::search`], for a file of queries, which is read in the alphabet of the words.
+    pub fn search_file(
         &self,
-        queries: &cellgraph_base::Vectors,
-        foreign: &[bool],
-    ) -> Result<Vec<Option<u32>>> {
-        let numbers = self.trie.look_up(&self.engine.0, queries, foreign)?;
-        Ok(numbers.into_iter().map(|number| (number != ABSENT).then_some(number)).collect())
+        path: impl AsRef<Path>,
+        reading: &ReadOptions,
+        options: &SearchOptions,
+    ) -> Result<Matches> {
+        let read = || read_queries(path.as_ref(), &reading.0, &self.words.0);
+        let queries = self.engine.time("read", read)?;
+        let queries =
+            Queries { vectors: queries.vectors, foreign: queries.foreign, unknown: Vec::new() };
+        self.answer(&queries, options)
+    }
+
+    fn answer(&self, queries: &Queries, options: &SearchOptions) -> Result<Matches> {
+        let found = match options.radius {
+            0 => self.trie()?.matches(&self.engine.0, queries, options.pairs),
+            radius => {
+                neighbours::nearest(&self.engine.0, &self.words.0, queries, radius, options.pairs)
+            }
+        }?;
+        let nearest = found.nearest.into_iter().map(|word| (word != ABSENT).then_some(word));
+        let neighbours::Matches { ties, pair_count, pairs, .. } = found;
+        Ok(Matches { nearest: nearest.collect(), ties, pair_count, pairs })
+    }
+
+    fn trie(&self) -> Result<&dictionary::Dictionary> {
+        if let Some(trie) = self.trie.get() {
+            return Ok(trie);
+        }
+        let trie = dictionary::Dictionary::new(&self.engine.0, self.words.0.clone())?;
+        Ok(self.trie.get_or_init(|| trie))
     }
 }
 

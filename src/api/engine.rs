@@ -2,6 +2,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use cellgraph_host::backend::{Source, Wanted};
+use cellgraph_host::neighbours;
 
 use super::{
     Account, Algorithm, Availability, BuildOptions, Built, Coverage, Device, Dictionary,
@@ -81,13 +82,13 @@ impl Engine {
 
     /// A dictionary of the distinct vectors, numbered as their cells would be.
     pub fn dictionary(&self, vectors: &Vectors) -> Result<Dictionary> {
-        let words = self.0.build(Source::Vectors(&vectors.0), Wanted::default())?.graph.cells;
-        Dictionary::new(self, Vectors(words))
+        let words = neighbours::build(&self.0, Source::Vectors(&vectors.0), Wanted::default())?;
+        Ok(Dictionary::new(self, Vectors(words.graph.cells)))
     }
 
     /// A dictionary of a graph's cells.
     pub fn dictionary_of(&self, graph: &Graph) -> Result<Dictionary> {
-        Dictionary::new(self, graph.cells().clone())
+        Ok(Dictionary::new(self, graph.cells().clone()))
     }
 
     /// Plans a motion. Finding none is not an error: see [`Plan::status`].

@@ -1,13 +1,14 @@
 use std::path::Path;
 
 use cellgraph_base::graph::SavedGraph;
+use cellgraph_base::vectors::BLANK;
 use cellgraph_formats::output::Outputs;
 use cellgraph_formats::vectors::parse_vector;
 use cellgraph_formats::{saved, write};
 
 use super::{ReadOptions, Result, Vectors};
 
-/// Distinct vectors, and an edge between any two that differ in one position.
+/// Distinct vectors, and an edge between any two that differ in at most [`Graph::radius`] positions.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Graph {
     pub(crate) saved: SavedGraph,
@@ -28,11 +29,11 @@ impl Graph {
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let mut outputs = Outputs::default();
         let file = outputs.reserve(path.as_ref(), write::GRAPH)?;
-        write::graph(&file, &self.saved.graph, self.saved.scene.as_ref())?;
+        write::graph(&file, &self.saved)?;
         outputs.commit()
     }
 
-    /// The cells in lexicographic order. A cell's number is its index here.
+    /// The cells, by group and then in lexicographic order. A cell's number is its index here.
     pub fn cells(&self) -> &Vectors {
         &self.cells
     }
@@ -42,7 +43,27 @@ impl Graph {
         &self.saved.graph.edges
     }
 
-    /// The position in which the two cells of an edge differ.
+    /// The most positions in which the two cells of an edge differ.
+    pub fn radius(&self) -> u32 {
+        self.saved.radius
+    }
+
+    /// How many times each cell counts, if the graph keeps that: when its rows had counts, and when
+    /// it has groups, unequal lengths or a radius above 1. See also [`Built::counts`](crate::Built).
+    pub fn counts(&self) -> Option<&[u64]> {
+        self.saved.graph.cells.counts()
+    }
+
+    /// The number of positions in which the two cells of an edge differ.
+    ///
+    /// # Panics
+    ///
+    /// If either is not a cell of this graph.
+    pub fn distance(&self, edge: [u32; 2]) -> u32 {
+        self.saved.graph.distance(edge)
+    }
+
+    /// The position in which the two cells of an edge differ; of several, the first.
     ///
     /// # Panics
     ///
@@ -51,17 +72,25 @@ impl Graph {
         self.saved.graph.position(edge)
     }
 
-    /// The cell that [`Vectors::word`] writes like this. For many words, use a
-    /// [`Dictionary`](crate::Dictionary).
+    /// The cell that [`Vectors::word`] writes like this; of several, that in the lowest group. For
+    /// many words, use a [`Dictionary`](crate::Dictionary).
     pub fn find(&self, word: &str) -> Option<u32> {
         let cells = &self.saved.graph.cells;
-        self.saved.graph.find(&cells.alphabet().unspell(word, cells.length())?)
+        let lacking =
+            if cells.is_ragged() { cells.length().checked_sub(word.chars().count())? } else { 0 };
+        let padded: String = word.chars().chain(std::iter::repeat_n(BLANK, lacking)).collect();
+        self.saved.graph.find(&cells.alphabet().unspell(&padded, cells.length())?)
     }
 
     /// As [`Self::find`], for a vector in any spelling that a text file may have.
     pub fn find_as_read(&self, text: &str, options: &ReadOptions) -> Result<Option<u32>> {
+        Ok(self.find_all_as_read(text, options)?.first().copied())
+    }
+
+    /// As [`Self::find_as_read`], with the vector's cell in each group that has one.
+    pub fn find_all_as_read(&self, text: &str, options: &ReadOptions) -> Result<Vec<u32>> {
         let row = parse_vector(text, &options.0, &self.cells.0)?;
-        Ok(row.and_then(|row| self.saved.graph.find(&row)))
+        Ok(row.iter().flat_map(|row| self.saved.graph.find_all(row)).collect())
     }
 
     /// For a scene's graph, the name of the constraint behind each position.

@@ -2,6 +2,7 @@
 
 mod account;
 mod build;
+mod clusters;
 mod dictionary;
 mod engine;
 mod experiments;
@@ -24,7 +25,8 @@ pub use cellgraph_host::backend::{Algorithm, Device};
 pub use cellgraph_host::gpu::device::Availability;
 pub use cellgraph_planner::Status;
 pub use cellgraph_scene::motion::{Collision, Verdict};
-pub use dictionary::Dictionary;
+pub use clusters::ClusterRule;
+pub use dictionary::{Dictionary, Matches, SearchOptions};
 pub use engine::{Engine, devices};
 pub use experiments::{ExperimentOptions, Report};
 pub use graph::Graph;

@@ -3,8 +3,9 @@ use std::path::Path;
 
 use cellgraph_formats::output::{self, Output};
 use cellgraph_formats::{states, write};
+use cellgraph_host::search::clusters::numbered;
 
-use super::{BuildOptions, Built, Error, Graph, Plan, Result, Scene, Status};
+use super::{BuildOptions, Built, ClusterRule, Error, Matches, Plan, Result, Scene, Status};
 
 /// What an output file is to hold. Its extension chooses the format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,14 +23,21 @@ pub enum Content {
     Path,
     /// A plan's picture: `.svg`.
     Picture,
+    /// The cluster of each of a build's rows: `.txt` or `.npy`.
+    Clusters,
+    /// A table with a row for each of a build's cells: `.csv` or `.tsv`.
+    Nodes,
+    /// A search's pairs of a query and a cell: `.csv`, `.tsv` or `.npy`.
+    Pairs,
 }
 
 impl Content {
     fn extensions(self) -> &'static [&'static str] {
         match self {
             Self::Cells => write::CELLS,
-            Self::Edges => write::EDGES,
-            Self::Labels => write::LABELS,
+            Self::Edges | Self::Pairs => write::EDGES,
+            Self::Labels | Self::Clusters => write::LABELS,
+            Self::Nodes => write::NODES,
             Self::Graph => write::GRAPH,
             Self::Path => &[],
             Self::Picture => &["svg"],
@@ -76,20 +84,53 @@ impl Outputs {
     /// The options of a build that works out just what these files need.
     pub fn build_options(&self) -> BuildOptions {
         let is_saved = self.of(Content::Graph).any(|file| file.extension() == "npz");
-        BuildOptions::new().labels(self.of(Content::Labels).next().is_some()).states(is_saved)
+        let (has_nodes, has_clusters) = (self.has(Content::Nodes), self.has(Content::Clusters));
+        let options = BuildOptions::new()
+            .labels(self.has(Content::Labels) || has_clusters)
+            .states(is_saved)
+            .counts(has_nodes)
+            .degrees(has_nodes)
+            .components(has_nodes);
+        if has_nodes || has_clusters { options.clusters(ClusterRule::default()) } else { options }
+    }
+
+    /// Whether one of the files is to hold this.
+    pub fn has(&self, content: Content) -> bool {
+        self.of(content).next().is_some()
     }
 
     /// Writes all the files from a build.
     pub fn save_build(self, built: &Built) -> Result<()> {
-        let graph = &built.graph.saved.graph;
+        let Built { labels, counts, degrees, components, clusters, .. } = built;
+        let (saved, cells) = (&built.graph.saved, &built.graph.saved.graph.cells);
+        let has_labels = labels.len() == built.rows;
+        let has_edges = saved.graph.edges.len() as u64 == built.edge_count;
+        let has_nodes =
+            [counts.len(), degrees.len(), components.len(), clusters.len()] == [cells.len(); 4];
         self.save(|content, file| match content {
-            Content::Cells => write::cells(file, &graph.cells),
-            Content::Edges => write::edges(file, graph),
-            Content::Labels if built.labels.len() == built.rows => {
-                write::labels(file, &built.labels)
+            Content::Cells => write::cells(file, cells),
+            Content::Edges if has_edges => write::edges(file, saved),
+            Content::Graph if has_edges => write::graph(file, saved),
+            Content::Labels if has_labels => write::labels(file, labels),
+            Content::Clusters if has_labels && clusters.len() == cells.len() => write::labels(
+                file,
+                &Vec::from_iter(labels.iter().map(|&cell| clusters[cell as usize])),
+            ),
+            Content::Nodes if has_nodes => {
+                let components = &numbered(components)?;
+                write::nodes(file, &write::Nodes { cells, counts, degrees, components, clusters })
             }
-            Content::Graph => write_graph(file, &built.graph),
             _ => Err(Error::input(format!("this build has no {content:?} to write"))),
+        })
+    }
+
+    /// Writes all the files from a search.
+    pub fn save_matches(self, matches: &Matches) -> Result<()> {
+        self.save(|content, file| match content {
+            Content::Pairs if matches.pairs.len() as u64 == matches.pair_count => {
+                write::pairs(file, &matches.pairs)
+            }
+            _ => Err(Error::input(format!("this search has no {content:?} to write"))),
         })
     }
 
@@ -98,7 +139,9 @@ impl Outputs {
         self.save(|content, file| match content {
             Content::Path if plan.status() != Status::Solved => Ok(()),
             Content::Path => states::write(file, plan.path()[0].len(), &plan.path().concat()),
-            Content::Graph => plan.graph()?.iter().try_for_each(|graph| write_graph(file, graph)),
+            Content::Graph => {
+                plan.graph()?.iter().try_for_each(|graph| write::graph(file, &graph.saved))
+            }
             Content::Picture => file.write_bytes(plan.picture()?.as_bytes()),
             _ => Err(Error::input(format!("a plan has no {content:?} to write"))),
         })
@@ -112,10 +155,6 @@ impl Outputs {
     fn of(&self, wanted: Content) -> impl Iterator<Item = &Output> {
         self.files.iter().filter(move |(content, _)| *content == wanted).map(|(_, file)| file)
     }
-}
-
-fn write_graph(file: &Output, graph: &Graph) -> Result<()> {
-    write::graph(file, &graph.saved.graph, graph.saved.scene.as_ref())
 }
 
 impl fmt::Debug for Outputs {

@@ -114,7 +114,7 @@ impl Plan {
             return Ok(None);
         }
         let scene = Some(self.scene.0.describe(*complete, witnesses.clone())?);
-        Ok(Some(Graph::new(SavedGraph { graph: graph.clone(), scene })))
+        Ok(Some(Graph::new(SavedGraph::new(graph.clone(), scene))))
     }
 
     /// The scene and the path as SVG. Fails for a scene of more than three dimensions, or of one.

@@ -3,24 +3,31 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use cellgraph::{Built, Content, Result};
+use cellgraph::{BuildOptions, Built, ClusterRule, Content, Result};
 use clap::Args;
 use serde::Serialize;
 
 use super::Answer;
-use crate::arguments::{EngineArguments, InputArguments};
+use crate::arguments::{EngineArguments, InputArguments, With, one_of};
 use crate::report::{Account, Style};
 
 const EXAMPLES: &str = "\
 Examples:
   cellgraph build vectors.npy --bits 256 --edges edges.npy
-  cellgraph build reads.tsv --column umi --components
+  cellgraph build hashes.npy --bits 64 --radius 8 --clusters duplicates.txt
+  cellgraph build reads.tsv --column umi --cluster-by directional --nodes umis.csv
   cellgraph build scene.toml --samples 1e6 --sampler lines -o graph.npz
   cellgraph build planes.ine --exact --json";
+
+const RULES: [(&str, ClusterRule); 2] =
+    [("components", ClusterRule::Components), ("directional", ClusterRule::Directional)];
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
+    /// Join cells that differ in 1 to K positions [default: 1, or a saved graph's own]
+    #[arg(long, value_name = "K")]
+    radius: Option<u32>,
     /// Write the distinct vectors, in order (.npy, .txt)
     #[arg(long, value_name = "FILE")]
     cells: Option<PathBuf>,
@@ -36,6 +43,15 @@ pub struct Arguments {
     /// Count the connected components
     #[arg(long)]
     components: bool,
+    /// Write each row's cluster (.npy, .txt)
+    #[arg(long, value_name = "FILE")]
+    clusters: Option<PathBuf>,
+    /// What a cluster is; `directional` is UMI-tools' rule [default: components]
+    #[arg(long, value_name = "RULE", value_parser = one_of(&RULES))]
+    cluster_by: Option<ClusterRule>,
+    /// Write a row for each cell: its vector, count, degree, component and cluster (.csv, .tsv)
+    #[arg(long, value_name = "FILE")]
+    nodes: Option<PathBuf>,
     #[command(flatten)]
     input: InputArguments,
     #[command(flatten)]
@@ -47,9 +63,12 @@ struct Summary<'a> {
     vectors: usize,
     length: usize,
     cells: usize,
-    edges: usize,
+    edges: u64,
+    radius: u32,
     #[serde(skip_serializing_if = "Option::is_none")]
     components: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    clusters: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     constraints: Option<&'a [String]>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -67,24 +86,35 @@ impl Arguments {
             (Content::Edges, self.edges),
             (Content::Labels, self.labels),
             (Content::Graph, self.output),
+            (Content::Clusters, self.clusters),
+            (Content::Nodes, self.nodes),
         ];
         for (content, path) in files {
             path.iter().try_for_each(|path| outputs.add(content, path))?;
         }
-        let (style, options) = (Style::choose(json, &outputs)?, outputs.build_options());
+        let style = Style::choose(json, &outputs)?;
+        let has_clusters = self.cluster_by.is_some()
+            || outputs.has(Content::Clusters)
+            || outputs.has(Content::Nodes);
+        let writes_edges = outputs.has(Content::Edges) || outputs.has(Content::Graph);
+        let options = outputs
+            .build_options()
+            .edges(writes_edges || !(self.components || has_clusters))
+            .with(self.radius, BuildOptions::radius)
+            .with(self.components.then_some(true), BuildOptions::components)
+            .with(self.cluster_by, BuildOptions::clusters);
         let built @ Built { graph, rows, .. } = &self.input.build(engine, &mut outputs, options)?;
-        let components = self.components.then(|| engine.components(graph)).transpose()?;
         engine.time("write", || outputs.save_build(built))?;
 
-        let count = |lowest: Vec<u32>| {
-            lowest.into_iter().zip(0..).filter(|(low, cell)| low == cell).count()
-        };
+        let roots = built.components.iter().zip(0..).filter(|&(&lowest, cell)| lowest == cell);
         let summary = Summary {
             vectors: *rows,
             length: graph.cells().length(),
             cells: graph.cells().len(),
-            edges: graph.edges().len(),
-            components: components.map(count),
+            edges: built.edge_count,
+            radius: graph.radius(),
+            components: self.components.then(|| roots.count()),
+            clusters: has_clusters.then(|| built.clusters.iter().max().map_or(0, |last| last + 1)),
             constraints: graph.constraints(),
             complete: graph.constraints().map(|_| graph.is_complete()),
             account: Account::close(engine, started),
@@ -104,6 +134,11 @@ impl Summary<'_> {
         };
         let components =
             self.components.map_or_else(String::new, |count| format!(", {count} components"));
-        format!("{source}: {cells} cells, {edges} edges{components} ({})", self.account.line())
+        let clusters =
+            self.clusters.map_or_else(String::new, |count| format!(", {count} clusters"));
+        let radius =
+            if self.radius > 1 { format!(" within {}", self.radius) } else { String::new() };
+        let account = self.account.line();
+        format!("{source}: {cells} cells, {edges} edges{radius}{components}{clusters} ({account})")
     }
 }

@@ -3,17 +3,18 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use cellgraph::{Engine, Error, Outputs, Result};
+use cellgraph::{Content, Engine, Error, Outputs, Result, SearchOptions};
 use clap::Args;
 use serde::Serialize;
 
 use super::Answer;
 use crate::arguments::{EngineArguments, InputArguments};
-use crate::report::{self, Account};
+use crate::report::{self, Account, Style};
 
 const EXAMPLES: &str = "\
 Examples:
   cellgraph lookup barcodes.txt reads.txt
+  cellgraph lookup known.npy new.npy --bits 256 --radius 8 --pairs matches.csv
   echo 0110 | cellgraph lookup graph.npz -";
 
 #[derive(Args)]
@@ -24,6 +25,12 @@ pub struct Arguments {
     /// The vectors to look up, in any of the vector formats
     #[arg(help_heading = None)]
     queries: PathBuf,
+    /// Give the nearest cell that differs in at most K positions, the lowest on a tie
+    #[arg(long, value_name = "K", default_value_t = 0, help_heading = None)]
+    radius: u32,
+    /// Write every query, cell and distance within the radius (.npy, .csv, .tsv)
+    #[arg(long, value_name = "FILE", help_heading = None)]
+    pairs: Option<PathBuf>,
     #[command(flatten)]
     engine: EngineArguments,
 }
@@ -33,6 +40,10 @@ struct Summary {
     cells: usize,
     queries: usize,
     found: usize,
+    radius: u32,
+    pairs: u64,
+    /// The queries with more than one nearest cell.
+    ties: usize,
     /// Each query's cell, or -1.
     results: Vec<i64>,
     #[serde(flatten)]
@@ -45,28 +56,39 @@ impl Arguments {
             return Err(Error::input("INPUT and QUERIES cannot both be standard input"));
         }
         let started = Instant::now();
-        let summary = self.look_up(&self.engine.start()?, started)?;
-        match json {
-            true => report::print_json(&summary)?,
-            false => report::print(|out| {
+        let (engine, mut outputs) = (self.engine.start()?, self.input.outputs()?);
+        outputs.protect(&self.queries)?;
+        self.pairs.iter().try_for_each(|path| outputs.add(Content::Pairs, path))?;
+        let style = Style::choose(json, &outputs)?;
+        let summary = self.look_up(&engine, outputs, started)?;
+        match style {
+            Style::Json => report::print_json(&summary)?,
+            Style::Text => report::print(|out| {
                 summary.results.iter().try_for_each(|cell| writeln!(out, "{cell}"))
             })?,
+            // The pairs have taken standard output.
+            Style::Remark => {}
         }
         Ok(Answer::Yes)
     }
 
-    fn look_up(&self, engine: &Engine, started: Instant) -> Result<Summary> {
-        let mut outputs = Outputs::new();
+    fn look_up(&self, engine: &Engine, mut outputs: Outputs, started: Instant) -> Result<Summary> {
         let options = outputs.build_options().edges(false);
         let graph = self.input.build(engine, &mut outputs, options)?.graph;
-        let numbers = engine
-            .dictionary_of(&graph)?
-            .look_up_file(&self.queries, &self.input.read_options())?;
+        let search = SearchOptions::new().radius(self.radius).pairs(self.pairs.is_some());
+        let dictionary = engine.dictionary_of(&graph)?;
+        let matches = dictionary.search_file(&self.queries, &self.input.read_options(), &search)?;
+        if self.pairs.is_some() {
+            engine.time("write", || outputs.save_matches(&matches))?;
+        }
         Ok(Summary {
             cells: graph.cells().len(),
-            queries: numbers.len(),
-            found: numbers.iter().flatten().count(),
-            results: numbers.iter().map(|cell| cell.map_or(-1, i64::from)).collect(),
+            queries: matches.nearest.len(),
+            found: matches.nearest.iter().flatten().count(),
+            radius: self.radius,
+            pairs: matches.pair_count,
+            ties: matches.ties,
+            results: matches.nearest.iter().map(|cell| cell.map_or(-1, i64::from)).collect(),
             account: Account::close(engine, started),
         })
     }

@@ -2,12 +2,12 @@
 
 use std::time::Instant;
 
-use cellgraph::{Engine, Graph, Outputs, Place, Result};
+use cellgraph::{BuildOptions, Engine, Graph, Outputs, Place, Result};
 use clap::Args;
 use serde::Serialize;
 
 use super::Answer;
-use crate::arguments::{EngineArguments, InputArguments};
+use crate::arguments::{EngineArguments, InputArguments, With};
 use crate::report::{self, Account};
 
 const EXAMPLES: &str = "\
@@ -26,6 +26,9 @@ pub struct Arguments {
     /// The last vector
     #[arg(allow_hyphen_values = true, help_heading = None)]
     to: String,
+    /// The most positions that one step may change [default: 1, or a saved graph's own]
+    #[arg(long, value_name = "K", help_heading = None)]
+    radius: Option<u32>,
     #[command(flatten)]
     engine: EngineArguments,
 }
@@ -37,6 +40,7 @@ struct Summary {
     route: Vec<String>,
     cells: usize,
     edges: usize,
+    radius: u32,
     #[serde(flatten)]
     account: Account,
 }
@@ -46,7 +50,7 @@ impl Arguments {
         let started = Instant::now();
         let engine = &self.engine.start()?;
         let mut outputs = Outputs::new();
-        let options = outputs.build_options();
+        let options = outputs.build_options().with(self.radius, BuildOptions::radius);
         let graph = self.input.build(engine, &mut outputs, options)?.graph;
         let route = self.route(engine, &graph)?.unwrap_or_default();
         let summary = Summary {
@@ -54,6 +58,7 @@ impl Arguments {
             route: route.iter().map(|&cell| graph.cells().word(cell as usize)).collect(),
             cells: graph.cells().len(),
             edges: graph.edges().len(),
+            radius: graph.radius(),
             account: Account::close(engine, started),
         };
         match json {
@@ -66,12 +71,13 @@ impl Arguments {
     }
 
     fn route(&self, engine: &Engine, graph: &Graph) -> Result<Option<Vec<u32>>> {
-        let (Some(from), Some(to)) =
-            (self.cell(graph, "FROM", &self.from)?, self.cell(graph, "TO", &self.to)?)
-        else {
-            return Ok(None);
+        let (from, to) =
+            (self.cells(graph, "FROM", &self.from)?, self.cells(graph, "TO", &self.to)?);
+        let route = match (&from[..], &to[..]) {
+            ([], _) | (_, []) => return Ok(None),
+            (&[from], &[to]) => engine.route(graph, from, to)?,
+            _ => route_in_first_group(engine, graph, &from, &to)?,
         };
-        let route = engine.route(graph, from, to)?;
         if route.is_none() {
             report::remark(&format!(
                 "no route: {} and {} are in different components",
@@ -81,12 +87,29 @@ impl Arguments {
         Ok(route)
     }
 
-    fn cell(&self, graph: &Graph, name: &str, text: &str) -> Result<Option<u32>> {
-        let cell = graph.find_as_read(text, &self.input.read_options());
-        let cell = cell.map_err(|error| error.at(Place::Part(name.into())))?;
-        if cell.is_none() {
+    fn cells(&self, graph: &Graph, name: &str, text: &str) -> Result<Vec<u32>> {
+        let cells = graph.find_all_as_read(text, &self.input.read_options());
+        let cells = cells.map_err(|error| error.at(Place::Part(name.into())))?;
+        if cells.is_empty() {
             report::remark(&format!("no route: {text} is not in {}", self.input.path.display()));
         }
-        Ok(cell)
+        Ok(cells)
     }
+}
+
+/// The route in the first group that has one. Components never span groups, so they ascend too.
+fn route_in_first_group(
+    engine: &Engine,
+    graph: &Graph,
+    from: &[u32],
+    to: &[u32],
+) -> Result<Option<Vec<u32>>> {
+    let components = engine.components(graph)?;
+    let component = |&cell: &u32| components[cell as usize];
+    for first in from {
+        if let Ok(last) = to.binary_search_by_key(&component(first), component) {
+            return engine.route(graph, *first, to[last]);
+        }
+    }
+    Ok(None)
 }

@@ -3,6 +3,7 @@
 #![allow(dead_code, reason = "each test binary uses a part")]
 
 pub mod oracle;
+pub mod pairs;
 
 use std::ffi::OsStr;
 use std::fs;

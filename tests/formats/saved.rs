@@ -25,7 +25,11 @@ fn read(bytes: &[u8]) -> cellgraph_base::Result<SavedGraph> {
 
 fn save(path: &Path, graph: &Graph) {
     let mut outputs = Outputs::default();
-    write::graph(&outputs.reserve(path, write::GRAPH).unwrap(), graph, None).unwrap();
+    write::graph(
+        &outputs.reserve(path, write::GRAPH).unwrap(),
+        &SavedGraph::new(graph.clone(), None),
+    )
+    .unwrap();
     outputs.commit().unwrap();
 }
 
@@ -35,7 +39,7 @@ fn graphs_of_version_1_open() {
     assert_eq!(read(WORDS).unwrap().graph.edges, [[0, 2], [0, 3], [1, 2], [3, 4]]);
     assert_eq!(cells("a.npz", NUMBERS, &[]), "0 7\n0 255\n");
 
-    let SavedGraph { graph, scene } = read(SCENE).unwrap();
+    let SavedGraph { graph, scene, .. } = read(SCENE).unwrap();
     let scene = scene.unwrap();
     assert_eq!(graph.cells.bytes(), [0x00, 0x40, 0x80, 0xc0]);
     assert_eq!(graph.edges, [[0, 1], [0, 2], [1, 3], [2, 3]]);

@@ -8,6 +8,7 @@ mod commands;
 mod dictionary;
 mod hard_shapes;
 mod library;
+mod radius;
 mod search;
 
 use cellgraph_base::Vectors;

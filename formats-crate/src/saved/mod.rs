@@ -1,7 +1,7 @@
 //! A whole graph as a `.npz` file. Its layout is in docs/commands.md, and stays readable for good.
 //!
 //! A reader ignores arrays that it does not know, so adding one needs no new version. Changing the
-//! meaning of one does.
+//! meaning of one does. A graph is written in the lowest version that can hold it.
 
 mod archive;
 mod validate;
@@ -9,6 +9,7 @@ mod validate;
 use std::io::{self, Write};
 use std::path::Path;
 
+use cellgraph_base::vectors::{BLANK, Groups};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, System, ZipWriter};
 
@@ -17,7 +18,8 @@ use super::source::Source;
 use crate::{Alphabet, Error, Graph, Result, SavedGraph, SavedScene, Vectors};
 use archive::Archive;
 
-const FORMAT_VERSION: u32 = 1;
+/// Version 2 adds the radius, unequal lengths, groups and counts.
+const NEWEST_VERSION: u32 = 2;
 pub(super) const MAGIC: &[u8] = b"PK\x03\x04";
 
 /// Reads a saved graph, and refuses one that is damaged or from a newer version.
@@ -37,33 +39,44 @@ fn read_arrays(bytes: &[u8]) -> Result<SavedGraph> {
              save vectors with numpy.save, and a spreadsheet as CSV",
         ));
     }
-    match archive.scalar("format_version")? {
-        FORMAT_VERSION => {}
+    let version = match archive.scalar("format_version")? {
         0 => return Err(damaged("its format version is 0")),
+        known @ 1..=NEWEST_VERSION => known,
         newer => {
             return Err(Error::input(format!(
-                "the graph has format version {newer}, from a newer cellgraph; this one reads version {FORMAT_VERSION}"
+                "the graph has format version {newer}, from a newer cellgraph; this one reads up to version {NEWEST_VERSION}"
             )));
         }
-    }
+    };
     let length = archive.scalar("length")? as usize;
     Vectors::check_limits(0, length)?;
-    let cells = read_cells(&mut archive, length)?;
+    let is_ragged = version > 1 && archive.scalar("ragged")? == 1;
+    let (mut cells, mut radius) = (read_cells(&mut archive, length, is_ragged)?, 1);
+    if version > 1 {
+        radius = archive.scalar("radius")?;
+        cells = read_groups_and_counts(&mut archive, cells)?;
+    }
     let (_, ends) = archive.array::<u32, 2>("edges", [None, Some(2)])?;
     let graph = Graph {
         cells,
         edges: bytemuck::try_cast_vec(ends).map_err(|_| damaged("its edges are not pairs"))?,
     };
-    validate::graph(&graph)?;
+    validate::graph(&graph, radius)?;
     let is_of_scene = archive.has("constraints") || archive.has("fingerprint");
     let scene = is_of_scene.then(|| read_scene(&mut archive, &graph.cells)).transpose()?;
-    Ok(SavedGraph { graph, scene })
+    Ok(SavedGraph { graph, scene, radius })
 }
 
-fn read_cells(archive: &mut Archive, length: usize) -> Result<Vectors> {
+fn read_cells(archive: &mut Archive, length: usize, is_ragged: bool) -> Result<Vectors> {
     let alphabet = match archive.string("symbols")?.as_str() {
         "bits" => Alphabet::Bits,
-        "letters" => Alphabet::Letters(archive.strings("alphabet")?.concat().chars().collect()),
+        "letters" => {
+            // To numpy, the blank is an empty string.
+            let letters = archive.string("alphabet")?;
+            Alphabet::Letters(
+                is_ragged.then_some(BLANK).into_iter().chain(letters.chars()).collect(),
+            )
+        }
         "numbers" => Alphabet::Numbers(archive.array("alphabet", [None])?.1),
         _ => return Err(damaged("its symbols are not bits, letters or numbers")),
     };
@@ -80,7 +93,31 @@ fn read_cells(archive: &mut Archive, length: usize) -> Result<Vectors> {
         }
         codes.chunks(length.max(1)).for_each(|row| alphabet.pack(row, &mut bytes));
     }
-    Vectors::new(bytes, length, alphabet)
+    let cells = Vectors::new(bytes, length, alphabet)?;
+    if is_ragged { cells.into_ragged().map_err(damaged) } else { Ok(cells) }
+}
+
+fn read_groups_and_counts(archive: &mut Archive, mut cells: Vectors) -> Result<Vectors> {
+    if archive.has("groups") || archive.has("group_columns") {
+        let (columns, values) =
+            (archive.strings("group_columns")?, archive.strings("group_values")?);
+        let (_, of_cells) = archive.array::<u32, 1>("groups", [Some(cells.len())])?;
+        let count =
+            values.len().checked_div(columns.len()).filter(|it| it * columns.len() == values.len());
+        if count.is_none_or(|count| of_cells.iter().any(|&group| group as usize >= count)) {
+            return Err(damaged("its groups do not each have a value for each column"));
+        }
+        cells = cells.with_groups(Some(Groups::new(columns, &values, of_cells)))?;
+    }
+    if archive.has("counts") {
+        let (_, counts) = archive.array::<u64, 1>("counts", [Some(cells.len())])?;
+        cells = cells.with_counts(Some(counts)).map_err(damaged)?;
+    }
+    Ok(cells)
+}
+
+impl npy::Scalar for u64 {
+    const DESCR: &str = "<u8";
 }
 
 fn read_scene(archive: &mut Archive, cells: &Vectors) -> Result<SavedScene> {
@@ -101,11 +138,7 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::input(format!("the saved graph is damaged: {cause}"))
 }
 
-pub(super) fn write(
-    sink: &mut (dyn Write + Send),
-    graph: &Graph,
-    scene: Option<&SavedScene>,
-) -> io::Result<()> {
+pub(super) fn write(sink: &mut (dyn Write + Send), saved: &SavedGraph) -> io::Result<()> {
     type Content<'a> = &'a dyn Fn(&mut (dyn Write + Send)) -> io::Result<()>;
     // Nothing of the time or the machine goes in, so equal graphs give equal files.
     let options = SimpleFileOptions::default()
@@ -119,8 +152,9 @@ pub(super) fn write(
         content(&mut zip)
     };
 
-    let (cells, edges) = (&graph.cells, &graph.edges);
-    add("format_version", &|sink| npy::write(sink, &[], &[FORMAT_VERSION]))?;
+    let SavedGraph { graph: Graph { cells, edges }, scene, radius } = saved;
+    let version: u32 = if *radius == 1 && cells.is_plain() { 1 } else { 2 };
+    add("format_version", &|sink| npy::write(sink, &[], &[version]))?;
     add("length", &|sink| npy::write(sink, &[], &[cells.length() as u32]))?;
     let symbols = match cells.alphabet() {
         Alphabet::Bits => "bits",
@@ -140,6 +174,19 @@ pub(super) fn write(
         _ => npy::write_symbols(sink, cells, "|u1", |code| [code as u8]),
     })?;
     add("edges", &|sink| npy::write(sink, &[edges.len(), 2], edges.as_flattened()))?;
+    if version > 1 {
+        add("radius", &|sink| npy::write(sink, &[], &[*radius]))?;
+        add("ragged", &|sink| npy::write(sink, &[], &[cells.is_ragged()]))?;
+    }
+    if let Some(groups) = cells.groups() {
+        let (columns, shape) = (groups.columns(), [groups.count(), groups.columns().len()]);
+        add("group_columns", &|sink| npy::write_strings(sink, &[columns.len()], columns))?;
+        add("group_values", &|sink| npy::write_strings(sink, &shape, groups.table()))?;
+        add("groups", &|sink| npy::write(sink, &[cells.len()], groups.of_rows()))?;
+    }
+    if let Some(counts) = cells.counts() {
+        add("counts", &|sink| npy::write(sink, &[counts.len()], counts))?;
+    }
     if let Some(SavedScene { constraints, fingerprint, complete, witness_width, witnesses }) = scene
     {
         let rows = witnesses.len().checked_div(*witness_width).unwrap_or(0);

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::damaged;
 use crate::{Alphabet, Graph, Result};
-use cellgraph_base::graph::Edge;
+use cellgraph_base::graph::{Edge, distance};
 use cellgraph_base::vectors::MAX_SYMBOLS;
 
 pub(super) fn alphabet(alphabet: &Alphabet) -> Result<()> {
@@ -19,20 +19,36 @@ pub(super) fn alphabet(alphabet: &Alphabet) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn graph(Graph { cells, edges }: &Graph) -> Result<()> {
+pub(super) fn graph(Graph { cells, edges }: &Graph, radius: u32) -> Result<()> {
     let (bytes, stride, count) = (cells.bytes(), cells.stride(), cells.len());
     let row = |cell: usize| &bytes[cell * stride..][..stride];
     if let Some(cell) = cells.first_with_padding() {
         return Err(damaged(format!("cell {cell} has bits set past its length")));
     }
-    if let Some(cell) = (1..count).into_par_iter().find_first(|&cell| row(cell - 1) >= row(cell)) {
+    let group = |cell: usize| cells.groups().map(|groups| groups.of_rows()[cell]);
+    let is_misplaced = |&cell: &usize| (group(cell - 1), row(cell - 1)) >= (group(cell), row(cell));
+    if let Some(cell) = (1..count).into_par_iter().find_first(is_misplaced) {
         return Err(damaged(format!("cell {cell} is out of order")));
     }
-    let symbol_bits = cells.symbol_bits() as u32;
-    let is_edge = |&[u, v]: &Edge| {
+    let has_gap = |&cell: &usize| {
+        (0..cells.length_of(cell).max(1))
+            .any(|position| cells.alphabet().code(row(cell), position) == 0)
+    };
+    if let Some(cell) =
+        (0..if cells.is_ragged() { count } else { 0 }).into_par_iter().find_first(has_gap)
+    {
+        return Err(damaged(format!("cell {cell} has a blank before its end")));
+    }
+    if radius == 0 {
+        return Err(damaged("its radius is 0"));
+    }
+    let symbol_bits = cells.symbol_bits();
+    let is_edge = |edge: &Edge| {
+        let [u, v] = edge.map(|cell| cell as usize);
         u < v
-            && (v as usize) < count
-            && differ_in_one_symbol(row(u as usize), row(v as usize), symbol_bits)
+            && v < count
+            && distance(row(u), row(v), symbol_bits) <= radius
+            && (group(u), cells.length_of(u)) == (group(v), cells.length_of(v))
     };
     if let Some([u, v]) = edges.par_iter().find_first(|edge| !is_edge(edge)) {
         return Err(damaged(format!("({u}, {v}) is not an edge between its cells")));
@@ -41,12 +57,4 @@ pub(super) fn graph(Graph { cells, edges }: &Graph) -> Result<()> {
         return Err(damaged("its edges are out of order"));
     }
     Ok(())
-}
-
-fn differ_in_one_symbol(a: &[u8], b: &[u8], symbol_bits: u32) -> bool {
-    let (bytes, bits) = a
-        .iter()
-        .zip(b)
-        .fold((0u32, 0u8), |(bytes, bits), (a, b)| (bytes + u32::from(a != b), bits | a ^ b));
-    bytes == 1 && bits.trailing_zeros() / symbol_bits == bits.ilog2() / symbol_bits
 }

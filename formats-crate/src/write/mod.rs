@@ -1,21 +1,25 @@
-//! Writes cells, edges, labels and whole graphs, in the format of the output's extension.
+//! Writes cells, edges, labels, matches and whole graphs, in the format of the output's extension.
 //!
 //! In each list of extensions, the first is what a pipe gets.
 
 mod network;
+mod nodes;
+
+pub use nodes::{Nodes, nodes};
 
 use std::array::from_fn;
 use std::io::{self, Write};
 
 use super::npy;
 use super::output::Output;
-use super::{SavedScene, saved};
+use super::{SavedGraph, saved};
 use crate::lines::{push_number, write_lines};
-use crate::{Alphabet, Graph, Result, Vectors};
+use crate::{Alphabet, Result, Vectors};
 
 pub const CELLS: &[&str] = &["txt", "npy"];
 pub const EDGES: &[&str] = &["csv", "tsv", "npy"];
 pub const LABELS: &[&str] = &["txt", "npy"];
+pub const NODES: &[&str] = &["csv", "tsv"];
 pub const GRAPH: &[&str] = &["dot", "graphml", "mtx", "npz"];
 
 /// About the longest line of numbers.
@@ -39,29 +43,62 @@ pub fn cells(output: &Output, cells: &Vectors) -> Result<()> {
         (_, Alphabet::Bits) => output.write(|sink| bit_lines(sink, cells)),
         (_, alphabet) => output.write(|sink| {
             write_lines(sink, cells.len(), cells.length(), |cell, text| {
-                alphabet.spell(cells.row(cell), cells.length(), text);
+                alphabet.spell(cells.row(cell), cells.length_of(cell), text);
                 text.push('\n');
             })
         }),
     }
 }
 
-pub fn edges(output: &Output, graph: &Graph) -> Result<()> {
-    let edges = &graph.edges;
-    let separator = match output.extension() {
-        "npy" => return array(output, &[edges.len(), 2], edges.as_flattened()),
-        "tsv" => '\t',
-        _ => ',',
-    };
+pub fn edges(output: &Output, saved: &SavedGraph) -> Result<()> {
+    let edges = &saved.graph.edges;
+    if output.extension() == "npy" {
+        return array(output, &[edges.len(), 2], edges.as_flattened());
+    }
+    triples(output, ["u", "v", edge_attribute(saved)], edges.len(), |index| {
+        let [u, v] = edges[index];
+        [u, v, edge_value(saved, [u, v])]
+    })
+}
+
+/// What is said of each edge: beyond radius 1, it has no one position.
+fn edge_attribute(saved: &SavedGraph) -> &'static str {
+    if saved.radius == 1 { "position" } else { "distance" }
+}
+
+#[inline]
+fn edge_value(saved: &SavedGraph, edge: [u32; 2]) -> u32 {
+    if saved.radius == 1 { saved.graph.position(edge) as u32 } else { saved.graph.distance(edge) }
+}
+
+/// Each `[query, cell, distance]` of a look-up, in the formats of [`EDGES`].
+pub fn pairs(output: &Output, pairs: &[[u32; 3]]) -> Result<()> {
+    match output.extension() {
+        "npy" => array(output, &[pairs.len(), 3], pairs.as_flattened()),
+        _ => triples(output, ["query", "cell", "distance"], pairs.len(), |index| pairs[index]),
+    }
+}
+
+fn triples(
+    output: &Output,
+    [first, second, third]: [&str; 3],
+    count: usize,
+    line: impl Fn(usize) -> [u32; 3] + Sync,
+) -> Result<()> {
+    let separator = separator(output);
     output.write(|sink| {
-        writeln!(sink, "u{separator}v{separator}position")?;
-        write_lines(sink, edges.len(), NUMBERS_BYTES, |index, text| {
-            let [u, v] = edges[index];
-            push_number(text, u, separator);
-            push_number(text, v, separator);
-            push_number(text, graph.position([u, v]), '\n');
+        writeln!(sink, "{first}{separator}{second}{separator}{third}")?;
+        write_lines(sink, count, NUMBERS_BYTES, |index, text| {
+            let [first, second, third] = line(index);
+            push_number(text, first, separator);
+            push_number(text, second, separator);
+            push_number(text, third, '\n');
         })
     })
+}
+
+fn separator(output: &Output) -> char {
+    if output.extension() == "tsv" { '\t' } else { ',' }
 }
 
 pub fn labels(output: &Output, labels: &[u32]) -> Result<()> {
@@ -75,12 +112,12 @@ pub fn labels(output: &Output, labels: &[u32]) -> Result<()> {
     }
 }
 
-pub fn graph(output: &Output, graph: &Graph, scene: Option<&SavedScene>) -> Result<()> {
+pub fn graph(output: &Output, saved: &SavedGraph) -> Result<()> {
     output.write(|sink| match output.extension() {
-        "npz" => saved::write(sink, graph, scene),
-        "graphml" => network::graphml(sink, graph, scene),
-        "mtx" => network::matrix_market(sink, graph),
-        _ => network::dot(sink, graph, scene),
+        "npz" => saved::write(sink, saved),
+        "graphml" => network::graphml(sink, saved),
+        "mtx" => network::matrix_market(sink, &saved.graph),
+        _ => network::dot(sink, saved),
     })
 }
 

@@ -2,10 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::NUMBERS_BYTES;
-use crate::Graph;
-use crate::SavedScene;
+use super::{NUMBERS_BYTES, edge_attribute, edge_value};
 use crate::lines::{push_number, write_lines};
+use crate::{Graph, SavedGraph, Vectors};
 
 const MARKUP_BYTES: usize = 80;
 /// Graphviz reads no string of more than 16,384 bytes in one piece.
@@ -14,24 +13,37 @@ const DOT_STRING_CHARACTERS: usize = 2048;
 const GRAPHML_START: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns">
 <key id="vector" for="node" attr.name="vector" attr.type="string"/>
-<key id="position" for="edge" attr.name="position" attr.type="int"/>
 "#;
 const GRAPHML_SCENE_KEYS: &str = r#"<key id="witness" for="node" attr.name="witness" attr.type="string"/>
 <key id="constraint" for="edge" attr.name="constraint" attr.type="string"/>
 "#;
+const GRAPHML_GROUP_KEY: &str = r#"<key id="group" for="node" attr.name="group" attr.type="string"/>
+"#;
 
-pub(super) fn graphml(
-    sink: &mut (dyn Write + Send),
-    graph: &Graph,
-    scene: Option<&SavedScene>,
-) -> io::Result<()> {
+/// The values of a cell's group, with commas.
+fn group_of(cells: &Vectors, cell: usize) -> Option<String> {
+    cells.groups().map(|groups| groups.values(groups.of_rows()[cell]).join(","))
+}
+
+/// The constraint that an edge crosses, in a scene's graph of radius 1.
+fn constraint_at(saved: &SavedGraph, position: u32) -> Option<&String> {
+    saved.scene.as_ref().filter(|_| saved.radius == 1)?.constraints.get(position as usize)
+}
+
+pub(super) fn graphml(sink: &mut (dyn Write + Send), saved: &SavedGraph) -> io::Result<()> {
+    let (graph, scene, attribute) = (&saved.graph, saved.scene.as_ref(), edge_attribute(saved));
     let push_data = |text: &mut String, key: &str, value: &str| {
         text.extend(["<data key=\"", key, "\">"]);
         push_xml(text, value);
         text.push_str("</data>");
     };
     let scene_keys = if scene.is_some() { GRAPHML_SCENE_KEYS } else { "" };
-    writeln!(sink, "{GRAPHML_START}{scene_keys}<graph id=\"cells\" edgedefault=\"undirected\">")?;
+    let group_key = if graph.cells.groups().is_some() { GRAPHML_GROUP_KEY } else { "" };
+    writeln!(
+        sink,
+        r#"{GRAPHML_START}<key id="{attribute}" for="edge" attr.name="{attribute}" attr.type="int"/>"#
+    )?;
+    writeln!(sink, "{scene_keys}{group_key}<graph id=\"cells\" edgedefault=\"undirected\">")?;
     write_lines(
         sink,
         graph.cells.len(),
@@ -41,6 +53,9 @@ pub(super) fn graphml(
             push_number(text, cell, '"');
             text.push('>');
             push_data(text, "vector", &graph.cells.text(cell));
+            if let Some(group) = group_of(&graph.cells, cell) {
+                push_data(text, "group", &group);
+            }
             if let Some(witness) = scene.and_then(|scene| scene.witness(cell)) {
                 push_data(text, "witness", &crate::states::spell(witness));
             }
@@ -49,14 +64,14 @@ pub(super) fn graphml(
     )?;
     write_lines(sink, graph.edges.len(), MARKUP_BYTES, |index, text: &mut String| {
         let [u, v] = graph.edges[index];
-        let position = graph.position([u, v]);
+        let value = edge_value(saved, [u, v]);
         text.push_str("<edge source=\"");
         push_number(text, u, '"');
         text.push_str(" target=\"");
         push_number(text, v, '"');
         text.push('>');
-        push_data(text, "position", itoa::Buffer::new().format(position));
-        if let Some(name) = scene.and_then(|scene| scene.constraints.get(position)) {
+        push_data(text, attribute, itoa::Buffer::new().format(value));
+        if let Some(name) = constraint_at(saved, value) {
             push_data(text, "constraint", name);
         }
         text.push_str("</edge>\n");
@@ -80,27 +95,27 @@ fn push_xml(text: &mut String, value: &str) {
     }
 }
 
-pub(super) fn dot(
-    sink: &mut (dyn Write + Send),
-    graph: &Graph,
-    scene: Option<&SavedScene>,
-) -> io::Result<()> {
+pub(super) fn dot(sink: &mut (dyn Write + Send), saved: &SavedGraph) -> io::Result<()> {
+    let graph = &saved.graph;
     sink.write_all(b"graph cells {\n")?;
     write_lines(sink, graph.cells.len(), NUMBERS_BYTES + graph.cells.length(), |cell, text| {
         push_number(text, cell, ' ');
         text.push_str("[label=");
         push_dot_label(text, &graph.cells.text(cell));
+        if let Some(group) = group_of(&graph.cells, cell) {
+            text.push_str(", group=");
+            push_dot_label(text, &group);
+        }
         text.push_str("];\n");
     })?;
     write_lines(sink, graph.edges.len(), MARKUP_BYTES, |index, text| {
         let [u, v] = graph.edges[index];
-        let position = graph.position([u, v]);
+        let value = edge_value(saved, [u, v]);
         push_number(text, u, ' ');
         text.push_str("-- ");
         push_number(text, v, ' ');
-        text.push_str("[position=");
-        text.push_str(itoa::Buffer::new().format(position));
-        if let Some(name) = scene.and_then(|scene| scene.constraints.get(position)) {
+        text.extend(["[", edge_attribute(saved), "=", itoa::Buffer::new().format(value)]);
+        if let Some(name) = constraint_at(saved, value) {
             text.push_str(", label=");
             push_dot_label(text, name);
         }

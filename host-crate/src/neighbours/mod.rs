@@ -21,7 +21,7 @@ const MANY_PAIRS: u64 = 20_000_000_000;
 
 /// The sorted edges that join `cells` within `radius`. A list too large for memory is refused.
 pub fn edges(engine: &Engine, cells: &Vectors, radius: u32) -> Result<Vec<Edge>> {
-    if radius == 1 && engine.options().algorithm == Algorithm::Tree {
+    if radius == 1 {
         return Ok(build(engine, Source::Vectors(cells), Wanted::EDGES)?.graph.edges);
     }
     engine.install(|| {
