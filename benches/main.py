@@ -10,7 +10,7 @@ from pathlib import Path
 
 from harness import Bench
 
-SUITES = ["graphs", "scene_graph", "text", "large", "arrangements", "planning"]
+SUITES = ["graphs", "neighbours", "scene_graph", "text", "large", "arrangements", "planning"]
 
 
 def processor() -> str:

@@ -16,7 +16,7 @@ use crate::samples::{BITS, build, cells};
 pub const SCENE: &[u8] = include_bytes!("version-1/scene.npz");
 pub const WORDS: &[u8] = include_bytes!("version-1/words.npz");
 const NUMBERS: &[u8] = include_bytes!("version-1/numbers.npz");
-/// `WORDS`, saved again by numpy with `format_version` 2.
+/// `WORDS`, saved again by numpy with `format_version` 3.
 const NEWER: &[u8] = include_bytes!("newer.npz");
 
 fn read(bytes: &[u8]) -> cellgraph_base::Result<SavedGraph> {
@@ -68,7 +68,7 @@ fn a_saved_graph_is_the_same_however_it_was_built() {
 
 #[test]
 fn a_newer_or_cut_off_graph_is_refused() {
-    build("a.npz", NEWER, &[]).refused(&["a.npz", "version 2", "newer"]);
+    build("a.npz", NEWER, &[]).refused(&["a.npz", "version 3", "newer"]);
     build("a.npz", &WORDS[..WORDS.len() / 2], &[]).refused(&["a.npz", "damaged"]);
 }
 

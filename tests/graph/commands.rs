@@ -17,7 +17,7 @@ fn build_reports_the_documented_keys() {
         .exits(0)
         .json();
     let expected = json!({
-        "vectors": 5, "length": 3, "cells": 4, "edges": 2, "components": 2,
+        "vectors": 5, "length": 3, "cells": 4, "edges": 2, "radius": 1, "components": 2,
         "algorithm": "split", "device": "cpu", "seconds": summary["seconds"],
     });
     assert_eq!(summary, expected);

@@ -4,11 +4,13 @@
 mod common;
 
 mod algorithms;
+mod answers;
 mod commands;
 mod dictionary;
 mod hard_shapes;
 mod library;
 mod radius;
+mod rows;
 mod search;
 
 use cellgraph_base::Vectors;
