@@ -6,11 +6,12 @@ use cellgraph_base::vectors::RowSource;
 use cellgraph_base::{Alphabet, Error, Graph, Place, Result, Vectors};
 use cellgraph_host::Engine;
 use cellgraph_host::backend::{Built, Source, Wanted};
-use cellgraph_scene::motion::Checker;
+use cellgraph_scene::motion::{Checker, Term};
 use cellgraph_scene::sampling::Sampling;
 use cellgraph_scene::{Point, Side};
 use rayon::prelude::*;
 
+use super::Plan;
 use super::walk::cells_along;
 
 /// Fewer cells than this are classified on one thread.
@@ -27,6 +28,8 @@ pub struct Cells<'a> {
     new_free: Vec<bool>,
     /// Whether every cell of the scene is here.
     pub complete: bool,
+    /// Whether that is only what a saved graph says.
+    pub is_loaded: bool,
     /// Rows that the next [`Cells::build`] takes in.
     new_rows: Vec<u8>,
 }
@@ -36,7 +39,17 @@ impl<'a> Cells<'a> {
         let cells = Vectors::new(Vec::new(), checker.compiled.constraints.len(), Alphabet::Bits)?;
         let graph = Graph { cells, edges: Vec::new() };
         let (witnesses, free, new_free, new_rows) = Default::default();
-        Ok(Self { engine, checker, graph, witnesses, free, new_free, complete: false, new_rows })
+        Ok(Self {
+            engine,
+            checker,
+            graph,
+            witnesses,
+            free,
+            new_free,
+            complete: false,
+            is_loaded: false,
+            new_rows,
+        })
     }
 
     /// Starts from a saved graph, which must be of this scene.
@@ -68,6 +81,7 @@ impl<'a> Cells<'a> {
         }
         self.free = classify(self.checker, &graph.cells, &witnesses, |_| None)?;
         (self.graph, self.witnesses, self.complete) = (graph, witnesses, saved.complete);
+        self.is_loaded = true;
         Ok(())
     }
 
@@ -126,6 +140,7 @@ impl<'a> Cells<'a> {
     pub fn replace(&mut self, cells: &Vectors, witnesses: &[f64]) -> Result<()> {
         (self.graph, self.witnesses, self.free) = self.graph_of(cells, witnesses, |_| None)?;
         (self.new_rows, self.new_free, self.complete) = (Vec::new(), Vec::new(), true);
+        self.is_loaded = false;
         Ok(())
     }
 
@@ -167,10 +182,10 @@ impl<'a> Cells<'a> {
         Ok((graph, witnesses, free))
     }
 
-    /// Whether the wall between two neighbours is free.
-    pub fn is_open(&self, cells: [u32; 2]) -> bool {
+    /// What blocks the wall between two neighbours, or one of them.
+    pub fn blocker(&self, cells: [u32; 2]) -> Option<Term> {
         let rows = cells.map(|cell| self.graph.cells.row(cell as usize));
-        is_open(self.checker, rows, cells.map(|cell| self.witness(cell)))
+        blocker(self.checker, rows, cells.map(|cell| self.witness(cell)))
     }
 
     pub fn witness(&self, cell: u32) -> &[f64] {
@@ -183,6 +198,13 @@ impl<'a> Cells<'a> {
         let Some((from, to)) = find(from).zip(find(to)) else { return Ok(None) };
         let route = self.engine.shortest_path(&self.graph, Some(&self.free), from, to)?;
         Ok(route.map(|route| route.into_iter().map(|cell| self.witness(cell).into()).collect()))
+    }
+
+    /// A plan, with these cells as its graph.
+    pub fn into_plan(mut self, plan: Plan) -> Plan {
+        self.witnesses.truncate(self.graph.cells.len() * self.width());
+        let Self { graph, witnesses, free, complete, .. } = self;
+        Plan { graph, witnesses, free, complete, ..plan }
     }
 
     fn width(&self) -> usize {
@@ -202,16 +224,18 @@ fn classify(
         witnesses.par_chunks(checker.scene.space.state_length()).with_min_len(PARALLEL_CELLS);
     let is_free = |(cell, witness)| match known(cell) {
         Some(is_free) => Ok(is_free),
-        None => monitor.check().map(|()| is_open(checker, [cells.row(cell); 2], [witness; 2])),
+        None => {
+            monitor.check().map(|()| blocker(checker, [cells.row(cell); 2], [witness; 2]).is_none())
+        }
     };
     each.enumerate().map(is_free).collect()
 }
 
-/// Whether a cell is free; or, of two neighbours, the wall between them. Both sides of that wall's
+/// What blocks a cell; or, of two neighbours, the wall between them. Both sides of that wall's
 /// constraint hold on it, so it can be blocked although neither cell is.
-fn is_open(checker: &Checker, rows: [&[u8]; 2], witnesses: [&[f64]; 2]) -> bool {
+fn blocker(checker: &Checker, rows: [&[u8]; 2], witnesses: [&[f64]; 2]) -> Option<Term> {
     let on_side = |Side { position, bit }| {
         rows.iter().any(|row| Alphabet::Bits.code(row, position as usize) == u8::from(bit))
     };
-    !checker.blocks(witnesses[0], witnesses[1], &on_side)
+    checker.blocker(witnesses[0], witnesses[1], &on_side)
 }

@@ -8,7 +8,9 @@ use cellgraph_base::{Graph, Result};
 use cellgraph_host::Engine;
 use cellgraph_scene::exact::Linear;
 use cellgraph_scene::motion::Checker;
-use cellgraph_scene::{Point, State, Validity};
+use cellgraph_scene::{Compiled, Point, State, Validity};
+use std::collections::BTreeSet;
+
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -20,7 +22,8 @@ const ATTEMPTS: usize = 64;
 
 pub enum Answer {
     Path(Vec<Point>),
-    NoPath,
+    /// With the names of what closes the way.
+    NoPath(Vec<String>),
     /// Time ran out, or no floats fit through the passages that were tried.
     Unknown,
 }
@@ -64,7 +67,7 @@ pub fn answer(
         return Ok(Answer::Unknown);
     };
     let is_passable = |edge: &&[u32; 2]| {
-        edge.iter().all(|&end| cells.free[end as usize]) && cells.is_open(**edge)
+        edge.iter().all(|&end| cells.free[end as usize]) && cells.blocker(**edge).is_none()
     };
     let monitor = Monitor::current();
     let in_time = cells.graph.edges.par_iter().take_any_while(|_| monitor.check().is_ok());
@@ -73,7 +76,10 @@ pub fn answer(
     let mut passable = Graph { cells: cells.graph.cells.clone(), edges };
     for attempt in 0..ATTEMPTS {
         let Some(route) = engine.shortest_path(&passable, None, from, to)? else {
-            return Ok(if attempt == 0 { Answer::NoPath } else { Answer::Unknown });
+            if attempt > 0 {
+                break;
+            }
+            return blockers(engine, checker, cells, &passable, [from, to]).map(Answer::NoPath);
         };
         // Each state goes with the edge that is dropped if it cannot be reached.
         let mut states: Vec<(Point, [u32; 2])> = Vec::new();
@@ -96,6 +102,35 @@ pub fn answer(
         }
     }
     Ok(Answer::Unknown)
+}
+
+/// What blocks the walls between the cells that the start reaches and the part of all the other
+/// cells that holds the goal.
+fn blockers(
+    engine: &Engine,
+    checker: &Checker,
+    cells: &Cells,
+    passable: &Graph,
+    [from, to]: [u32; 2],
+) -> Result<Vec<String>> {
+    let reach = engine.components(passable)?.labels;
+    let is_reached = |cell: u32| reach[cell as usize] == reach[from as usize];
+    let edges = cells.graph.edges.iter().filter(|edge| !edge.iter().any(|&end| is_reached(end)));
+    let rest =
+        engine.components(&Graph { edges: edges.copied().collect(), ..passable.clone() })?.labels;
+    let is_border = |&[u, v]: &[u32; 2]| {
+        [(u, v), (v, u)]
+            .iter()
+            .any(|&(near, far)| is_reached(near) && rest[far as usize] == rest[to as usize])
+    };
+    let Compiled { constraints, regions, .. } = checker.compiled;
+    let name = |&edge: &[u32; 2]| match cells.blocker(edge)? {
+        Some(region) => Some(&*regions[region].name),
+        None => Some(&*constraints[cells.graph.position(edge)].name),
+    };
+    let names: BTreeSet<&str> =
+        cells.graph.edges.iter().filter(|edge| is_border(edge)).filter_map(name).collect();
+    Ok(names.into_iter().map(str::to_owned).collect())
 }
 
 /// The free motions through some of the states to the last, or the edge at which they end.

@@ -1,4 +1,9 @@
 //! The rounds of one query.
+//!
+//! The search keeps two graphs. The cell graph, which the engine builds and searches, proposes
+//! routes. The roadmap holds motions that passed the check. Each round walks new lines, adds the
+//! cells that they cross, and turns the cell graph's shortest route into checked motions. A linear
+//! scene that resists this gets its complete cell graph, which has a route or proves there is none.
 
 use super::cells::Cells;
 use super::complete::{self, Answer};
@@ -6,7 +11,7 @@ use super::detour::improve;
 use super::explore::Explorer;
 use super::lift::lift;
 use super::roadmap::Roadmap;
-use super::{Plan, Request, Status};
+use super::{Method, Plan, Request, Status};
 use cellgraph_base::monitor::{self, is_stopped};
 use cellgraph_base::progress::{Progress, warn};
 use cellgraph_base::{Error, Result};
@@ -20,7 +25,7 @@ use std::time::{Duration, Instant};
 /// Unless told otherwise, the first round takes so many random states in R^d, if there are few
 /// constraints. Among many, such states seldom fall in neighbouring cells.
 const FIRST_SAMPLES: usize = 1024;
-const FEW_CONSTRAINTS: usize = 64;
+pub const FEW_CONSTRAINTS: usize = 64;
 /// The steps of the first round of walking. Each round has twice as many as all before it.
 const FIRST_STEPS: u64 = 16;
 /// Walks add this many cells at most, and this many bytes of them. The path found may add as many.
@@ -41,11 +46,14 @@ pub struct Search<'a> {
     engine: &'a Engine,
     checker: &'a Checker<'a>,
     ends: [State; 2],
+    begun: Instant,
     /// When the time limit runs out.
     end: Option<Instant>,
     cells: Cells<'a>,
     roadmap: Roadmap<'a>,
     explorer: Explorer<'a>,
+    method: Method,
+    blockers: Vec<String>,
 }
 
 impl<'a> Search<'a> {
@@ -54,6 +62,7 @@ impl<'a> Search<'a> {
         checker: &'a Checker<'a>,
         ends: [State; 2],
         request: &mut Request,
+        begun: Instant,
     ) -> Result<Self> {
         if request.exact {
             Linear::new(checker.scene)?;
@@ -62,38 +71,76 @@ impl<'a> Search<'a> {
         request.graph.take().map(|saved| in_time(cells.load(saved))).transpose()?;
         let (roadmap, explorer) =
             (Roadmap::new(checker, [&ends[0], &ends[1]]), Explorer::new(checker, request.seed));
-        Ok(Self { engine, checker, ends, end: None, cells, roadmap, explorer })
+        let (end, method) = (begun.checked_add(request.time_limit), Method::Direct);
+        Ok(Self {
+            engine,
+            checker,
+            ends,
+            begun,
+            end,
+            cells,
+            roadmap,
+            explorer,
+            method,
+            blockers: Vec::new(),
+        })
     }
 
-    /// The monitor's time limit, which is the request's from `begun` on, ends the search.
-    pub fn run(mut self, request: Request, begun: Instant) -> Result<Plan> {
+    /// The monitor's time limit, which is the request's, ends the search.
+    pub fn run(mut self, request: Request) -> Result<Plan> {
         let statuses = [Status::StartBlocked, Status::GoalBlocked];
         for (end, status) in self.ends.iter().zip(statuses) {
             if let Some(collision) = self.checker.collision(end, end) {
-                return Ok(Plan { obstacle: Some(collision.obstacle), ..self.finish(Err(status)) });
+                return Ok(Plan {
+                    obstacle: Some(collision.obstacle),
+                    ..self.finish(Err(status))?
+                });
             }
         }
-        self.end = begun.checked_add(request.time_limit);
-        if request.exact && !self.cells.complete {
-            in_time(self.complete())?;
-        } else if !self.cells.complete {
-            in_time(self.sample(request))?;
-        }
+        self.begin(request)?;
         let (outcome, is_direct) = match self.direct() {
             Some(path) => {
-                self.end_cells();
-                self.add_path_cells(&path);
-                (in_time(self.cells.build()).map(|_| Ok(path))?, true)
+                self.follow(&path)?;
+                (Ok(path), true)
             }
             None => (self.rounds()?, false),
         };
-        let first_path_time = outcome.is_ok().then(|| begun.elapsed());
+        let first_path_time = outcome.is_ok().then(|| self.begun.elapsed());
         let Self { engine, roadmap, explorer, .. } = &mut self;
         let outcome = outcome.map(|path| match is_direct {
             true => path,
             false => engine.meter().time("shorten", || improve(roadmap, explorer, path)),
         });
-        Ok(Plan { first_path_time, ..self.finish(outcome) })
+        let plan = self.finish(outcome)?;
+        Ok(Plan { first_path_time, shortest: is_direct && plan.status == Status::Solved, ..plan })
+    }
+
+    /// Gives the plan of another search the graph that the request begins, and its path's cells.
+    pub fn cover(mut self, request: Request, plan: Plan) -> Result<Plan> {
+        if plan.obstacle.is_none() {
+            let is_few = self.checker.surfaces() <= FEW_CONSTRAINTS && !request.asks_for_graph();
+            let exact = request.exact || (is_few && plan.status == Status::NoPath);
+            self.begin(Request { exact, ..request })?;
+            self.follow(
+                &plan.path.iter().map(|state| Point::from_slice(state)).collect::<Vec<_>>(),
+            )?;
+        }
+        Ok(self.cells.into_plan(plan))
+    }
+
+    fn begin(&mut self, request: Request) -> Result<()> {
+        match (self.cells.complete, request.exact) {
+            (true, _) => Ok(()),
+            (false, true) => in_time(self.complete()).map(drop),
+            (false, false) => in_time(self.sample(request)).map(drop),
+        }
+    }
+
+    /// Builds the graph with the cells of the ends and of a free path.
+    fn follow(&mut self, path: &[Point]) -> Result<()> {
+        self.end_cells();
+        self.add_path_cells(path);
+        in_time(self.cells.build()).map(drop)
     }
 
     /// The first round: random states, or the user's own. A saved graph needs none.
@@ -126,6 +173,7 @@ impl<'a> Search<'a> {
     fn rounds(&mut self) -> Result<Outcome> {
         let progress = Progress::counter("planning, walks");
         let end_cells = self.end_cells();
+        self.method = Method::Trees;
         let limit = self.cell_limit();
         let (mut walked_links, mut proposed, mut tried_complete) = (0, None, false);
         loop {
@@ -140,7 +188,11 @@ impl<'a> Search<'a> {
                 && let Some(route) = in_time(self.cells.propose([from, to]))?.flatten()
                 && proposed.as_ref() != Some(&route)
             {
+                let was_solved = self.roadmap.is_solved();
                 lift(&mut self.roadmap, &mut self.explorer, &route);
+                if !was_solved && self.roadmap.is_solved() {
+                    self.method = Method::Cells;
+                }
                 proposed = Some(route);
             }
             if self.roadmap.is_solved() {
@@ -219,7 +271,10 @@ impl<'a> Search<'a> {
         let find = || monitor::within(limit, || exact::cells(self.checker.scene));
         match self.engine.meter().time("enumerate", find)? {
             Some(all) => self.cells.replace(&all.cells, &all.points),
-            None => Ok(()),
+            None => {
+                warn("there was no time to find every cell; sampling on");
+                Ok(())
+            }
         }
     }
 
@@ -236,16 +291,26 @@ impl<'a> Search<'a> {
             return Ok(None);
         }
         let Self { engine, checker, cells, ends, .. } = self;
-        Ok(match complete::answer(engine, checker, cells, ends)? {
-            Answer::Path(path) => Some(Ok(path)),
-            Answer::NoPath => Some(Err(Status::NoPath)),
-            Answer::Unknown => None,
-        })
+        let outcome = match complete::answer(engine, checker, cells, ends)? {
+            Answer::Path(path) => Ok(path),
+            // A file may say anything, so a proof rests only on cells that were found here.
+            Answer::NoPath(_) if cells.is_loaded => {
+                cells.complete = false;
+                return self.answer_completely();
+            }
+            Answer::NoPath(blockers) => {
+                self.blockers = blockers;
+                Err(Status::NoPath)
+            }
+            Answer::Unknown => return Ok(None),
+        };
+        self.method = Method::Cells;
+        Ok(Some(outcome))
     }
 
     /// Checks the path once more, as `check` would, and reports.
-    fn finish(self, outcome: Outcome) -> Plan {
-        let Self { checker, ends: [start, goal], cells, .. } = self;
+    fn finish(self, outcome: Outcome) -> Result<Plan> {
+        let Self { checker, ends, cells, method, blockers, .. } = self;
         let (validity, space): (&dyn Validity, _) = (checker, checker.space());
         let tidy = |path: Vec<Point>| -> Option<Vec<State>> {
             let states = path.iter().map(|state| space.state(state).ok());
@@ -266,27 +331,12 @@ impl<'a> Search<'a> {
             Ok(path) => (Status::Solved, path),
             Err(status) => (status, Vec::new()),
         };
-        let length = (status == Status::Solved).then(|| space.length(&path) * space.unit());
-        let Cells { graph, mut witnesses, free, complete, .. } = cells;
-        witnesses.truncate(graph.cells.len() * start.len());
-        Plan {
-            status,
-            start,
-            goal,
-            path,
-            length,
-            obstacle: None,
-            first_path_time: None,
-            graph,
-            witnesses,
-            free,
-            complete,
-        }
+        Ok(cells.into_plan(Plan { status, method, path, blockers, ..Plan::new(ends)? }))
     }
 }
 
 /// `None` for a step that ran out of time. The search goes on to report what it has.
-fn in_time<T>(result: Result<T>) -> Result<Option<T>> {
+pub fn in_time<T>(result: Result<T>) -> Result<Option<T>> {
     match result {
         Err(Error::Cancelled) => Ok(None),
         other => other.map(Some),

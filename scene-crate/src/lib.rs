@@ -6,6 +6,7 @@
 //! | [`sampling`], [`exact`] | a scene's vectors: of random or given states, or of every cell |
 //! | [`motion`] | the trait [`Validity`], and what implements it |
 //! | `scene` | a [`Scene`], as described and as compiled; start reading here |
+//! | [`plane`] | shapes in R^2 as outlines and walls, which need no compiling |
 //! | [`space`] | the trait [`Space`], and one module for each space |
 //! | [`contacts`] | shapes as constraints and blocked regions |
 //! | [`shapes`] | bodies, and what a mesh or a polygon encloses |
@@ -15,6 +16,7 @@ pub mod algebra;
 pub mod contacts;
 pub mod exact;
 pub mod motion;
+pub mod plane;
 pub mod sampling;
 mod scene;
 pub mod shapes;

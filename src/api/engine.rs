@@ -6,7 +6,7 @@ use cellgraph_host::neighbours;
 
 use super::{
     Account, Algorithm, Availability, BuildOptions, Built, Coverage, Device, Dictionary,
-    EngineOptions, Error, Graph, Input, Plan, PlanOptions, Result, Sampler, Scene, Vectors,
+    EngineOptions, Error, Graph, Input, Result, Sampler, Scene, Vectors,
 };
 
 pub(super) const PTX: &str = include_str!(concat!(env!("OUT_DIR"), "/kernels.ptx"));
@@ -89,12 +89,6 @@ impl Engine {
     /// A dictionary of a graph's cells.
     pub fn dictionary_of(&self, graph: &Graph) -> Result<Dictionary> {
         Ok(Dictionary::new(self, graph.cells().clone()))
-    }
-
-    /// Plans a motion. Finding none is not an error: see [`Plan::status`].
-    pub fn plan(&self, scene: &Scene, options: &PlanOptions) -> Result<Plan> {
-        let plan = cellgraph_planner::plan(&self.0, &scene.0, options.request(&scene.0)?)?;
-        Ok(Plan { plan, scene: scene.clone() })
     }
 
     /// Does `work`, and books its time under a stage of the [`Account`].

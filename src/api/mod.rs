@@ -23,7 +23,7 @@ pub use cellgraph_base::vectors::Sampler;
 pub use cellgraph_base::{Error, Place, Result};
 pub use cellgraph_host::backend::{Algorithm, Device};
 pub use cellgraph_host::gpu::device::Availability;
-pub use cellgraph_planner::Status;
+pub use cellgraph_planner::{Method, Status};
 pub use cellgraph_scene::motion::{Collision, Verdict};
 pub use clusters::ClusterRule;
 pub use dictionary::{Dictionary, Matches, SearchOptions};

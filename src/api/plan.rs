@@ -1,9 +1,9 @@
 use std::time::Duration;
 
 use cellgraph_base::graph::SavedGraph;
-use cellgraph_planner::Request;
+use cellgraph_planner::{Planner, Request};
 
-use super::{Coverage, Graph, Result, Scene, Status};
+use super::{Coverage, Engine, Graph, Method, Result, Scene, Status};
 
 /// What to plan. Unless time runs out, the same scene and options give the same path.
 #[derive(Clone, Debug, Default)]
@@ -46,7 +46,7 @@ impl PlanOptions {
         Self(self.0, coverage)
     }
 
-    pub(super) fn request(&self, scene: &cellgraph_scene::Scene) -> Result<Request> {
+    fn request(&self, scene: &cellgraph_scene::Scene) -> Result<Request> {
         let request = self.0.clone();
         Ok(match &self.1 {
             Coverage::Auto => request,
@@ -62,8 +62,38 @@ impl PlanOptions {
 /// The outcome of [`Engine::plan`](crate::Engine::plan).
 #[derive(Clone, Debug)]
 pub struct Plan {
-    pub(super) plan: cellgraph_planner::Plan,
-    pub(super) scene: Scene,
+    plan: cellgraph_planner::Plan,
+    scene: Scene,
+    engine: Engine,
+}
+
+impl Engine {
+    /// Plans a motion. Finding none is not an error: see [`Plan::status`].
+    pub fn plan(&self, scene: &Scene, options: &PlanOptions) -> Result<Plan> {
+        let plan = self.planner(scene).plan(options.request(&scene.0)?)?;
+        Ok(Plan { plan, scene: scene.clone(), engine: self.clone() })
+    }
+
+    /// Prepares the scene once, and plans from each start to its goal, on all threads. The time
+    /// limit is for each query; the start and the goal of `options` do not count.
+    pub fn plan_many(
+        &self,
+        scene: &Scene,
+        queries: &[[impl AsRef<[f64]>; 2]],
+        options: &PlanOptions,
+    ) -> Result<Vec<Plan>> {
+        let queries: Vec<[&[f64]; 2]> =
+            queries.iter().map(|ends| ends.each_ref().map(AsRef::as_ref)).collect();
+        let plans = self.planner(scene).plan_many(&queries, &options.request(&scene.0)?)?;
+        Ok(plans
+            .into_iter()
+            .map(|plan| Plan { plan, scene: scene.clone(), engine: self.clone() })
+            .collect())
+    }
+
+    fn planner<'a>(&'a self, scene: &'a Scene) -> Planner<'a> {
+        Planner { engine: &self.0, scene: &scene.0, prepared: &scene.1 }
+    }
 }
 
 impl Plan {
@@ -82,6 +112,32 @@ impl Plan {
         self.plan.length
     }
 
+    /// The least distance between the robot and a shape along the path: never overstated, and
+    /// within 1%. `None` without a path, or in a scene with no obstacle, map or boundary.
+    pub fn clearance(&self) -> Option<f64> {
+        self.plan.clearance
+    }
+
+    /// Whether the length is proved within 0.1% of the least.
+    pub fn is_shortest(&self) -> bool {
+        self.plan.shortest
+    }
+
+    /// Which search gave the answer.
+    pub fn method(&self) -> Method {
+        self.plan.method
+    }
+
+    /// With [`Status::NoPath`], the names of the obstacles or constraints that close the way.
+    pub fn blockers(&self) -> &[String] {
+        &self.plan.blockers
+    }
+
+    /// How long this query took.
+    pub fn time(&self) -> Duration {
+        self.plan.time
+    }
+
     /// What a blocked start or goal touches.
     pub fn obstacle(&self) -> Option<&str> {
         self.plan.obstacle.as_deref()
@@ -94,27 +150,30 @@ impl Plan {
 
     /// The number of cells in the graph that was searched.
     pub fn cells(&self) -> usize {
-        self.plan.graph.cells.len()
+        self.plan.size()[0]
     }
 
     /// The number of its edges.
     pub fn edges(&self) -> usize {
-        self.plan.graph.edges.len()
+        self.plan.size()[1]
     }
 
-    /// Whether that graph has every cell.
+    /// Whether that graph is proved to have every cell.
     pub fn is_complete(&self) -> bool {
-        self.plan.complete
+        self.plan.complete || self.plan.status == Status::NoPath
     }
 
-    /// The graph, as [`PlanOptions::graph`] takes it. `None` if planning never began.
+    /// A graph of sign vectors, with the cells along the path at least, as [`PlanOptions::graph`]
+    /// takes it. `None` if planning never began.
     pub fn graph(&self) -> Result<Option<Graph>> {
-        let cellgraph_planner::Plan { graph, complete, witnesses, obstacle, .. } = &self.plan;
-        if obstacle.is_some() || graph.cells.length() == 0 {
-            return Ok(None);
-        }
-        let scene = Some(self.scene.0.describe(*complete, witnesses.clone())?);
-        Ok(Some(Graph::new(SavedGraph::new(graph.clone(), scene))))
+        let cellgraph_planner::Plan { graph, complete, witnesses, .. } = match self.status() {
+            Status::StartBlocked | Status::GoalBlocked => return Ok(None),
+            _ if self.plan.has_graph() => self.plan.clone(),
+            Status::NotFound if self.method() == Method::Direct => return Ok(None),
+            _ => self.engine.planner(&self.scene).with_graph(&self.plan)?,
+        };
+        let scene = Some(self.scene.0.describe(complete, witnesses)?);
+        Ok(Some(Graph::new(SavedGraph::new(graph, scene))))
     }
 
     /// The scene and the path as SVG. Fails for a scene of more than three dimensions, or of one.

@@ -3,7 +3,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use cellgraph_formats as formats;
-use cellgraph_scene::motion;
+use cellgraph_planner::Prepared;
+use cellgraph_scene::shapes::Shapes;
+use cellgraph_scene::{motion, number};
 
 use super::{Error, Result, Verdict};
 
@@ -12,16 +14,20 @@ use super::{Error, Result, Verdict};
 /// A state is a point's coordinates, or a rotation's quaternion `[x, y, z, w]`. What is worked
 /// out to check or plan is kept for later calls, and a clone shares it.
 #[derive(Clone, Debug)]
-pub struct Scene(pub(crate) Arc<cellgraph_scene::Scene>);
+pub struct Scene(pub(crate) Arc<cellgraph_scene::Scene>, pub(super) Arc<Prepared>);
 
 impl Scene {
+    pub(super) fn new(scene: cellgraph_scene::Scene) -> Self {
+        Self(Arc::new(scene), Arc::default())
+    }
+
     /// Reads a `.toml`, `.json` or `.ine` file, and the meshes that it names.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let scene = match formats::input_extension(path.as_ref()).as_str() {
             "ine" => formats::ine::read(path.as_ref()),
             _ => formats::scene::read(path.as_ref()),
         };
-        scene.map(Arc::new).map(Self)
+        scene.map(Self::new)
     }
 
     /// As [`Self::read`], or `None` if that takes longer than a plan's time limit allows.
@@ -31,7 +37,17 @@ impl Scene {
 
     /// Reads the text of a scene file. Meshes are found from the current folder.
     pub fn parse(text: &str) -> Result<Self> {
-        formats::scene::parse(text, Path::new("scene")).map(Arc::new).map(Self)
+        formats::scene::parse(text, Path::new("scene")).map(Self::new)
+    }
+
+    /// The same scene with another `margin`: the robot stays more than this from every obstacle,
+    /// map and boundary.
+    pub fn with_margin(&self, margin: f64) -> Result<Self> {
+        if !(0.0..=1e300).contains(&margin) {
+            return Err(Error::input(format!("a margin is from 0 to 1e300, not {margin}")));
+        }
+        let shapes = Shapes { margin: number::from_f64(margin), ..self.0.shapes.clone() };
+        self.0.with_shapes(shapes).map(Self::new)
     }
 
     /// The name of the constraint behind each position of a vector. Where the shapes are past the

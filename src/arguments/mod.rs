@@ -3,11 +3,13 @@
 mod engine;
 mod input;
 mod sampling;
+mod scene;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 pub use engine::EngineArguments;
 pub use input::InputArguments;
 pub use sampling::SamplingArguments;
+pub use scene::SceneArguments;
 
 /// Sets an option of a builder only if it was given.
 pub trait With: Sized {

@@ -7,6 +7,7 @@ use clap::Args;
 use serde_json::{Value, json};
 
 use super::Answer;
+use crate::arguments::SceneArguments;
 use crate::report;
 
 const EXAMPLES: &str = "\
@@ -17,16 +18,17 @@ Example:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// The scene (.toml, .json)
-    scene: PathBuf,
+    #[command(flatten)]
+    scene: SceneArguments,
     /// One state a line, rotations as x y z w (text, CSV or .npy; `-` is standard input)
     path: PathBuf,
 }
 
 impl Arguments {
     pub fn run(self, json: bool) -> Result<Answer> {
-        let scene = Scene::read(&self.scene)?;
-        let states = States::read(&scene, &self.path)?;
+        cellgraph::process::start_threads(None)?;
+        let scene = self.scene.adjust(Scene::read(&self.scene.file)?)?;
+        let states = States::read_with(&scene, &self.path, &self.scene.read_options())?;
         let path: Vec<&[f64]> = states.iter().collect();
         let verdict = scene.check(&path).map_err(|error| error.in_file(&self.path))?;
         if !verdict.joins_ends {
@@ -54,6 +56,7 @@ fn as_json(verdict: &Verdict, states: usize) -> Value {
         "free": collision.is_none(),
         "states": states,
         "length": verdict.length,
+        "clearance": verdict.clearance,
         "joins_ends": verdict.joins_ends,
         "collision": collision,
     })

@@ -1,36 +1,47 @@
 //! `cellgraph plan`.
 
-use std::path::PathBuf;
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use cellgraph::{Content, Graph, Outputs, Place, Plan, PlanOptions, Result, Scene, States, Status};
+use cellgraph::{
+    Content, Engine, Graph, Method, Outputs, Place, Plan, PlanOptions, Result, Scene, States,
+    Status,
+};
 use clap::Args;
 use serde::{Serialize, Serializer};
 
 use super::Answer;
-use crate::arguments::{EngineArguments, SamplingArguments, With};
+use crate::arguments::{EngineArguments, SamplingArguments, SceneArguments, With};
 use crate::report::{self, Account, Style};
+
+/// The most blockers in a line of text.
+const NAMES_SHOWN: usize = 8;
 
 const EXAMPLES: &str = "\
 Examples:
   cellgraph plan examples/warehouse.toml --path path.txt --plot plan.svg
   cellgraph plan examples/warehouse.toml -o graph.npz
   cellgraph plan examples/warehouse.toml --graph graph.npz --start 1,1 --goal 15,1
+  cellgraph plan examples/warehouse.toml --margin 0.2 --queries queries.txt --json
 
 The status is solved, no-path (proved), not-found (time ran out), start-blocked or goal-blocked.";
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// The scene (.toml, .json)
-    scene: PathBuf,
+    #[command(flatten)]
+    scene: SceneArguments,
     /// Replaces the scene's start: a point, or a quaternion x,y,z,w
     #[arg(long, value_name = "NUMBERS", allow_hyphen_values = true)]
     start: Option<String>,
     /// Replaces the scene's goal
     #[arg(long, value_name = "NUMBERS", allow_hyphen_values = true)]
     goal: Option<String>,
-    /// Give up after so many seconds
+    /// Answer many queries: a start and a goal on each row
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["start", "goal", "path", "plot", "output"])]
+    queries: Option<PathBuf>,
+    /// Give up a query after so many seconds
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = parse_seconds)]
     time_limit: Duration,
     /// Start from a saved graph of this scene (.npz)
@@ -51,19 +62,48 @@ pub struct Arguments {
     engine: EngineArguments,
 }
 
+/// The answer to one query.
 #[derive(Serialize)]
-struct Summary<'a> {
+struct Outcome<'a> {
     #[serde(serialize_with = "as_text")]
     status: Status,
     length: Option<f64>,
     path: &'a [Vec<f64>],
+    clearance: Option<f64>,
+    shortest: bool,
+    #[serde(serialize_with = "as_text")]
+    method: Method,
     #[serde(skip_serializing_if = "Option::is_none")]
     obstacle: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    blockers: Option<&'a [String]>,
     cells: usize,
     edges: usize,
     complete: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     seconds_to_first_path: Option<f64>,
+}
+
+#[derive(Serialize)]
+struct Summary<'a> {
+    #[serde(flatten)]
+    outcome: Outcome<'a>,
+    #[serde(flatten)]
+    account: Account,
+}
+
+#[derive(Serialize)]
+struct Timed<'a> {
+    #[serde(flatten)]
+    outcome: Outcome<'a>,
+    seconds: f64,
+}
+
+#[derive(Serialize)]
+struct Batch<'a> {
+    queries: usize,
+    solved: usize,
+    results: Vec<Timed<'a>>,
     #[serde(flatten)]
     account: Account,
 }
@@ -72,7 +112,12 @@ impl Arguments {
     pub fn run(self, json: bool) -> Result<Answer> {
         let started = Instant::now();
         let (engine, mut outputs) = (&self.engine.start()?, Outputs::new());
-        let inputs = [Some(&self.scene), self.graph.as_ref(), self.sampling.points.as_ref()];
+        let inputs = [
+            Some(&self.scene.file),
+            self.queries.as_ref(),
+            self.graph.as_ref(),
+            self.sampling.points.as_ref(),
+        ];
         inputs.into_iter().flatten().try_for_each(|file| outputs.protect(file))?;
         let files = [
             (Content::Path, &self.path),
@@ -83,18 +128,56 @@ impl Arguments {
             path.iter().try_for_each(|path| outputs.add(content, path))?;
         }
         let (style, shows_path) = (Style::choose(json, &outputs)?, self.path.is_none());
-        let Some(scene) =
-            engine.time("read", || Scene::read_within(&self.scene, self.time_limit))?
-        else {
+        if let Some(queries) = &self.queries {
+            return self.answer_many(engine, queries, style, started);
+        }
+        let read = || Scene::read_within(&self.scene.file, self.time_limit);
+        let Some(scene) = engine.time("read", read)? else {
             report::warn("the time limit ran out while the scene was read");
             return Summary::of(None, Account::close(engine, started)).print(style, shows_path);
         };
+        let scene = self.scene.adjust(scene)?;
         outputs.admit(&scene)?;
         let options =
             self.options(&scene)?.time_limit(self.time_limit.saturating_sub(started.elapsed()));
         let plan = engine.plan(&scene, &options)?;
         engine.time("write", || outputs.save_plan(&plan))?;
         Summary::of(Some(&plan), Account::close(engine, started)).print(style, shows_path)
+    }
+
+    fn answer_many(
+        &self,
+        engine: &Engine,
+        file: &Path,
+        style: Style,
+        started: Instant,
+    ) -> Result<Answer> {
+        let scene = engine.time("read", || self.scene.adjust(Scene::read(&self.scene.file)?))?;
+        let [starts, goals] = States::read_pairs(&scene, file, &self.scene.read_options())?;
+        let queries: Vec<[&[f64]; 2]> = starts.iter().zip(goals.iter()).map(Into::into).collect();
+        let plans = engine.plan_many(
+            &scene,
+            &queries,
+            &self.options(&scene)?.time_limit(self.time_limit),
+        )?;
+        let results: Vec<_> = plans
+            .iter()
+            .map(|plan| Timed {
+                outcome: Outcome::of(Some(plan)),
+                seconds: plan.time().as_secs_f64(),
+            })
+            .collect();
+        let solved = plans.iter().filter(|plan| plan.status() == Status::Solved).count();
+        let batch = Batch {
+            queries: plans.len(),
+            solved,
+            results,
+            account: Account::close(engine, started),
+        };
+        let lines = batch.results.iter().map(|result| result.outcome.text() + "\n");
+        let total = format!("{solved} of {} solved ({})", plans.len(), batch.account.line());
+        style.print(&batch, &(lines.collect::<String>() + &total))?;
+        Ok(if solved == plans.len() { Answer::Yes } else { Answer::No })
     }
 
     fn options(&self, scene: &Scene) -> Result<PlanOptions> {
@@ -111,44 +194,62 @@ impl Arguments {
     }
 }
 
-fn as_text<S: Serializer>(status: &Status, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_str(status)
+fn as_text<S: Serializer>(value: &impl Display, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(value)
 }
 
-impl<'a> Summary<'a> {
+impl<'a> Outcome<'a> {
     /// There is no plan if time ran out before planning began.
-    fn of(plan: Option<&'a Plan>, account: Account) -> Self {
+    fn of(plan: Option<&'a Plan>) -> Self {
         Self {
             status: plan.map_or(Status::NotFound, Plan::status),
             length: plan.and_then(Plan::length),
             path: plan.map_or(&[], Plan::path),
+            clearance: plan.and_then(Plan::clearance),
+            shortest: plan.is_some_and(Plan::is_shortest),
+            method: plan.map_or(Method::Direct, Plan::method),
             obstacle: plan.and_then(Plan::obstacle),
+            blockers: plan.filter(|plan| plan.status() == Status::NoPath).map(Plan::blockers),
             cells: plan.map_or(0, Plan::cells),
             edges: plan.map_or(0, Plan::edges),
             complete: plan.is_some_and(Plan::is_complete),
             seconds_to_first_path: plan
                 .and_then(|plan| Some(plan.time_to_first_path()?.as_secs_f64())),
-            account,
         }
     }
 
-    fn print(&self, style: Style, shows_path: bool) -> Result<Answer> {
-        let shown = if shows_path { self.path } else { &[] };
-        let lines = shown.iter().map(|state| format!("\n{}", States::spell(state)));
-        style.print(self, &(self.text() + &lines.collect::<String>()))?;
-        Ok(if self.status == Status::Solved { Answer::Yes } else { Answer::No })
-    }
-
     fn text(&self) -> String {
-        let status = self.status;
-        let detail = match (status, self.length, self.obstacle) {
-            (_, Some(length), _) => format!("{} states, length {length:?}", self.path.len()),
-            (_, _, Some(obstacle)) => return format!("{status}: it hits {obstacle}"),
-            (Status::NoPath, ..) => "no free cells join the start to the goal".into(),
+        let detail = match (self.length, self.obstacle, self.blockers) {
+            (Some(length), ..) => format!("{} states, length {length:?}", self.path.len()),
+            (_, Some(obstacle), _) => format!("it hits {obstacle}"),
+            (.., Some([])) => "no free cells join the start to the goal".into(),
+            (.., Some(names)) => {
+                let more = if names.len() > NAMES_SHOWN { ", ..." } else { "" };
+                let shown = names[..names.len().min(NAMES_SHOWN)].join(", ");
+                format!("no free cells join the start to the goal, past {shown}{more}")
+            }
             _ => "the time limit ran out, and there may still be a path".into(),
         };
-        let Self { cells, edges, account, .. } = self;
-        format!("{status}: {detail}; {cells} cells, {edges} edges ({})", account.line())
+        format!("{}: {detail}", self.status)
+    }
+}
+
+impl<'a> Summary<'a> {
+    fn of(plan: Option<&'a Plan>, account: Account) -> Self {
+        Self { outcome: Outcome::of(plan), account }
+    }
+
+    fn print(&self, style: Style, shows_path: bool) -> Result<Answer> {
+        let Outcome { status, path, obstacle, cells, edges, .. } = self.outcome;
+        let mut text = self.outcome.text();
+        if obstacle.is_none() {
+            text += &format!("; {cells} cells, {edges} edges ({})", self.account.line());
+        }
+        text.extend(
+            path.iter().filter(|_| shows_path).map(|state| format!("\n{}", States::spell(state))),
+        );
+        style.print(self, &text)?;
+        Ok(if status == Status::Solved { Answer::Yes } else { Answer::No })
     }
 }
 

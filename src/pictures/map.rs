@@ -4,11 +4,12 @@ use super::curves::{self, Point};
 use super::poses::states_along;
 use super::svg::{Outline, Pixel, Svg};
 use super::{GOAL_COLOUR, OBSTACLE_COLOUR, PATH_COLOUR, ROBOT_COLOUR, START_COLOUR};
-use cellgraph_planner::Plan;
-use cellgraph_scene::motion::Checker;
-use cellgraph_scene::shapes::Shape;
-use cellgraph_scene::vector::{fixed, plus, rough};
-use cellgraph_scene::{Frame, Scene, Table, number};
+use cellgraph_base::Result;
+use cellgraph_planner::{Plan, Status};
+use cellgraph_scene::motion::{Checker, PlanarChecker};
+use cellgraph_scene::shapes::{Shape, Shapes};
+use cellgraph_scene::vector::{fixed, plus, rough, turn};
+use cellgraph_scene::{Frame, Rational, Scene, Table, number};
 
 /// The longer side of the bounds, and the least that the shorter is stretched to.
 const SIDE: f64 = 720.0;
@@ -27,6 +28,14 @@ const POSES: usize = 12;
 const BLOCKED_COLOUR: &str = "#dfe2e8";
 const SURFACE_COLOUR: &str = "#a9b1bd";
 const GRAPH_COLOUR: &str = "#2a8fb8";
+const SEARCHED_COLOUR: &str = "#dceef6";
+const REACHED_COLOUR: &str = "#d5eedf";
+const MARGIN_COLOUR: &str = "#f6dcae";
+/// Among very many cells, those below half this many pixels are left out.
+const SMALLEST_AREA: f64 = 0.05;
+
+/// A label in the legend, and its colour.
+type Entry = (&'static str, &'static str);
 
 /// From the scene to the page.
 struct View<'a> {
@@ -67,9 +76,10 @@ impl View<'_> {
     }
 }
 
-pub fn draw(checker: &Checker, plan: &Plan, title: &str) -> String {
-    let (scene, table) = (checker.scene, &checker.compiled.table);
-    let frame = table.frame();
+pub fn draw(scene: &Scene, plan: &Plan, title: &str) -> Result<String> {
+    // Without a graph of sign vectors, the shapes were never turned into constraints.
+    let checker = &Checker::new(if plan.has_graph() { scene } else { scene.without_shapes() })?;
+    let (table, frame) = (&checker.compiled.table, scene.space.frame());
     let sides =
         [0, 1].map(|axis| (frame.bounds[axis][1] - frame.bounds[axis][0]) * frame.scale[axis]);
     let size = sides.map(|side| (side / sides[0].max(sides[1]) * SIDE).max(SHORTEST_SIDE));
@@ -81,21 +91,79 @@ pub fn draw(checker: &Checker, plan: &Plan, title: &str) -> String {
     svg.raw("<clipPath id=\"bounds\">");
     svg.path(&bounds, "");
     svg.raw("</clipPath><g clip-path=\"url(#bounds)\" fill=\"none\">");
-    draw_cells(&mut svg, &view, checker);
-    for obstacle in &scene.shapes.obstacles {
-        let style = format_args!("fill=\"{OBSTACLE_COLOUR}\" stroke=\"{OBSTACLE_COLOUR}\"");
-        svg.path(&view.shape(&obstacle.shape, [0.0; 2]), style);
+    let mut legend = vec![("start", START_COLOUR), ("goal", GOAL_COLOUR), ("path", PATH_COLOUR)];
+    legend.extend(draw_searched(&mut svg, &view, scene, plan)?);
+    if plan.has_graph() || !scene.declared.is_empty() {
+        draw_cells(&mut svg, &view, checker);
+        legend.extend([("constraints", SURFACE_COLOUR), ("blocked", BLOCKED_COLOUR)]);
     }
-    if let Some(boundary) = &scene.shapes.boundary {
-        let outline = Outline::polygon(boundary.corners.iter().map(|at| view.world(&rough(at))));
-        svg.path(&outline, format_args!("stroke=\"{OBSTACLE_COLOUR}\" stroke-width=\"2\""));
+    legend.extend(draw_shapes(&mut svg, &view, &scene.shapes));
+    if plan.has_graph() {
+        draw_graph(&mut svg, &view, table, plan);
+        legend.push(("free cells", GRAPH_COLOUR));
     }
-    draw_graph(&mut svg, &view, table, plan);
     svg.raw("</g>");
     svg.path(&bounds, format_args!("fill=\"none\" stroke=\"{OBSTACLE_COLOUR}\""));
     draw_motion(&mut svg, &view, scene, plan);
-    draw_legend(&mut svg, size[1] + 1.5 * BAND);
-    svg.finish()
+    draw_legend(&mut svg, &legend, size[1] + 1.5 * BAND);
+    Ok(svg.finish())
+}
+
+/// The convex cells that the search looked through; or, without a path, all that the start reaches.
+fn draw_searched(svg: &mut Svg, view: &View, scene: &Scene, plan: &Plan) -> Result<Option<Entry>> {
+    let is_sealed = plan.status == Status::NoPath;
+    let atlas = plan.atlas.as_ref().filter(|_| is_sealed || !plan.has_graph());
+    let Some((atlas, checker)) = atlas.zip(PlanarChecker::new(scene)?) else { return Ok(None) };
+    let triangles = atlas.searched(&checker, &[plan.start.clone(), plan.goal.clone()])?;
+    let mut cells = Outline::default();
+    for triangle in &triangles {
+        let pixels @ [a, b, c] = triangle.map(|corner| view.world(&corner));
+        if triangles.len() <= MOST_EDGES || turn(&a, &b, &c).abs() > SMALLEST_AREA {
+            cells.add_polygon(pixels);
+        }
+    }
+    let (label, fill, line) = if is_sealed {
+        ("reached", REACHED_COLOUR, START_COLOUR)
+    } else {
+        ("searched", SEARCHED_COLOUR, GRAPH_COLOUR)
+    };
+    let width = (6.0 / (triangles.len() as f64).sqrt()).clamp(0.04, 0.4);
+    svg.path(&cells, format_args!("fill=\"{fill}\" stroke=\"{line}\" stroke-width=\"{width:.2}\""));
+    Ok(Some((label, fill)))
+}
+
+/// The obstacles, the map and the boundary, over their margin.
+fn draw_shapes(svg: &mut Svg, view: &View, shapes: &Shapes) -> Vec<Entry> {
+    let outline = |loops: &[Vec<[Rational; 2]>]| {
+        let mut outline = Outline::default();
+        loops.iter().for_each(|corners| {
+            outline.add_polygon(corners.iter().map(|at| view.world(&rough(at))))
+        });
+        outline
+    };
+    let mut solids: Vec<Outline> =
+        shapes.obstacles.iter().map(|each| view.shape(&each.shape, [0.0; 2])).collect();
+    solids.extend(shapes.map.as_ref().map(|map| outline(&map.outlines())));
+    let border =
+        shapes.boundary.as_ref().map(|boundary| outline(std::slice::from_ref(&boundary.corners)));
+    let mut legend =
+        Vec::from_iter(shapes.has_obstacles().then_some(("obstacles", OBSTACLE_COLOUR)));
+    if !shapes.margin.is_zero() && shapes.has_obstacles() {
+        let [low, high] = view.frame.bounds[0].map(|end| end * view.frame.scale[0]);
+        let width =
+            (2.0 * number::to_f64(&shapes.margin) / (high - low) * view.size[0]).min(4.0 * SIDE);
+        svg.raw(format_args!("<g stroke=\"{MARGIN_COLOUR}\" stroke-width=\"{width:.2}\">"));
+        solids.iter().chain(&border).for_each(|outline| svg.path(outline, ""));
+        svg.raw("</g>");
+        legend.push(("margin", MARGIN_COLOUR));
+    }
+    svg.raw(format_args!(
+        "<g stroke=\"{OBSTACLE_COLOUR}\" stroke-width=\".4\" fill=\"{OBSTACLE_COLOUR}\">"
+    ));
+    solids.iter().for_each(|outline| svg.path(outline, ""));
+    border.iter().for_each(|outline| svg.path(outline, "fill=\"none\" stroke-width=\"2\""));
+    svg.raw("</g>");
+    legend
 }
 
 fn draw_cells(svg: &mut Svg, view: &View, checker: &Checker) {
@@ -171,16 +239,7 @@ fn draw_motion(svg: &mut Svg, view: &View, scene: &Scene, plan: &Plan) {
     }
 }
 
-fn draw_legend(svg: &mut Svg, y: f64) {
-    let entries = [
-        ("start", START_COLOUR),
-        ("goal", GOAL_COLOUR),
-        ("path", PATH_COLOUR),
-        ("free cells and their edges", GRAPH_COLOUR),
-        ("constraints", SURFACE_COLOUR),
-        ("blocked", BLOCKED_COLOUR),
-        ("obstacles", OBSTACLE_COLOUR),
-    ];
+fn draw_legend(svg: &mut Svg, entries: &[Entry], y: f64) {
     let mut x = MARGIN + 6.0;
     for (label, colour) in entries {
         svg.circle([x, y], 6.0, format_args!("fill=\"{colour}\""));

@@ -9,7 +9,6 @@ pub(crate) mod svg;
 use cellgraph_base::{Error, Result};
 use cellgraph_planner::Plan;
 use cellgraph_scene::Scene;
-use cellgraph_scene::motion::Checker;
 
 const PATH_COLOUR: &str = "#d1342f";
 const START_COLOUR: &str = "#16834a";
@@ -38,14 +37,14 @@ pub fn draw(scene: &Scene, plan: &Plan) -> Result<String> {
         Some(_) if (1e-2..1e6).contains(&length) => format!(", length {length:.2}"),
         Some(_) => format!(", length {length:.3e}"),
     });
-    let (cells, edges) = (plan.graph.cells.len(), plan.graph.edges.len());
+    let [cells, edges] = plan.size();
     let title = format!(
         "{name}: {}{}; cells: {cells}, edges: {edges}",
         plan.status,
         length.unwrap_or_default()
     );
     Ok(match scene.space.world_dimension() {
-        2 => map::draw(&Checker::new(scene)?, plan, &title),
+        2 => map::draw(scene, plan, &title)?,
         _ => poses::draw(scene, plan, &title),
     })
 }

@@ -121,7 +121,7 @@ fn a_seed_gives_one_path_on_any_threads_and_device() {
         (Some(3), Default::default()),
         (None, device::under_test()),
     ];
-    for name in ["warehouse.toml", "lever.toml"] {
+    for name in ["drone.toml", "lever.toml"] {
         let scene = read(&common::example(name));
         let expected = solve(&scene, 5);
         assert_ne!(solve(&scene, 6).path, expected.path);

@@ -114,11 +114,7 @@ fn shape(body: &Record, space: &dyn Space) -> Result<Shape> {
         _ => {
             let record = field.record(&["center", "radius"])?;
             let center = record.require("center")?.numbers(dimension)?;
-            let size = record.require("radius")?;
-            match size.number()? {
-                radius if radius < Rational::ZERO => Err(size.expected("zero or more")),
-                radius => Ok(Shape::Ball { center, radius }),
-            }
+            Ok(Shape::Ball { center, radius: record.require("radius")?.size()? })
         }
     }
 }
@@ -151,7 +147,7 @@ fn mesh(field: Field, body: &Record) -> Result<Mesh> {
         None => [Rational::ONE; 3],
     };
     let translate = body.get("translate").map_or(Ok([Rational::ZERO; 3]), Field::array)?;
-    let file = mesh_file(field)?;
+    let file = file(field)?;
     let triangles = mesh::read(&file)?;
     let factors = scale.each_ref().map(number::to_f64);
     let too_far =
@@ -162,9 +158,10 @@ fn mesh(field: Field, body: &Record) -> Result<Mesh> {
     Ok(Mesh { file, triangles, scale, translate })
 }
 
-fn mesh_file(field: Field) -> Result<PathBuf> {
+/// The file that a key names.
+pub fn file(field: Field) -> Result<PathBuf> {
     let written = field.text()?;
-    // Starting from `.` keeps a mesh called `-` from meaning standard input.
+    // Starting from `.` keeps a file called `-` from meaning standard input.
     let folder = field.source.path.parent().filter(|folder| !folder.as_os_str().is_empty());
     let folder = folder.unwrap_or(Path::new("."));
     // A scene written on Windows separates folders with backslashes.

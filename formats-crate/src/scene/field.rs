@@ -96,6 +96,13 @@ impl<'a> Field<'a> {
         Ok(exact)
     }
 
+    /// A number that is not negative.
+    pub fn size(self) -> Result<Rational> {
+        Some(self.number()?)
+            .filter(|size| *size >= Rational::ZERO)
+            .ok_or_else(|| self.expected("zero or more"))
+    }
+
     /// The items of a list; `wanted` describes it for a message.
     pub fn list(self, wanted: &str) -> Result<Vec<Self>> {
         match &self.node.value {

@@ -11,11 +11,13 @@ use super::document::{Node, Source};
 use super::expression::{Inequality, parse_formula, parse_inequality};
 use super::field::{Field, MISPLACED, Record, choices};
 use crate::Result;
-use cellgraph_scene::shapes::Shapes;
+use cellgraph_scene::shapes::{Map, Outline, Shapes};
 use cellgraph_scene::space::{Euclidean, KINDS, MAX_DIMENSION};
-use cellgraph_scene::{Constraints, Formula, Monomial, Rational, Scene, Space, State, number};
+use cellgraph_scene::{
+    Condition, Constraints, Formula, Literal, Monomial, Rational, Scene, Side, Space, State, number,
+};
 
-pub const SCENE_KEYS: [&str; 11] = [
+pub const SCENE_KEYS: [&str; 13] = [
     "space",
     "bounds",
     "dimension",
@@ -27,6 +29,8 @@ pub const SCENE_KEYS: [&str; 11] = [
     "robot",
     "boundary",
     "cone",
+    "map",
+    "margin",
 ];
 
 /// The narrowest bounds: below this, `f64` begins to lose digits.
@@ -38,30 +42,48 @@ pub fn read(source: &Source, node: &Node) -> Result<Scene> {
         Some(field) => field.table("a table of name = \"inequality\"")?.fields().collect(),
         None => Vec::new(),
     };
-    let space = space(&scene, &named)?;
+    let map = scene.get("map").map(|field| crate::map::read(&bodies::file(field)?)).transpose()?;
+    let space = space(&scene, &named, map.as_ref())?;
+    if let Some(field) = scene.get("map").filter(|_| space.world_dimension() != 2) {
+        return Err(field.error("only a scene in the plane has a map"));
+    }
     let mut constraints = Constraints::default();
-    let mut names = BTreeMap::new();
+    let (mut names, mut numbers, mut inequalities) = (BTreeMap::new(), BTreeMap::new(), Vec::new());
     for field in named {
         crate::monitor::check()?;
         let Inequality { polynomial, strict } = inequality(field, &*space)?;
-        names.insert(field.key, constraints.declare(field.key, &polynomial, strict));
+        let literal = constraints.declare(field.key, &polynomial, strict);
+        names.insert(field.key, literal);
+        numbers.insert(
+            field.key,
+            Literal::Side(Side { position: inequalities.len() as u32, bit: true }),
+        );
+        inequalities.push((literal, strict));
     }
-    let blocked = match scene.get("blocked") {
-        Some(field) => field.expression(|text| parse_formula(text, &names))?,
-        None => Formula::FALSE,
+    let formula = |names| match scene.get("blocked") {
+        Some(field) => field.expression(|text| parse_formula(text, names)),
+        None => Ok(Formula::FALSE),
     };
+    let (blocked, condition) =
+        (formula(&names)?, Condition::new(&formula(&numbers)?, &inequalities));
     let state = |key| scene.get(key).map(|field| state(field, &*space)).transpose();
     let (start, goal) = (state("start")?, state("goal")?);
+    let corners =
+        map.as_ref().filter(|_| scene.get("bounds").is_none()).and_then(Map::slanted_border);
+    let border =
+        corners.zip(scene.get("map")).map(|(corners, map)| Outline { place: map.place(), corners });
     let shapes = Shapes {
         robot: bodies::bodies(&scene, "robot", &*space)?,
         obstacles: bodies::bodies(&scene, "obstacle", &*space)?,
-        boundary: bodies::boundary(&scene, &*space)?,
+        boundary: bodies::boundary(&scene, &*space)?.or(border),
+        map,
+        margin: scene.get("margin").map_or(Ok(Rational::ZERO), Field::size)?,
         cones: bodies::cones(&scene, &*space)?,
     };
-    space.accept(&shapes).map_err(|error| error.in_file(source.path))?;
     let mut scene = Scene::new(source.path, space, constraints);
-    (scene.start, scene.goal, scene.blocked, scene.shapes) = (start, goal, blocked, shapes);
-    Ok(scene)
+    (scene.condition, scene.blocked, scene.shapes) = (condition, blocked, shapes);
+    (scene.start, scene.goal) = (start, goal);
+    scene.accept().map(|()| scene)
 }
 
 fn inequality(field: Field, space: &dyn Space) -> Result<Inequality> {
@@ -71,7 +93,7 @@ fn inequality(field: Field, space: &dyn Space) -> Result<Inequality> {
     })
 }
 
-fn space(scene: &Record, constraints: &[Field]) -> Result<Arc<dyn Space>> {
+fn space(scene: &Record, constraints: &[Field], map: Option<&Map>) -> Result<Arc<dyn Space>> {
     let kinds: Vec<_> = KINDS.iter().map(|kind| (kind.name, kind)).collect();
     let missing = || format!("the key `space` is missing: it is {}", choices(&kinds));
     let kind = scene.get("space").ok_or_else(|| scene.field.error(missing()))?.choice(&kinds)?;
@@ -81,7 +103,7 @@ fn space(scene: &Record, constraints: &[Field]) -> Result<Arc<dyn Space>> {
             None => Ok((kind.make)(0, None)),
         };
     }
-    let bounds = scene.get("bounds").map(bounds).transpose()?;
+    let bounds = scene.get("bounds").map(bounds).transpose()?.or(map.map(Map::bounds));
     let dimension = match (scene.get("dimension"), &bounds) {
         (Some(field), _) => {
             let stated = field.number()?;

@@ -1,6 +1,8 @@
 //! Constraints and formulas over numbered variables. Nothing here knows what those stand for.
 
+mod condition;
 mod constraints;
+pub mod convex;
 mod formula;
 mod frame;
 pub mod number;
@@ -8,6 +10,7 @@ mod polynomial;
 mod table;
 pub mod vector;
 
+pub use condition::{Condition, SIGNS};
 pub use constraints::{Constraint, Constraints, MAX_CONSTRAINTS};
 pub use formula::{Formula, Literal, Side};
 pub use frame::Frame;

@@ -4,31 +4,33 @@
 //! where two of them meet: the Minkowski sum of the obstacle and the mirrored robot.
 
 use super::{BoundingVolume, Builder, offset, while_wanted};
-use crate::algebra::vector::{dot, fixed, largest, minus, negated, root_above, rough, turn};
+use crate::algebra::convex::hull;
+use crate::algebra::vector::{dot, fixed, largest, minus, negated, root_above, rough};
 use crate::algebra::{Formula, Rational, number};
 use crate::shapes::bsp::Solid;
 use crate::shapes::winding::{Border, Facet, Shell};
-use crate::shapes::{Shape, Shapes};
+use crate::shapes::{Map, Shape, Shapes};
 
 type Point = crate::shapes::winding::Point<2>;
 
 /// The points within `radius` of a convex polygon, a segment or a point.
-struct Piece {
+#[derive(Debug)]
+pub struct Piece {
     /// Anticlockwise, with no three on a line.
-    corners: Vec<Point>,
-    radius: Rational,
+    pub corners: Vec<Point>,
+    pub radius: Rational,
 }
 
 pub fn compile(shapes: &Shapes, out: &mut Builder) {
-    let Shapes { robot, obstacles, boundary, .. } = shapes;
-    let mut parts: Vec<Vec<Piece>> = robot.iter().map(|part| pieces(&part.shape)).collect();
-    if parts.is_empty() {
-        parts.push(vec![Piece::around(vec![Point::default()])]);
-    }
-    for obstacle in while_wanted(obstacles) {
-        let still = pieces(&obstacle.shape);
+    let Shapes { robot, obstacles, boundary, map, margin, .. } = shapes;
+    let parts = robot_pieces(shapes);
+    let bodies = obstacles.iter().map(|obstacle| (&*obstacle.name, pieces(&obstacle.shape)));
+    let squares = map
+        .iter()
+        .map(|map| (Map::NAME, map.rectangles().into_iter().map(Piece::around).collect()));
+    for (name, still) in while_wanted(bodies.chain(squares)) {
         for (index, part) in parts.iter().enumerate() {
-            out.begin_pair(&obstacle.name, robot, index);
+            out.begin_pair(name, robot, index);
             block_contacts(&still, part, out);
         }
     }
@@ -36,8 +38,8 @@ pub fn compile(shapes: &Shapes, out: &mut Builder) {
     let border = border(&boundary.corners);
     let solid = Solid::new(&border);
     // A point leaves by crossing from an inside cell, so only slits need a term of their own.
-    let walls =
-        (0..border.facets.len()).filter(|at| !robot.is_empty() || solid.sheets.contains(at));
+    let walls = (0..border.facets.len())
+        .filter(|at| !robot.is_empty() || !margin.is_zero() || solid.sheets.contains(at));
     let walls: Vec<Piece> =
         walls.map(|at| Piece::around(border.facets[at].corners.to_vec())).collect();
     for (index, part) in parts.iter().enumerate() {
@@ -50,6 +52,16 @@ pub fn compile(shapes: &Shapes, out: &mut Builder) {
         out.block(outside, BoundingVolume::Everywhere);
         block_contacts(&walls, part, out);
     }
+}
+
+/// The convex pieces of each part of the robot, with the margin in their radii.
+pub fn robot_pieces(Shapes { robot, margin, .. }: &Shapes) -> Vec<Vec<Piece>> {
+    let mut parts: Vec<Vec<Piece>> = robot.iter().map(|part| pieces(&part.shape)).collect();
+    if parts.is_empty() {
+        parts.push(vec![Piece::around(vec![Point::default()])]);
+    }
+    parts.iter_mut().flatten().for_each(|piece| piece.radius += margin);
+    parts
 }
 
 fn block_contacts(still: &[Piece], moving: &[Piece], out: &mut Builder) {
@@ -92,12 +104,12 @@ fn polygon_pieces(corners: &[Point]) -> Vec<Piece> {
     cells.into_iter().chain(spikes).map(Piece::around).collect()
 }
 
-fn rectangle(min: &Point, max: &Point) -> [Point; 4] {
+pub fn rectangle(min: &Point, max: &Point) -> [Point; 4] {
     [(min, min), (max, min), (max, max), (min, max)].map(|(x, y)| [x[0].clone(), y[1].clone()])
 }
 
 /// Whether two lists go round the same corners, in either direction.
-fn is_same_cycle(a: &[Point], b: &[Point]) -> bool {
+pub fn is_same_cycle(a: &[Point], b: &[Point]) -> bool {
     let count = a.len();
     let follows = |first: usize| {
         [1, count - 1]
@@ -115,16 +127,11 @@ fn border(corners: &[Point]) -> Border<2> {
 
 impl Piece {
     /// The convex hull.
-    fn around(mut points: Vec<Point>) -> Self {
-        points.sort();
-        points.dedup();
-        if points.len() > 2 {
-            points = [half_hull(points.iter()), half_hull(points.iter().rev())].concat();
-        }
-        Self { corners: points, radius: Rational::ZERO }
+    fn around(points: Vec<Point>) -> Self {
+        Self { corners: hull(points), radius: Rational::ZERO }
     }
 
-    fn formula(&self, out: &mut Builder) -> Formula {
+    pub fn formula(&self, out: &mut Builder) -> Formula {
         let Self { corners, radius } = self;
         let count = corners.len();
         if count == 1 && radius.is_zero() {
@@ -156,17 +163,4 @@ impl Piece {
         }
         Formula::all(terms)
     }
-}
-
-/// The lower hull of sorted points, without its last corner.
-fn half_hull<'a>(points: impl Iterator<Item = &'a Point>) -> Vec<Point> {
-    let mut chain: Vec<Point> = Vec::new();
-    for point in points {
-        while matches!(&chain[..], [.., a, b] if turn(a, b, point) <= Rational::ZERO) {
-            chain.pop();
-        }
-        chain.push(point.clone());
-    }
-    chain.pop();
-    chain
 }

@@ -2,11 +2,12 @@
 
 use std::ops::ControlFlow;
 
-use super::exact::{Line, Surd};
+use rustc_hash::FxHashSet;
+
 use super::spans::{Moment, Span, Spans, merge};
-use super::{Collision, Sweep, Validity};
+use super::{Collision, Sweep, Validity, exact, seams};
 use crate::Result;
-use crate::algebra::{Formula, Rational, Side, number};
+use crate::algebra::{Formula, Side};
 use crate::contacts::BoundingTree;
 use crate::scene::{Compiled, Scene};
 use crate::space::{Point, Space};
@@ -20,13 +21,15 @@ const STATES_PER_REGION: usize = 8;
 const FEW_CONSTRAINTS: usize = 64;
 
 /// A part of the blocked formula: one of the scene's regions, or else the user's own formula.
-type Term = Option<usize>;
+pub type Term = Option<usize>;
 
 pub struct Checker<'a> {
     pub scene: &'a Scene,
     pub compiled: &'a Compiled,
     space: &'a dyn Space,
     tree: &'a BoundingTree,
+    /// Whether the user's formula has both sides of some surface.
+    has_seams: bool,
 }
 
 impl Validity for Checker<'_> {
@@ -60,8 +63,8 @@ impl Validity for Checker<'_> {
             return false;
         }
         let sweep = self.sweep(from, &self.space.step(from, to), clearance);
-        let search = self.visit(&sweep, |_, formula, _| {
-            if blocked_by(formula, &sweep, 1.0).is_empty() {
+        let search = self.visit(&sweep, |term, formula, _| {
+            if self.blocked_by(term, formula, &sweep, 1.0).is_empty() {
                 ControlFlow::Continue(())
             } else {
                 ControlFlow::Break(())
@@ -72,8 +75,8 @@ impl Validity for Checker<'_> {
 
     fn first_contact(&self, from: &[f64], step: &[f64]) -> Option<Moment<f64>> {
         let (sweep, mut first) = (self.sweep(from, step, 0.0), None);
-        let _ = self.visit(&sweep, |_, formula, until| {
-            if let Some(span) = blocked_by(formula, &sweep, *until).first() {
+        let _ = self.visit(&sweep, |term, formula, until| {
+            if let Some(span) = self.blocked_by(term, formula, &sweep, *until).first() {
                 (*until, first) = (span.from.at, Some(span.from));
             }
             ControlFlow::Continue(())
@@ -83,8 +86,8 @@ impl Validity for Checker<'_> {
 
     fn blocked_spans(&self, from: &[f64], step: &[f64]) -> Spans<f64> {
         let (sweep, mut spans) = (self.sweep(from, step, 0.0), Spans::new());
-        let _ = self.visit(&sweep, |_, formula, _| {
-            spans.extend(blocked_by(formula, &sweep, 1.0));
+        let _ = self.visit(&sweep, |term, formula, _| {
+            spans.extend(self.blocked_by(term, formula, &sweep, 1.0));
             ControlFlow::Continue(())
         });
         merge(&mut spans, 0);
@@ -117,29 +120,47 @@ impl Validity for Checker<'_> {
 impl<'a> Checker<'a> {
     pub fn new(scene: &'a Scene) -> Result<Self> {
         let compiled = scene.compiled()?;
-        Ok(Self { scene, compiled, space: &*scene.space, tree: compiled.tree() })
+        let sides: FxHashSet<Side> = scene.condition.sides().collect();
+        let has_seams = sides.iter().any(|&side| sides.contains(&Side { bit: !side.bit, ..side }));
+        Ok(Self { scene, compiled, space: &*scene.space, tree: compiled.tree(), has_seams })
     }
 
     pub fn sweep(&self, from: &[f64], step: &[f64], clearance: f64) -> Sweep<'a> {
         Sweep::new(&self.compiled.table, self.space, from, step, clearance)
     }
 
-    /// Whether the formula holds for these sides, which must be those of some state on the motion.
-    pub fn blocks(&self, from: &[f64], to: &[f64], on_side: &impl Fn(Side) -> bool) -> bool {
+    /// A term that holds for these sides, which must be those of some state on the motion.
+    pub fn blocker(
+        &self,
+        from: &[f64],
+        to: &[f64],
+        on_side: &impl Fn(Side) -> bool,
+    ) -> Option<Term> {
         let sweep = self.sweep(from, &self.space.step(from, to), 0.0);
-        let search = self.visit(&sweep, |_, formula, _| {
-            if formula.holds(on_side) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        let mut found = None;
+        let _ = self.visit(&sweep, |term, formula, _| {
+            let is_seam = || term.is_none() && !self.scene.condition.holds_near(on_side, &|_| None);
+            if formula.holds(on_side) && !is_seam() {
+                found = Some(term);
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
         });
-        search.is_break()
+        found
     }
 
     fn first_hit(&self, from: &[f64], to: &[f64], step: &[f64]) -> Option<(f64, String)> {
         let (sweep, mut first) = (self.sweep(from, step, 0.0), None::<(Moment<f64>, Term)>);
         let _ = self.visit(&sweep, |term, formula, until| {
-            let rough = blocked_by(formula, &sweep, *until).first().map(|span| span.from);
+            let rough =
+                self.blocked_by(term, formula, &sweep, *until).first().map(|span| span.from);
             // A rotation is rounded when it is normalised, so its doubt cannot be removed.
             let moment = match rough {
-                Some(_) if self.space.is_flat() => self.exact_contact(formula, from, to),
+                Some(_) if self.space.is_flat() => {
+                    let written = term.is_none().then_some(&self.scene.condition);
+                    exact::first_contact(&self.compiled.constraints, formula, written, from, to)
+                }
                 rough => rough,
             };
             if let Some(moment) = moment.filter(|new| first.is_none_or(|(old, _)| new.at < old.at))
@@ -162,16 +183,14 @@ impl<'a> Checker<'a> {
         Some((at, name))
     }
 
-    /// A float is a binary fraction to a program and a decimal in a file. Both must be free.
-    fn exact_contact(&self, formula: &Formula, from: &[f64], to: &[f64]) -> Option<Moment<f64>> {
-        [number::from_f64, number::from_binary].into_iter().find_map(|read| {
-            let line = Line::new(&self.compiled.constraints, from, to, read);
-            let mut spans = Spans::new();
-            let whole = Span::<Surd>::new(Rational::ZERO.into(), Rational::ONE.into());
-            whole.select(formula, &|side| line.when(side), &mut spans);
-            let Moment { at, surface } = &spans.first()?.from;
-            Some(Moment { at: at.rough().clamp(0.0, 1.0), surface: *surface })
-        })
+    /// When a motion may be blocked by one term, before a time.
+    fn blocked_by(&self, term: Term, formula: &Formula, sweep: &Sweep, until: f64) -> Spans<f64> {
+        let (when, mut spans) = (|side| sweep.when(side), Spans::new());
+        Span::new(0.0, until).select(formula, &when, &mut spans);
+        if term.is_none() && self.has_seams {
+            seams::confirm(&mut spans, &self.scene.condition, &when, &|_| None);
+        }
+        spans
     }
 
     /// When a motion leaves the bounds.
@@ -202,10 +221,4 @@ impl<'a> Checker<'a> {
             |region, until| visitor(Some(region), &self.compiled.regions[region].formula, until),
         )
     }
-}
-
-fn blocked_by(formula: &Formula, sweep: &Sweep, until: f64) -> Spans<f64> {
-    let mut spans = Spans::new();
-    Span::new(0.0, until).select(formula, &|side| sweep.when(side), &mut spans);
-    spans
 }

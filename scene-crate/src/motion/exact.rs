@@ -4,20 +4,43 @@ use std::cmp::Ordering;
 
 use dashu_base::Abs;
 
-use super::spans::When;
+use super::seams;
+use super::spans::{Moment, Span, Spans, When};
 use crate::algebra::vector::root_above;
-use crate::algebra::{Constraints, Monomial, Rational, Side, number};
+use crate::algebra::{Condition, Constraints, Formula, Monomial, Rational, Side, number};
+
+/// When a straight motion first enters the closed formula; or, if that is `written` out, what this
+/// blocks. A float is a binary fraction to a program and a decimal in a file. Both must be free.
+pub fn first_contact(
+    constraints: &Constraints,
+    formula: &Formula,
+    written: Option<&Condition>,
+    from: &[f64],
+    to: &[f64],
+) -> Option<Moment<f64>> {
+    let slopes =
+        |position: u32| Some(constraints[position as usize].linear_row(from.len())?.split_off(1));
+    [number::from_f64, number::from_binary].into_iter().find_map(|read| {
+        let (line, mut spans) = (Line::new(constraints, from, to, read), Spans::new());
+        let when = |side| line.when(side);
+        Span::<Surd>::new(Rational::ZERO.into(), Rational::ONE.into())
+            .select(formula, &when, &mut spans);
+        written.inspect(|condition| seams::confirm(&mut spans, condition, &when, &slopes));
+        let Moment { at, surface } = &spans.first()?.from;
+        Some(Moment { at: at.rough().clamp(0.0, 1.0), surface: *surface })
+    })
+}
 
 /// `base + √root`, or `base - √-root` if `root` is negative: any real root of a quadratic.
 #[derive(Clone, Debug)]
-pub struct Surd {
+struct Surd {
     base: Rational,
     root: Rational,
 }
 
 impl Surd {
     /// For reports only. The two parts may be huge and cancel, so they are added as fractions.
-    pub fn rough(&self) -> f64 {
+    fn rough(&self) -> f64 {
         let root = root_above(&self.root.clone().abs()) * self.root.sign();
         number::to_f64(&(&self.base + root))
     }
@@ -60,7 +83,7 @@ impl PartialEq for Surd {
 }
 
 /// The line `from + t * step`.
-pub struct Line<'a> {
+struct Line<'a> {
     constraints: &'a Constraints,
     from: Vec<Rational>,
     step: Vec<Rational>,
@@ -68,7 +91,7 @@ pub struct Line<'a> {
 
 impl<'a> Line<'a> {
     /// `read` says which number a float stands for.
-    pub fn new(
+    fn new(
         constraints: &'a Constraints,
         from: &[f64],
         to: &[f64],
@@ -80,7 +103,7 @@ impl<'a> Line<'a> {
     }
 
     /// When the line is on a side.
-    pub fn when(&self, side: Side) -> When<Surd> {
+    fn when(&self, side: Side) -> When<Surd> {
         let [mut a, mut b, mut c] = [Rational::ZERO; 3];
         let axis = |at: u16| (&self.from[usize::from(at)], &self.step[usize::from(at)]);
         for (monomial, weight) in self.constraints[side.position as usize].terms() {

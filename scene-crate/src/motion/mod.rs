@@ -5,14 +5,24 @@
 //! ones. In R^d, exact arithmetic then decides what that left in doubt.
 
 mod checker;
+mod clearance;
 mod exact;
+mod planar;
+mod seams;
 mod spans;
 mod sweep;
 mod validity;
 mod verdict;
 
-pub use checker::Checker;
+pub use checker::{Checker, Term};
+pub use planar::PlanarChecker;
 pub use spans::{Moment, Span, Spans};
 pub use sweep::{Sweep, roots};
 pub use validity::Validity;
-pub use verdict::{Collision, Verdict, check};
+pub use verdict::{Collision, Verdict, check, clearance};
+
+/// The ends of each motion of a path. A path of one state stays there.
+pub fn segments(path: &[impl AsRef<[f64]>]) -> impl Iterator<Item = [&[f64]; 2]> {
+    let count = if path.len() == 1 { 1 } else { path.len().saturating_sub(1) };
+    (0..count).map(|at| [at, (at + 1) % path.len()].map(|end| path[end].as_ref()))
+}

@@ -15,6 +15,27 @@ pub enum When<T> {
     Outside(T, T),
 }
 
+impl<T: PartialOrd> When<T> {
+    pub fn holds_at(&self, time: &T) -> bool {
+        match self {
+            Self::Never => false,
+            Self::Always => true,
+            Self::From(from) => time >= from,
+            Self::Until(to) => time <= to,
+            Self::Between(from, to) => time >= from && time <= to,
+            Self::Outside(to, from) => time <= to || time >= from,
+        }
+    }
+
+    /// The time at which it begins to hold, if it has not always held.
+    pub fn onset(self) -> Option<T> {
+        match self {
+            Self::From(from) | Self::Between(from, _) | Self::Outside(_, from) => Some(from),
+            _ => None,
+        }
+    }
+}
+
 /// A time, and the constraint whose surface is crossed then.
 #[derive(Clone, Copy, Debug)]
 pub struct Moment<T> {

@@ -45,11 +45,9 @@ pub trait Validity: Sync {
 }
 
 impl dyn Validity + '_ {
-    /// A path of one state stays there.
     pub fn first_collision(&self, path: &[impl AsRef<[f64]>]) -> Option<Collision> {
-        let last = path.len().checked_sub(1)?;
-        (0..last.max(1)).find_map(|segment| {
-            let [from, to] = [segment, last.min(segment + 1)].map(|at| path[at].as_ref());
+        let mut each = super::segments(path).enumerate();
+        each.find_map(|(segment, [from, to])| {
             Some(Collision { segment, ..self.collision(from, to)? })
         })
     }

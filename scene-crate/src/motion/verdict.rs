@@ -1,6 +1,6 @@
 //! Whether a whole path is free.
 
-use super::{Checker, Validity};
+use super::{Checker, PlanarChecker, Validity};
 use crate::scene::Scene;
 use crate::space::State;
 use crate::{Error, Place, Result};
@@ -19,6 +19,9 @@ pub struct Verdict {
     /// Whether the path begins at the scene's start and ends at its goal, up to rounding.
     /// An end that the scene does not give is not compared.
     pub joins_ends: bool,
+    /// The least distance between the robot and a shape along the path: never overstated, and
+    /// within 1%. `None` in a scene with no obstacle, map or boundary.
+    pub clearance: Option<f64>,
 }
 
 /// Where a path is first blocked.
@@ -44,11 +47,27 @@ pub fn check(scene: &Scene, path: &[State]) -> Result<Verdict> {
     if path.is_empty() {
         return Err(Error::input("the path has no states"));
     }
-    let (space, validity): (_, &dyn Validity) = (&*scene.space, &Checker::new(scene)?);
+    let space = &*scene.space;
     let length = space.length(&path) * space.unit();
     let is_near = |end: &Option<State>, state: &State| {
         end.as_ref().is_none_or(|end| space.distance(end, state) <= END_TOLERANCE)
     };
     let joins_ends = is_near(&scene.start, &path[0]) && is_near(&scene.goal, &path[path.len() - 1]);
-    Ok(Verdict { length, collision: validity.first_collision(&path), joins_ends })
+    let collision = match PlanarChecker::new(scene)? {
+        Some(checker) => checker.first_collision(&path),
+        None => <dyn Validity>::first_collision(&Checker::new(scene)?, &path),
+    };
+    let clearance = clearance(scene, &path, collision.is_none())?;
+    Ok(Verdict { length, collision, joins_ends, clearance })
+}
+
+/// See [`Verdict::clearance`].
+pub fn clearance(scene: &Scene, path: &[State], is_free: bool) -> Result<Option<f64>> {
+    let (shapes, space) = (&scene.shapes, &scene.space);
+    Ok(match PlanarChecker::new(scene)? {
+        _ if !shapes.has_obstacles() => None,
+        Some(checker) => Some(checker.clearance(path, is_free)).filter(|gap| gap.is_finite()),
+        None if space.world_dimension() == 3 => None,
+        None => Some(super::clearance::of_point(&shapes.obstacles, space.unit(), path)),
+    })
 }

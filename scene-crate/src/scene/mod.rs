@@ -7,11 +7,12 @@ use std::sync::{Arc, OnceLock};
 
 use cellgraph_base::graph::SavedScene;
 
-use crate::algebra::{Constraints, Formula, Polynomial, Rational, Table};
+use crate::algebra::{Condition, Constraints, Formula, Polynomial, Rational, Table};
 use crate::contacts::{BoundingTree, Builder, Region};
+use crate::plane::Plane;
 use crate::shapes::Shapes;
 use crate::space::{Space, State};
-use crate::{Result, monitor};
+use crate::{Error, Result, monitor};
 
 /// A motion-planning problem. Its fields are set before anything is asked of it.
 #[derive(Clone, Debug)]
@@ -21,12 +22,16 @@ pub struct Scene {
     pub space: Arc<dyn Space>,
     /// The user's own constraints.
     pub declared: Arc<Constraints>,
-    /// The user's own formula over those. A state is blocked where this holds, or shapes touch.
+    /// The user's own formula over those. The closure of where it holds is blocked.
+    pub condition: Condition,
+    /// The same with every side closed, which holds there and on some seams.
     pub blocked: Formula,
     pub shapes: Shapes,
     pub start: Option<State>,
     pub goal: Option<State>,
     compiled: OnceLock<Compiled>,
+    plane: OnceLock<Option<Arc<Plane>>>,
+    without_shapes: OnceLock<Arc<Scene>>,
 }
 
 /// A scene with its shapes turned into constraints.
@@ -45,8 +50,70 @@ impl Scene {
     /// A scene in which nothing is blocked.
     pub fn new(file: impl Into<PathBuf>, space: Arc<dyn Space>, declared: Constraints) -> Self {
         let (file, declared) = (file.into(), Arc::new(declared));
-        let (shapes, start, goal, compiled) = Default::default();
-        Self { file, space, declared, blocked: Formula::FALSE, shapes, start, goal, compiled }
+        let (shapes, start, goal, compiled, plane, without_shapes) = Default::default();
+        let (condition, blocked) = (Condition::FALSE, Formula::FALSE);
+        Self {
+            file,
+            space,
+            declared,
+            condition,
+            blocked,
+            shapes,
+            start,
+            goal,
+            compiled,
+            plane,
+            without_shapes,
+        }
+    }
+
+    /// The same scene with other shapes.
+    pub fn with_shapes(&self, shapes: Shapes) -> Result<Self> {
+        let Self { file, space, declared, condition, blocked, start, goal, .. } = self;
+        let (declared, condition, blocked) =
+            (Arc::clone(declared), condition.clone(), blocked.clone());
+        let empty = Self::new(file, Arc::clone(space), Constraints::default());
+        let scene = Self {
+            declared,
+            condition,
+            blocked,
+            shapes,
+            start: start.clone(),
+            goal: goal.clone(),
+            ..empty
+        };
+        scene.accept().map(|()| scene)
+    }
+
+    /// Refuses shapes that its space cannot have.
+    pub fn accept(&self) -> Result<()> {
+        if !self.shapes.margin.is_zero() && !self.is_planar() {
+            return Err(Error::input("only a scene in R^2 has a margin").in_file(&self.file));
+        }
+        self.space.accept(&self.shapes).map_err(|error| error.in_file(&self.file))
+    }
+
+    /// Whether the robot translates in the plane.
+    pub fn is_planar(&self) -> bool {
+        self.space.is_flat() && self.space.state_length() == 2
+    }
+
+    /// The walls of a planar scene's shapes, which are worked out once.
+    pub fn plane(&self) -> Result<Option<&Arc<Plane>>> {
+        if self.plane.get().is_none() && self.is_planar() {
+            let plane = Plane::new(&*self.space, &self.shapes, None)?;
+            let _ = self.plane.set(plane.map(Arc::new));
+        }
+        Ok(self.plane.get().and_then(Option::as_ref))
+    }
+
+    /// The scene in which only the formula blocks.
+    pub fn without_shapes(&self) -> &Self {
+        if self.shapes.is_empty() {
+            return self;
+        }
+        let bare = || self.with_shapes(Shapes::default()).expect("every space accepts no shapes");
+        self.without_shapes.get_or_init(|| Arc::new(bare()))
     }
 
     /// Compiles the scene the first time that this succeeds.

@@ -1,11 +1,13 @@
 //! The bodies of a scene, and what they enclose.
 
 pub(crate) mod bsp;
+mod map;
 pub(crate) mod mesh;
 pub(crate) mod winding;
 
 use std::path::{Path, PathBuf};
 
+pub use map::Map;
 pub use mesh::box_triangles;
 
 use crate::Place;
@@ -20,6 +22,10 @@ pub struct Shapes {
     pub obstacles: Vec<Body>,
     /// A polygon to stay inside; only in R^2.
     pub boundary: Option<Outline>,
+    /// More obstacles; only in the plane.
+    pub map: Option<Map>,
+    /// The robot stays further than this from obstacles, the map and the boundary.
+    pub margin: Rational,
     /// Limits on where the robot may point; only for rotations.
     pub cones: Vec<Cone>,
 }
@@ -27,15 +33,22 @@ pub struct Shapes {
 impl Shapes {
     /// Whether they block nothing.
     pub fn is_empty(&self) -> bool {
-        self.obstacles.is_empty() && self.boundary.is_none() && self.cones.is_empty()
+        !self.has_obstacles() && self.cones.is_empty()
+    }
+
+    /// Whether there is anything to keep a distance from.
+    pub fn has_obstacles(&self) -> bool {
+        !self.obstacles.is_empty() || self.boundary.is_some() || self.map.is_some()
     }
 
     /// The files that they were read from, beside the scene's own.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.robot.iter().chain(&self.obstacles).filter_map(|body| match &body.shape {
-            Shape::Mesh(mesh) => Some(mesh.file.as_path()),
-            _ => None,
-        })
+        let meshes =
+            self.robot.iter().chain(&self.obstacles).filter_map(|body| match &body.shape {
+                Shape::Mesh(mesh) => Some(mesh.file.as_path()),
+                _ => None,
+            });
+        meshes.chain(self.map.iter().flat_map(|map| &map.files).map(PathBuf::as_path))
     }
 }
 

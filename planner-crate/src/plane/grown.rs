@@ -1,0 +1,266 @@
+//! The borders of the walls, moved out by a hair, with polygons around their arcs.
+//!
+//! An outline and a mover give one closed chain: each side moved out by the mover's extent, and
+//! between two sides that turn left, the corners of the mover that face that way.
+
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::ops::ControlFlow;
+
+use cellgraph_base::Result;
+use cellgraph_base::monitor::Monitor;
+use cellgraph_scene::convex::{distance_squared, sides};
+use cellgraph_scene::plane::{Plane, Wall, Xy};
+use cellgraph_scene::vector::{dot, extent, minus, plus, times, unit};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::triangulation::orientation;
+
+/// The most that the polygon around an arc turns at one corner. It is then 0.077% longer.
+const ARC_STEP: f64 = TAU / 80.0;
+/// The hair, as a share of the size of the scene: enough for a path to stay free when it is read
+/// by a program that rounds.
+const HAIR: f64 = 1.0 / (1u64 << 30) as f64;
+/// The thinnest hair, as a share of a wall's coordinates: far more than splitting bends a side.
+const THINNEST: f64 = 1.0 / (1u64 << 44) as f64;
+/// Below this the triangulation has no coordinates.
+const THINNEST_OF_ALL: f64 = 1e-36;
+
+/// How far the walls are grown.
+pub struct Growth {
+    hair: f64,
+    /// For each outline, its thinnest hair.
+    thinnest: Vec<f64>,
+    largest_radius: f64,
+    /// The corners of all walls.
+    corners: usize,
+    /// For a corner of an outline, further directions in which its arcs' polygons touch them.
+    tangents: FxHashMap<[u64; 2], Vec<f64>>,
+}
+
+impl Growth {
+    pub fn new(plane: &Plane, frame: [Xy; 2]) -> Self {
+        let width = |sides: &[Xy]| sides.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
+        let size = width(&extent(plane.walls.iter().flat_map(|wall| &wall.corners)));
+        let largest_radius = plane.walls.iter().map(|wall| wall.radius).fold(0.0, f64::max);
+        let mut thinnest = vec![THINNEST_OF_ALL; plane.outlines.len()];
+        for wall in &plane.walls {
+            let own = &mut thinnest[wall.outline as usize];
+            *own = own.max(THINNEST * wall.magnitude);
+        }
+        let (hair, corners) = (
+            HAIR * width(&frame).min(size + largest_radius),
+            plane.walls.iter().map(|wall| wall.corners.len()).sum(),
+        );
+        Self { hair, thinnest, largest_radius, corners, tangents: FxHashMap::default() }
+    }
+
+    fn hair_of(&self, wall: &Wall) -> f64 {
+        self.hair.max(self.thinnest[wall.outline as usize])
+    }
+
+    fn thickest_hair(&self) -> f64 {
+        self.thinnest.iter().copied().fold(self.hair, f64::max)
+    }
+
+    /// The most by which a wall grows anywhere.
+    pub fn of(&self, plane: &Plane, wall: usize) -> f64 {
+        let wall = &plane.walls[wall];
+        reach(wall.radius, self.hair_of(wall))
+    }
+
+    /// The most by which any does.
+    pub fn widest(&self) -> f64 {
+        reach(self.largest_radius, self.thickest_hair())
+    }
+
+    /// The most by which the arcs' polygons stretch a path.
+    pub fn stretch(&self) -> f64 {
+        if self.largest_radius > 0.0 { (ARC_STEP / 2.0).cos().recip() } else { 1.0 }
+    }
+
+    /// The most that a wall's hair adds to a path: a half turn about each of its corners.
+    pub fn detour(&self, plane: &Plane, wall: usize) -> f64 {
+        let wall = &plane.walls[wall];
+        4.0 * self.hair_of(wall) * wall.corners.len() as f64
+    }
+
+    pub fn all_detours(&self) -> f64 {
+        4.0 * self.thickest_hair() * self.corners as f64
+    }
+
+    /// Whether a wall grows by well under half of a gap, in one direction.
+    pub fn leaves_gap(&self, plane: &Plane, wall: &Wall, towards: Xy, gap: f64) -> bool {
+        let angle = towards[1].atan2(towards[0]);
+        let has_tangent =
+            |end| self.tangents.get(&end).is_some_and(|angles| angles.contains(&angle));
+        3.0 * self.hair_of(wall) < gap
+            && (3.0 * reach(wall.radius, self.hair_of(wall)) < gap
+                || rounded_ends(plane, wall).all(has_tangent))
+    }
+
+    /// Makes it so, if floating point allows. Says whether anything has changed.
+    pub fn leave_gap(&mut self, plane: &Plane, wall: &Wall, towards: Xy, gap: f64) -> bool {
+        if 3.0 * self.thinnest[wall.outline as usize] >= gap
+            || self.leaves_gap(plane, wall, towards, gap)
+        {
+            return false;
+        }
+        self.hair = self.hair.min(gap / 8.0);
+        for end in rounded_ends(plane, wall) {
+            self.tangents.entry(end).or_default().push(towards[1].atan2(towards[0]));
+        }
+        true
+    }
+
+    /// Segments that hold the border of the grown walls, and lie within them.
+    pub fn segments(&self, plane: &Plane) -> Result<Vec<[Xy; 2]>> {
+        let monitor = Monitor::current();
+        let mut segments = Vec::new();
+        for wall in plane.walls.iter().filter(|wall| wall.side == 0) {
+            monitor.check()?;
+            let outline = &plane.outlines[wall.outline as usize];
+            let mut corners = outline.rough.clone();
+            corners.dedup();
+            let first = corners[0];
+            if corners.len() > 1 {
+                corners.pop_if(|last| *last == first);
+            }
+            let mirrored = &plane.movers[wall.mover as usize].mirrored;
+            let brush = Brush {
+                corners: mirrored,
+                radius: wall.radius + self.hair_of(wall),
+                is_round: wall.radius > 0.0,
+                growth: self,
+            };
+            for _ in 0..if outline.is_blocked_on_left { 1 } else { 2 } {
+                segments.extend(sides(&brush.chain(&corners)).map(|ends| ends.map(|end| *end)));
+                corners.reverse();
+            }
+        }
+        if plane.walls.iter().all(|wall| wall.radius == 0.0 && wall.corners.len() <= 2) {
+            return Ok(segments);
+        }
+        // Without those that lie deep in a wall, few are left to cross each other.
+        let kept = segments
+            .into_par_iter()
+            .filter(|segment| monitor.check().is_ok() && !is_buried(plane, segment))
+            .collect();
+        monitor.check().map(|()| kept)
+    }
+}
+
+fn reach(radius: f64, hair: f64) -> f64 {
+    radius * ((ARC_STEP / 2.0).cos().recip() - 1.0) + 2.0 * hair
+}
+
+fn key(point: Xy) -> [u64; 2] {
+    point.map(f64::to_bits)
+}
+
+/// The keys of the two corners that a wall's arcs turn round, if it has arcs.
+fn rounded_ends(plane: &Plane, wall: &Wall) -> impl Iterator<Item = [u64; 2]> {
+    let outline = &plane.outlines[wall.outline as usize];
+    outline
+        .side(wall.side as usize)
+        .into_iter()
+        .filter(|_| wall.radius > 0.0)
+        .map(|end| key(outline.rough[end]))
+}
+
+fn is_buried(plane: &Plane, segment: &[Xy; 2]) -> bool {
+    let search = plane.near([segment[0]; 2], &0.0.into(), |wall| {
+        match segment.iter().all(|end| plane.walls[wall].gap(&[*end])[1] < 0.0) {
+            true => ControlFlow::Break(()),
+            false => ControlFlow::Continue(()),
+        }
+    });
+    search.is_break()
+}
+
+/// A mirrored mover, grown by a radius, that is swept along an outline.
+struct Brush<'a> {
+    corners: &'a [Xy],
+    radius: f64,
+    is_round: bool,
+    growth: &'a Growth,
+}
+
+impl Brush<'_> {
+    /// The border on the right of a closed outline.
+    fn chain(&self, outline: &[Xy]) -> Vec<Xy> {
+        let mut chain = Vec::new();
+        if let [only] = *outline {
+            self.go_round(only, [[1.0, 0.0]; 2], TAU, &mut chain);
+            return chain;
+        }
+        for (at, &corner) in outline.iter().enumerate() {
+            let [before, after] =
+                [outline.len() - 1, 1].map(|step| outline[(at + step) % outline.len()]);
+            let normals @ [first, second] =
+                [outward([&before, &corner]), outward([&corner, &after])];
+            let (sine, cosine) =
+                ((first[0] * second[1] - first[1] * second[0]).abs(), dot(&first, &second));
+            let turn = orientation(before, corner, after);
+            if turn > 0.0 || (turn == 0.0 && cosine < 0.0) {
+                self.go_round(corner, normals, sine.atan2(cosine), &mut chain);
+                continue;
+            }
+            let shorter =
+                distance_squared(&before, &corner).min(distance_squared(&corner, &after)).sqrt();
+            if self.corners.len() == 1
+                && cosine > -0.5
+                && self.radius * sine <= 0.4 * shorter * (1.0 + cosine)
+            {
+                chain.push(self.between(corner, normals));
+            } else {
+                chain.extend(normals.map(|normal| self.between(corner, [normal; 2])));
+            }
+        }
+        chain
+    }
+
+    /// Adds the corners for a left turn by `angle`, from one outward normal to another.
+    fn go_round(&self, corner: Xy, [first, last]: [Xy; 2], angle: f64, chain: &mut Vec<Xy>) {
+        let begin = first[1].atan2(first[0]);
+        let own = sides(self.corners).filter(|[a, b]| a != b).map(outward).map(|[x, y]| y.atan2(x));
+        let asked = self.growth.tangents.get(&key(corner)).into_iter().flatten().copied();
+        let mut stops: Vec<f64> = own
+            .chain(asked)
+            .map(|stop| (stop - begin).rem_euclid(TAU))
+            .filter(|stop| 0.0 < *stop && *stop < angle)
+            .collect();
+        stops.sort_by(f64::total_cmp);
+        stops.dedup();
+        stops.push(angle);
+        let widest = if self.is_round { ARC_STEP } else { FRAC_PI_2 } + PI * 1e-9;
+        let (mut done, mut previous) = (0.0, first);
+        for stop in stops {
+            let count = ((stop - done) / widest).ceil().max(1.0) as u32;
+            for nth in 1..=count {
+                let (sine, cosine) =
+                    (begin + done + (stop - done) * f64::from(nth) / f64::from(count)).sin_cos();
+                let next = if nth == count && stop == angle { last } else { [cosine, sine] };
+                chain.push(self.between(corner, [previous, next]));
+                previous = next;
+            }
+            done = stop;
+        }
+    }
+
+    /// Where the brush's tangents with two normals meet.
+    fn between(&self, corner: Xy, [first, second]: [Xy; 2]) -> Xy {
+        let middle = plus(&first, &second);
+        let farthest =
+            self.corners.iter().max_by(|a, b| dot(*a, &middle).total_cmp(&dot(*b, &middle)));
+        let offset = times(&middle, &(self.radius / (1.0 + dot(&first, &second))));
+        plus(&plus(&corner, farthest.expect("a mover has a corner")), &offset)
+    }
+}
+
+/// The unit normal on the right of a side.
+fn outward([a, b]: [&Xy; 2]) -> Xy {
+    let [x, y] = minus(b, a);
+    let scale = x.abs().max(y.abs());
+    unit(&[y / scale, -x / scale])
+}

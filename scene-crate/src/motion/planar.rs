@@ -1,0 +1,150 @@
+//! The check of a path among shapes in the plane. Floating point finds the walls that a motion may
+//! touch, and exact arithmetic decides.
+
+use std::cell::Cell;
+use std::ops::ControlFlow;
+
+use super::{Checker, Collision, Validity, exact, segments};
+use crate::Result;
+use crate::algebra::convex::{closest_points, distance_squared};
+use crate::algebra::vector::{dot, minus, root_above};
+use crate::algebra::{Constraints, Rational, number};
+use crate::contacts::Builder;
+use crate::plane::{Plane, Wall, Xy};
+use crate::scene::Scene;
+
+/// A clearance that floats give to within this share is not worked out exactly.
+const ACCURACY: f64 = 1e-3;
+
+pub struct PlanarChecker<'a> {
+    plane: &'a Plane,
+    /// For the bounds and the formula.
+    rest: Checker<'a>,
+    margin: &'a Rational,
+}
+
+impl<'a> PlanarChecker<'a> {
+    /// `None` unless the scene has a [`Plane`].
+    pub fn new(scene: &'a Scene) -> Result<Option<Self>> {
+        let Some(plane) = scene.plane()? else { return Ok(None) };
+        Ok(Some(Self {
+            plane,
+            rest: Checker::new(scene.without_shapes())?,
+            margin: &scene.shapes.margin,
+        }))
+    }
+
+    pub fn first_collision(&self, path: &[impl AsRef<[f64]>]) -> Option<Collision> {
+        segments(path).enumerate().find_map(|(segment, [from, to])| {
+            let enclosure = (segment == 0).then(|| self.plane.enclosure(from)).flatten();
+            let hit = enclosure.map(|pair| (0.0, pair)).or_else(|| self.first_hit(from, to));
+            let own = hit.map(|(fraction, (blocker, mover))| {
+                let state = if fraction > 0.0 {
+                    self.rest.space().between(from, to, fraction).to_vec()
+                } else {
+                    from.to_vec()
+                };
+                Collision {
+                    segment,
+                    fraction,
+                    state,
+                    obstacle: self.plane.contact_name(blocker, mover),
+                }
+            });
+            let other = self.rest.collision(from, to).map(|other| Collision { segment, ..other });
+            own.into_iter().chain(other).min_by(|a, b| a.fraction.total_cmp(&b.fraction))
+        })
+    }
+
+    /// Whether a motion from a free state is free.
+    pub fn is_free(&self, from: &[f64], to: &[f64]) -> bool {
+        let motion = [from, to].map(|end| self.plane.scaled(end));
+        let mut doubtful = Vec::new();
+        let search = self.plane.near(motion, &Cell::new(0.0), |wall| {
+            let [least, most] = self.plane.walls[wall].gap(&motion);
+            doubtful.extend((least <= 0.0).then_some(&self.plane.walls[wall]));
+            if most < 0.0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        search.is_continue()
+            && doubtful.iter().all(|wall| self.contact(wall, from, to).is_none())
+            && self.rest.is_free(from, to)
+    }
+
+    /// When a motion first touches a wall, and that wall's blocker and mover.
+    fn first_hit(&self, from: &[f64], to: &[f64]) -> Option<(f64, (usize, usize))> {
+        let mut motion = [from, to].map(|end| self.plane.scaled(end));
+        let walls =
+            self.plane.all_near(motion, 0.0).into_iter().map(|wall| &self.plane.walls[wall]);
+        let mut walls: Vec<&Wall> = walls.filter(|wall| wall.gap(&motion)[0] <= 0.0).collect();
+        let along = minus(&motion[1], &motion[0]);
+        walls.sort_by(|a, b| dot(&a.corners[0], &along).total_cmp(&dot(&b.corners[0], &along)));
+        let mut first: Option<(f64, &Wall)> = None;
+        for wall in walls {
+            if wall.gap(&motion)[0] <= 0.0
+                && let Some(at) = self.contact(wall, from, to)
+                && first.is_none_or(|(earliest, _)| at < earliest)
+            {
+                // The walls behind this one then need no exact arithmetic.
+                motion[1] = self.plane.scaled(&self.rest.space().between(from, to, at));
+                first = Some((at, wall));
+            }
+        }
+        first.map(|(at, wall)| {
+            (at, (self.plane.outlines[wall.outline as usize].blocker, wall.mover as usize))
+        })
+    }
+
+    fn contact(&self, wall: &Wall, from: &[f64], to: &[f64]) -> Option<f64> {
+        let mut constraints = Constraints::default();
+        let formula = self.plane.exact(wall).formula(&mut Builder::new(&mut constraints));
+        Some(exact::first_contact(&constraints, &formula, None, from, to)?.at)
+    }
+
+    /// The least distance between the robot and a shape along a path, never overstated.
+    pub fn clearance(&self, path: &[impl AsRef<[f64]>], is_free: bool) -> f64 {
+        if !is_free && self.plane.enclosure(path[0].as_ref()).is_some() {
+            return 0.0;
+        }
+        let (margin, mut clearance) =
+            (number::to_f64(self.margin) / self.plane.unit, f64::INFINITY);
+        // Walls include the margin, so one that is nearer than this overlaps the motion.
+        let reach = Cell::new(f64::INFINITY);
+        let corners = path.iter().skip(1).take(1).map(|corner| [corner.as_ref(); 2]);
+        for ends in corners.chain(segments(path)) {
+            let motion: [Xy; 2] = ends.map(|end| self.plane.scaled(end));
+            let _ = self.plane.near(motion, &reach, |wall| {
+                let wall = &self.plane.walls[wall];
+                let [least, most] = wall.gap(&motion).map(|gap| gap + margin);
+                if least < clearance {
+                    let is_sure = most < 0.0 || most - least <= ACCURACY * least;
+                    clearance = clearance.min(if is_sure {
+                        least
+                    } else {
+                        self.exact_clearance(wall, ends) / self.plane.unit
+                    });
+                    reach.set((clearance - margin).max(0.0));
+                }
+                if clearance > 0.0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            });
+        }
+        clearance.max(0.0) * self.plane.unit
+    }
+
+    fn exact_clearance(&self, wall: &Wall, ends: [&[f64]; 2]) -> f64 {
+        let piece = self.plane.exact(wall);
+        let radius = &piece.radius - self.margin;
+        let gaps = [number::from_f64, number::from_binary].map(|read| {
+            let [near, far] =
+                closest_points(&piece.corners, &ends.map(|end| [read(end[0]), read(end[1])]));
+            let square = distance_squared(&near, &far);
+            // The difference of the roots, in a form where rounding the root up makes it smaller.
+            let sum = root_above(&square) + &radius;
+            if sum.is_zero() {
+                0.0
+            } else {
+                number::to_f64(&((square - radius.sqr()) / sum)).next_down()
+            }
+        });
+        gaps[0].min(gaps[1])
+    }
+}
