@@ -20,7 +20,6 @@ pub mod saved;
 pub mod scene;
 mod source;
 pub mod states;
-#[allow(dead_code, reason = "the reader of vectors does not use all of it yet")]
 mod table;
 pub mod text;
 pub mod vectors;

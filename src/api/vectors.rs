@@ -1,11 +1,12 @@
 use std::path::Path;
 
 use cellgraph_base::Alphabet;
-use cellgraph_formats::vectors::{self, BitOrder, Input};
+use cellgraph_base::vectors::Groups;
+use cellgraph_formats::vectors::{self, BitOrder, Input, Radix};
 
-use super::Result;
+use super::{Error, Place, Result};
 
-/// Vectors of equal length: bits, or words over at most 256 letters. A clone shares the rows.
+/// Bits of one length, or words of any lengths over at most 256 letters. A clone shares the rows.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Vectors(pub(crate) cellgraph_base::Vectors);
 
@@ -30,7 +31,35 @@ impl Vectors {
         cellgraph_base::Vectors::from_words(&words).map(Self)
     }
 
-    /// Reads a text, CSV or `.npy` file as `cellgraph build` does, or a saved graph's cells.
+    /// Says how many times each row counts, as `--counts` does.
+    pub fn with_counts(self, counts: Vec<u64>) -> Result<Self> {
+        self.0.with_counts(Some(counts)).map(Self)
+    }
+
+    /// Gives each row a value in each of some columns, as `--group-by` does. Rows whose values
+    /// differ are never one cell, and never joined.
+    pub fn with_groups(
+        self,
+        columns: impl IntoIterator<Item = impl Into<String>>,
+        rows: impl IntoIterator<Item = impl IntoIterator<Item = impl Into<String>>>,
+    ) -> Result<Self> {
+        let columns: Vec<String> = columns.into_iter().map(Into::into).collect();
+        if columns.is_empty() {
+            return Err(Error::input("groups need at least one column"));
+        }
+        let mut values = Vec::new();
+        for (row, number) in rows.into_iter().zip(1..) {
+            values.extend(row.into_iter().map(Into::into));
+            if values.len() != number * columns.len() {
+                let cause = format!("a group needs a value for each of {} columns", columns.len());
+                return Err(Error::input(cause).at(Place::Row(number)));
+            }
+        }
+        let of_row = (0..(values.len() / columns.len()) as u32).collect();
+        self.0.with_groups(Some(Groups::new(columns, &values, of_row))).map(Self)
+    }
+
+    /// Reads a text, CSV, FASTA, FASTQ or `.npy` file as `cellgraph build` does, or a saved graph's cells.
     pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
         Ok(Self(match vectors::read(path.as_ref(), &options.0)? {
             Input::Vectors(vectors) => vectors,
@@ -48,9 +77,33 @@ impl Vectors {
         self.0.is_empty()
     }
 
-    /// The number of positions in each vector.
+    /// The number of positions in each vector or, if they differ, in the longest.
     pub fn length(&self) -> usize {
         self.0.length()
+    }
+
+    /// The number of positions in one vector.
+    ///
+    /// # Panics
+    ///
+    /// If `index` is not below [`Self::len`].
+    pub fn length_of(&self, index: usize) -> usize {
+        assert!(index < self.len(), "there is no vector {index}");
+        self.0.length_of(index)
+    }
+
+    /// The names of the columns that make the groups, if there are groups.
+    pub fn group_columns(&self) -> Option<&[String]> {
+        self.0.groups().map(Groups::columns)
+    }
+
+    /// One vector's value in each of those columns.
+    ///
+    /// # Panics
+    ///
+    /// If there are groups, and `index` is not below [`Self::len`].
+    pub fn group(&self, index: usize) -> Option<&[String]> {
+        self.0.groups().map(|groups| groups.values(groups.of_rows()[index]))
     }
 
     /// One vector as text, such as `0110` or `ACGT`.
@@ -91,6 +144,21 @@ impl ReadOptions {
         self
     }
 
+    /// Whether each vector is a hexadecimal number. [`Self::bits`] pads one that is short.
+    pub fn hex(self, hex: bool) -> Self {
+        self.radix(Radix::Hex, hex)
+    }
+
+    /// Whether each vector is a decimal number of [`Self::bits`] bits, in two's complement.
+    pub fn integers(self, integers: bool) -> Self {
+        self.radix(Radix::Decimal, integers)
+    }
+
+    fn radix(mut self, radix: Radix, is_on: bool) -> Self {
+        self.0.radix = if is_on { Some(radix) } else { self.0.radix.filter(|&it| it != radix) };
+        self
+    }
+
     /// Whether each number from 0 to 255 is one letter.
     pub fn symbols(mut self, symbols: bool) -> Self {
         self.0.symbols = symbols;
@@ -100,6 +168,18 @@ impl ReadOptions {
     /// The column that holds the vectors, or a run of columns as `FIRST..LAST`.
     pub fn column(mut self, name: impl Into<String>) -> Self {
         self.0.column = Some(name.into());
+        self
+    }
+
+    /// The column that says how many times each row counts.
+    pub fn counts(mut self, column: impl Into<String>) -> Self {
+        self.0.counts = Some(column.into());
+        self
+    }
+
+    /// The columns, with commas between them, whose values make each row's group.
+    pub fn group_by(mut self, columns: impl Into<String>) -> Self {
+        self.0.group_by = Some(columns.into());
         self
     }
 

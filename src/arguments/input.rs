@@ -12,22 +12,34 @@ const HEADING: &str = "Vector files";
 
 #[derive(Args)]
 pub struct InputArguments {
-    /// Vectors (text, CSV, .npy; `-` is standard input), a scene (.toml, .json, .ine) or a saved
+    /// Vectors (text, CSV, FASTA, FASTQ, .npy; `-` is standard input), a scene (.toml, .json, .ine) or a saved
     /// graph (.npz)
     #[arg(value_name = "INPUT")]
     pub path: PathBuf,
-    /// The vector length: unpacks uint8 .npy rows, and pads short text rows with leading zeros
+    /// The vector length: unpacks .npy rows of integers, and pads short text rows with leading zeros
     #[arg(long, value_name = "L", help_heading = HEADING)]
     bits: Option<usize>,
     /// The order of the bits in a packed byte, as in numpy.packbits
     #[arg(long, default_value = "big", value_parser = ["big", "little"], help_heading = HEADING)]
     bit_order: String,
+    /// Each vector is a hexadecimal number, highest bit first
+    #[arg(long, conflicts_with = "symbols", help_heading = HEADING)]
+    hex: bool,
+    /// Each vector is a decimal number of --bits bits; a negative one is in two's complement
+    #[arg(long, conflicts_with_all = ["hex", "symbols"], help_heading = HEADING)]
+    integers: bool,
     /// Each number from 0 to 255 is one letter
     #[arg(long, conflicts_with = "bits", help_heading = HEADING)]
     symbols: bool,
     /// The column of a table that holds the vectors, or a run of columns as FIRST..LAST
     #[arg(long, value_name = "NAME", help_heading = HEADING)]
     column: Option<String>,
+    /// The column that says how many times each row counts
+    #[arg(long, value_name = "COLUMN", help_heading = HEADING)]
+    counts: Option<String>,
+    /// Rows that differ in these columns are never one cell, and never joined
+    #[arg(long, value_name = "COLUMNS", help_heading = HEADING)]
+    group_by: Option<String>,
     /// The first row names the columns
     #[arg(long, help_heading = HEADING)]
     header: bool,
@@ -48,11 +60,15 @@ impl InputArguments {
     pub fn read_options(&self) -> ReadOptions {
         let options = ReadOptions::new()
             .little_bit_order(self.bit_order == "little")
+            .hex(self.hex)
+            .integers(self.integers)
             .symbols(self.symbols)
             .keep_case(self.keep_case)
             .comments(!self.no_comments)
             .with(self.bits, ReadOptions::bits)
             .with(self.column.as_ref(), ReadOptions::column)
+            .with(self.counts.as_ref(), ReadOptions::counts)
+            .with(self.group_by.as_ref(), ReadOptions::group_by)
             .with((self.header || self.no_header).then_some(self.header), ReadOptions::header);
         // SAFETY: as for every command that maps its input, its user must not change that file
         // while it runs. Our own outputs replace files, and never write in them.

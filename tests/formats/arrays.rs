@@ -67,6 +67,29 @@ fn packed_rows_need_the_right_length_and_bit_order() {
 }
 
 #[test]
+fn integers_of_any_type_hold_packed_bits() {
+    let rows = [[0x8001u16, 0x4000], [0x8001, 0xc000]];
+    let expected = "100000000000000101\n100000000000000111\n";
+    let little: Vec<u8> = rows.as_flattened().iter().flat_map(|it| it.to_le_bytes()).collect();
+    let files = [
+        npy("<u2", "2, 2", &little),
+        npy_with(1, ">i2", "True", "2, 2", &[0x80, 1, 0x80, 1, 0x40, 0, 0xc0, 0]),
+        npy("<i4", "2,", &[0, 0x40, 1, 0x80, 0, 0xc0, 1, 0x80]),
+        npy(">u8", "2, 1", &[0x80, 1, 0x40, 0, 0, 0, 0, 0, 0x80, 1, 0xc0, 0, 0, 0, 0, 0]),
+    ];
+    for file in &files {
+        assert_eq!(cells("a.npy", file, &["--bits", "18"]), expected);
+        build("a.npy", file, &["--bits", "17"]).refused(&["row 1", "padding", "--integers"]);
+    }
+    let small = npy("<i8", "2,", bytemuck::cast_slice(&[5i64, -1]));
+    assert_eq!(cells("a.npy", &small, &["--bits", "3", "--integers"]), "101\n111\n");
+    build("a.npy", &small, &["--bits", "3"]).refused(&["row 1", "--integers"]);
+    let lowest_first =
+        cells("a.npy", npy("<u2", "1,", &[1, 2]), &["--bits", "10", "--bit-order", "little"]);
+    assert_eq!(lowest_first, "1000000001\n");
+}
+
+#[test]
 fn a_padding_bit_is_found_far_down_a_mapped_file() {
     let mut data = vec![0; 100_000];
     data[70_001] = 1;
@@ -77,7 +100,8 @@ fn a_padding_bit_is_found_far_down_a_mapped_file() {
 #[test]
 fn written_cells_read_back() {
     let folder = Folder::new();
-    let inputs: [(&str, &[&str]); 4] = [
+    let inputs: [(&str, &[&str]); _] = [
+        ("AC\nACGT\n", &[]),
         ("000000001\n100000000\n", &["--bits", "9"]),
         ("ACG\nTTA\n", &[]),
         ("été\nôté\n", &[]),
@@ -109,9 +133,9 @@ fn wrong_arrays_are_refused() {
         (npy("|u1", "2, 2", &[0; 3]), &["cut off"]),
         (npy("|u1", "2, 2", &[0; 5]), &["several arrays"]),
         (npy("|u1", "2, 2", &[])[..20].to_vec(), &["cut off"]),
-        (npy("|u1", "4,", &[0; 4]), &["2-D"]),
+        (npy("|u1", "4,", &[0; 4]), &["2-D", "--bits 8"]),
         (npy("|u1", "1, 2, 2", &[0; 4]), &["2-D"]),
-        (npy("|O", "2,", &[]), &["pickled"]),
+        (npy("|O", "2,", &[]), &["pickled", ".astype(str)"]),
         (npy("<c8", "1, 1", &[0; 8]), &["complex"]),
         (npy_with(4, "|u1", "False", "1, 1", &[0]), &["version 4"]),
     ];

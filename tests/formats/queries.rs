@@ -49,9 +49,33 @@ fn empty_files_have_no_hits() {
 }
 
 #[test]
-fn a_query_of_another_length_is_refused() {
+fn bits_of_another_length_are_refused() {
     lookup(BITS, "q.txt", "0110\n011\n", &[]).refused(&["q.txt", "line 2", "3 positions"]);
-    lookup("ACGT\n", "q.txt", "ACG\n", &[]).refused(&["q.txt", "line 1", "3 positions"]);
+}
+
+#[test]
+fn a_sequence_of_a_length_that_no_cell_has_is_absent() {
+    let run = lookup("ACGT\nAAAA\n", "q.txt", "AAA\nACGT\nACGTA\n", &[]).exits(0);
+    assert_eq!(run.stdout, "-1\n1\n-1\n");
+    assert!(run.stderr.contains("2 of 3 queries do not have 4 positions"), "{run:?}");
+    let reads = "@1\nAC\n+\nII\n@2\nACG\n+\nIII\n@3\nacgt\n+\nIIII\n@4\nACGTA\n+\nIIIII\n";
+    assert_eq!(answers("ACGT\nAC\n", "q.fq", reads, &[]), "0 -1 1 -1 ");
+}
+
+#[test]
+fn hashes_are_looked_up_as_numbers_or_as_bits() {
+    assert_eq!(answers("a5\n10\n", "q.txt", "0xA5\n11\n00010000\n", &["--hex"]), "1 -1 0 ");
+    assert_eq!(answers("5\n-1\n", "q.txt", "255\n", &["--integers", "--bits", "8"]), "1 ");
+    let array = npy("<u2", "2,", &[0xa5, 0x10, 0, 0]);
+    assert_eq!(answers("10a5\n", "q.npy", array, &["--hex"]), "0 -1 ");
+}
+
+#[test]
+fn a_query_is_looked_up_in_its_own_group() {
+    let (cells, options) =
+        ("gene,umi,n\na,AC,1\nb,AC,2\n", ["--group-by", "gene", "--counts", "n"]);
+    assert_eq!(answers(cells, "q.csv", "umi,gene\nAC,b\nAC,c\nAC,a\n", &options), "1 -1 0 ");
+    lookup(cells, "q.txt", "AC\n", &options).refused(&["q.txt", "gene"]);
 }
 
 #[test]

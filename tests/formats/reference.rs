@@ -42,7 +42,6 @@ fn faulty_and_ambiguous_files_are_refused() {
         "leading zeros",
         "--bits 8",
     ]);
-    build("cdr3b_10k_a.txt", "").refused(&["line 2", "unequal length"]);
     build("Poelwijk2019.csv", "").refused(&["--column sequences or --column pos1..pos13"]);
     build("group_dir_per_gene_py3.tsv", "").refused(&["--column umi", "--column final_umi"]);
 }

@@ -16,7 +16,7 @@ pub(crate) enum Kind {
 pub(crate) struct Element {
     pub kind: Kind,
     pub size: usize,
-    is_big_endian: bool,
+    pub is_big_endian: bool,
 }
 
 impl Element {
@@ -33,8 +33,8 @@ impl Element {
             ("U", Ok(count @ 1..)) => (Kind::Unicode, 4 * count),
             ("O", _) => {
                 return Err(
-                    "the array holds pickled Python objects, as rows of unequal length do; \
-                            save a rectangular array of numbers"
+                    "the array holds pickled Python objects, as a pandas column of strings does; \
+                     save strings with .astype(str), and numbers as a rectangular array"
                         .into(),
                 );
             }
@@ -71,6 +71,20 @@ impl Element {
             (Kind::Float, 8) => elements.convert(f64::from_le_bytes),
             (Kind::Float, _) => elements.convert(|bytes| long_double(u128::from_le_bytes(bytes))),
             (Kind::Bytes | Kind::Unicode, _) => elements.numbers.fill(f64::NAN),
+        }
+    }
+
+    /// The element of an integer type at the start of `data`.
+    pub fn integer(self, data: &[u8]) -> i128 {
+        let mut bytes = [0; 16];
+        bytes[..self.size].copy_from_slice(&data[..self.size]);
+        if !self.is_big_endian {
+            bytes[..self.size].reverse();
+        }
+        let spare = 128 - 8 * self.size;
+        match self.kind {
+            Kind::Signed => i128::from_be_bytes(bytes) >> spare,
+            _ => (u128::from_be_bytes(bytes) >> spare) as i128,
         }
     }
 

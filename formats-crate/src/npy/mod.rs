@@ -57,13 +57,14 @@ impl<'a> Array<'a> {
         (&self.data[(row * row_step + column * column_step) * size..], column_step * size)
     }
 
-    /// Fills `bytes` from the start of a row of one-byte elements.
+    /// Fills `bytes` with the first elements of a row, as they are stored.
     pub fn row_bytes(&self, row: usize, bytes: &mut [u8]) {
-        match self.at(row, 0) {
-            (data, 1) => bytes.copy_from_slice(&data[..bytes.len()]),
-            (data, step) => {
-                bytes.iter_mut().zip(data.iter().step_by(step)).for_each(|(to, from)| *to = *from)
-            }
+        let ((data, step), size) = (self.at(row, 0), self.element.size);
+        if step == size {
+            return bytes.copy_from_slice(&data[..bytes.len()]);
+        }
+        for (to, from) in bytes.chunks_mut(size).zip(data.chunks(step)) {
+            to.copy_from_slice(&from[..size]);
         }
     }
 

@@ -19,7 +19,7 @@ use super::source::is_standard_stream;
 use super::{extension, listed};
 use crate::{Error, Result};
 use staged::Staged;
-pub use staged::clean_up_on_signals;
+pub use staged::{clean_up_on_signals, discard_unfinished};
 
 const BUFFER_BYTES: usize = 1 << 18;
 /// As many as Linux follows.

@@ -144,19 +144,25 @@ pub(super) fn hold_signals() -> MutexGuard<'static, Vec<PathBuf>> {
     HIDDEN.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Removes all unfinished outputs, and lets none be published after. For a process about to end.
+pub fn discard_unfinished() {
+    // The lock is held only for moments, unless this very thread failed while it held it.
+    for _ in 0..1000 {
+        if let Ok(names) = HIDDEN.try_lock() {
+            names.iter().for_each(|name| drop(fs::remove_file(name)));
+            return std::mem::forget(names);
+        }
+        std::thread::sleep(std::time::Duration::from_millis(1));
+    }
+}
+
 /// Makes Ctrl-C, a hang-up and SIGTERM remove unfinished outputs before they end the process, and
 /// turns a limit on file sizes, or a mapped input that is cut short, into an error with a message.
 /// For programs to call once, not libraries.
 pub fn clean_up_on_signals() {
     // SAFETY: ignoring a signal installs no handler.
     unsafe { libc::signal(SIGXFSZ, libc::SIG_IGN) };
-    crate::mapped::guard(|| {
-        // A thread that holds the lock does not read an input, and lets go soon.
-        let names = hold_signals();
-        names.iter().for_each(|name| drop(fs::remove_file(name)));
-        // No output may be published between now and the exit.
-        std::mem::forget(names);
-    });
+    crate::mapped::guard(discard_unfinished);
     let fatal = [SIGINT, SIGTERM, SIGHUP].into_iter().filter(|&signal| !is_ignored(signal));
     let (ready, wait) = std::sync::mpsc::channel::<()>();
     let watch = move || {

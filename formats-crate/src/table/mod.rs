@@ -41,10 +41,9 @@ impl Rule {
         let (is_row, doubt) = if records::is_filler(text) {
             (false, None)
         } else if self.header.as_deref() == Some(text) {
-            match may_be_word(text).filter(|_| text.chars().all(char::is_alphabetic)) {
-                Some(_) => (true, Some(Doubt::HeaderAsRow)),
-                None => (false, Some(Doubt::RepeatedHeader)),
-            }
+            let is_word = text.chars().all(char::is_alphabetic)
+                && may_be_word(text).is_some_and(|it| it.lengths.contains(&text.chars().count()));
+            (is_word, Some(if is_word { Doubt::HeaderAsRow } else { Doubt::RepeatedHeader }))
         } else if let Some(comment) = records::comment(text).filter(|_| self.has_comments) {
             (false, (fits(line) || fits(comment)).then_some(Doubt::CommentLikeRow))
         } else if is_total(first) {

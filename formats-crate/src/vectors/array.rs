@@ -6,7 +6,7 @@ use super::layout::Kind;
 use super::pattern::Pattern;
 use super::spelling::{Bit, small_number};
 use super::symbols::{Piece, Symbols};
-use super::{Parsed, Request, packed};
+use super::{Parsed, Radix, Request, Values, packed};
 use crate::npy::{self, Array};
 use crate::source::Source;
 use crate::{Alphabet, Error, Place, Result, Vectors, memory};
@@ -19,12 +19,23 @@ type Misfit = (usize, usize, f64);
 
 pub(super) fn parse(source: Source, request: Request) -> Result<Parsed> {
     let array = Array::parse(&source.bytes).map_err(Error::input)?;
+    let options = request.options;
+    let length = request.dictionary.map(Vectors::length).or(options.bits);
+    let is_integers = matches!(array.element.kind, npy::Kind::Unsigned | npy::Kind::Signed);
+    let element_bits = 8 * array.element.size;
     let (rows, width) = match array.shape[..] {
         [rows, width] if width > 0 || rows == 0 => (rows, width),
         [rows] if rows == 0 || !array.element.is_number() => (rows, rows.min(1)),
+        [rows] if is_integers && length.is_some() => (rows, 1),
         ref shape => {
+            let advice = match shape {
+                [_] if is_integers => {
+                    format!("; if each number is a hash, pass --bits {element_bits}")
+                }
+                _ => String::new(),
+            };
             return Err(Error::input(format!(
-                "the array has the shape {shape:?}, but must be 2-D, with one vector in each row"
+                "the array has the shape {shape:?}, but must be 2-D, with one vector in each row{advice}"
             )));
         }
     };
@@ -32,41 +43,53 @@ pub(super) fn parse(source: Source, request: Request) -> Result<Parsed> {
     if !array.element.is_number() {
         return parse_strings(&array, rows, width, &source.name, request);
     }
-    let options = request.options;
-    let length = request.dictionary.map(Vectors::length).or(options.bits);
     let alphabet = request.dictionary.map(Vectors::alphabet);
     let may_be_bits = alphabet.is_none_or(|alphabet| *alphabet == Alphabet::Bits);
-    let is_bytes = (array.element.kind, array.element.size) == (npy::Kind::Unsigned, 1);
+    let may_be_packed = is_integers && may_be_bits;
+    if options.radix == Some(Radix::Decimal)
+        && may_be_packed
+        && width == 1
+        && length != Some(element_bits)
+    {
+        return parse_integers(&array, rows, &source.name, request);
+    }
     if let Some(length) = length {
         // A column of one bit is as wide packed as not.
-        let is_plain_bit = length == 1 && options.bits.is_none() && !array.data.contains(&0x80);
-        if may_be_bits && is_bytes && width == length.div_ceil(8) && !is_plain_bit {
-            return packed::read(source.bytes, length, options.bit_order).map(Parsed::Bits);
+        let is_bytes = (array.element.kind, array.element.size) == (npy::Kind::Unsigned, 1);
+        let is_plain_bit =
+            length == 1 && (!is_bytes || options.bits.is_none() && !array.data.contains(&0x80));
+        if may_be_packed && width == length.div_ceil(element_bits) && !is_plain_bit {
+            return packed::read(source.bytes, length, options.bit_order)
+                .map(|it| Values::Bits(it).into());
         }
         if width != length && rows > 0 {
-            return Err(Error::input(explain_width(
-                width,
-                length,
-                is_bytes && may_be_bits,
-                request,
-            )));
+            let packed_bits = may_be_packed.then_some(element_bits);
+            return Err(Error::input(explain_width(width, length, packed_bits, request)));
         }
     }
     let table = Table { array: &array, rows, length: length.unwrap_or(width) };
     let misfit = |(row, column, value): Misfit, cause: &str| {
         Error::input(format!("element {} is {value}{cause}", column + 1)).at(Place::Row(row + 1))
     };
-    let not_small = |it| misfit(it, ", which is neither a bit nor a whole number from 0 to 255");
+    let not_small = |it| match may_be_packed && length.is_none() && !options.symbols {
+        true => misfit(it, &offer_options(width, Some(element_bits))),
+        false => misfit(it, ", which is neither a bit nor a whole number from 0 to 255"),
+    };
     if may_be_bits {
         let mut bytes = memory::zeroed(rows * table.length.div_ceil(8))?;
         match table.pack_bits(&mut bytes) {
-            Ok(()) => return Vectors::new(bytes, table.length, Alphabet::Bits).map(Parsed::Bits),
+            Ok(()) => {
+                return Vectors::new(bytes, table.length, Alphabet::Bits)
+                    .map(|it| Values::Bits(it).into());
+            }
             Err(it @ (.., value)) if Bit::of_number(value).is_some() => {
                 return Err(misfit(it, ", but bits must all be 0 and 1, or all -1 and +1"));
             }
             Err(it @ (.., value)) if small_number(value).is_none() => return Err(not_small(it)),
             Err(it) if length.is_some() => return Err(misfit(it, ", which is not a bit")),
-            Err(it) if !options.symbols => return Err(misfit(it, &offer_options(width, is_bytes))),
+            Err(it) if !options.symbols => {
+                return Err(misfit(it, &offer_options(width, is_integers.then_some(element_bits))));
+            }
             Err(_) => {}
         }
     } else if matches!(alphabet, Some(Alphabet::Letters(_))) {
@@ -75,32 +98,49 @@ pub(super) fn parse(source: Source, request: Request) -> Result<Parsed> {
         ));
     }
     memory::ensure_room(rows * width)?;
-    table.symbols().map(Parsed::Symbols).map_err(not_small)
+    table.symbols().map(|it| Values::Symbols(it).into()).map_err(not_small)
 }
 
-fn offer_options(width: usize, is_bytes: bool) -> String {
-    let (most, cast) = (8 * width, if is_bytes { "" } else { "save them as uint8 and " });
+/// `element_bits` is None where the elements cannot hold packed bits.
+fn offer_options(width: usize, element_bits: Option<usize>) -> String {
+    let (bits, cast) = element_bits.map_or((8, "save them as uint8 and "), |bits| (bits, ""));
     format!(
-        ", which is not a bit. If the rows are packed as by numpy.packbits, {cast}pass --bits L with L from {} to {most}; \
+        ", which is not a bit. If the rows are packed bits, {cast}pass --bits L with L from {} to {}; \
          if each number is a symbol, pass --symbols",
-        most - 7
+        bits * (width - 1) + 1,
+        bits * width
     )
 }
 
-fn explain_width(width: usize, length: usize, may_be_packed: bool, request: Request) -> String {
+fn explain_width(
+    width: usize,
+    length: usize,
+    element_bits: Option<usize>,
+    request: Request,
+) -> String {
     let wanted = match request.dictionary {
         Some(_) => format!("the vectors of the input have {length} positions"),
         None => format!("--bits is {length}"),
     };
-    if may_be_packed {
-        format!(
-            "rows of {width} bytes hold {} to {} packed bits, but {wanted}",
-            8 * width - 7,
-            8 * width
-        )
-    } else {
-        format!("the rows have {width} elements, but {wanted}; only uint8 rows can be packed bits")
+    match element_bits {
+        Some(bits) => {
+            let (bytes, least, most) = (width * bits / 8, bits * (width - 1) + 1, bits * width);
+            format!("rows of {bytes} bytes hold {least} to {most} packed bits, but {wanted}")
+        }
+        None => format!(
+            "the rows have {width} elements, but {wanted}; only integers can be packed bits"
+        ),
     }
+}
+
+/// Numbers that have more or fewer bits than their elements are read as their text would be.
+fn parse_integers(array: &Array, rows: usize, name: &str, request: Request) -> Result<Parsed> {
+    memory::ensure_room(rows * 21)?;
+    let mut text = String::new();
+    for row in 0..rows {
+        text.extend([itoa::Buffer::new().format(array.element.integer(array.at(row, 0).0)), "\n"]);
+    }
+    super::parse_bare(name, text, request)
 }
 
 /// Strings are read as the lines of a text file, so row and line numbers agree.
@@ -113,8 +153,12 @@ fn parse_strings(
 ) -> Result<Parsed> {
     let mut text = String::new();
     for row in 0..rows {
+        let string = |column| array.element.string(&array.at(row, column).0[..array.element.size]);
+        // A short sequence ends in empty strings.
+        let width =
+            (1..width).rfind(|&column| !string(column).is_empty()).map_or(1, |last| last + 1);
         for column in 0..width {
-            let string = array.element.string(&array.at(row, column).0[..array.element.size]);
+            let string = string(column);
             if string.trim().is_empty() || string.contains(['\n', '\r']) {
                 return Err(Error::input("a string is empty or has a line end in it")
                     .at(Place::Row(row + 1)));
@@ -233,11 +277,7 @@ impl Table<'_> {
         };
         let pieces: Vec<_> =
             (0..rows).into_par_iter().step_by(self.piece_rows()).map(piece).collect();
-        Ok(Symbols {
-            kind: Kind::Numbers,
-            length,
-            pieces: pieces.into_iter().collect::<Result<_, _>>()?,
-        })
+        Ok(Symbols { kind: Kind::Numbers, pieces: pieces.into_iter().collect::<Result<_, _>>()? })
     }
 }
 

@@ -2,11 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::Request;
 use super::layout::Layout;
 use super::pattern::{Pattern, SLACK};
 use super::rows::{Expected, Flaw, Reader, Rows};
 use super::spelling::{Bit, bit, bit_word, is_decimal_number, small_number};
+use super::{Parsed, Request, Values};
 use crate::source::Source;
 use crate::{Alphabet, Result, Vectors, memory};
 use crate::{quoted, records};
@@ -15,34 +15,24 @@ use cellgraph_base::simd::Simd;
 pub(super) const ZERO_AND_MINUS: &str = "the bits are written both with 0 and with minus; \
     they must all be 0 and 1, or all -1 and +1. If there are three symbols, write them as words and pass --symbols";
 
-pub(super) fn read(source: &Source, layout: &Layout, request: Request) -> Result<Vectors> {
+pub(super) fn read(source: &Source, layout: &Layout, request: Request) -> Result<Parsed> {
     let reader = Reader { source, layout };
     let first = reader.first_row(&mut BitRows::default())?;
     let (length, expected) = match (request.dictionary, request.options.bits, first) {
         (Some(dictionary), ..) => (dictionary.length(), Expected::Dictionary),
         (_, Some(bits), _) => (bits, Expected::Option),
         (.., Some((offset, count))) => (count, Expected::FirstRow(offset)),
-        (.., None) => return Vectors::new(Vec::new(), 0, Alphabet::Bits),
+        (.., None) => (0, Expected::Option),
     };
     let pads = request.options.bits == Some(length);
     if pads {
-        // Padding can make a small file need much memory.
-        let lines = || {
-            source
-                .bytes
-                .par_chunks(1 << 20)
-                .map(|part| memchr::memchr_iter(b'\n', part).count())
-                .sum::<usize>()
-        };
-        let stride = length.div_ceil(8);
-        memory::ensure_room(source.bytes.len() * stride)
-            .or_else(|_| memory::ensure_room(2 * lines() * stride))?;
+        make_room(source, length)?;
     }
     let start = |bytes: usize| {
-        let packed = Vec::with_capacity((bytes / length + 1) * length.div_ceil(8) + SLACK);
+        let packed = Vec::with_capacity((bytes / length.max(1) + 1) * length.div_ceil(8) + SLACK);
         BitRows { length, pads, packed, ..BitRows::default() }
     };
-    let pieces = reader.all(start).map_err(|flaw| match flaw {
+    let (pieces, beside) = reader.all(start).map_err(|flaw| match flaw {
         Flaw::Other(error) => error,
         Flaw::Length { offset, count } => {
             let hint = if pads {
@@ -52,7 +42,7 @@ pub(super) fn read(source: &Source, layout: &Layout, request: Request) -> Result
             };
             source.error_at(
                 offset,
-                reader.explain_length(offset, count, length, expected) + &hint.unwrap_or_default(),
+                reader.explain_length(count, length, expected) + &hint.unwrap_or_default(),
             )
         }
     })?;
@@ -60,14 +50,20 @@ pub(super) fn read(source: &Source, layout: &Layout, request: Request) -> Result
     if let Some((zero, minus)) = first(|rows| rows.first_zero).zip(first(|rows| rows.first_minus)) {
         return Err(source.error_at(zero.max(minus), ZERO_AND_MINUS));
     }
-    Vectors::new(
-        joined(pieces.into_iter().map(|rows| rows.packed).collect())?,
-        length,
-        Alphabet::Bits,
-    )
+    let bytes = joined(pieces.into_iter().map(|rows| rows.packed).collect())?;
+    Ok(Parsed { values: Values::Bits(Vectors::new(bytes, length, Alphabet::Bits)?), beside })
 }
 
-fn joined(pieces: Vec<Vec<u8>>) -> Result<Vec<u8>> {
+/// Padding can make a small file need much memory.
+pub(super) fn make_room(source: &Source, length: usize) -> Result<()> {
+    let count = |part| memchr::memchr_iter(b'\n', part).count();
+    let lines = || source.bytes.par_chunks(1 << 20).map(count).sum::<usize>();
+    let stride = length.div_ceil(8);
+    memory::ensure_room(source.bytes.len() * stride)
+        .or_else(|_| memory::ensure_room(2 * lines() * stride))
+}
+
+pub(super) fn joined(pieces: Vec<Vec<u8>>) -> Result<Vec<u8>> {
     let mut whole = memory::zeroed(pieces.iter().map(Vec::len).sum())?;
     let parts = memory::cut(&mut whole, pieces.iter().map(Vec::len));
     parts.into_par_iter().zip(pieces).for_each(|(part, piece)| part.copy_from_slice(&piece));
@@ -212,7 +208,12 @@ fn explain_word(word: &str) -> String {
         }
         _ if is_decimal_number(word) || records::is_missing_value(word) => explain_value(word),
         _ if word.starts_with("0x") => {
-            format!("{} is hexadecimal; write the vector in 0 and 1", quoted(word))
+            format!("{} is hexadecimal; pass --hex", quoted(word))
+        }
+        _ if word.len() >= 8
+            && word.bytes().filter(|it| (b'2'..=b'9').contains(it)).count() > 2 =>
+        {
+            format!("{} is not bits; if it is a number, pass --hex or --integers", quoted(word))
         }
         Some((character, position)) => format!(
             "character {position} of {} is {character:?}, which is not a bit; if it is a letter, pass --symbols and no --bits",
@@ -240,7 +241,7 @@ fn explain_value(value: &str) -> String {
 
 /// The advice for a file whose rows look like numbers without their leading zeros.
 fn lost_zeros(reader: Reader, length: Option<usize>) -> Option<String> {
-    let pieces = reader.all(|_| Longest(0)).ok()?;
+    let (pieces, _) = reader.all(|_| Longest(0)).ok()?;
     let longest = pieces.iter().map(|piece| piece.0).max()?;
     let bits = length.unwrap_or(longest);
     (bits >= longest).then(|| {

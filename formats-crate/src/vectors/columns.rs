@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::Radix;
 use super::head::{column_of, commonest};
 use super::heading::is_usual_name;
 use super::spelling::{Spelling, bit, is_bits, is_decimal_number, letter, small_number};
@@ -10,13 +11,36 @@ use crate::{listed, quoted, records};
 /// Columns of these names are not positions of a vector, although they may hold 0 and 1.
 const OUTCOMES: [&str; 6] = ["label", "class", "target", "outcome", "count", "fitness"];
 
+/// The columns that the value of an option picks, by name or by number. The error is a cause.
+pub(super) fn find(
+    option: &str,
+    wanted: &str,
+    names: &[&str],
+    count: usize,
+) -> Result<Vec<usize>, String> {
+    match (by_name(wanted, names), &matching(wanted, names)[..]) {
+        (Ok(_), several @ [_, _, ..]) => {
+            let numbers = several.iter().map(|column| format!("{option} {}", column + 1));
+            Err(format!(
+                "several columns are called {}; choose {}",
+                quoted(wanted),
+                listed(numbers, "or")
+            ))
+        }
+        (Ok(columns), _) => Ok(columns),
+        (Err(missing), _) => {
+            by_number(wanted, count).ok_or_else(|| explain_missing(missing, names, count))
+        }
+    }
+}
+
 /// The columns that `wanted` picks by their `names`, or the name that is missing.
 pub(super) fn by_name<'a>(wanted: &'a str, names: &[&str]) -> Result<Vec<usize>, &'a str> {
     pick(wanted, |name| matching(name, names).first().copied())
 }
 
 /// The columns that `wanted` picks by their numbers, from 1.
-pub(super) fn by_number(wanted: &str, count: usize) -> Option<Vec<usize>> {
+fn by_number(wanted: &str, count: usize) -> Option<Vec<usize>> {
     pick(wanted, |number| {
         number.parse::<usize>().ok()?.checked_sub(1).filter(|&column| column < count)
     })
@@ -46,7 +70,7 @@ fn pick(wanted: &str, find: impl Fn(&str) -> Option<usize>) -> Result<Vec<usize>
 }
 
 /// The columns of exactly this name or, failing that, of this name in another case.
-pub(super) fn matching(name: &str, names: &[&str]) -> Vec<usize> {
+fn matching(name: &str, names: &[&str]) -> Vec<usize> {
     let all = |is_match: &dyn Fn(&str) -> bool| -> Vec<usize> {
         (0..names.len()).filter(|&column| !name.is_empty() && is_match(names[column])).collect()
     };
@@ -54,7 +78,7 @@ pub(super) fn matching(name: &str, names: &[&str]) -> Vec<usize> {
     if exact.is_empty() { all(&|other| other.to_lowercase() == lower) } else { exact }
 }
 
-pub(super) fn explain_missing(name: &str, names: &[&str], count: usize) -> String {
+fn explain_missing(name: &str, names: &[&str], count: usize) -> String {
     let known = match cellgraph_base::spelling::suggest(name, names.iter().copied()) {
         _ if names.is_empty() => {
             format!("the file has no header, so choose by number, from 1 to {count}")
@@ -84,6 +108,8 @@ pub(super) enum Role {
     /// Words with digits in them: more likely names than vectors.
     Identifier,
     Decimal,
+    /// Letters, of unequal length.
+    Sequence,
     Text,
 }
 
@@ -128,6 +154,10 @@ impl Role {
             Self::Decimal
         } else if share(&is_word) >= 0.75 {
             Self::Identifier
+        } else if share(&|cell| cell.chars().all(|it| it.is_alphabetic() || "*-".contains(it)))
+            >= 0.75
+        {
+            Self::Sequence
         } else {
             Self::Text
         }
@@ -144,11 +174,50 @@ pub(super) struct Table<'a> {
     pub rows: &'a [Vec<&'a str>],
     pub roles: &'a [Role],
     pub wants_numbers: bool,
+    pub radix: Option<Radix>,
 }
 
 impl Table<'_> {
     /// The only reading, or the cause that there is not exactly one.
     pub fn only_reading(&self) -> Result<Range<usize>, String> {
+        let readings = self.radix.map_or_else(|| self.readings(), |radix| self.hashes(radix));
+        match &readings[..] {
+            [only] => Ok(only.clone()),
+            // Reading every column finds the first value that is wrong.
+            [] if self.names.is_empty() => Ok(0..self.roles.len()),
+            [] => Err(format!(
+                "no column plainly holds vectors; choose with --column NAME or --column FIRST..LAST among {}",
+                all_names(self.names)
+            )),
+            several => {
+                let options =
+                    several.iter().map(|reading| format!("--column {}", self.describe(reading)));
+                Err(format!(
+                    "the vectors may be in different columns; choose {}",
+                    listed(options, "or")
+                ))
+            }
+        }
+    }
+
+    /// The columns of numbers or, if there are some, of long ones.
+    fn hashes(&self, radix: Radix) -> Vec<Range<usize>> {
+        let cells = |column| column_of(self.rows, column);
+        let mut columns = Vec::from_iter((0..self.roles.len()).filter(|&column| {
+            let hashes = cells(column).filter(|cell| radix.resembles(cell)).count();
+            self.roles[column] != Role::Empty && 2 * hashes > cells(column).count()
+        }));
+        let is_long = |column: &usize| cells(*column).any(|cell| cell.len() >= 8);
+        let is_no_index = |column: &usize| !self.is_index(*column);
+        for test in [&is_long as &dyn Fn(&usize) -> bool, &is_no_index] {
+            if columns.iter().any(test) {
+                columns.retain(test);
+            }
+        }
+        columns.into_iter().map(|column| column..column + 1).collect()
+    }
+
+    fn readings(&self) -> Vec<Range<usize>> {
         let count = self.roles.len();
         let runs = self.runs();
         let singles = |role| -> Vec<Range<usize>> {
@@ -182,7 +251,9 @@ impl Table<'_> {
             // Reading such a column shows what is wrong with it.
             readings.extend(
                 (0..count)
-                    .filter(|&column| is_usual_name(self.name(column)))
+                    .filter(|&column| {
+                        is_usual_name(self.name(column)) && self.roles[column] != Role::Empty
+                    })
                     .map(|column| column..column + 1),
             );
         }
@@ -190,23 +261,7 @@ impl Table<'_> {
             readings = singles(Role::Bit);
             readings.extend(singles(Role::Identifier));
         }
-        match &readings[..] {
-            [only] => Ok(only.clone()),
-            // Reading every column finds the first value that is wrong.
-            [] if self.names.is_empty() => Ok(0..count),
-            [] => Err(format!(
-                "no column plainly holds vectors; choose with --column NAME or --column FIRST..LAST among {}",
-                all_names(self.names)
-            )),
-            several => {
-                let options =
-                    several.iter().map(|reading| format!("--column {}", self.describe(reading)));
-                Err(format!(
-                    "the vectors may be in different columns; choose {}",
-                    listed(options, "or")
-                ))
-            }
-        }
+        if readings.is_empty() { singles(Role::Sequence) } else { readings }
     }
 
     /// Runs of columns with one symbol each. A column that belongs by its place or its name stays

@@ -129,17 +129,6 @@ impl<'a> Head<'a> {
         })
     }
 
-    /// Whether names such as `>read 1` alternate with sequences.
-    pub fn is_fasta(&self) -> bool {
-        let is_sequence = |line: &Line| {
-            line.text.trim_end().chars().all(|it| it.is_ascii_alphabetic() || "-*".contains(it))
-        };
-        let names = self.lines.iter().filter(|line| line.text.starts_with('>')).count();
-        matches!(&self.lines[..], [name, sequence, ..] if name.text.starts_with('>') && is_sequence(sequence))
-            && names + self.lines.iter().filter(|line| is_sequence(line)).count()
-                == self.lines.len()
-    }
-
     pub fn fields<'b>(&self, line: &'b str) -> Vec<&'b str> {
         let mut fields = records::fields(line, self.delimiter);
         fields.iter_mut().for_each(|field| *field = records::without_comment(field));

@@ -8,15 +8,19 @@ use super::head::{column_of, commonest};
 use super::spelling::{Bit, Spelling, bit, is_bits, letter};
 use crate::Alphabet;
 use crate::records::{self, Delimiter};
-use Verdict::{Heading, Unclear, Vector};
+use crate::table::{self, Words};
+use Verdict::{Doubtful, Heading, Unclear, Vector};
 
 /// What people call a column of vectors.
 const USUAL_NAMES: &str = "word sequence seq vector bit bitstring string code barcode umi kmer key \
-    genotype variant peptide query queries value data cell pattern fingerprint";
+    genotype variant peptide query queries value data cell pattern fingerprint cdr3 junction";
 
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Eq, Ord)]
 pub(super) enum Verdict {
     Vector,
+    /// A vector, with a warning.
+    Doubtful,
+    /// For the user to say.
     Unclear,
     Heading,
 }
@@ -46,67 +50,75 @@ struct Line<'a> {
 
 impl Line<'_> {
     fn verdict(&self) -> Verdict {
-        if let Some(verdict) = self.as_numbered_header().or_else(|| self.as_lettered_header()) {
+        if let Some(verdict) = self.as_series() {
             return verdict;
         }
-        match *self.fields {
-            _ if !self.fields.iter().any(|field| field.contains(char::is_alphabetic)) => Vector,
-            [word] if self.is_surely_vector(word) => Vector,
-            _ if self.fields.iter().any(|field| is_value(field)) => {
-                heading_if(self.is_title_with_numbers())
+        let is_table = self.request.is_table;
+        let has = |test: &dyn Fn(&str) -> bool| self.fields.iter().any(|field| test(field));
+        match (self.fields, self.request.options.radix) {
+            _ if !has(&|field| field.contains(char::is_alphabetic)) => Vector,
+            (_, Some(radix)) => {
+                heading_if(!has(&|it| radix.resembles(it) || records::is_missing_value(it)))
             }
-            _ if self.body.is_empty() => heading_if(self.is_header_without_rows()),
-            [word] if self.width > 1 && letter(word).is_none() && !self.is_like_words_below(0) => {
+            (&[word], _) if self.is_surely_vector(word) => Vector,
+            _ if has(&is_value) => heading_if(self.is_title_with_numbers()),
+            (&[first, ref rest @ ..], _) if self.body.is_empty() => {
+                let has_names = !rest.is_empty() && has(&|field| letter(field).is_none());
                 heading_if(
-                    word.chars().count() != self.width
-                        || self.request.is_table
-                        || is_usual_name(word),
+                    is_table && (has_names || is_usual_name(first)) && !self.is_below_header(),
                 )
+            }
+            (&[word], _)
+                if self.width > 1 && letter(word).is_none() && !self.is_like_words_below(0) =>
+            {
+                heading_if(word.chars().count() != self.width || is_table || is_usual_name(word))
             }
             _ => self.by_columns(),
         }
     }
 
-    /// A header of 0, 1, 2, as pandas writes by default.
-    fn as_numbered_header(&self) -> Option<Verdict> {
+    /// A header of 0, 1, 2, as pandas writes by default, or of a, b, c.
+    fn as_series(&self) -> Option<Verdict> {
+        let is_table = self.request.is_table && matches!(self.delimiter, Some(Delimiter::Byte(_)));
+        let is_body_all = |test: fn(&str) -> bool| {
+            !self.body.is_empty() && self.body.iter().flatten().all(|it| test(it))
+        };
         let counts = |fields: &[&str]| {
             (0..2).any(|first| records::counts_from(first, fields.iter().copied()))
         };
-        let (first, rest) = self.fields.split_first().filter(|(_, rest)| !rest.is_empty())?;
-        if records::is_index_name(first) && counts(rest) {
-            return self
-                .body
-                .iter()
-                .all(|row| row.len() > 1 && !row[0].is_empty())
-                .then_some(Heading);
-        }
-        if !counts(self.fields) || rest == ["1"] {
-            return None;
-        }
-        let is_unlike_body = self.is_body_all(|field| bit(field).is_some())
-            || self.is_body_all(|field| records::number(field).is_none());
-        Some(match self.request.options.symbols {
-            true if self.is_delimited_table() => Unclear,
-            true => Vector,
-            // Above bits, a short 0 1 2 is as likely a row with a slip in it.
-            false if is_unlike_body => {
-                heading_if(self.is_delimited_table() || self.fields.len() > 3)
-            }
-            false => heading_if(self.is_delimited_table() && self.body.is_empty()),
-        })
-    }
-
-    /// A header of a, b, c above single letters.
-    fn as_lettered_header(&self) -> Option<Verdict> {
+        let is_word = |field: &&str| {
+            field.len() > 1 && field.contains(char::is_alphabetic) && !is_value(field)
+        };
         let is_abc = self
             .fields
             .iter()
             .zip('a'..='z')
             .all(|(field, it)| letter(&field.to_lowercase()) == Some(it));
-        let is_above_letters =
-            || self.is_body_all(|field| letter(field).is_some_and(char::is_alphabetic));
-        (self.is_delimited_table() && self.fields.len() > 2 && is_abc && is_above_letters())
-            .then_some(Unclear)
+        let (first, rest) = self.fields.split_first()?;
+        if records::is_index_name(first) && !rest.is_empty() && counts(rest) {
+            self.body.iter().all(|row| row.len() > 1 && !row[0].is_empty()).then_some(Heading)
+        } else if table::is_column_numbers(self.fields)
+            && self.request.options.radix.is_none()
+            && self.body.first().is_some_and(|row| row.iter().any(is_word))
+            && (rest.is_empty() || is_table)
+        {
+            Some(Heading)
+        } else if rest.is_empty() || rest == ["1"] {
+            None
+        } else if is_abc && rest.len() > 1 && is_table {
+            is_body_all(|field| letter(field).is_some_and(char::is_alphabetic)).then_some(Unclear)
+        } else if !counts(self.fields) {
+            None
+        } else if self.request.options.symbols {
+            Some(if is_table { Unclear } else { Vector })
+        } else if is_body_all(|it| bit(it).is_some())
+            || is_body_all(|it| records::number(it).is_none())
+        {
+            // Above bits, a short 0 1 2 is as likely a row with a slip in it.
+            Some(heading_if(is_table || self.fields.len() > 3))
+        } else {
+            Some(heading_if(is_table && self.body.is_empty()))
+        }
     }
 
     fn is_surely_vector(&self, word: &str) -> bool {
@@ -124,15 +136,13 @@ impl Line<'_> {
 
     /// Such as `Run 3 of 12` or `Rows,12`, but not a row with a wrong or missing field.
     fn is_title_with_numbers(&self) -> bool {
-        let (first, Some(example)) = (self.fields[0], self.body.first()) else { return false };
-        if is_value(first) {
-            return false;
-        }
+        let first = self.fields[0];
+        let Some(example) = self.body.first().filter(|_| !is_value(first)) else { return false };
         let bits = self.fields.iter().filter(|field| is_bits(field));
         if self.fields.len() != self.width {
-            let lengths: BTreeSet<usize> =
-                example.iter().filter(|it| is_bits(it)).map(|it| it.len()).collect();
-            let like_body: Vec<_> = bits.filter(|field| lengths.contains(&field.len())).collect();
+            let is_like_body =
+                |field: &&&str| example.iter().any(|it| is_bits(it) && it.len() == field.len());
+            let like_body: Vec<_> = bits.filter(is_like_body).collect();
             return like_body.iter().all(|field| field.len() == 1)
                 && 2 * like_body.len() <= self.fields.len().min(self.width.saturating_sub(1));
         }
@@ -143,27 +153,16 @@ impl Line<'_> {
             && verdict(self.rows, self.index + 1, self.delimiter, self.request) == Heading
     }
 
-    fn is_header_without_rows(&self) -> bool {
-        let has_names =
-            self.fields.len() > 1 && self.fields.iter().any(|field| field.chars().count() > 1);
-        self.request.is_table
-            && (has_names || is_usual_name(self.fields[0]))
-            && !self.is_below_header()
-    }
-
     fn by_columns(&self) -> Verdict {
         let columns = || (0..self.fields.len()).filter(|&column| !self.fields[column].is_empty());
         let is_named = |column: usize| {
             let field = self.fields[column];
-            self.is_column_name(field)
-                && self.later(column).any(|other| {
-                    other.len() != field.len() || !other.chars().all(char::is_lowercase)
-                })
+            let is_unlike =
+                |other: &str| other.len() != field.len() || !other.chars().all(char::is_lowercase);
+            self.is_column_name(field) && self.later(column).any(is_unlike)
         };
-        if self.width > 1 && columns().any(is_named) {
-            return Heading;
-        }
         match columns().map(|column| self.by_column(column)).max().unwrap_or(Vector) {
+            _ if self.width > 1 && columns().any(is_named) => Heading,
             // One odd cell does not make a header of a row whose vector is in order.
             Heading
                 if self.width > 1 && columns().any(|column| self.is_like_words_below(column)) =>
@@ -197,7 +196,7 @@ impl Line<'_> {
         if below.iter().any(|&other| other != field) {
             below.retain(|&other| other != field);
         }
-        let Some(usual_length) = commonest(below.iter().map(|other| other.chars().count())) else {
+        let Some(usual) = commonest(below.iter().map(|other| other.chars().count())) else {
             return heading_if(length > 1);
         };
         let is_most = |test: &dyn Fn(&str) -> bool| {
@@ -209,66 +208,86 @@ impl Line<'_> {
             && self
                 .later(column)
                 .all(|other| other.len() == length && other.starts_with(char::is_alphabetic));
-
-        if is_most(&is_bits) && !is_word_list {
-            self.above_bits(field, length == usual_length)
-        } else if is_most(&|other| records::number(other).is_some()) && !is_word_list {
+        let is_even = is_most(&|other| other.chars().count() == usual);
+        if !is_word_list && is_most(&|other| is_bits(other) || records::number(other).is_some()) {
             // Digits and letters together may be one alphabet.
-            let is_spread = self.fields.iter().all(|field| letter(field).is_some());
-            if is_spread { Vector } else { self.above_bits(field, length == usual_length) }
+            let is_spread = !is_most(&is_bits) && self.fields.iter().all(|it| letter(it).is_some());
+            if is_spread { Vector } else { self.above_values(field, length == usual) }
         } else if self.width == 1 && field.contains(' ') {
-            heading_if(field.chars().filter(|&it| it != ' ').count() != usual_length)
-        } else if is_most(&|other| other.chars().count() == usual_length) {
-            self.above_words(column, length == usual_length)
+            heading_if(!is_even || field.chars().filter(|&it| it != ' ').count() != usual)
         } else {
-            heading_if(self.is_column_name(field) && (self.width > 1 || self.request.is_table))
+            self.above_words(column, is_even.then_some(length == usual))
         }
     }
 
-    fn above_bits(&self, field: &str, is_as_long: bool) -> Verdict {
+    fn above_values(&self, field: &str, is_as_long: bool) -> Verdict {
         let is_prose = field.starts_with(char::is_alphabetic)
             && field.contains(' ')
             && !field.split(' ').any(|word| word.len() > 1 && is_bits(word));
-        if self.width > 1 || is_prose {
-            return Heading;
-        }
         let digits = field
             .chars()
             .filter(|&it| it.is_ascii_digit() || Bit::of_character(it).is_some())
             .count();
-        if 2 * digits > field.chars().count() || is_as_long && digits > 0 && !field.contains(' ') {
-            return Vector;
-        }
         let is_name =
             self.request.is_table || is_usual_name(field) || !field.chars().all(char::is_uppercase);
-        if is_as_long && !is_name { Unclear } else { Heading }
+        if self.width > 1 || is_prose {
+            Heading
+        } else if 2 * digits > field.chars().count()
+            || is_as_long && digits > 0 && !field.contains(' ')
+        {
+            Vector
+        } else if is_as_long && !is_name {
+            Unclear
+        } else {
+            Heading
+        }
     }
 
-    fn above_words(&self, column: usize, is_as_long: bool) -> Verdict {
-        let (field, later) = (self.fields[column], self.later(column).collect::<String>());
-        let letters =
-            |text: &str| text.chars().flat_map(char::to_lowercase).collect::<BTreeSet<_>>();
-        let (own, known) = (letters(field), letters(&later));
+    /// `is_as_long` is None where the words below have no usual length.
+    fn above_words(&self, column: usize, is_as_long: Option<bool>) -> Verdict {
+        let (field, words) = (
+            self.fields[column],
+            Words::of(
+                self.later(column)
+                    .filter(|it| is_as_long == Some(true) || *it != self.fields[column]),
+            ),
+        );
+        let own: BTreeSet<char> = field.chars().flat_map(char::to_lowercase).collect();
+        let known: BTreeSet<char> = words.letters.iter().flat_map(|it| it.to_lowercase()).collect();
         let foreign = own.difference(&known).count();
         // With each letter seen so often, new ones are a surprise.
-        let is_strange = later.len() >= 8 * known.len() && foreign >= 2 && 2 * foreign >= own.len();
-        let has_other_case =
-            field.contains(char::is_lowercase) && !later.contains(char::is_lowercase);
-        let (is_name, is_table) = (self.is_column_name(field), self.request.is_table);
-        if !is_as_long {
-            heading_if(
-                is_name
-                    || is_strange
-                    || foreign > 0 && (is_table && has_other_case || self.width > 1),
-            )
-        } else if foreign > 0
-            && (has_other_case && (is_name || is_table || self.width > 1) || is_name && is_strange)
-        {
+        let is_surprise = foreign > 0 && words.positions >= 8 * known.len();
+        let is_strange = is_surprise && foreign >= 2 && 2 * foreign >= own.len();
+        let has_other_case = foreign > 0 && words.differ_in_case(field);
+        let (is_name, is_table, is_wide) =
+            (self.is_column_name(field), self.request.is_table, self.width > 1);
+        if is_as_long == Some(true) {
+            return if has_other_case && (is_name || is_table || is_wide) || is_name && is_strange {
+                Heading
+            } else if !is_wide
+                && (is_strange || is_name && is_table || has_other_case && 2 * foreign > own.len())
+            {
+                Unclear
+            } else if !is_wide
+                && words.lengths.len() > 1
+                && (is_surprise || has_other_case || is_name)
+            {
+                Doubtful
+            } else {
+                Vector
+            };
+        }
+        // A capital or a digit where no word has one marks a title, as in `Fruits` and `TRB1`.
+        let is_new = |kind: fn(char) -> bool| {
+            field.contains(kind) && !words.letters.iter().any(|&it| kind(it))
+        };
+        let is_marked = foreign > 0
+            && (is_new(char::is_uppercase) || is_new(|it| it.is_numeric() || it == '_'));
+        let is_odd = foreign > 0 && is_as_long.is_some();
+        if is_name || is_strange || has_other_case || if is_wide { is_odd } else { is_marked } {
             Heading
-        } else if self.width == 1
-            && (is_strange || is_name && is_table || has_other_case && 2 * foreign > own.len())
-        {
-            Unclear
+        } else if !is_wide && (is_surprise || is_odd && words.lengths.len() == 1) {
+            Doubtful
         } else {
             Vector
         }
@@ -284,14 +303,6 @@ impl Line<'_> {
 
     fn is_below_header(&self) -> bool {
         self.above().len() >= self.width.max(1) && !self.above()[1..].contains(&"")
-    }
-
-    fn is_body_all(&self, test: fn(&str) -> bool) -> bool {
-        !self.body.is_empty() && self.body.iter().flatten().all(|field| test(field))
-    }
-
-    fn is_delimited_table(&self) -> bool {
-        self.request.is_table && matches!(self.delimiter, Some(Delimiter::Byte(_)))
     }
 
     fn is_column_name(&self, field: &str) -> bool {

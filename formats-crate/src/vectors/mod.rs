@@ -3,9 +3,13 @@
 //! For text, `layout` looks at the first lines and decides where the vectors are and what they are
 //! made of. `rows` then reads all lines by that decision, so a line that does not fit is an error.
 
+mod alphabet;
 mod array;
+mod beside;
 mod bits;
 mod columns;
+mod fastx;
+mod hashes;
 mod head;
 mod heading;
 mod layout;
@@ -23,9 +27,11 @@ use std::path::Path;
 
 use super::source::{MayMap, Source};
 use super::{SavedGraph, input_extension, is_table, npy, saved, text};
+use crate::table::printed;
 use crate::{Error, Result, Vectors, progress};
+use beside::Beside;
 use layout::{Kind, Layout};
-pub use queries::{Queries, parse_vector, read_queries};
+pub use queries::{parse_vector, read_queries};
 use symbols::Symbols;
 
 /// Which end of a packed byte holds its first position, as in `numpy.packbits`.
@@ -38,16 +44,28 @@ pub enum BitOrder {
     Little,
 }
 
+/// How a vector of bits is written as one number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Radix {
+    Hex,
+    Decimal,
+}
+
 /// What a file cannot say for itself.
 #[derive(Clone, Debug, Default)]
 pub struct ReadOptions {
     /// The length of packed rows, and the length to which short rows of text are padded.
     pub bits: Option<usize>,
     pub bit_order: BitOrder,
+    pub radix: Option<Radix>,
     /// Whether numbers other than 0 and 1 are symbols, and not mistakes.
     pub symbols: bool,
     /// `NAME`, `FIRST..LAST`, or a list of those with commas. Columns may be numbered from 1.
     pub column: Option<String>,
+    /// The column that says how many times each row counts.
+    pub counts: Option<String>,
+    /// The columns, as for `column`, whose values make a row's group.
+    pub group_by: Option<String>,
     /// Whether the first line is a header, where its content does not tell.
     pub header: Option<bool>,
     /// Whether upper and lower case are different letters.
@@ -68,18 +86,18 @@ pub enum Input {
 pub fn read(path: &Path, options: &ReadOptions) -> Result<Input> {
     let source = Source::open_with(path, options.mapping)?;
     if options.column.is_some() && is_array(&source) {
-        progress::warn(format!("--column does not apply to {}, which is not a table", source.name));
+        warn_of_column(&source);
     }
     let extension = input_extension(path);
     if source.bytes.starts_with(saved::MAGIC) || extension == "npz" {
+        refuse_columns("a saved graph has", options).map_err(|error| error.in_file(path))?;
         return saved::parse(&source).map(Input::Graph);
     }
     // As text, the empty file of a failed export would be an empty graph.
     if extension == "npy" && !is_array(&source) {
         return Err(source.error("this is not a .npy file, or it is cut off"));
     }
-    let request = Request { options, is_table: is_table(path), is_bare: false, dictionary: None };
-    read_vectors(source, request).map(Input::Vectors)
+    read_vectors(source, Request::new(path, options)).map(Input::Vectors)
 }
 
 /// How to read one file.
@@ -88,16 +106,48 @@ struct Request<'a> {
     options: &'a ReadOptions,
     /// Whether the file's name promises a table, and so probably a header.
     is_table: bool,
+    /// Whether the file's name promises FASTA or FASTQ.
+    has_records: bool,
     /// Whether every line is a vector, even one that looks like a comment.
     is_bare: bool,
     /// The vectors among which these will be looked up.
     dictionary: Option<&'a Vectors>,
 }
 
+impl<'a> Request<'a> {
+    fn new(path: &Path, options: &'a ReadOptions) -> Self {
+        let has_records =
+            ["fa", "fasta", "fna", "faa", "fas", "fq", "fastq"].contains(&&*input_extension(path));
+        Self { options, is_table: is_table(path), has_records, is_bare: false, dictionary: None }
+    }
+}
+
 /// Rows, before those of letters or numbers have their alphabet.
-enum Parsed {
+struct Parsed {
+    values: Values,
+    beside: Beside,
+}
+
+enum Values {
     Bits(Vectors),
     Symbols(Symbols),
+}
+
+impl From<Values> for Parsed {
+    fn from(values: Values) -> Self {
+        Self { values, beside: Beside::default() }
+    }
+}
+
+fn warn_of_column(source: &Source) {
+    progress::warn(format!("--column does not apply to {}, which is not a table", source.name));
+}
+
+fn refuse_columns(subject: &str, options: &ReadOptions) -> Result<()> {
+    if options.counts.is_some() || options.group_by.is_some() {
+        return Err(Error::input(format!("{subject} no columns for --counts or --group-by")));
+    }
+    Ok(())
 }
 
 fn is_array(source: &Source) -> bool {
@@ -106,11 +156,12 @@ fn is_array(source: &Source) -> bool {
 
 fn read_vectors(source: Source, request: Request) -> Result<Vectors> {
     let name = source.name.clone();
-    match parse(source, request)? {
-        Parsed::Bits(vectors) => Ok(vectors),
-        Parsed::Symbols(symbols) => symbols.into_vectors(&name, request.options.keep_case),
-    }
-    .map_err(|error| error.in_file(name))
+    let Parsed { values, beside } = parse(source, request)?;
+    let vectors = match values {
+        Values::Bits(vectors) => Ok(vectors),
+        Values::Symbols(symbols) => symbols.into_vectors(&name, request.options),
+    };
+    vectors.and_then(|vectors| beside.attach_to(vectors)).map_err(|error| error.in_file(name))
 }
 
 fn parse(source: Source, request: Request) -> Result<Parsed> {
@@ -120,28 +171,80 @@ fn parse(source: Source, request: Request) -> Result<Parsed> {
     }
     let name = source.name.clone();
     if source.bytes.starts_with(npy::MAGIC) {
-        array::parse(source, request)
+        refuse_columns("an array has", request.options).and_then(|()| array::parse(source, request))
     } else {
-        parse_text(&text::narrow(source)?, request)
+        let source = text::narrow(source)?;
+        match fastx::first_record(&source.bytes, request) {
+            Some(start) => fastx::read(&source, start, request),
+            None => parse_text(&printed::unwrap_rows(source)?, request),
+        }
     }
     .map_err(|error| error.in_file(name))
 }
 
 fn parse_text(source: &Source, request: Request) -> Result<Parsed> {
-    let layout = Layout::find(source, request)?;
-    let as_symbols = |kind| symbols::read(source, &layout, kind, request).map(Parsed::Symbols);
-    match layout.kind {
-        Kind::Bits => bits::read(source, &layout, request).map(Parsed::Bits).or_else(|error| {
+    let mut reading = Reading::of(source, request);
+    let first_line = || source.bytes.split(u8::is_ascii_whitespace).next().unwrap_or_default();
+    if request.options.bits.is_some()
+        && request.options.radix.is_none()
+        && (matches!(reading.parsed, Err(Error::Input { .. }))
+            || hashes::is_plainly_hex(&text::lenient(first_line())))
+    {
+        let options = &ReadOptions { radix: Some(Radix::Hex), ..request.options.clone() };
+        let as_hex = Reading::of(source, Request { options, ..request });
+        if as_hex.is_hex {
+            reading = as_hex;
+        }
+    }
+    // A vector from the command line has no lines to speak of.
+    if !(request.is_bare && request.dictionary.is_some()) {
+        reading.layout.iter().for_each(|layout| layout.warn(source));
+        reading.parsed.iter().for_each(|it| it.beside.doubts.warn(&source.name, &source.bytes));
+    }
+    reading.parsed
+}
+
+/// One attempt at a text. It has warned of nothing yet.
+struct Reading {
+    layout: Option<Layout>,
+    parsed: Result<Parsed>,
+    /// Whether the rows have the digits `a` to `f`, or `0x`.
+    is_hex: bool,
+}
+
+impl Reading {
+    fn of(source: &Source, request: Request) -> Self {
+        let layout = match Layout::find(source, request) {
+            Ok(layout) => layout,
+            Err(error) => return Self { layout: None, parsed: Err(error), is_hex: false },
+        };
+        let mut is_hex = layout.is_mostly_hex;
+        let as_symbols = |kind| symbols::read(source, &layout, kind, request);
+        let parsed = match layout.kind {
             // The other symbols may first turn up far down the file.
-            layout.fallback.map_or(Err(error), as_symbols)
-        }),
-        kind => as_symbols(kind),
+            Kind::Bits => bits::read(source, &layout, request)
+                .or_else(|error| layout.fallback.map_or(Err(error), as_symbols)),
+            Kind::Hashes(radix) => {
+                hashes::read(source, &layout, radix, request).map(|(parsed, has_letters)| {
+                    is_hex = has_letters;
+                    parsed
+                })
+            }
+            kind => as_symbols(kind),
+        };
+        Self { layout: Some(layout), parsed, is_hex }
     }
 }
 
 /// Reads lines that can only be vectors: there is no header, and no table.
 fn parse_bare(name: &str, lines: String, request: Request) -> Result<Parsed> {
-    let options = &ReadOptions { column: None, header: Some(false), ..request.options.clone() };
+    let options = &ReadOptions {
+        column: None,
+        counts: None,
+        group_by: None,
+        header: Some(false),
+        ..request.options.clone()
+    };
     parse_text(
         &Source::from_text(name.into(), lines),
         Request { options, is_table: false, is_bare: true, ..request },

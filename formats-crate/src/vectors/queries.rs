@@ -2,28 +2,35 @@
 
 use std::path::Path;
 
-use super::symbols::other_case;
-use super::{Parsed, ReadOptions, Request};
-use crate::source::Source;
-use crate::{Alphabet, Error, Result, Vectors};
-use crate::{is_table, quoted};
+use cellgraph_base::vectors::{BLANK, Queries};
 
-/// The rows of a file of queries.
-#[derive(Debug)]
-pub struct Queries {
-    /// In the dictionary's length and alphabet, unless the dictionary is empty.
-    pub vectors: Vectors,
-    /// For each query, whether it has a symbol that the dictionary lacks. It is then absent,
-    /// whatever its row says.
-    pub foreign: Vec<bool>,
-}
+use super::alphabet::other_case;
+use super::symbols::Symbols;
+use super::{Parsed, ReadOptions, Request, Values};
+use crate::source::Source;
+use crate::{Alphabet, Error, Result, Vectors, progress, quoted};
 
 /// Reads queries as [`super::read`] would. `--column` applies if the file has such a column.
 pub fn read_queries(path: &Path, options: &ReadOptions, dictionary: &Vectors) -> Result<Queries> {
     let source = Source::open_with(path, options.mapping)?;
-    let options = &ReadOptions { header: None, ..options.clone() };
-    let request = request(options, is_table(path), dictionary);
-    translate(super::parse(source, request)?, request)
+    let name = source.name.clone();
+    // A saved graph knows its groups without the option.
+    let own_groups = dictionary.groups().map(|groups| groups.columns().join(","));
+    let group_by = options.group_by.clone().or(own_groups);
+    let options = &ReadOptions { header: None, counts: None, group_by, ..options.clone() };
+    let request = request(path, options, dictionary);
+    let queries = translate(super::parse(source, request)?, request)?;
+    let mut with_unknown = Vec::from_iter(queries.unknown.iter().map(|[query, _]| query));
+    with_unknown.dedup();
+    let misfits = queries.foreign.iter().filter(|&&it| it).count() - with_unknown.len();
+    if misfits > 0 && !dictionary.is_empty() && !dictionary.is_ragged() {
+        progress::warn(format!(
+            "{name}: {misfits} of {} queries do not have {} positions, and so match nothing",
+            queries.vectors.len(),
+            dictionary.length()
+        ));
+    }
+    Ok(queries)
 }
 
 /// The packed row of one vector from the command line. None if it cannot be in the dictionary.
@@ -32,7 +39,7 @@ pub fn parse_vector(
     options: &ReadOptions,
     dictionary: &Vectors,
 ) -> Result<Option<Vec<u8>>> {
-    let request = request(options, false, dictionary);
+    let request = request(Path::new(""), options, dictionary);
     let name = quoted(text);
     let parsed = super::parse_bare(&name, text.into(), request).map_err(|error| match error {
         Error::Input { cause, .. } => Error::input(format!("{name}: {cause}")),
@@ -45,35 +52,57 @@ pub fn parse_vector(
     }
 }
 
-fn request<'a>(options: &'a ReadOptions, is_table: bool, dictionary: &'a Vectors) -> Request<'a> {
+fn request<'a>(path: &Path, options: &'a ReadOptions, dictionary: &'a Vectors) -> Request<'a> {
     Request {
-        options,
-        is_table,
-        is_bare: false,
         dictionary: Some(dictionary).filter(|it| !it.is_empty()),
+        ..Request::new(path, options)
     }
 }
 
-fn translate(parsed: Parsed, request: Request) -> Result<Queries> {
-    let all =
-        |vectors: Vectors, foreign| Queries { foreign: vec![foreign; vectors.len()], vectors };
-    match (parsed, request.dictionary) {
-        (Parsed::Bits(vectors), dictionary) => Ok(all(vectors, dictionary.is_none())),
-        (Parsed::Symbols(symbols), None) => Ok(all(symbols.into_vectors("", true)?, true)),
-        (Parsed::Symbols(symbols), Some(dictionary)) => {
-            let code = |symbol: char| match dictionary.alphabet() {
-                Alphabet::Letters(letters) => {
-                    let other = other_case(symbol).filter(|_| !request.options.keep_case);
-                    letters
-                        .binary_search(&symbol)
-                        .ok()
-                        .or_else(|| letters.binary_search(&other?).ok())
-                }
-                Alphabet::Numbers(numbers) => numbers.binary_search(&(symbol as u8)).ok(),
-                Alphabet::Bits => None,
-            };
-            let foreign = symbols.rows_with(|symbol| code(symbol).is_none());
-            Ok(Queries { vectors: symbols.pack(dictionary.alphabet().clone(), code)?, foreign })
+fn translate(Parsed { values, beside }: Parsed, request: Request) -> Result<Queries> {
+    let all = |vectors: Vectors, foreign| Queries {
+        foreign: vec![foreign; vectors.len()],
+        vectors,
+        unknown: Vec::new(),
+    };
+    let queries = match (values, request.dictionary) {
+        (Values::Bits(vectors), dictionary) => all(vectors, dictionary.is_none()),
+        (Values::Symbols(symbols), None) => {
+            all(symbols.into_vectors("the queries", request.options)?, true)
+        }
+        (Values::Symbols(symbols), Some(dictionary)) => {
+            recode(symbols, dictionary, request.options.keep_case)?
+        }
+    };
+    Ok(Queries { vectors: beside.attach_to(queries.vectors)?, ..queries })
+}
+
+fn recode(symbols: Symbols, dictionary: &Vectors, keep_case: bool) -> Result<Queries> {
+    let (alphabet, length) = (dictionary.alphabet(), dictionary.length());
+    let code = |symbol: char| match alphabet {
+        Alphabet::Letters(letters) => {
+            let other = || other_case(symbol).filter(|_| !keep_case);
+            let find = |letter| letters.binary_search(&letter).ok().filter(|_| letter != BLANK);
+            find(symbol).or_else(|| find(other()?))
+        }
+        Alphabet::Numbers(numbers) => numbers.binary_search(&(symbol as u8)).ok(),
+        Alphabet::Bits => None,
+    };
+    let (mut foreign, mut unknown) = (Vec::new(), Vec::new());
+    for piece in &symbols.pieces {
+        let is_unknown = Vec::from_iter(piece.symbols.iter().map(|&it| code(it).is_none()));
+        let has_unknown = is_unknown.contains(&true);
+        for row in piece.rows() {
+            let fits = row.len() == length || dictionary.is_ragged() && row.len() < length;
+            let before = unknown.len();
+            if fits && has_unknown {
+                let positions = (0..).zip(row).filter(|&(_, &code)| is_unknown[usize::from(code)]);
+                unknown.extend(positions.map(|(position, _)| [foreign.len() as u32, position]));
+            }
+            foreign.push(!fits || unknown.len() > before);
         }
     }
+    let bytes =
+        symbols.pack(alphabet, length, |symbol| code(symbol).unwrap_or(alphabet.size() - 1))?;
+    Ok(Queries { vectors: dictionary.with_rows(bytes)?, foreign, unknown })
 }

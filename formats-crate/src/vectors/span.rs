@@ -1,11 +1,13 @@
 //! Finds a run of columns in a plain line of a table without splitting it.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use memchr::{memchr_iter, memchr2};
 
 use super::layout::Layout;
-use crate::records::Delimiter;
+use crate::records::{self, Delimiter};
+use crate::{table, text};
 
 pub(super) struct Span<'a> {
     delimiter: u8,
@@ -25,7 +27,7 @@ impl<'a> Span<'a> {
         };
         let (before, count) = (selection.columns[0], selection.count);
         let end = before + selection.columns.len();
-        let header = layout.header.as_deref().unwrap_or_default().as_bytes();
+        let header = layout.rule.header.as_deref().unwrap_or_default().as_bytes();
         selection.columns.iter().copied().eq(before..end).then(|| Self {
             delimiter,
             before,
@@ -35,10 +37,23 @@ impl<'a> Span<'a> {
         })
     }
 
+    pub fn is_one_column(&self) -> bool {
+        self.before + self.after + 1 == self.count
+    }
+
+    /// A field of a line in which [`Self::find`] has found the run.
+    pub fn field<'b>(&self, line: &'b [u8], column: usize) -> Cow<'b, str> {
+        let field = line.split(|&byte| byte == self.delimiter).nth(column).unwrap_or_default();
+        match text::lenient(field) {
+            Cow::Borrowed(field) => Cow::Borrowed(records::trim(field)),
+            Cow::Owned(field) => Cow::Owned(records::trim(&field).into()),
+        }
+    }
+
     /// The run in the line at `start`, with the byte that ends it, and the start of the next line.
     /// None for a line that needs the general reader.
     pub fn find(&self, bytes: &[u8], start: usize) -> Option<(Range<usize>, usize)> {
-        let line = &bytes[start..=start + memchr2(b'\n', b'"', &bytes[start..])?];
+        let line = &bytes[start..=start + memchr2(b'\n', b'"', bytes.get(start..)?)?];
         let delimiters = || memchr_iter(self.delimiter, line);
         let is_plain = line[0].is_ascii_alphanumeric()
             && line.ends_with(b"\n")
@@ -49,7 +64,7 @@ impl<'a> Span<'a> {
         }
         let first = match self.before {
             0 => 0,
-            _ if crate::table::is_total(str::from_utf8(&line[..delimiters().next()?]).ok()?) => {
+            _ if table::is_total(str::from_utf8(&line[..delimiters().next()?]).ok()?) => {
                 return None;
             }
             before => delimiters().nth(before - 1)? + 1,

@@ -1,5 +1,7 @@
 //! The ways to write a vector, or one of its symbols, as text.
 
+use std::borrow::Cow;
+
 use crate::records::{self, Delimiter};
 
 /// A vector in a line or a field.
@@ -35,6 +37,23 @@ impl<'a> Spelling<'a> {
             [word] => Self::Word(word),
             _ => Self::Values(values),
         }
+    }
+
+    /// A character for each position, with `0` for any longer number. None if it is prose.
+    pub fn as_word(&self) -> Option<Cow<'a, str>> {
+        let symbol = |value: &&str| {
+            let value = records::comment(value).filter(|it| !it.is_empty()).unwrap_or(value);
+            letter(value).or_else(|| {
+                (bit(value).is_some() || records::number(value).is_some()).then_some('0')
+            })
+        };
+        match self {
+            Self::Word(word) => Some(Cow::Borrowed(*word)),
+            Self::Values(values) => {
+                values.iter().map(symbol).collect::<Option<String>>().map(Cow::Owned)
+            }
+        }
+        .filter(|word| !word.is_empty())
     }
 
     /// Whether all of it can be read as bits.

@@ -1,18 +1,14 @@
-//! Text to rows of letters or numbers, and from there to an alphabet and packed rows.
+//! Text to rows of letters or numbers.
 
-use std::collections::BTreeSet;
-
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::Request;
 use super::layout::{Kind, Layout};
 use super::rows::{Expected, Flaw, Reader, Rows};
 use super::spelling::{letter, small_number};
+use super::{Parsed, Request, Values};
 use crate::source::Source;
-use crate::{Alphabet, Error, Result, Vectors, memory, progress};
-use crate::{quoted, records};
+use crate::{Result, memory, progress, quoted, records};
 use cellgraph_base::vectors::MAX_SYMBOLS;
 
 /// In a table of codes, a symbol that has none.
@@ -21,16 +17,22 @@ const UNKNOWN: u16 = 1 << 8;
 /// Rows of letters or numbers. A number is held as the character of that value.
 pub(super) struct Symbols {
     pub kind: Kind,
-    pub length: usize,
     pub pieces: Vec<Piece>,
 }
 
 /// Some rows, one byte a symbol, coded in the order in which the symbols turned up.
 pub(super) struct Piece {
     kind: Kind,
-    length: usize,
-    codes: Vec<u8>,
-    symbols: Vec<char>,
+    /// The length of every row, unless `lengths` has them one by one.
+    pub length: usize,
+    pub lengths: Vec<u32>,
+    takes_any_length: bool,
+    /// Whether the current row is spelt value by value. Of another length, it has lost one.
+    is_spread: bool,
+    /// A bit for each short length so far. A new one may be that of `NA` or `None`.
+    short_lengths: u8,
+    pub codes: Vec<u8>,
+    pub symbols: Vec<char>,
     code_of: FxHashMap<char, u8>,
     /// The codes of numbers, and of those letters that can mean nothing else in a line.
     plain_codes: [u16; 256],
@@ -44,7 +46,7 @@ pub(super) fn read(
     layout: &Layout,
     kind: Kind,
     request: Request,
-) -> Result<Symbols> {
+) -> Result<Parsed> {
     let reader = Reader { source, layout };
     let (length, expected) = match request.dictionary {
         Some(dictionary) => (dictionary.length(), Expected::Dictionary),
@@ -56,13 +58,18 @@ pub(super) fn read(
     };
     memory::ensure_room(source.bytes.len() / 2)?;
     let room = |bytes| if layout.delimiter.is_none() { bytes } else { 0 };
-    let pieces =
-        reader.all(|bytes| Piece::new(kind, length, room(bytes))).map_err(|flaw| match flaw {
-            Flaw::Other(error) => error,
-            Flaw::Length { offset, count } => {
-                source.error_at(offset, reader.explain_length(offset, count, length, expected))
-            }
-        })?;
+    // Rows of bits have one length, even where they are read as letters.
+    let are_bits = request.dictionary.is_none()
+        && layout.words.positions > 0
+        && layout.words.letters.iter().all(|&it| "01+-−".contains(it));
+    let takes_any_length = kind == Kind::Letters && !are_bits;
+    let start = |bytes| Piece { takes_any_length, ..Piece::new(kind, length, room(bytes)) };
+    let (pieces, beside) = reader.all(start).map_err(|flaw| match flaw {
+        Flaw::Other(error) => error,
+        Flaw::Length { offset, count } => {
+            source.error_at(offset, reader.explain_length(count, length, expected))
+        }
+    })?;
     let has_accents = kind == Kind::Letters
         && pieces.iter().flat_map(|piece| &piece.symbols).any(|letter| !letter.is_ascii());
     if has_accents && str::from_utf8(&source.bytes).is_err() {
@@ -71,7 +78,7 @@ pub(super) fn read(
             source.name
         ));
     }
-    Ok(Symbols { kind, length, pieces })
+    Ok(Parsed { values: Values::Symbols(Symbols { kind, pieces }), beside })
 }
 
 impl Piece {
@@ -79,12 +86,49 @@ impl Piece {
         Self {
             kind,
             length,
+            lengths: Vec::new(),
+            takes_any_length: false,
+            is_spread: false,
+            short_lengths: 0,
             codes: Vec::with_capacity(capacity),
             symbols: Vec::new(),
             code_of: FxHashMap::default(),
             plain_codes: [UNKNOWN; 256],
             separator: None,
             line_end: SmallVec::new(),
+        }
+    }
+
+    pub fn with_any_length(self) -> Self {
+        Self { takes_any_length: true, ..self }
+    }
+
+    /// The codes of each row.
+    pub fn rows(&self) -> impl Iterator<Item = &[u8]> {
+        let (mut rest, mut lengths) = (&self.codes[..], self.lengths.iter());
+        std::iter::from_fn(move || {
+            let length = lengths.next().map_or(self.length.max(1), |&length| length as usize);
+            rest.split_off(..length)
+        })
+    }
+
+    pub fn row_count(&self) -> usize {
+        if self.lengths.is_empty() {
+            self.codes.len() / self.length.max(1)
+        } else {
+            self.lengths.len()
+        }
+    }
+
+    /// Notes the length of the row that has just been added.
+    #[inline(always)]
+    fn close_row(&mut self, length: usize) {
+        if !self.lengths.is_empty() || length != self.length {
+            if self.lengths.is_empty() {
+                self.lengths
+                    .resize((self.codes.len() - length) / self.length.max(1), self.length as u32);
+            }
+            self.lengths.push(length.try_into().unwrap_or(u32::MAX));
         }
     }
 
@@ -148,6 +192,7 @@ impl Rows for Piece {
     }
 
     fn push_value(&mut self, value: &str) -> Result<(), String> {
+        self.is_spread = true;
         let (symbol, wanted) = match self.kind {
             Kind::Numbers => {
                 let number = value.parse().ok().or_else(|| small_number(records::number(value)?));
@@ -158,11 +203,27 @@ impl Rows for Piece {
                 "one letter; write a vector as one word, or choose its columns with --column",
             ),
         };
-        self.push(symbol.ok_or_else(|| format!("{} is not {wanted}", quoted(value)))?)
+        self.push(symbol.ok_or_else(|| match records::is_missing_value(value) {
+            true => records::explain_missing(value),
+            false => format!("{} is not {wanted}", quoted(value)),
+        })?)
     }
 
     fn end_row(&mut self, count: usize, _offset: usize) -> bool {
-        count == self.length
+        let may_differ = !std::mem::take(&mut self.is_spread) && self.takes_any_length;
+        self.short_lengths |= 1u8.unbounded_shl(count.min(8) as u32);
+        self.close_row(count);
+        may_differ || count == self.length
+    }
+
+    #[inline(always)]
+    fn take_word(&mut self, word: &[u8]) -> bool {
+        let is_usual = word.len() >= 8 || self.short_lengths >> word.len() & 1 == 1;
+        let is_taken = is_usual && self.takes_any_length && self.push_plain(word.iter().copied());
+        if is_taken {
+            self.close_row(word.len());
+        }
+        is_taken
     }
 
     fn learn(&mut self, line: &[u8]) {
@@ -179,7 +240,7 @@ impl Rows for Piece {
 
     fn skim(&mut self, text: &[u8], room: usize) -> usize {
         let line_end = self.line_end.clone();
-        if line_end.is_empty() {
+        if line_end.is_empty() || !self.lengths.is_empty() {
             return 0;
         }
         let span = if self.separator.is_some() { 2 * self.length - 1 } else { self.length };
@@ -220,118 +281,6 @@ fn check_letter(letter: char) -> Result<(), String> {
     Err(format!("the character {letter:?} (U+{:04X}) {fault}", u32::from(letter)))
 }
 
-fn too_many_letters() -> String {
+pub(super) fn too_many_letters() -> String {
     format!("there are more different letters than the limit of {MAX_SYMBOLS}")
-}
-
-/// The same letter in the other case, where that is one letter too.
-pub(super) fn other_case(symbol: char) -> Option<char> {
-    let other: String = if symbol.is_lowercase() {
-        symbol.to_uppercase().collect()
-    } else {
-        symbol.to_lowercase().collect()
-    };
-    letter(&other).filter(|&other| other != symbol)
-}
-
-impl Symbols {
-    /// The alphabet is the symbols that occur. A file with both cases is read in the commoner.
-    pub fn into_vectors(self, file: &str, keep_case: bool) -> Result<Vectors> {
-        let found: BTreeSet<char> =
-            self.pieces.iter().flat_map(|piece| &piece.symbols).copied().collect();
-        let folds = self.kind == Kind::Letters && !keep_case;
-        let cased =
-            |is_case: fn(char) -> bool| found.iter().filter(|&&letter| is_case(letter)).count();
-        let is_unwanted = if cased(char::is_lowercase) > cased(char::is_uppercase) {
-            char::is_uppercase
-        } else {
-            char::is_lowercase
-        };
-        let fold =
-            |symbol| other_case(symbol).filter(|_| folds && is_unwanted(symbol)).unwrap_or(symbol);
-        if let Some(&twin) =
-            found.iter().find(|&&symbol| fold(symbol) != symbol && found.contains(&fold(symbol)))
-        {
-            progress::warn(format!(
-                "{file}: {twin} and {} are read as one letter; --keep-case tells them apart",
-                fold(twin)
-            ));
-        }
-        let symbols: Vec<char> =
-            found.iter().map(|&symbol| fold(symbol)).collect::<BTreeSet<_>>().into_iter().collect();
-        if symbols.len() > MAX_SYMBOLS {
-            return Err(Error::input(too_many_letters()));
-        }
-        let alphabet = match self.kind {
-            Kind::Numbers => {
-                Alphabet::Numbers(symbols.iter().map(|&symbol| symbol as u8).collect())
-            }
-            _ => Alphabet::Letters(symbols.clone()),
-        };
-        self.pack(alphabet, |symbol| symbols.binary_search(&fold(symbol)).ok())
-    }
-
-    /// Packs the rows in `alphabet`. A symbol without a code gets 0.
-    pub fn pack(
-        self,
-        alphabet: Alphabet,
-        code: impl Fn(char) -> Option<usize> + Sync,
-    ) -> Result<Vectors> {
-        let (length, stride) = (self.length, alphabet.stride(self.length));
-        let sizes = || self.pieces.iter().map(|piece| piece.codes.len() / length.max(1) * stride);
-        let mut bytes = memory::zeroed(sizes().sum())?;
-        memory::cut(&mut bytes, sizes()).into_par_iter().zip(self.pieces).for_each(
-            |(packed, piece)| {
-                let mut table = [0; 256];
-                table
-                    .iter_mut()
-                    .zip(piece.symbols)
-                    .for_each(|(to, symbol)| *to = code(symbol).unwrap_or(0) as u8);
-                let pack = match alphabet.symbol_bits() {
-                    1 => pack_rows::<8>,
-                    2 => pack_rows::<4>,
-                    4 => pack_rows::<2>,
-                    _ => pack_rows::<1>,
-                };
-                pack(&piece.codes, length.max(1), &table, packed);
-            },
-        );
-        Vectors::new(bytes, length, alphabet)
-    }
-
-    /// For each row, whether one of its symbols passes `test`.
-    pub fn rows_with(&self, test: impl Fn(char) -> bool + Sync) -> Vec<bool> {
-        let rows = self.pieces.par_iter().flat_map_iter(|piece| {
-            let passes: Vec<bool> = piece.symbols.iter().map(|&symbol| test(symbol)).collect();
-            piece
-                .codes
-                .chunks(self.length)
-                .map(move |row| row.iter().any(|&code| passes[usize::from(code)]))
-        });
-        rows.collect()
-    }
-}
-
-fn pack_rows<const PER_BYTE: usize>(
-    codes: &[u8],
-    length: usize,
-    table: &[u8; 256],
-    packed: &mut [u8],
-) {
-    let byte = |codes: &[u8]| {
-        let shifted = codes
-            .iter()
-            .enumerate()
-            .map(|(nth, &code)| table[usize::from(code)] << (8 - (nth + 1) * (8 / PER_BYTE)));
-        shifted.fold(0, |byte, code| byte | code)
-    };
-    for (row, packed) in
-        codes.chunks_exact(length).zip(packed.chunks_exact_mut(length.div_ceil(PER_BYTE)))
-    {
-        let (whole, rest) = row.as_chunks::<PER_BYTE>();
-        packed.iter_mut().zip(whole).for_each(|(to, codes)| *to = byte(codes));
-        if !rest.is_empty() {
-            packed[whole.len()] = byte(rest);
-        }
-    }
 }

@@ -1,6 +1,19 @@
 //! Spellings of vectors, and what each must give.
 
+use std::sync::{Arc, Mutex};
+
+use cellgraph_base::monitor::{Monitor, Observer};
+
 use super::*;
+
+#[derive(Default)]
+struct Warnings(Mutex<String>);
+
+impl Observer for Warnings {
+    fn warning(&self, message: &str) {
+        *self.0.lock().unwrap() += message;
+    }
+}
 
 /// The rows of a file with this name, joined by `|`, or the message. `flags` as on the command line.
 fn outcome(name: &str, flags: &str, content: &str) -> Result<String, String> {
@@ -9,32 +22,48 @@ fn outcome(name: &str, flags: &str, content: &str) -> Result<String, String> {
         match flag.split_once('=').unwrap_or((flag, "")) {
             ("bits", bits) => options.bits = bits.parse().ok(),
             ("column", column) => options.column = Some(column.into()),
+            ("counts", column) => options.counts = Some(column.into()),
+            ("group-by", columns) => options.group_by = Some(columns.into()),
+            ("hex", _) => options.radix = Some(Radix::Hex),
+            ("integers", _) => options.radix = Some(Radix::Decimal),
             ("symbols", _) => options.symbols = true,
             ("keep-case", _) => options.keep_case = true,
+            ("no-comments", _) => options.no_comments = true,
             (header, _) => options.header = Some(header == "header"),
         }
     }
-    let request = Request {
-        options: &options,
-        is_table: is_table(Path::new(name)),
-        is_bare: false,
-        dictionary: None,
-    };
+    let request = Request::new(Path::new(name), &options);
     let vectors = read_vectors(Source::from_text(name.into(), content.into()), request)
         .map_err(|it| it.to_string())?;
-    Ok((0..vectors.len()).map(|row| vectors.text(row)).collect::<Vec<_>>().join("|"))
+    let spell = |row| {
+        let group =
+            vectors.groups().map(|it| format!("@{}", it.values(it.of_rows()[row]).join("/")));
+        let count = vectors.counts().map(|counts| format!("*{}", counts[row]));
+        vectors.text(row) + &group.unwrap_or_default() + &count.unwrap_or_default()
+    };
+    Ok((0..vectors.len()).map(spell).collect::<Vec<_>>().join("|"))
 }
 
-/// Each case is a file name, flags, the content, and the rows or, after `!`, part of the message.
+/// Each case is a file name, flags, the content, and the rows. After `!` come parts of the refusal.
+/// After ` ? ` come parts of the warnings, of which there must be none if nothing follows.
 fn check(cases: &[(&str, &str, &str, &str)]) {
+    let has_all = |text: &str, parts: &str| parts.split('…').all(|part| text.contains(part));
     let wrong = cases.iter().filter_map(|&(name, flags, content, expected)| {
-        let outcome = outcome(name, flags, content);
-        let is_right = match (&outcome, expected.strip_prefix('!')) {
+        let warnings = Arc::new(Warnings::default());
+        let outcome =
+            Monitor::new().observer(warnings.clone()).run(|| outcome(name, flags, content));
+        let warnings = warnings.0.lock().unwrap();
+        let is_right = match (&outcome, expected.split_once(" ?")) {
             (Ok(rows), None) => rows == expected,
-            (Err(message), Some(parts)) => parts.split('…').all(|part| message.contains(part)),
-            _ => false,
+            (Ok(rows), Some((expected, ""))) => rows == expected && warnings.is_empty(),
+            (Ok(rows), Some((expected, parts))) => {
+                rows == expected && has_all(&warnings, &parts[1..])
+            }
+            (Err(message), _) => expected.strip_prefix('!').is_some_and(|it| has_all(message, it)),
         };
-        (!is_right).then(|| format!("{name} {flags} {content:?}: {outcome:?}, not {expected}\n"))
+        (!is_right).then(|| {
+            format!("{name} {flags} {content:?}: {outcome:?} {warnings}, not {expected}\n")
+        })
     });
     let wrong: String = wrong.collect();
     assert!(wrong.is_empty(), "\n{wrong}");
@@ -63,6 +92,8 @@ fn bits_in_every_spelling() {
         "\"0\",\"1\",\"1\",\"0\"\n\"1\",\"1\",\"1\",\"0\"\n",
         "\"0110\"\n'1110\n",
         "=\"0110\"\n0b1110\n",
+        "[[0 1 1\n  0]\n [1 1 1\n  0]]\n",
+        "array([[0, 1,\r\n        1, 0],\r\n       [1, 1,\r\n        1, 0]], dtype=uint8)\r\n",
         "[[0 1 1 0]\n [1 1 1 0]]\n",
         "[\n  [0, 1, 1, 0],\n  [1, 1, 1, 0]\n]\n",
         "# made today\n0110 # first\n// more\n% more\n1110\n",
@@ -110,7 +141,6 @@ fn slips_among_bits_are_refused() {
         ("a.txt", "", "0.5 0.25\n0.1 0.7\n", "!line 1…0.5"),
         ("a.txt", "", "0110 1001\n0111 1001\n", "!--column 1 or --column 2"),
         ("a.txt", "", "ACGT\n0110\n0111\n", "!--header or --no-header"),
-        ("a.txt", "", ">s01\nACGT\n>s02\nACGA\n", "!FASTA"),
         ("a.csv", "column=v", "v,w\n0011,1\n01\n", "!line 3…unequal"),
         ("-", "", "# room\nspace = \"rotation\"\n", "!like a scene….toml"),
         ("a.txt", "", "{\n \"space\": \"rotation\"\n}\n", "!like a scene"),
@@ -128,7 +158,6 @@ fn slips_among_bits_are_refused() {
         ("a.csv", "", "name,a,b\nx1,0,1\nx2,1,0\nTotal,1,1\n", "!line 4…totals"),
         ("a.csv", "", "a,b,label\n0,1,1\n1,1,0\n", "!--column a..label or --column a..b"),
         ("a.csv", "column=v", "v,n\n1.1E+12,1\n1.01E+12,2\n", "!line 2…spreadsheet"),
-        ("a.csv", "column=v", "id,v\n#1,01\n#2,11\n", "!line 2…comment or a row"),
     ]);
 }
 
@@ -163,7 +192,6 @@ fn letters_and_numbers() {
         ("a.txt", "symbols", "0 1 2\n17 0 255\n", "0 1 2|17 0 255"),
         ("a.txt", "symbols", "0 1 1\n1 0 256\n", "!line 2…0 to 255"),
         ("a.txt", "symbols", "TRUE FALSE\n", "10"),
-        ("a.txt", "", "ACG\nACGT\nACGA\n", "!line 2…unequal"),
         ("a.txt", "", "AC GT\nACGT\nACGA\n", "!line 1"),
         ("a.txt", "", "Five letter words\nwhich\nthere\n", "which|there"),
         ("a.txt", "", "sequence\nACGT\nACGA\n", "ACGT|ACGA"),
@@ -213,6 +241,205 @@ fn columns_by_name_and_number() {
         ("a.csv", "column=v", "n|v\n1|01\n2|11\n", "01|11"),
         ("a.txt", "column=1..2", "01 10\n11 10\n", "0110|1110"),
         ("a.txt", "column=v", "01\n11\n", "!no header"),
+    ]);
+}
+
+#[test]
+fn no_line_is_passed_over_in_silence() {
+    let marked = "variant,fitness\nAAA,1\n#AA,2\n*AA,2\n%AA,3\nAAC,1\n";
+    check(&[
+        ("a.csv", "column=variant", marked, "AAA|*AA|AAC ? line 3…--no-comments…1 later line"),
+        ("a.csv", "column=variant no-comments", marked, "AAA|#AA|*AA|%AA|AAC ?"),
+        ("a.csv", "column=v", "id,v\n#1,01\n2,11\n", "11 ? line 2…shape of a row"),
+        ("a.txt", "", "#..#\n#.##\n####\n", " ? line 1…2 later lines"),
+        ("a.txt", "no-comments", "#..#\n#.##\n####\n", "#..#|#.##|#### ?"),
+        ("a.txt", "", "#0110\n0111\n# 1 1 1 1\n", "0111 ? line 1…1 later line"),
+        ("a.txt", "", "# note\nACGT\n# run 2, lane 3\n#\nACGA\n", "ACGT|ACGA ?"),
+        ("a.csv", "column=v", "# n,v\n# by hand, today\n1,A\n2,C\n", "A|C ?"),
+        ("a.csv", "", "signs\n+-+-\n#NV\n++++\n", "!line 3…#NV…spreadsheet"),
+        ("a.txt", "", "ACGTAC\n#WERT!\n", "!line 2…spreadsheet"),
+        ("a.txt", "no-comments", "#¡VALOR!\nACGT\n", "!line 1…spreadsheet"),
+        ("a.csv", "column=v", "n,v\n1,ACGT\n2,#Н/Д\n", "!line 3…spreadsheet"),
+        ("a.csv", "column=v", "n,v\n1,ACGT\n2,Err:502\n", "!line 3…spreadsheet"),
+        ("a.csv", "column=v", "n,v\n#N/A,ACGT\n", "ACGT ?"),
+        ("a.txt", "", "#NOTE! read this first\n01\n", "01 ?"),
+        ("a.tsv", "column=v", "q\tv\nF\tAA\n\"F\tAC\nF\"\tCC\n", "AA|AC|CC ?"),
+        ("a.csv", "column=v", "q,v\nF,AA\n\"F,AC\nF\",CC\n", "AA|CC ? line 3…swallows"),
+        ("a.csv", "column=v", "q,v\n\"two\nlines\",AA\n", "AA"),
+        ("a.csv", "bits=4", "0\n110\n111\n", "0000|0110|0111 ? line 1…pandas"),
+        ("a.csv", "", "0,1\n1,1\n", "01|11 ? line 1…pandas"),
+        ("a.csv", "", "0\nACGT\nACGA\n", "ACGT|ACGA ?"),
+        ("a.csv", "column=0", "0,1\nACGT,4\nACGA,2\n", "ACGT|ACGA ?"),
+        (
+            "a.csv",
+            "column=barcode",
+            "barcode\nACGTACG\nbarcode\nACGTAAT\n",
+            "ACGTACG|ACGTAAT ? line 3…skipped",
+        ),
+        ("a.csv", "column=TAG", "TAG\nGAT\nTAG\nTAA\n", "GAT|TAG|TAA ? line 3…read as a row"),
+        ("a.csv", "column=umi", "umi,n\nACGTA,1\nACGTC,2\nTotal,3\n", "!line 4…totals"),
+        (
+            "a.csv",
+            "column=w",
+            "w,n\nallot,1\nlotta,2\ntotal,3\n",
+            "allot|lotta|total ? line 4…totals",
+        ),
+        ("a.txt", "", "allot\ntotal\nlotta\n", "allot|total|lotta ?"),
+        ("a.txt", "", "ACGTA\nACGTC\nTOTAL\nACGTT\n", "ACGTA|ACGTC|TOTAL|ACGTT ? line 3…totals"),
+        ("a.txt", "no-header", "AAAAAAA\nCCCCCCC\nbarcode\n", "AAAAAAA|CCCCCCC|BARCODE"),
+        ("a.txt", "", "[[0 1 ... 1 0]\n [1 1 ... 1 0]]\n", "!line 1…gaps"),
+        ("a.txt", "", "[[0 1\n  1]\n [1 2\n  1]\n [1 1\n  1]]\n", "!line 3…\"2\""),
+    ]);
+}
+
+#[test]
+fn hashes() {
+    check(&[
+        ("a.txt", "hex", "a5\n0x0F\r\n\"10\"\n", "10100101|00001111|00010000 ?"),
+        ("a.txt", "hex", "a5\nf\n", "!line 2…--bits"),
+        ("a.txt", "hex", "a5\nag\n", "!line 2…'g'"),
+        ("a.txt", "hex bits=5", "1f\n1\n001\n", "11111|00001|00001 ?"),
+        ("a.txt", "hex bits=5", "1f\n20\n", "!line 2…5 bits"),
+        ("a.txt", "bits=8", "10\n11\n", "00000010|00000011 ?"),
+        ("a.txt", "bits=8", "10\n1a\n", "00010000|00011010 ?"),
+        ("a.txt", "bits=8", "ff\n10\n11\n", "11111111|00010000|00010001 ?"),
+        ("a.txt", "bits=8", "0x10\n", "00010000 ?"),
+        ("a.txt", "bits=8", "10\n12\n", "!line 2…'2'"),
+        ("a.txt", "bits=4", "0110\n01a0\n0111\n", "!line 2…'a'"),
+        (
+            "a.csv",
+            "bits=8",
+            "file,phash\na.png,1a\nb.png,2b\n",
+            "00011010|00101011 ? --column phash",
+        ),
+        ("a.csv", "hex", "id,md5\n1,1a\n2,2b\n", "00011010|00101011 ? --column md5"),
+        ("a.txt", "integers bits=3", "hash\n7\n-4\n-1\n-0\n2.0\n", "111|100|111|000|010"),
+        ("a.txt", "integers bits=3", "8\n", "!line 1…3 bits"),
+        ("a.txt", "integers bits=3", "1\n-5\n", "!line 2…3 bits"),
+        ("a.csv", "integers bits=64", "h\n1.8E+19\n", "!line 2…spreadsheet"),
+        ("a.txt", "integers", "5\n", "!--bits"),
+        ("a.txt", "", "9e41c7d2\n9e41c7d3\n", "9e41c7d2|9e41c7d3 ? letters…--hex"),
+        ("a.txt", "", "18000001\n-1800002\n", "18000001|-1800002 ? letters…--integers"),
+        ("a.txt", "symbols", "18000001\n18000002\n", "18000001|18000002 ?"),
+        ("a.txt", "", "01202101\n21012012\n", "01202101|21012012 ?"),
+    ]);
+}
+
+#[test]
+fn numbers_of_any_length_equal_their_bits() {
+    let mut random = fastrand::Rng::with_seed(3);
+    for bits in [1, 7, 8, 63, 64, 65, 100, 127] {
+        let numbers =
+            Vec::from_iter((0..200).map(|_| random.u128(..) >> (128 - bits) >> random.u32(..3)));
+        let expected = Vec::from_iter(numbers.iter().map(|it| format!("{it:0bits$b}"))).join("|");
+        let signed = |number: u128| (number << (128 - bits)) as i128 >> (128 - bits);
+        let spellings: [(&str, &dyn Fn(u128) -> String); 4] = [
+            ("hex", &|number| format!("{number:X}\n")),
+            ("hex", &|number| format!("{number:#x}\r\n")),
+            ("integers", &|number| format!("{number}\n")),
+            ("integers column=2 no-header", &|number| format!("a,{},b\n", signed(number))),
+        ];
+        for (flags, spell) in spellings {
+            let text: String = numbers.iter().map(|&number| spell(number)).collect();
+            assert_eq!(
+                outcome("a", &format!("{flags} bits={bits}"), &text).as_ref(),
+                Ok(&expected)
+            );
+        }
+    }
+    let late = format!("{}a\n", "1\n".repeat(900));
+    assert!(outcome("a", "bits=4", &late).unwrap().ends_with("0001|1010"));
+}
+
+#[test]
+fn sequences_of_unequal_length() {
+    let real = "CASSLGQAYEQYF\nCASRDTNEKLFF\nCASSPGWMHTIVQYF\n".repeat(9);
+    let rows = real.trim().replace('\n', "|");
+    for title in ["cdr3", "junction_aa", "TRB1", "CDR3 sequences", "Results", "SEQUENCE", "0"] {
+        check(&[("a.txt", "", &format!("{title}\n{real}"), &format!("{rows} ? title"))]);
+    }
+    check(&[
+        ("a.txt", "", &format!("BUCKET\n{real}"), &format!("BUCKET|{rows} ? line 1…--header")),
+        ("a.txt", "", &format!("{real}None\n{real}"), "!line 28…missing"),
+        ("a.txt", "", &format!("{real}NA\nCASS\n"), &format!("{rows}|NA|CASS ? line 28…missing")),
+        ("a.txt", "", "GTCA\nGTCC\nAATGC\nTT\n", "GTCA|GTCC|AATGC|TT ? 3 lengths, from 2 to 5"),
+        ("a.txt", "", "apple\nfig\nbanana\n", "apple|fig|banana"),
+        ("a.txt", "", "Fruits\napple\nmango\n", "apple|mango ? line 1…title"),
+        ("a.csv", "", "aa,n\nCASS,1\nCAS,2\nCASSL,2\n", "CASS|CAS|CASSL ? --column aa"),
+        ("a.txt", "", "A,C,G\nA,C\nA,C,T\n", "!line 2…unequal"),
+        ("a.txt", "symbols", "0110\n011\n", "!line 2…unequal"),
+        ("a.txt", "symbols", "1 2 3\n1 2\n1 2 4\n", "!line 2…unequal"),
+    ]);
+}
+
+#[test]
+fn fasta_and_fastq() {
+    check(&[
+        ("a.txt", "", ">s 1\nAC\nGT\n\n>s2\r\nACGA\r\n\r\n", "ACGT|ACGA ?"),
+        ("a.fa", "", "\u{feff}\n;old\n>1\nAC GT\n>2\nAC", "ACGT|AC ? 2 lengths"),
+        ("-", "", "@r1\nACGT\n+r1\n@III\n@r2\nACGA\n+\nIIII\n\n", "ACGT|ACGA ?"),
+        ("a.fq", "", "@r1\nACGT\n+\nIIII\n@r2\nACGA\n+\nIII\n", "!a.fq: line 5…qualities"),
+        ("a.fq", "", "@r1\nACGT\n+\nIIII\n@r2\nACGA\n", "!cut off"),
+        ("a.fa", "", "\n>1\nACGT\n>2\n>3\nACGA\n", "!line 4…no sequence"),
+        ("a.fa", "counts=n", ">1\nACGT\n", "!no columns"),
+        ("a.txt", "", "><>\n<<>\n", "><>|<<> ?"),
+    ]);
+}
+
+#[test]
+fn counts_and_groups() {
+    let table = "gene,umi,n,lane\nb,ACG,2,1\n\"a, #1\",ACT,1e+05,1\nb,ACG,0.0,2\n";
+    check(&[
+        ("a.csv", "counts=n group-by=gene,lane", table, "ACG@b/1*2|ACT@a, #1/1*100000|ACG@b/2*0 ?"),
+        ("a.csv", "column=2 counts=3", table, "ACG*2|ACT*100000|ACG*0 ?"),
+        ("a.txt", "counts=1", "  12 ACG\n   3 ACT\n", "ACG*12|ACT*3 ?"),
+        ("a.txt", "counts=2", "0110 1\n0111 1\n", "0110*1|0111*1 ?"),
+        ("a.csv", "counts=n", "p1,p2,n\n0,1,1\n1,1,0\n", "01*1|11*0 ?"),
+        ("a.csv", "counts=n", "v,n\nAC,1\nAG,-1\n", "!line 3…\"n\"…not a count"),
+        ("a.csv", "counts=n", "v;n\nAC;1\nAG;1.000\n", "!line 3…not a count"),
+        ("a.csv", "counts=n", "v,n\nAC,1\nAG,\n", "!line 3…not a count"),
+        ("a.csv", "column=umi group-by=gen", table, "!did you mean \"gene\""),
+        ("a.csv", "column=umi group-by=umi", table, "!another column"),
+        ("a.txt", "counts=n", "ACG\nACT\n", "!no column \"n\""),
+    ]);
+}
+
+/// Long files go through the shortcuts, and through many pieces.
+#[test]
+fn long_files_of_sequences_equal_their_rows() {
+    let mut random = fastrand::Rng::with_seed(4);
+    let mut word = |row: usize| {
+        let length = if row < 300 { 9 } else { random.usize(3..12) };
+        String::from_iter(
+            (0..length).map(|_| random.choice("ACGT".chars().collect::<Vec<_>>()).unwrap()),
+        )
+    };
+    let words = Vec::from_iter((0..700).map(&mut word));
+    let each = |spell: &dyn Fn(&str, usize) -> String, between| {
+        Vec::from_iter(words.iter().zip(0..).map(|(word, row)| spell(word, row))).join(between)
+    };
+    let rows = words.join("|");
+    let table = each(&|word, row| format!("g{},{word},{row}", row % 7), "\r\n");
+    let fastq = each(&|word, _| format!("@r\n{word}\n+\n{word}"), "\n");
+    let repeated = format!(
+        "GATTACAGA\n{}",
+        each(&|word, row| if row == 200 { "GATTACAGA" } else { word }.into(), "\n")
+    );
+    check(&[
+        ("a.txt", "", &words.join("\n"), &rows),
+        ("a.txt", "", &fastq, &rows),
+        (
+            "a.csv",
+            "counts=n group-by=g",
+            &format!("g,v,n\n{table}"),
+            &each(&|word, row| format!("{word}@g{}*{row}", row % 7), "|"),
+        ),
+        (
+            "a.txt",
+            "column=GATTACAGA",
+            &repeated,
+            &format!("{} ? line 202", rows.replace(&words[200], "GATTACAGA")),
+        ),
     ]);
 }
 
