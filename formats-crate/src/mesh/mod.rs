@@ -1,7 +1,11 @@
-//! Triangle meshes: STL, text or binary, and Wavefront OBJ.
+//! Triangle meshes: STL, OBJ, PLY, glTF and COLLADA.
 
+mod collada;
 mod face;
+mod gltf;
 mod obj;
+mod placing;
+mod ply;
 mod stl;
 
 use std::path::Path;
@@ -24,20 +28,46 @@ type Parsed<T> = std::result::Result<T, (usize, String)>;
 /// Reads the triangles of a mesh, whose format is known by its content. There is at least one, and
 /// all coordinates are finite. Triangles without area are kept.
 pub fn read(path: &Path) -> Result<Vec<[[f64; 3]; 3]>> {
-    let source = Source::open(path)?;
-    let triangles = if stl::is_binary(&source.bytes) {
-        stl::parse_binary(&source.bytes).map_err(|cause| source.error(cause))?
+    parse(Source::open(path)?, path).map_err(|error| error.in_file(path))
+}
+
+fn parse(source: Source, path: &Path) -> Result<Vec<Triangle>> {
+    let bytes = &source.bytes[..];
+    let triangles = if bytes.starts_with(gltf::MAGIC) && !stl::has_exact_size(bytes) {
+        gltf::parse_binary(bytes, path)?
+    } else if ply::is_ply(bytes) && !stl::has_exact_size(bytes) {
+        ply::parse(bytes)?
+    } else if stl::is_binary(bytes) {
+        stl::parse_binary(bytes).map_err(Error::input)?
     } else {
-        let text = text::decode(source)?;
-        let parsed = if stl::is_text(&text) { stl::parse_text(&text) } else { obj::parse(&text) };
-        crate::monitor::check()?;
-        parsed.map_err(|(line, cause)| Error::input(cause).at(Place::Line(line)).in_file(path))?
+        parse_text(&text::decode(source)?, path)?
     };
     if triangles.is_empty() {
-        let cause = "there are no triangles here; a mesh is an STL or OBJ file with faces";
-        return Err(Error::input(cause).in_file(path));
+        return Err(Error::input(
+            "there are no triangles here; a mesh is an STL, OBJ, PLY, glTF or COLLADA file with faces",
+        ));
     }
-    Ok(triangles)
+    let coordinates = triangles.as_flattened().as_flattened();
+    match coordinates.iter().position(|coordinate| !coordinate.is_finite()) {
+        Some(at) => Err(Error::input(format!(
+            "triangle {} has the coordinate {}",
+            at / 9 + 1,
+            coordinates[at]
+        ))),
+        None => Ok(triangles),
+    }
+}
+
+fn parse_text(text: &str, path: &Path) -> Result<Vec<Triangle>> {
+    let parsed = match text.trim_start().chars().next() {
+        Some('{') => return gltf::parse(text.as_bytes(), None, path),
+        Some('<') => return collada::parse(text, &text::name(path)),
+        _ if ply::is_ply(text.as_bytes()) => return ply::parse(text.as_bytes()),
+        _ if stl::is_text(text) => stl::parse_text(text),
+        _ => obj::parse(text),
+    };
+    crate::monitor::check()?;
+    parsed.map_err(|(line, cause)| Error::input(cause).at(Place::Line(line)))
 }
 
 /// The next three words as coordinates.
@@ -61,6 +91,22 @@ fn add_face(corners: &[Point], triangles: &mut Vec<Triangle>) -> std::result::Re
         4..=MAX_CORNERS => face::triangulate(corners, triangles),
         count => return Err(format!("a face has {count} corners; the limit is {MAX_CORNERS}")),
     }
+    check_count(triangles.len())
+}
+
+/// Every second triangle is turned over, so that all face one way.
+fn add_strip(corners: &[Point], triangles: &mut Vec<Triangle>) -> Result<(), String> {
+    for (&[a, b, c], index) in corners.array_windows().zip(0..) {
+        // Strips are stitched together by repeating a corner.
+        if a != b && b != c && a != c {
+            triangles.push(if index % 2 == 0 { [a, b, c] } else { [b, a, c] });
+        }
+    }
+    check_count(triangles.len())
+}
+
+fn add_fan(corners: &[Point], triangles: &mut Vec<Triangle>) -> Result<(), String> {
+    triangles.extend(corners.array_windows().skip(1).map(|&[b, c]| [corners[0], b, c]));
     check_count(triangles.len())
 }
 

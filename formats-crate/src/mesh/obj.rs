@@ -44,7 +44,12 @@ pub(super) fn parse(text: &str) -> Parsed<Vec<Triangle>> {
                         .into(),
                 );
             }
-            _ => return Err(format!("{} is not part of an OBJ or STL file", quoted(keyword))),
+            _ => {
+                return Err(format!(
+                    "{} is not part of an OBJ file, or of another mesh that can be read",
+                    quoted(keyword)
+                ));
+            }
         }
         Ok(())
     })?;

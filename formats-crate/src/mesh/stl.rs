@@ -12,6 +12,11 @@ fn body(bytes: &[u8]) -> Option<(usize, &[u8])> {
     Some((u32::from_le_bytes(*count) as usize, body))
 }
 
+/// Such a file is binary STL whatever its title says.
+pub(super) fn has_exact_size(bytes: &[u8]) -> bool {
+    body(bytes).is_some_and(|(count, body)| count > 0 && count * TRIANGLE_BYTES == body.len())
+}
+
 /// The word "solid" decides nothing, because binary files may start with it too.
 pub(super) fn is_binary(bytes: &[u8]) -> bool {
     body(bytes).is_some_and(|(count, body)| {
@@ -38,17 +43,13 @@ pub(super) fn parse_binary(bytes: &[u8]) -> Result<Vec<Triangle>, String> {
         }
     };
     check_count(count)?;
-    let triangle = |(record, number): (&[u8; TRIANGLE_BYTES], usize)| {
+    let triangle = |record: &[u8; TRIANGLE_BYTES]| {
         let (numbers, _) = record.as_chunks();
-        let triangle: Triangle = [1, 2, 3].map(|corner| {
+        [1, 2, 3].map(|corner| {
             [0, 1, 2].map(|axis| f32::from_le_bytes(numbers[3 * corner + axis]).into())
-        });
-        match triangle.as_flattened().iter().find(|coordinate| !coordinate.is_finite()) {
-            Some(coordinate) => Err(format!("triangle {number} has the coordinate {coordinate}")),
-            None => Ok(triangle),
-        }
+        })
     };
-    records[..count].iter().zip(1..).map(triangle).collect()
+    Ok(records[..count].iter().map(triangle).collect())
 }
 
 fn lines(text: &str) -> impl Iterator<Item = (&str, usize)> {
