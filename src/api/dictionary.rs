@@ -112,8 +112,6 @@ impl Dictionary {
     ) -> Result<Matches> {
         let read = || read_queries(path.as_ref(), &reading.0, &self.words.0);
         let queries = self.engine.time("read", read)?;
-        let queries =
-            Queries { vectors: queries.vectors, foreign: queries.foreign, unknown: Vec::new() };
         self.answer(&queries, options)
     }
 

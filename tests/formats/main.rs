@@ -5,6 +5,7 @@ mod common;
 
 mod arrays;
 mod encodings;
+mod faults;
 mod fuzz;
 mod meshes;
 mod outputs;

@@ -36,6 +36,15 @@ fn vector_files_give_their_counts() {
 
 #[test]
 #[cfg_attr(not(reference_data), ignore = "needs CELLGRAPH_REFERENCE")]
+fn lengths_and_groups_give_their_counts() {
+    let receptors = build("cdr3b_10k_a.txt", "").exits(0).json();
+    assert_eq!([&receptors["cells"], &receptors["edges"]], [9995, 260]);
+    let reads = build("group_dir_per_gene_py3.tsv", "--column umi --group-by gene").exits(0).json();
+    assert_eq!([&reads["cells"], &reads["components"]], [161, 144]);
+}
+
+#[test]
+#[cfg_attr(not(reference_data), ignore = "needs CELLGRAPH_REFERENCE")]
 fn faulty_and_ambiguous_files_are_refused() {
     build("Diaz-Colunga_pseudo.csv", "--column sequences").refused(&[
         "line 4",
