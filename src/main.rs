@@ -8,6 +8,7 @@ mod terminal;
 use std::process::ExitCode;
 use std::sync::Arc;
 
+use cellgraph::process::Allocator;
 use cellgraph::{Error, Monitor};
 use clap::Parser;
 
@@ -16,6 +17,9 @@ use commands::{Answer, Cli};
 const NEGATIVE_ANSWER: u8 = 1;
 const BAD_INPUT: u8 = 2;
 const SYSTEM_FAILURE: u8 = 3;
+
+#[global_allocator]
+static ALLOCATOR: Allocator = Allocator::new();
 
 fn main() -> ExitCode {
     let cli = Cli::parse();

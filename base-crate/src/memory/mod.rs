@@ -1,22 +1,24 @@
 //! Large allocations: they fail with a message instead of an abort, and use huge pages.
 
-use std::fs;
-use std::path::Path;
+mod guard;
+mod limits;
 
 use bytemuck::Zeroable;
 
 use crate::{Error, Result};
+pub use guard::{Allocator, guard};
+use limits::Shortage;
 
 const HUGE_PAGE: usize = 2 << 20;
 /// Smaller allocations are not worth reading the system's accounts for.
-const CHECKED_FROM: usize = 256 << 20;
+const CHECKED_FROM: usize = 64 << 20;
 
 /// `count` zeros. Their pages cost nothing until they are first written.
 pub fn zeroed<T: Zeroable>(count: usize) -> Result<Vec<T>> {
     let bytes = count.saturating_mul(size_of::<T>());
     ensure_room(bytes)?;
     let capacity = if bytes < HUGE_PAGE / 2 { count } else { whole_pages(bytes) / size_of::<T>() };
-    let values = bytemuck::allocation::try_zeroed_vec(capacity.max(count));
+    let values = guard::fallibly(|| bytemuck::allocation::try_zeroed_vec(capacity.max(count)));
     let mut values = values.map_err(|()| exhausted(bytes))?;
     prefer_huge_pages(&mut values);
     values.truncate(count);
@@ -32,12 +34,20 @@ fn whole_pages(bytes: usize) -> usize {
 
 /// `count` copies of `value`.
 pub fn filled<T: Clone>(count: usize, value: T) -> Result<Vec<T>> {
-    let bytes = count.saturating_mul(size_of::<T>());
-    ensure_room(bytes)?;
     let mut values = Vec::new();
-    values.try_reserve_exact(count).map_err(|_| exhausted(bytes))?;
+    reserve(&mut values, count)?;
     values.resize(count, value);
     Ok(values)
+}
+
+/// Makes room for `more` values, as [`Vec::reserve`] does. For lists that grow with the input.
+pub fn reserve<T>(values: &mut Vec<T>, more: usize) -> Result<()> {
+    if values.capacity() - values.len() >= more {
+        return Ok(());
+    }
+    ensure_room(more.saturating_mul(size_of::<T>()))?;
+    let bytes = more.max(values.len()).saturating_mul(size_of::<T>());
+    guard::fallibly(|| values.try_reserve(more)).map_err(|_| exhausted(bytes))
 }
 
 /// Cuts `slice` into consecutive parts, for threads to fill.
@@ -56,8 +66,7 @@ pub fn ensure_room(bytes: usize) -> Result<()> {
 }
 
 fn exhausted(bytes: usize) -> Error {
-    let (wanted, free) = (describe(bytes as u64), describe(available()));
-    Error::Memory(format!("out of memory: {wanted} more are needed and {free} are available"))
+    Error::Memory(Shortage { wanted: bytes as u64, limit: limits::tightest() }.to_string())
 }
 
 /// A size as people write it, such as `1.50 GiB`.
@@ -97,37 +106,35 @@ pub fn tune_allocator() {
     unsafe {
         libc::mallopt(libc::M_MMAP_THRESHOLD, (HUGE_PAGE - HUGE_PAGE / 4) as libc::c_int);
         libc::mallopt(libc::M_TRIM_THRESHOLD, 16 * HUGE_PAGE as libc::c_int);
+        if let Some(limit) = limits::tightest_of_process() {
+            // Each thread's own arena reserves 64 MiB of addresses, used or not.
+            libc::mallopt(libc::M_ARENA_MAX, (limit.size >> 28).clamp(1, 1024) as libc::c_int);
+        }
     }
 }
 
 /// The bytes that this process may still take: the least of what the machine, its control groups
-/// and its address-space limit leave. `u64::MAX` where the system does not tell.
+/// and `ulimit` leave. `u64::MAX` where the system does not tell.
 pub fn available() -> u64 {
-    let machine = field("/proc/meminfo", "MemAvailable:")
-        .map(|free| (free + field("/proc/meminfo", "SwapFree:").unwrap_or(0)) * 1024);
-    let address_space = field("/proc/self/limits", "Max address space").map(|limit| {
-        limit.saturating_sub(field("/proc/self/status", "VmSize:").unwrap_or(0) * 1024)
-    });
-    [machine, address_space, control_group_room()].into_iter().flatten().min().unwrap_or(u64::MAX)
+    limits::tightest().map_or(u64::MAX, |limit| limit.free)
 }
 
-fn control_group_room() -> Option<u64> {
-    let room = |group: &Path, limit: &str, used: &str| {
-        // File pages count as used but can be given back, so only anonymous memory is taken off.
-        let used = field(group.join("memory.stat"), used).unwrap_or(0);
-        Some(field(group.join(limit), "")?.saturating_sub(used))
-    };
-    let root = Path::new("/sys/fs/cgroup");
-    let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
-    let own = root.join(groups.lines().find_map(|line| line.strip_prefix("0::/")).unwrap_or(""));
-    let version_2 = own.ancestors().filter_map(|group| room(group, "memory.max", "anon "));
-    version_2.chain(room(&root.join("memory"), "memory.limit_in_bytes", "total_rss ")).min()
-}
-
-/// The number that follows `name` at the start of a line of a system file.
-fn field(file: impl AsRef<Path>, name: &str) -> Option<u64> {
-    let text = fs::read_to_string(file).ok()?;
-    text.lines().find_map(|line| line.strip_prefix(name))?.split_whitespace().next()?.parse().ok()
+/// How many threads to start, of those wanted, or of one for each core. Under `ulimit` their
+/// stacks count in full, so a number that was not asked for shrinks to fit.
+pub fn threads_that_fit(wanted: Option<usize>) -> Result<Option<usize>> {
+    /// Rust's default stack, and what comes with it.
+    const BYTES_EACH: u64 = (2 << 20) + (256 << 10);
+    let Some(limit) = limits::tightest_of_process() else { return Ok(wanted) };
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let most = (limit.free / 4 / BYTES_EACH).max(1) as usize;
+    let threads = wanted.or((most < cores).then_some(most));
+    match (threads.unwrap_or(cores) as u64).saturating_mul(BYTES_EACH) {
+        wanted if wanted > limit.free => Err(Error::Memory(format!(
+            "starting threads: {}",
+            Shortage { wanted, limit: Some(limit) }
+        ))),
+        _ => Ok(threads),
+    }
 }
 
 #[cfg(test)]
