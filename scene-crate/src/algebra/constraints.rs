@@ -85,6 +85,7 @@ impl Constraint {
 pub struct Constraints {
     list: Vec<Constraint>,
     positions: FxHashMap<Surface, u32>,
+    given: Vec<Option<Side>>,
 }
 
 impl Constraints {
@@ -106,13 +107,21 @@ impl Constraints {
         strict: bool,
     ) -> Literal {
         let Some(value) = polynomial.as_constant() else {
-            return Literal::Side(self.place(name, polynomial, strict));
+            let side = self.place(name, polynomial, strict);
+            self.given.push(Some(side));
+            return Literal::Side(side);
         };
+        self.given.push(None);
         let holds = if strict { value > Rational::ZERO } else { value >= Rational::ZERO };
         let sign = if holds { Sign::Positive } else { Sign::Negative };
         let surface = Arc::new([(Monomial::One, IBig::ONE)]);
         self.list.push(Constraint { name: name.to_string(), strict, surface, sign });
         Literal::Constant(if holds { Ordering::Greater } else { Ordering::Less })
+    }
+
+    /// For each declared constraint in turn, the side where it holds; `None` for a constant.
+    pub fn given(&self) -> &[Option<Side>] {
+        &self.given
     }
 
     /// The name of each position.

@@ -7,9 +7,9 @@ use dashu_int::IBig;
 use smallvec::SmallVec;
 
 /// Added to every radius to cover underflow. Its square is still a normal number.
-const TINY: f64 = 1e-150;
+pub const TINY: f64 = 1e-150;
 /// Covers the rounding of a radius itself, in sums of up to a million terms.
-const INFLATION: f64 = 1.0 + 1e-9;
+pub const INFLATION: f64 = 1.0 + 1e-9;
 /// Longer integers are shifted down before they are rounded; the loss is far below `TINY`.
 const WIDEST_INTEGER: usize = 900;
 

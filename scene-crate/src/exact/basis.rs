@@ -52,7 +52,7 @@ pub fn dot(left: &[IBig], right: &[IBig]) -> IBig {
     terms.map(|(a, b)| a * b).sum()
 }
 
-/// The vector, up to a factor, on which all the rows vanish. Their rank is `size - 1`.
+/// A vector on which the rows vanish, up to the first that would raise their rank to `size`.
 pub fn null_vector<'a>(size: usize, rows: impl IntoIterator<Item = &'a [IBig]>) -> Vec<IBig> {
     let mut basis = Basis::identity(size);
     for row in rows {
@@ -65,7 +65,6 @@ pub fn null_vector<'a>(size: usize, rows: impl IntoIterator<Item = &'a [IBig]>) 
             basis.columns.swap_remove(index);
         }
     }
-    debug_assert_eq!(basis.columns.len(), 1);
     basis.columns.swap_remove(0)
 }
 

@@ -11,7 +11,8 @@ use crate::{Result, memory};
 #[derive(Debug)]
 pub struct Cells {
     length: usize,
-    dimension: usize,
+    /// The numbers in a point.
+    width: usize,
     pub rows: Vec<u8>,
     pub points: Vec<f64>,
     /// Whether the cell's point is only near it.
@@ -19,13 +20,13 @@ pub struct Cells {
 }
 
 impl Cells {
-    pub fn new(length: usize, dimension: usize) -> Self {
-        Self { length, dimension, rows: Vec::new(), points: Vec::new(), thin: Vec::new() }
+    pub fn new(length: usize, width: usize) -> Self {
+        Self { length, width, rows: Vec::new(), points: Vec::new(), thin: Vec::new() }
     }
 
     /// An empty list of the same width.
     pub fn another(&self) -> Self {
-        Self::new(self.length, self.dimension)
+        Self::new(self.length, self.width)
     }
 
     pub fn len(&self) -> usize {
@@ -34,13 +35,18 @@ impl Cells {
 
     /// The peak memory for each cell, from here until its graph is built. A cell is held up to
     /// three times, and there are at most as many edges for each cell as the rank.
-    pub fn peak_bytes_each(&self) -> u64 {
-        let edges = self.dimension.min(self.length).min(u32::BITS as usize);
-        (3 * (self.stride() + 8 * self.dimension + 1) + 16 * edges + 32) as u64
+    pub fn peak_bytes_each(&self, dimension: usize) -> u64 {
+        let edges = dimension.min(self.length).min(u32::BITS as usize);
+        (3 * (self.stride() + 8 * self.width + 1) + 16 * edges + 32) as u64
+    }
+
+    /// Whether points are wanted.
+    pub fn has_points(&self) -> bool {
+        self.width > 0
     }
 
     /// Adds a cell of a factor, given its positive planes.
-    pub fn push(&mut self, factor: &Factor, positive: &[u64], point: &[f64], thin: bool) {
+    pub fn push(&mut self, factor: &Factor, positive: &[u64]) {
         let (start, stride, own) = (self.rows.len(), self.stride(), factor.positions.len());
         if own == self.length {
             self.rows.reserve(8 * positive.len());
@@ -54,12 +60,17 @@ impl Cells {
                 bits::insert_in_row(&mut self.rows[start..], factor.positions[index]);
             }
         }
-        let start = self.points.len();
-        self.points.resize(start + self.dimension, 0.0);
+        self.thin.push(false);
+    }
+
+    /// Gives the last cell its point, which is in the axes of its factor.
+    pub fn set_point(&mut self, factor: &Factor, point: &[f64], is_thin: bool) {
+        let (start, last) = (self.points.len(), self.len() - 1);
+        self.points.resize(start + self.width, 0.0);
         for (axis, &coordinate) in factor.axes.iter().zip(point) {
             self.points[start + axis] = coordinate;
         }
-        self.thin.push(thin);
+        self.thin[last] = is_thin;
     }
 
     /// The cells of all the lists, which are as wide as this one, in order.
@@ -84,15 +95,18 @@ impl Cells {
     /// Each of these cells with each cell of another factor.
     pub fn times(&self, other: &Self) -> Result<Self> {
         let mut all = self.zeroed(self.len() * other.len())?;
-        let (stride, dimension) = (self.stride(), self.dimension);
-        let places = (all.rows.par_chunks_mut(stride))
-            .zip(all.points.par_chunks_mut(dimension))
-            .zip(&mut all.thin);
-        places.enumerate().for_each(|(index, ((row, point), thin))| {
-            for (list, cell) in [(self, index / other.len()), (other, index % other.len())] {
+        let (stride, width) = (self.stride(), self.width);
+        let pair = |index: usize| [(self, index / other.len()), (other, index % other.len())];
+        let places = all.rows.par_chunks_mut(stride).zip(&mut all.thin);
+        places.enumerate().for_each(|(index, (row, thin))| {
+            for (list, cell) in pair(index) {
                 row.iter_mut().zip(&list.rows[cell * stride..]).for_each(|(a, b)| *a |= b);
-                point.iter_mut().zip(&list.points[cell * dimension..]).for_each(|(a, b)| *a += b);
                 *thin |= list.thin[cell];
+            }
+        });
+        all.points.par_chunks_mut(width.max(1)).enumerate().for_each(|(index, point)| {
+            for (list, cell) in pair(index) {
+                point.iter_mut().zip(&list.points[cell * width..]).for_each(|(a, b)| *a += b);
             }
         });
         Ok(all)
@@ -101,7 +115,7 @@ impl Cells {
     fn zeroed(&self, count: usize) -> Result<Self> {
         Ok(Self {
             rows: memory::zeroed(count * self.stride())?,
-            points: memory::zeroed(count * self.dimension)?,
+            points: memory::zeroed(count * self.width)?,
             thin: memory::zeroed(count)?,
             ..*self
         })

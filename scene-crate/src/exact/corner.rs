@@ -3,10 +3,11 @@
 //! A corner knows its exact side of every plane. Its place is only approximate, and is worked out
 //! exactly, from the planes that meet there, when the filter cannot tell a side.
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::cmp::Ordering;
 
-use dashu_base::Gcd;
+use dashu_base::{Abs, DivRem, Gcd};
 use dashu_int::IBig;
 use smallvec::{SmallVec, smallvec};
 
@@ -27,13 +28,16 @@ pub struct Corner {
     /// Homogeneous coordinates; the first is zero for a direction.
     pub near: Balls,
     small: Option<SmallPoint>,
+    /// Kept where it was needed, since the corners next to this one will need theirs too.
+    exact: Option<Box<[IBig]>>,
 }
 
 impl Corner {
     /// The corner at a homogeneous point.
     pub fn at(point: &[IBig], planes: &[Plane]) -> Self {
         let signs = smallvec![0; 2 * planes.len().div_ceil(64)];
-        let mut corner = Self { signs, near: near_point(point), small: small_point(point) };
+        let (near, small) = (near_point(point), small_point(point));
+        let mut corner = Self { signs, near, small, exact: Some(point.into()) };
         for (index, plane) in planes.iter().enumerate() {
             let sign = corner.quick_sign(plane);
             corner.record(index, sign.unwrap_or_else(|| plane.value(point).cmp(&IBig::ZERO)));
@@ -71,15 +75,32 @@ impl Corner {
             }
         };
 
-        let mut corner = Self { signs, near, small };
+        let mut corner = Self { signs, near, small, exact: None };
         for index in bits::members(crossing.iter().copied()).filter(|&index| index != cut) {
             let exact_sign = || planes[index].value(exact_place()).cmp(&IBig::ZERO);
             corner.record(index, corner.quick_sign(&planes[index]).unwrap_or_else(exact_sign));
         }
-        if let Some(point) = exact.get() {
-            (corner.near, corner.small) = (near_point(point), small_point(point));
+        if let Some(point) = exact.into_inner() {
+            (corner.near, corner.small) = (near_point(&point), small_point(&point));
+            corner.exact = Some(point.into());
         }
         corner
+    }
+
+    /// The homogeneous point, from the planes that meet there.
+    pub fn exact_place(&self, planes: &[Plane]) -> Cow<'_, [IBig]> {
+        if let Some(point) = &self.exact {
+            return Cow::Borrowed(point);
+        }
+        let through = bits::members(self.zero()).map_while(|index| planes.get(index));
+        let point = basis::null_vector(self.near.len(), through.map(|plane| &plane.row[..]));
+        let beside = bits::members(self.zero().map(|word| !word)).next();
+        let beside = beside.expect("the planes have no common line");
+        Cow::Owned(oriented(point, &planes[beside], self.sign(beside)))
+    }
+
+    pub fn needs_big_integers(&self) -> bool {
+        self.exact.is_some() && self.small.is_none()
     }
 
     pub fn positive(&self) -> &[u64] {
@@ -117,6 +138,14 @@ impl Corner {
         let terms = self.small.as_ref()?.iter().zip(plane.small_row.as_ref()?);
         Some(terms.map(|(&a, &b)| i128::from(i64::from(a) * i64::from(b))).sum())
     }
+}
+
+/// The point or its opposite, whichever gives the plane that sign.
+fn oriented(mut point: Vec<IBig>, plane: &Plane, sign: Ordering) -> Vec<IBig> {
+    if plane.value(&point).cmp(&IBig::ZERO) != sign {
+        point.iter_mut().for_each(|value| *value = -std::mem::take(value));
+    }
+    point
 }
 
 fn is_accurate(point: &Balls) -> bool {
@@ -159,16 +188,31 @@ struct Meeting<'a> {
 
 impl Meeting<'_> {
     fn exact_place(&self) -> Vec<IBig> {
-        let mut point = basis::null_vector(self.size(), self.planes().map(|it| &it.row[..]));
-        let (compass, sign) = self.compass();
-        if compass.value(&point).cmp(&IBig::ZERO) != sign {
-            point.iter_mut().for_each(|value| *value = -std::mem::take(value));
-        }
-        point
+        self.place_from_ends().unwrap_or_else(|| {
+            let point = basis::null_vector(self.size(), self.planes().map(|it| &it.row[..]));
+            let (compass, sign) = self.compass();
+            oriented(point, compass, sign)
+        })
     }
 
-    /// An approximate place that inherits no error from the ends.
+    /// A mix of the ends' exact places. Where those are determinants of their planes, Sylvester's
+    /// identity gives its common factor, so that the numbers do not grow from corner to corner.
+    fn place_from_ends(&self) -> Option<Vec<IBig>> {
+        let (from, to) = (self.ends[0].exact.as_ref()?, self.ends[1].exact.as_ref()?);
+        let [from_share, to_share] = [to, from].map(|end| self.planes[self.cut].value(end).abs());
+        let factor = self.compass().0.value(to).abs();
+        let mixed = |(from, to): (&IBig, &IBig)| {
+            let (quotient, remainder) = (from * &from_share + to * &to_share).div_rem(&factor);
+            remainder.is_zero().then_some(quotient)
+        };
+        from.iter().zip(to).map(mixed).collect()
+    }
+
+    /// An approximate place that inherits no error from the ends, unless the exact one is as cheap.
     fn near_place(&self) -> Option<Balls> {
+        if self.ends.iter().all(|end| end.exact.is_some()) {
+            return None;
+        }
         let mut point = ball::null_vector(self.size(), self.planes().map(|it| &it.near_row[..]))?;
         let (compass, sign) = self.compass();
         if compass.near_value(&point).sign()? != sign {

@@ -20,7 +20,7 @@ const ROUNDS: [(usize, f64); 2] = [(4, 256.0), (256, 1.5)];
 /// Halts if the factor has clearly more cells than the capacity. A round whose own regions might
 /// not fit in `bytes` is left out.
 pub fn check(whole: &Region, factor: &Factor, limits: Limits, bytes: u64) -> Result<(), Halt> {
-    if most_cells(factor.positions.len(), factor.axes.len()) <= limits.capacity as f64 {
+    if most_cells(whole.open_planes(factor), factor.axes.len()) <= limits.capacity as f64 {
         return Ok(());
     }
     // A level is twice the population before it is thinned.
@@ -53,7 +53,7 @@ fn estimate<'a>(
         let split = |(region, weight): (Region<'a>, f64)| (region.split(factor, None), weight);
         let mut next = Vec::new();
         for (parts, weight) in level.into_par_iter().map(split).collect::<Vec<_>>() {
-            match parts {
+            match parts? {
                 Some(parts) => next.extend(parts.map(|part| (part, weight))),
                 None => cells += weight,
             }
@@ -102,13 +102,14 @@ mod tests {
         for (count, dimension) in [(300, 2), (1000, 2), (200, 3), (60, 5)] {
             let mut row = || (0..=dimension).map(|_| IBig::from(random.i64(..))).collect();
             let planes: Vec<Plane> = (0..count).map(|_| Plane::new(row())).collect();
-            let factor = &Factor::all(&planes, dimension, None, usize::MAX).unwrap()[0];
+            let limits = Limits { monitor: &Default::default(), capacity: usize::MAX };
+            let factor = &Factor::all(&planes, &vec![[None, None]; dimension], limits).unwrap()[0];
             let ((population, margin), last) = (ROUNDS[1], Cell::new(0.0));
             let remember = |estimate| {
                 last.set(estimate);
                 Ok(())
             };
-            estimate(Region::whole(factor), factor, population, remember).unwrap();
+            estimate(Region::whole(factor).unwrap(), factor, population, remember).unwrap();
             let ratio = last.get() / most_cells(count, dimension);
             assert!(1.0 / margin < ratio && ratio < margin, "{count} planes: {ratio}");
         }

@@ -3,36 +3,46 @@
 //! Space is cut by one plane, each part by a plane that still crosses it, and so on until no plane
 //! crosses a part. Every cut makes one more cell, so the work follows the output.
 
+mod arithmetic;
 mod ball;
 mod basis;
 mod bits;
 mod cells;
+mod chart;
 mod corner;
 mod cube;
 mod factor;
 mod forecast;
 mod plane;
 mod polytope;
+mod program;
+mod refutation;
 mod region;
 mod rounding;
+mod simplex;
 mod walk;
+mod witness;
+
+use std::sync::OnceLock;
 
 use dashu_int::IBig;
 
 use self::cells::Cells;
+use self::chart::Chart;
 use self::cube::Cube;
-use self::factor::Factor;
-use self::plane::{Plane, Side};
+use self::factor::{Factor, MOST_WALLED_AXES};
+use self::plane::Plane;
 use self::region::Region;
 use self::walk::{Halt, Limits};
 use crate::algebra::{Rational, number};
 use crate::monitor::Monitor;
 use crate::scene::Scene;
+use crate::space::Interval;
 use crate::{Alphabet, Error, Place, Result, Vectors, memory};
 use cellgraph_base::vectors::MAX_ROWS;
 
 /// The memory for one coefficient of a plane, over the copies that the work keeps.
-const BYTES_PER_COEFFICIENT: usize = 96;
+const BYTES_PER_COEFFICIENT: usize = 160;
 
 /// All full-dimensional cells of a scene.
 #[derive(Debug)]
@@ -51,15 +61,28 @@ pub fn cells(scene: &Scene) -> Result<Arrangement> {
     Linear::new(scene)?.cells_within(memory::available())
 }
 
+/// As [`cells`], but without points, which may be far larger than the rows.
+pub fn rows(scene: &Scene) -> Result<Arrangement> {
+    Linear::new(scene)?.enumerate(memory::available(), 0)
+}
+
 /// The planes of a euclidean scene whose constraints are all linear. Cells are packed rows.
 #[derive(Debug)]
 pub struct Linear {
-    dimension: usize,
-    bounds: Option<Vec<[Rational; 2]>>,
-    /// The constraints, then the walls of the bounds.
+    /// One for each axis.
+    intervals: Vec<Interval>,
     planes: Vec<Plane>,
-    length: usize,
-    cube_limit: IBig,
+    charted: OnceLock<Charted>,
+}
+
+/// The whole scene, as a linear program takes it.
+#[derive(Debug)]
+struct Charted {
+    chart: Chart,
+    /// The bounds, unless the chart has those.
+    walls: Vec<Plane>,
+    /// The constraints and then the walls, in local coordinates.
+    local: Vec<Plane>,
 }
 
 impl Linear {
@@ -74,26 +97,32 @@ impl Linear {
                 "--exact needs a euclidean scene, and this is a {kind} scene"
             )));
         }
-        let (dimension, bounds) =
-            (scene.space.state_length(), scene.space.bounds().map(<[_]>::to_vec));
+        let (dimension, mut intervals) = (scene.space.state_length(), scene.space.intervals());
+        intervals.resize(dimension, [None, None]);
         let constraints = &scene.compiled()?.constraints;
         if let Some(curved) = constraints.iter().find(|each| each.degree() > 1) {
             let place = Place::Part(format!("constraint `{}`", curved.name));
             return Err(refuse("--exact needs linear constraints, and this one is not").at(place));
         }
-        let length = constraints.len();
-        memory::ensure_room(length * (dimension + 2) * BYTES_PER_COEFFICIENT)?;
-        let rows = constraints.iter().filter_map(|each| each.linear_row(dimension));
-        let walls = Plane::walls(bounds.as_deref().unwrap_or_default());
-        let planes: Vec<Plane> = rows.map(Plane::new).chain(walls).collect();
-        Ok(Self { dimension, bounds, cube_limit: Cube::limit(&planes), planes, length })
+        memory::ensure_room(constraints.len() * (dimension + 2) * BYTES_PER_COEFFICIENT)?;
+        let mut planes = Vec::with_capacity(constraints.len());
+        for row in constraints.iter().filter_map(|each| each.linear_row(dimension)) {
+            crate::monitor::check()?;
+            planes.push(Plane::new(row));
+        }
+        Ok(Self { intervals, planes, charted: OnceLock::new() })
     }
 
     /// Finds every cell, with this many bytes for the cells and their graph.
     pub fn cells_within(&self, bytes: u64) -> Result<Arrangement> {
+        self.enumerate(bytes, self.intervals.len())
+    }
+
+    fn enumerate(&self, bytes: u64, point_width: usize) -> Result<Arrangement> {
         let monitor = &Monitor::current();
-        let blank = Cells::new(self.length, self.dimension);
-        let capacity = (bytes / blank.peak_bytes_each()).min(MAX_ROWS as u64) as usize;
+        let blank = Cells::new(self.planes.len(), point_width);
+        let each = blank.peak_bytes_each(self.intervals.len());
+        let capacity = (bytes / each).min(MAX_ROWS as u64) as usize;
         let by_factor = match self.cells_by_factor(Limits { monitor, capacity }, bytes, &blank) {
             Ok(by_factor) => by_factor,
             Err(Halt::Cancelled) => return Err(Error::Cancelled),
@@ -111,7 +140,7 @@ impl Linear {
         let Cells { rows, points, thin, .. } =
             factors.reduce(|all, more| all?.times(&more?)).unwrap_or(Ok(blank.another()))?;
         let thin = (0..thin.len()).filter(|&row| thin[row]).collect();
-        let cells = Vectors::new(rows, self.length, Alphabet::Bits)?;
+        let cells = Vectors::new(rows, self.planes.len(), Alphabet::Bits)?;
         Ok(Arrangement { cells, points, thin })
     }
 
@@ -121,10 +150,9 @@ impl Linear {
         bytes: u64,
         blank: &Cells,
     ) -> Result<Vec<Vec<Cells>>, Halt> {
-        let (constraints, bounds) = (&self.planes[..self.length], self.bounds.as_deref());
         let mut by_factor = Vec::new();
-        for factor in Factor::all(constraints, self.dimension, bounds, limits.capacity)? {
-            let whole = Region::whole(&factor);
+        for factor in Factor::all(&self.planes, &self.intervals, limits)? {
+            let whole = Region::whole(&factor)?;
             forecast::check(&whole, &factor, limits, bytes)?;
             let lists = walk::all_cells(whole, &factor, limits, blank)?;
             let count: usize = lists.iter().map(Cells::len).sum();
@@ -141,14 +169,16 @@ impl Linear {
     pub fn cell_of(&self, state: &[f64]) -> Vec<u8> {
         let mut exact: Vec<Rational> = state.iter().copied().map(number::from_f64).collect();
         let mut middle = exact.clone();
-        for (axis, [low, high]) in self.bounds.iter().flatten().enumerate() {
+        for (axis, [low, high]) in self.intervals.iter().enumerate() {
             // A bound with many digits can round to a float beyond itself.
-            exact[axis] = (&exact[axis]).clamp(low, high).clone();
+            let low = low.clone().unwrap_or_else(|| &exact[axis] - Rational::ONE);
+            let high = high.clone().unwrap_or_else(|| &exact[axis] + Rational::ONE);
+            exact[axis] = (&exact[axis]).max(&low).min(&high).clone();
             middle[axis] = (low + high) / Rational::from(2);
         }
         let (exact, middle) = (basis::homogeneous(&exact), basis::homogeneous(&middle));
-        let mut row = vec![0; self.length.div_ceil(8)];
-        for (position, plane) in self.planes[..self.length].iter().enumerate() {
+        let mut row = vec![0; self.planes.len().div_ceil(8)];
+        for (position, plane) in self.planes.iter().enumerate() {
             // Ever smaller steps break a tie: towards the middle, then along each axis.
             let values = [&exact, &middle].into_iter().map(|point| plane.value(point));
             let first = values.chain(plane.row[1..].iter().cloned()).find(|each| !each.is_zero());
@@ -159,8 +189,8 @@ impl Linear {
         row
     }
 
-    /// The centre of the largest cube in a cell. `None` if there is no such cell, or no `f64`
-    /// point was found in it.
+    /// The centre of the largest cube in a cell. `None` if there is no such cell, no `f64` point
+    /// was found in it, or the work is to stop.
     pub fn centre(&self, cell: &[u8]) -> Option<Vec<f64>> {
         self.roomiest_point(cell, None)
     }
@@ -168,19 +198,38 @@ impl Linear {
     /// Where to cross from a cell to its neighbour at one position: the point of their common
     /// facet that is farthest from all other planes. After rounding it may lie just off the
     /// facet, but is strictly inside the union of the two cells, which is convex. `None` if there
-    /// is no such facet, or no `f64` point was found there.
+    /// is no such facet, no `f64` point was found there, or the work is to stop.
     pub fn crossing(&self, cell: &[u8], position: usize) -> Option<Vec<f64>> {
         self.roomiest_point(cell, Some(position))
     }
 
     fn roomiest_point(&self, cell: &[u8], on: Option<usize>) -> Option<Vec<f64>> {
-        let is_positive = |index| index >= self.length || Alphabet::Bits.code(cell, index) == 1;
-        let sides: Vec<Side> = (0..self.planes.len())
-            .filter(|&index| Some(index) != on)
-            .map(|index| self.planes[index].side(is_positive(index)))
-            .collect();
-        let centre_on = on.map(|position| &self.planes[position]);
-        let cube = Cube::inside(self.dimension, &self.cube_limit, &sides, centre_on)?;
-        rounding::round(&sides, cube.centre()).inside()
+        let Charted { chart, walls, local } = self.charted.get_or_init(|| self.chart());
+        let (mut sides, mut local_sides) = (Vec::new(), Vec::new());
+        for (index, (plane, local)) in self.planes.iter().chain(walls).zip(local).enumerate() {
+            let is_positive = index >= self.planes.len() || Alphabet::Bits.code(cell, index) == 1;
+            if Some(index) != on {
+                sides.push(plane.side(is_positive));
+                local_sides.push(local.side(is_positive));
+            }
+        }
+        let pin = on.map(|position| local[position].pin());
+        local_sides.extend(pin.iter().flat_map(|pin| [pin.side(true), pin.side(false)]));
+        let centre = Cube::best_centre(chart, &local_sides, &Monitor::current()).ok()??;
+        rounding::round(&sides, &chart.walls, &centre).inside()
+    }
+
+    /// Walls as planes leave a point near the origin where it has the choice, and so spare a path
+    /// in wide bounds long detours. Only many axes are worth more than that.
+    fn chart(&self) -> Charted {
+        let are_few = self.intervals.len() <= 2 * MOST_WALLED_AXES;
+        let walls = if are_few { Plane::walls(&self.intervals) } else { Vec::new() };
+        let scale = chart::ample_distance(&self.planes).max(chart::ample_distance(&walls));
+        let chart = match are_few {
+            true => Chart::endless(self.intervals.len(), &scale),
+            false => Chart::new(&self.intervals, &scale),
+        };
+        let local = self.planes.iter().chain(&walls).map(|plane| chart.local(plane)).collect();
+        Charted { chart, walls, local }
     }
 }

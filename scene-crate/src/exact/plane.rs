@@ -5,7 +5,7 @@ use dashu_int::IBig;
 
 use super::ball::{self, Ball};
 use super::basis;
-use crate::algebra::Rational;
+use crate::space::Interval;
 
 /// The function `b + a · x`, read as a dot product with the homogeneous point `(1, x)`.
 #[derive(Clone, Debug)]
@@ -20,6 +20,8 @@ pub struct Plane {
     pub near_row: Vec<f64>,
     /// In the same proportion to `steepness`.
     pub near_steepness: f64,
+    /// The sum of `|a|` in `near_row`, which [`Plane::pin`] leaves as it is.
+    pub near_size: f64,
 }
 
 /// One side of a plane.
@@ -36,19 +38,27 @@ impl Plane {
         let mut near_row: Vec<f64> = ball::proportions(&all).collect();
         let near_steepness = near_row.remove(row.len());
         let small_row = row.iter().map(|value| value.try_into().ok()).collect();
-        Self { row, small_row, steepness, near_row, near_steepness }
+        Self { row, small_row, steepness, near_row, near_steepness, near_size: near_steepness }
     }
 
-    /// The two sides of a box along each axis, positive inside.
-    pub fn walls(bounds: &[[Rational; 2]]) -> impl Iterator<Item = Self> {
-        bounds.iter().enumerate().flat_map(move |(axis, [low, high])| {
-            [(low, Sign::Positive), (high, Sign::Negative)].map(|(end, sign)| {
-                let mut row = vec![IBig::ZERO; bounds.len() + 1];
+    /// The ends of the axes, positive inside.
+    pub fn walls(intervals: &[Interval]) -> Vec<Self> {
+        let mut walls = Vec::new();
+        for (axis, interval) in intervals.iter().enumerate() {
+            for (end, sign) in interval.iter().zip([Sign::Positive, Sign::Negative]) {
+                let Some(end) = end else { continue };
+                let mut row = vec![IBig::ZERO; intervals.len() + 1];
                 row[0] = -end.numerator() * sign;
                 row[axis + 1] = end.denominator().clone() * sign;
-                Self::new(row)
-            })
-        })
+                walls.push(Self::new(row));
+            }
+        }
+        walls
+    }
+
+    /// A plane whose sides hold only the centre of a cube, so that both together pin it there.
+    pub fn pin(&self) -> Self {
+        Self { steepness: IBig::ZERO, near_steepness: 0.0, ..self.clone() }
     }
 
     pub fn side(&self, positive: bool) -> Side<'_> {

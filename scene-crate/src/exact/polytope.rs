@@ -4,6 +4,8 @@ use std::cmp::Ordering;
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
+use dashu_base::BitTest;
+use dashu_int::IBig;
 use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
@@ -11,8 +13,9 @@ use super::bits;
 use super::corner::Corner;
 use super::factor::Factor;
 use super::plane::Side;
+use super::walk::Halt;
 
-type Words = SmallVec<[u64; 32]>;
+pub type Words = SmallVec<[u64; 32]>;
 
 /// Any point of the region is a positive mix of its corners, so a plane cuts the region exactly
 /// when it has corners on both sides.
@@ -49,7 +52,7 @@ impl Polytope {
     }
 
     /// The parts on the negative and the positive side of one cutting plane.
-    pub fn split(self, survey: &Survey, factor: &Factor) -> [Self; 2] {
+    pub fn split(self, survey: &Survey, factor: &Factor) -> Result<[Self; 2], Halt> {
         let cut = survey.choose_cut();
         let incidence = Incidence::new(&self.corners, &self.touching(survey, factor));
         let on_side = |side| -> SmallVec<[usize; 32]> {
@@ -65,7 +68,9 @@ impl Polytope {
         incidence.for_each_edge([&below, &above], factor.axes.len(), |ends| {
             let ends = ends.map(|end| &*self.corners[end]);
             share(Arc::new(Corner::between(ends, cut, &factor.planes)));
-        });
+            // The walk looks at the monitor often enough for small cuts.
+            if self.corners.len() > 8 { Ok(factor.monitor.check()?) } else { Ok(()) }
+        })?;
         for corner in self.corners {
             match corner.sign(cut) {
                 Ordering::Less => parts[0].push(corner),
@@ -76,7 +81,7 @@ impl Polytope {
                 }
             }
         }
-        parts.map(|corners| Self { corners })
+        Ok(parts.map(|corners| Self { corners }))
     }
 
     /// The mean of the vertices, moved out along the mean direction. It is not checked.
@@ -99,7 +104,27 @@ impl Polytope {
         middle
     }
 
-    fn touching(&self, survey: &Survey, factor: &Factor) -> Words {
+    /// A homogeneous point strictly inside: a sum of all the corners, with about equal weights.
+    pub fn inner_point(&self, factor: &Factor) -> Vec<IBig> {
+        let places: Vec<_> = self.corners.iter().map(|it| it.exact_place(&factor.planes)).collect();
+        let bits = |values: &[IBig]| values.iter().map(|it| it.bit_len() as isize).max();
+        let weight = |place: &[IBig]| bits(&place[..1]).filter(|_| !place[0].is_zero());
+        // A direction counts as long as the farthest vertex is far.
+        let farthest = places.iter().filter_map(|place| Some(bits(place)? - weight(place)?)).max();
+        let size = |place: &[IBig]| {
+            weight(place).or_else(|| Some(bits(place)? - farthest?)).expect("a cell has a vertex")
+        };
+        let common = places.iter().map(|place| size(place)).max().unwrap_or(0);
+        let mut sum = vec![IBig::ZERO; factor.axes.len() + 1];
+        for place in &places {
+            let shift = (common - size(place)) as usize;
+            sum.iter_mut().zip(place.iter()).for_each(|(sum, value)| *sum += value << shift);
+        }
+        sum
+    }
+
+    /// The planes that touch it without cutting it.
+    pub fn touching(&self, survey: &Survey, factor: &Factor) -> Words {
         let mut touching: Words = smallvec![0; survey.cutting.len()];
         for corner in &self.corners {
             touching.iter_mut().zip(corner.zero()).for_each(|(word, zero)| *word |= zero);
@@ -147,8 +172,8 @@ impl Incidence {
         &self,
         [below, above]: [&[usize]; 2],
         dimension: usize,
-        mut visit: impl FnMut([usize; 2]),
-    ) {
+        mut visit: impl FnMut([usize; 2]) -> Result<(), Halt>,
+    ) -> Result<(), Halt> {
         let first_words: Words = above.iter().map(|&to| self.of(to)[0]).collect();
         for &from in below {
             let (first_word, is_simple) =
@@ -159,10 +184,11 @@ impl Incidence {
                 if !(is_simple && left & left.wrapping_sub(1) != 0)
                     && self.is_edge([from, to], dimension)
                 {
-                    visit([from, to]);
+                    visit([from, to])?;
                 }
             }
         }
+        Ok(())
     }
 
     fn of(&self, corner: usize) -> &[u64] {

@@ -24,6 +24,13 @@ pub enum Halt {
     TooMany,
 }
 
+/// The only error of a monitor is that the work is to stop.
+impl From<crate::Error> for Halt {
+    fn from(_: crate::Error) -> Self {
+        Self::Cancelled
+    }
+}
+
 /// When to give up.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits<'a> {
@@ -35,12 +42,9 @@ pub struct Limits<'a> {
 impl Limits<'_> {
     pub fn check(&self, cells: usize) -> Result<(), Halt> {
         if cells > self.capacity {
-            Err(Halt::TooMany)
-        } else if self.monitor.check().is_err() {
-            Err(Halt::Cancelled)
-        } else {
-            Ok(())
+            return Err(Halt::TooMany);
         }
+        Ok(self.monitor.check()?)
     }
 }
 
@@ -69,7 +73,7 @@ impl<'a> Walk<'a> {
         }
         self.report(0)?;
         let mut cells = self.blank.another();
-        let Some([first, second]) = region.split(self.factor, Some(&mut cells)) else {
+        let Some([first, second]) = region.split(self.factor, Some(&mut cells))? else {
             return self.report(1).map(|()| vec![cells]);
         };
         let (first, second) =
@@ -85,7 +89,7 @@ impl<'a> Walk<'a> {
             let before = cells.len();
             for _ in 0..CUTS_PER_CHECK {
                 let Some(region) = pending.pop() else { break };
-                if let Some([first, second]) = region.split(self.factor, Some(&mut cells)) {
+                if let Some([first, second]) = region.split(self.factor, Some(&mut cells))? {
                     pending.extend([second, first]);
                 }
             }
@@ -96,7 +100,7 @@ impl<'a> Walk<'a> {
 
     /// Both limits stay broken once they are, so every thread sees the halt for itself.
     fn report(&self, more: usize) -> Result<(), Halt> {
-        self.progress.advance(more as u64).or(Err(Halt::Cancelled))?;
+        self.progress.advance(more as u64)?;
         self.limits.check(self.found.fetch_add(more, Relaxed) + more)
     }
 }
