@@ -3,14 +3,19 @@
 import itertools
 import math
 import random
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+
+import numpy as np
 
 import harness
 
 SECONDS_TARGET = 5
 GROWTH_TARGET = 1.3
+LAYER_SECONDS_TARGET = 1
+LAYER_RATIO_TARGET = 10
 # Few, so that the suite stays short; the targets are far from the noise.
 MOST_REPEATS = 3
 
@@ -51,17 +56,29 @@ def threshold5() -> Arrangement:
     return Arrangement("threshold5", rows, 94_572, 361_344)
 
 
-def general(planes: int, dimension: int) -> Arrangement:
-    """Random 17-digit decimals. They are in general position, which fixes the counts."""
-
+def in_general_position(name: str, rows: Sequence[Sequence[float]]) -> Arrangement:
     def cells(count: int, rank: int) -> int:
         return sum(math.comb(count, taken) for taken in range(rank + 1))
 
+    planes, dimension = len(rows), len(rows[0]) - 1
+    edges = planes * cells(planes - 1, dimension - 1)
+    return Arrangement(name, rows, cells(planes, dimension), edges)
+
+
+def general(planes: int, dimension: int) -> Arrangement:
+    """Random 17-digit decimals."""
     generator = random.Random(planes)
     rows = [[generator.gauss() for _ in range(dimension + 1)] for _ in range(planes)]
     name = f"{planes:,} lines" if dimension == 2 else f"{planes:,} planes in R^{dimension}"
-    edges = planes * cells(planes - 1, dimension - 1)
-    return Arrangement(name, rows, cells(planes, dimension), edges)
+    return in_general_position(name, rows)
+
+
+def nearly_coincident(planes: int, dimension: int) -> Arrangement:
+    """Integers of 31 digits that differ only in the last 6, where floats tell no sign."""
+    generator = random.Random(planes)
+    leads = range(2, dimension + 3)
+    rows = [[lead * 10**30 + generator.randrange(10**6) for lead in leads] for _ in range(planes)]
+    return in_general_position(f"{planes} nearly coincident planes in R^{dimension}", rows)
 
 
 def write(bench: harness.Bench, arrangement: Arrangement) -> Path:
@@ -92,6 +109,23 @@ def seconds_to_refuse(bench: harness.Bench) -> float:
     return run.seconds
 
 
+def layer(bench: harness.Bench, planes: int, dimension: int, reach: float) -> list[str]:
+    """Random neurons over a box. Both programs find a point in each cell, and save it."""
+    matrix, graph, signs = (bench.work / name for name in ("layer.npy", "layer.npz", "signs.npy"))
+    np.save(matrix, np.random.default_rng(dimension).normal(size=(planes, dimension + 1)))
+    bounds = f"{-reach},{reach}"
+    own = bench.cellgraph("build", matrix, "--planes", "--bounds", bounds, "--exact", "-o", graph)
+    peer: harness.Command = [sys.executable, harness.HERE / "arrangements_peer.py"]
+    peer_seconds = float(bench.once([*peer, matrix, reach, signs]).succeeded().stdout)
+    cells = np.load(graph)["cells"]
+    name = f"{planes} planes in [{-reach:g}, {reach:g}]^{dimension}"
+    harness.require(np.array_equal(cells, np.load(signs)), f"{name}: SciPy has other cells")
+    ratio = peer_seconds / own.seconds
+    bench.at_most(f"exact, {name}: seconds", own.seconds, LAYER_SECONDS_TARGET)
+    bench.at_least(f"exact, {name}: speed over SciPy", ratio, LAYER_RATIO_TARGET)
+    return [name, f"{len(cells):,}", f"{own.seconds:.3f}", f"{peer_seconds:.2f} ({ratio:.0f}x)"]
+
+
 def run(bench: harness.Bench) -> None:
     def scaled(planes: int, dimension: int) -> Measured:
         count = max(1, round(planes * bench.scale ** (1 / dimension)))
@@ -100,15 +134,22 @@ def run(bench: harness.Bench) -> None:
     threshold = measure(bench, threshold5())
     lines = [scaled(count, 2) for count in (250, 500, 1000)]
     higher = [scaled(150, 3), scaled(30, 5), scaled(16, 8)]
+    close = measure(bench, nearly_coincident(max(1, round(22 * bench.scale**0.2)), 5))
     bench.table(
         "Complete arrangements",
         ["arrangement", "cells", "edges", "seconds", "µs a cell", "ns an output byte", "peak MiB"],
-        (measured.row() for measured in [threshold, *lines, *higher]),
+        (measured.row() for measured in [threshold, *lines, *higher, close]),
     )
-    for measured in threshold, lines[-1]:
+    for measured in threshold, lines[-1], close:
         name = f"exact, {measured.arrangement.name}: seconds"
         bench.at_most(name, measured.run.seconds, SECONDS_TARGET)
     growth = lines[-1].seconds_per_byte() / lines[0].seconds_per_byte()
     bench.at_most("exact, 16 times the cells: time for an output byte", growth, GROWTH_TARGET)
     refusal = seconds_to_refuse(bench)
     bench.at_most("exact, 2,000 planes in R^4: seconds to refuse", refusal, SECONDS_TARGET)
+    planes = max(1, 10 + round(math.log2(bench.scale)))
+    bench.table(
+        "Linear regions of a layer",
+        ["arrangement", "cells", "seconds", "SciPy's linprog"],
+        (layer(bench, planes, *box) for box in [(64, 1.0), (784, 1.0), (784, 0.002)]),
+    )

@@ -1,15 +1,27 @@
-//! cddlib's `.ine` files: a row `b a1 .. ad` is the constraint `b + a · x >= 0`, in all of R^d.
+//! cddlib's and lrs's `.ine` files: a row `b a1 .. ad` is the constraint `b + a · x >= 0`.
 
 use std::path::Path;
-use std::sync::Arc;
 
-use super::text;
-use crate::{Error, Place, Result};
-use cellgraph_scene::space::{Euclidean, MAX_DIMENSION};
-use cellgraph_scene::{Constraints, MAX_CONSTRAINTS, Polynomial, Rational, Scene, number};
+use crate::planes::{Matrix, fraction};
+use crate::{Error, Place, Result, monitor, progress, text};
+use cellgraph_scene::{MAX_CONSTRAINTS, Scene};
 
-/// The words of a line that has some, and its number.
-type Line<'a> = (usize, Vec<&'a str>);
+/// The words that may share a line with the option `nonnegative`.
+const KEYWORDS: [&str; 3] = ["H-representation", "nonnegative", "begin"];
+
+/// The format is free: lines matter only to comments, titles and messages.
+#[derive(Clone, Copy)]
+struct Word<'a> {
+    text: &'a str,
+    line: usize,
+    opens_line: bool,
+}
+
+impl Word<'_> {
+    fn is(&self, keyword: &str) -> bool {
+        self.text.eq_ignore_ascii_case(keyword)
+    }
+}
 
 /// Reads the matrix as a scene with no bounds and nothing blocked.
 pub fn read(path: &Path) -> Result<Scene> {
@@ -18,148 +30,177 @@ pub fn read(path: &Path) -> Result<Scene> {
 
 /// As [`read`], from the text. `path` names it in messages.
 pub fn parse(text: &str, path: &Path) -> Result<Scene> {
-    let (dimension, constraints) = matrix(text).map_err(|error| error.in_file(path))?;
-    Ok(Scene::new(path, Arc::new(Euclidean::new(dimension, None)), constraints))
+    matrix(text, path)?.into_scene(path, &[])
 }
 
-fn matrix(text: &str) -> Result<(usize, Constraints)> {
-    let lines: Vec<(usize, &str)> = (1..).zip(text.lines().map(str::trim)).collect();
-    let opens = |&(_, line): &(usize, &str)| is_keyword(&words(line), "begin");
-    let begin = lines.iter().position(opens).ok_or_else(|| {
-        Error::input("no line `begin` opens a matrix, so this is not in cddlib's .ine format")
-    })?;
+pub(crate) fn matrix(text: &str, path: &Path) -> Result<Matrix> {
+    let warn = |line: usize, what: &str| {
+        progress::warn(format!("{}: line {line}: {what}", text::name(path)));
+    };
+    let words = words(text);
+    monitor::check()?;
+    read_words(&words, &warn).map_err(|error| error.in_file(path))
+}
+
+fn read_words(words: &[Word], warn: &dyn Fn(usize, &str)) -> Result<Matrix> {
     // Titles and options surround the matrix. A `linearity` row is a plane like any other, so the
-    // only ones that matter are those that make the rows mean something else.
-    for &(line, content) in &lines {
-        if ["V-representation", "hull"].iter().any(|word| is_keyword(&words(content), word)) {
+    // only ones that matter are those that add rows, or make them mean something else.
+    let lines = || words.chunk_by(|_, next| !next.opens_line);
+    for line in lines() {
+        let is_beside_begin = |pair: &[Word]| pair[0].is("V-representation") && pair[1].is("begin");
+        let is_hull = matches!(line, [word] if word.is("hull"));
+        if line[0].is("V-representation") || is_hull || line.windows(2).any(is_beside_begin) {
             let cause = "this is a V-representation (points and rays); cells need the inequalities \
                          of an H-representation, which cddlib or lrs can compute from it";
-            return Err(fault(line, cause));
+            return Err(fault(line[0].line, cause));
         }
     }
+    let begin = find_begin(words).ok_or_else(|| {
+        Error::input("no line `begin` opens a matrix, so this is not in cddlib's .ine format")
+    })?;
+    let size = Size::parse(words[begin], &words[begin + 1..])?;
+    let mut matrix = rows(&words[begin + 4..], &size, warn)?;
 
-    let (line, size) = (lines[begin + 1..].iter())
-        .find(|(_, line)| !words(line).is_empty() || unknown_rows(line).is_some())
-        .ok_or_else(|| fault(begin + 1, "the file ends after `begin`"))?;
-    let size = Size::parse(size).map_err(|cause| fault(*line, cause))?;
-    let body = lines[*line..].iter().map(|&(line, content)| (line, words(content)));
-    let constraints = rows(body.filter(|(_, words)| !words.is_empty()), &size, *line)?;
-    Ok((size.columns - 1, constraints))
+    let mut is_nonnegative = false;
+    for line in lines().filter(|line| line.iter().any(|word| word.is("nonnegative"))) {
+        let mut options = line.iter().take_while(|word| !word.is("begin"));
+        let is_option = options.all(|word| KEYWORDS.iter().any(|keyword| word.is(keyword)));
+        match is_option && line[0].line <= words[begin].line {
+            true => is_nonnegative = true,
+            false => warn(line[0].line, "`nonnegative` counts only on its own line, above `begin`"),
+        }
+    }
+    if is_nonnegative {
+        matrix.add_nonnegative_axes();
+    }
+    Ok(matrix)
 }
 
-/// The line `rows columns type`.
+/// The `begin` that a size follows, since a title may have that word too; or else one on its own.
+fn find_begin(words: &[Word]) -> Option<usize> {
+    let has_size = |four: &[Word]| four[0].is("begin") && is_number_type(four[3].text);
+    let opens = |word: &Word| word.is("begin") && word.opens_line;
+    words.windows(4).position(has_size).or_else(|| words.iter().position(opens))
+}
+
+/// The words `rows columns type`.
 struct Size {
     /// lrs writes stars where it does not know the number yet.
     rows: Option<usize>,
     columns: usize,
+    line: usize,
 }
 
 impl Size {
-    fn parse(line: &str) -> Result<Self, String> {
-        let words =
-            unknown_rows(line).map_or_else(|| words(line), |rest| [vec!["*"], rest].concat());
+    fn parse(begin: Word, after: &[Word]) -> Result<Self> {
+        let line =
+            after.first().ok_or_else(|| fault(begin.line, "the file ends after `begin`"))?.line;
         let expected = || {
-            format!("expected the size of the matrix, such as `6 4 integer`; found `{line:.40}`")
+            let on_line = after.iter().take(8).take_while(|word| word.line == line);
+            let found = on_line.map(|word| word.text).collect::<Vec<_>>().join(" ");
+            let wanted = "expected the size of the matrix, such as `6 4 integer`";
+            fault(line, format!("{wanted}; found `{found:.40}`"))
         };
-        let [rows, columns, kind] = words[..] else { return Err(expected()) };
-        if !is_number_type(kind) {
-            return Err(format!("the type `{kind:.40}` is none of integer, rational and real"));
+        let [rows, columns, kind, ..] = after else { return Err(expected()) };
+        let (rows, columns, kind) = (rows.text, columns.text, kind.text);
+        if !kind.starts_with(char::is_alphabetic) || after[2].is("end") {
+            return Err(expected());
+        } else if !is_number_type(kind) {
+            let cause = format!("the type `{kind:.40}` is none of integer, rational and real");
+            return Err(fault(line, cause));
         }
         let count = |word: &str| match word.parse::<usize>() {
             Ok(count) => Ok(count),
             Err(_) if word.bytes().all(|byte| byte.is_ascii_digit()) => Ok(usize::MAX),
             Err(_) => Err(expected()),
         };
-        let size = Self {
-            rows: (rows != "*").then(|| count(rows)).transpose()?,
-            columns: count(columns)?,
-        };
-        if size.rows > Some(MAX_CONSTRAINTS) {
-            Err(format!("{rows:.40} rows are past the limit of {MAX_CONSTRAINTS} constraints"))
-        } else if size.columns > MAX_DIMENSION + 1 {
-            Err(format!("{columns:.40} columns are past the limit of {MAX_DIMENSION} dimensions"))
-        } else if size.columns < 2 {
-            Err("a row is `b a1 .. ad`, so the matrix needs at least 2 columns".to_owned())
-        } else {
-            Ok(size)
-        }
-    }
-}
-
-/// Reads up to `end`. A row may run over several lines, but ends where a line does: otherwise a
-/// missing number would shift all that follow.
-fn rows<'a>(
-    lines: impl Iterator<Item = Line<'a>>,
-    size: &Size,
-    size_line: usize,
-) -> Result<Constraints> {
-    let (mut constraints, mut count) = (Constraints::default(), 0);
-    let (mut row, mut row_line, mut last_line) = (Vec::new(), size_line, size_line);
-    let columns = size.columns;
-    for (line, words) in lines {
-        crate::monitor::check()?;
-        let ends = words[0].eq_ignore_ascii_case("end");
-        if row.is_empty() {
-            row_line = line;
-        }
-        if (ends && !row.is_empty()) || (!ends && row.len() + words.len() > columns) {
-            let found = if row.is_empty() { words.len() } else { row.len() };
+        let known_rows = (!rows.starts_with('*')).then(|| count(rows)).transpose()?;
+        if known_rows > Some(MAX_CONSTRAINTS) {
             let cause =
-                format!("this row has {found} numbers, and line {size_line} says {columns}");
-            return Err(fault(row_line, cause));
+                format!("{rows:.40} rows are past the limit of {MAX_CONSTRAINTS} constraints");
+            return Err(fault(line, cause));
         }
-        if ends {
-            return match size.rows.filter(|&rows| rows != count) {
-                Some(rows) => Err(fault(
-                    line,
-                    format!("the matrix has {count} rows, and line {size_line} says {rows}"),
-                )),
-                None => Ok(constraints),
-            };
+        Ok(Self { rows: known_rows, columns: count(columns)?, line })
+    }
+}
+
+/// Reads up to `end`.
+fn rows(words: &[Word], size: &Size, warn: &dyn Fn(usize, &str)) -> Result<Matrix> {
+    let &Size { columns, line: size_line, .. } = size;
+    let mut matrix = Matrix::new(columns).map_err(|error| error.at(Place::Line(size_line)))?;
+    let Some(end) = words.iter().position(|word| word.is("end")) else {
+        let last = words.last().map_or(size_line, |word| word.line);
+        return Err(fault(last, "the matrix has no `end`; is the file cut off?"));
+    };
+    let numbers = &words[..end];
+    for row in numbers.chunks(columns) {
+        let number = |word: &Word| fraction(word.text).map_err(|cause| fault(word.line, cause));
+        let values = row.iter().map(number).collect::<Result<Vec<_>>>()?;
+        if values.len() == columns {
+            matrix.push(values).map_err(|error| error.at(Place::Line(row[0].line)))?;
         }
-        for word in words {
-            row.push(fraction(word).map_err(|cause| fault(line, cause))?);
+    }
+    let (count, uneven) = (end / columns, uneven_row(numbers, columns));
+    let has_size = end.is_multiple_of(columns) && size.rows.is_none_or(|rows| rows == count);
+    let says = |found| format!("this row has {found} numbers, and line {size_line} says {columns}");
+    match uneven {
+        Some((line, found)) if !has_size => return Err(fault(line, says(found))),
+        Some((line, found)) => warn(line, &(says(found) + "; rows are read across the line ends")),
+        None if has_size => {}
+        None => {
+            let rows = size.rows.unwrap_or_default();
+            let cause = format!("the matrix has {count} rows, and line {size_line} says {rows}");
+            return Err(fault(words[end].line, cause));
         }
-        if row.len() == columns {
-            count += 1;
-            if count > MAX_CONSTRAINTS {
-                return Err(fault(line, format!("more than {MAX_CONSTRAINTS} constraints")));
+    }
+    Ok(matrix)
+}
+
+/// The line and the length of the first row that, going by the lines, lacks a number or has one
+/// too many. A row over several lines is even, and so is a line of several rows.
+fn uneven_row(numbers: &[Word], columns: usize) -> Option<(usize, usize)> {
+    let (mut start, mut length) = (0, 0);
+    for line in numbers.chunk_by(|_, next| !next.opens_line) {
+        if length == 0 {
+            start = line[0].line;
+        }
+        if length + line.len() > columns && (length > 0 || !line.len().is_multiple_of(columns)) {
+            return Some((start, if length > 0 { length } else { line.len() }));
+        }
+        length = (length + line.len()) % columns;
+    }
+    (length > 0).then_some((start, length))
+}
+
+/// All words outside comments.
+fn words(text: &str) -> Vec<Word<'_>> {
+    let mut words: Vec<Word> = Vec::new();
+    for (content, line) in text::lines(text) {
+        let mut rest = content.split_whitespace();
+        let mut opens_line = true;
+        while let Some(text) = rest.next() {
+            // The stars of an unknown size may touch the number of columns.
+            let (stars, touching) = text.split_at(text.len() - text.trim_start_matches('*').len());
+            let is_unknown_size = stars.len() >= 3
+                && words.last().is_some_and(|word| word.is("begin"))
+                && rest.clone().nth(usize::from(touching.is_empty())).is_some_and(is_number_type);
+            if is_unknown_size {
+                let parts = [stars, touching].into_iter().filter(|part| !part.is_empty());
+                words.extend(parts.map(|text| Word { text, line, opens_line: false }));
+                opens_line = false;
+                continue;
+            } else if text.starts_with(['*', '#', '%']) {
+                break;
             }
-            let polynomial = Polynomial::linear(row.remove(0), row.drain(..));
-            constraints.declare(format_args!("row{count}"), &polynomial, false);
+            words.push(Word { text, line, opens_line });
+            opens_line = false;
         }
-        last_line = line;
     }
-    Err(fault(last_line, "the matrix has no `end`; is the file cut off?"))
-}
-
-/// An integer, a decimal or `p/q`. Each has one meaning, so the declared type does not matter.
-fn fraction(word: &str) -> Result<Rational, String> {
-    let Some((above, below)) = word.split_once('/') else { return number::parse(word) };
-    if above.is_empty() || below.is_empty() {
-        return Err(format!("`{word:.40}` is no fraction; write it as `1/2`, without spaces"));
-    }
-    let (above, below) = (number::parse(above)?, number::parse(below)?);
-    if below.is_zero() { Err(format!("`{word:.40}` divides by zero")) } else { Ok(above / below) }
-}
-
-/// The words before any comment.
-fn words(line: &str) -> Vec<&str> {
-    line.split_whitespace().take_while(|word| !word.starts_with(['*', '#', '%'])).collect()
-}
-
-/// What follows the stars in a size line such as `***** 4 rational`.
-fn unknown_rows(line: &str) -> Option<Vec<&str>> {
-    let rest = words(line.strip_prefix("***")?.trim_start_matches('*'));
-    matches!(rest[..], [_, kind] if is_number_type(kind)).then_some(rest)
+    words
 }
 
 fn is_number_type(word: &str) -> bool {
     ["integer", "rational", "real"].iter().any(|kind| kind.eq_ignore_ascii_case(word))
-}
-
-fn is_keyword(words: &[&str], keyword: &str) -> bool {
-    matches!(words, [word] if word.eq_ignore_ascii_case(keyword))
 }
 
 fn fault(line: usize, cause: impl Into<String>) -> Error {

@@ -4,7 +4,7 @@
 //! | room | holds |
 //! |---|---|
 //! | [`vectors`], [`states`] | the readers of tables and arrays: rows of symbols, and of numbers |
-//! | [`scene`], [`ine`], [`mesh`], [`map`] | the readers of scenes, and of what they refer to |
+//! | [`scene`], [`ine`], [`planes`], [`mesh`], [`map`] | the readers of scenes, and of what they refer to |
 //! | [`mod@write`], [`saved`] | the writers of graphs, and the one format that is read back |
 //! | [`output`] | files that appear whole or not at all |
 //! | `source`, `mapped`, [`text`], `table`, `npy`, `lines` | what those share: bytes, encodings, fields, arrays |
@@ -16,6 +16,7 @@ mod mapped;
 pub mod mesh;
 mod npy;
 pub mod output;
+pub mod planes;
 pub mod saved;
 pub mod scene;
 mod source;

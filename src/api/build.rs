@@ -11,8 +11,8 @@ use cellgraph_scene::exact;
 use cellgraph_scene::sampling::Sampling;
 
 use super::{
-    ClusterRule, Engine, Error, Graph, ReadOptions, Result, Sampler, Scene, States, Vectors,
-    clusters,
+    ClusterRule, Engine, Error, Graph, Position, ReadOptions, Result, Sampler, Scene, States,
+    Vectors, clusters,
 };
 
 const DEFAULT_SAMPLES: usize = 100_000;
@@ -177,12 +177,24 @@ pub struct Built {
     pub components: Vec<u32>,
     /// For each cell, if asked for: its cluster, as [`Engine::clusters`] numbers them.
     pub clusters: Vec<u32>,
+    /// For a scene, [`Scene::positions`].
+    pub positions: Option<Vec<Option<Position>>>,
 }
 
 impl Built {
     fn new(graph: Graph, rows: usize, labels: Vec<u32>) -> Self {
-        let (counts, degrees, components, clusters) = Default::default();
-        Self { graph, rows, labels, edge_count: 0, counts, degrees, components, clusters }
+        let (counts, degrees, components, clusters, positions) = Default::default();
+        Self {
+            graph,
+            rows,
+            labels,
+            edge_count: 0,
+            counts,
+            degrees,
+            components,
+            clusters,
+            positions,
+        }
     }
 
     fn of(built: backend::Built, scene: Option<SavedScene>) -> Self {
@@ -254,7 +266,10 @@ impl Engine {
                 }
                 Ok(Built::of(built, None))
             }
-            Input::Scene(scene) => self.0.install(|| self.build_scene(&scene.0, options)),
+            Input::Scene(scene) => {
+                let built = self.0.install(|| self.build_scene(&scene.0, options))?;
+                Ok(Built { positions: Some(scene.positions()), ..built })
+            }
             Input::Graph(graph) => Ok(Built::of_cells(graph, options.wanted)),
         }
     }
@@ -282,7 +297,8 @@ impl Engine {
     }
 
     fn build_all_cells(&self, scene: &cellgraph_scene::Scene, wanted: Wanted) -> Result<Built> {
-        let all = self.time("enumerate", || exact::cells(scene))?;
+        let enumerate = if wanted.first_rows { exact::cells } else { exact::rows };
+        let all = self.time("enumerate", || enumerate(scene))?;
         if wanted.first_rows && !all.thin.is_empty() {
             let count = all.thin.len();
             warn(format!(

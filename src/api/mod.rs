@@ -1,6 +1,7 @@
 //! Everything that the crate exports.
 
 mod account;
+mod arrangement;
 mod build;
 mod clusters;
 mod dictionary;
@@ -16,6 +17,7 @@ mod states;
 mod vectors;
 
 pub use account::{Account, Cost, Stage};
+pub use arrangement::{Bounds, Position};
 pub use build::{BuildOptions, Built, Coverage, Input};
 pub use cellgraph_base::monitor::{CancelToken, Monitor, Observer};
 pub use cellgraph_base::progress::Progress;

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use cellgraph::{BuildOptions, Built, Engine, Error, Input, Outputs, ReadOptions, Result};
 use clap::Args;
 
+use super::arrangement::ArrangementArguments;
 use super::{SamplingArguments, With};
 use crate::report;
 
@@ -54,6 +55,8 @@ pub struct InputArguments {
     no_comments: bool,
     #[command(flatten)]
     sampling: SamplingArguments,
+    #[command(flatten)]
+    pub(super) arrangement: ArrangementArguments,
 }
 
 impl InputArguments {
@@ -93,10 +96,12 @@ impl InputArguments {
         outputs: &mut Outputs,
         mut options: BuildOptions,
     ) -> Result<Built> {
-        let input = engine.time("read", || Input::read(&self.path, &self.read_options()))?;
+        let reading = &self.read_options();
+        let input = engine.time("read", || self.arrangement.read(&self.path, reading))?;
         if let Input::Scene(scene) = &input {
             outputs.admit(scene)?;
-            options = options.coverage(engine.time("read", || self.sampling.coverage(scene))?);
+            let coverage = engine.time("read", || self.sampling.coverage_with(scene, reading))?;
+            options = options.coverage(self.arrangement.coverage(coverage));
         } else if self.sampling.exact || self.sampling.points.is_some() {
             let cause = "--exact and --points need a scene, and this file is not one";
             return Err(Error::input(cause).in_file(&self.path));

@@ -1,10 +1,12 @@
 //! The groups of options that several commands share.
 
+mod arrangement;
 mod engine;
 mod input;
 mod sampling;
 mod scene;
 
+pub use arrangement::signed_positions;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 pub use engine::EngineArguments;
 pub use input::InputArguments;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use cellgraph::{Coverage, Result, Sampler, Scene, States};
+use cellgraph::{Coverage, ReadOptions, Result, Sampler, Scene, States};
 use clap::Args;
 
 use super::one_of;
@@ -36,8 +36,13 @@ impl SamplingArguments {
     }
 
     pub fn coverage(&self, scene: &Scene) -> Result<Coverage> {
+        self.coverage_with(scene, &ReadOptions::new())
+    }
+
+    /// `options` are for the file of `--points`.
+    pub fn coverage_with(&self, scene: &Scene, options: &ReadOptions) -> Result<Coverage> {
         Ok(match &self.points {
-            Some(file) => Coverage::Points(States::read(scene, file)?),
+            Some(file) => Coverage::Points(States::read_with(scene, file, options)?),
             None if self.exact => Coverage::Exact,
             None if self.asks_for_random_states() => {
                 Coverage::Random(self.sampler.unwrap_or_default(), self.samples)

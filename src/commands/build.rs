@@ -8,7 +8,7 @@ use clap::Args;
 use serde::Serialize;
 
 use super::Answer;
-use crate::arguments::{EngineArguments, InputArguments, With, one_of};
+use crate::arguments::{EngineArguments, InputArguments, With, one_of, signed_positions};
 use crate::report::{Account, Style};
 
 const EXAMPLES: &str = "\
@@ -17,7 +17,8 @@ Examples:
   cellgraph build hashes.npy --bits 64 --radius 8 --clusters duplicates.txt
   cellgraph build reads.tsv --column umi --cluster-by directional --nodes umis.csv
   cellgraph build scene.toml --samples 1e6 --sampler lines -o graph.npz
-  cellgraph build planes.ine --exact --json";
+  cellgraph build planes.ine --exact --json
+  cellgraph build layer.npy --planes --bounds -1,1 -o regions.npz";
 
 const RULES: [(&str, ClusterRule); 2] =
     [("components", ClusterRule::Components), ("directional", ClusterRule::Directional)];
@@ -73,6 +74,8 @@ struct Summary<'a> {
     constraints: Option<&'a [String]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     complete: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    positions: Option<Vec<Option<(usize, i8)>>>,
     #[serde(flatten)]
     account: Account,
 }
@@ -117,6 +120,7 @@ impl Arguments {
             clusters: has_clusters.then(|| built.clusters.iter().max().map_or(0, |last| last + 1)),
             constraints: graph.constraints(),
             complete: graph.constraints().map(|_| graph.is_complete()),
+            positions: built.positions.as_deref().map(signed_positions),
             account: Account::close(engine, started),
         };
         style.print(&summary, &summary.text())?;

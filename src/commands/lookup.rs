@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use cellgraph::{Content, Engine, Error, Outputs, Result, SearchOptions};
+use cellgraph::{Content, Engine, Error, Graph, Outputs, Result, SearchOptions};
 use clap::Args;
 use serde::Serialize;
 
@@ -15,6 +15,7 @@ const EXAMPLES: &str = "\
 Examples:
   cellgraph lookup barcodes.txt reads.txt
   cellgraph lookup known.npy new.npy --bits 256 --radius 8 --pairs matches.csv
+  cellgraph lookup graph.npz states.csv --scene layer.npy --planes --bounds -1,1
   echo 0110 | cellgraph lookup graph.npz -";
 
 #[derive(Args)]
@@ -31,6 +32,9 @@ pub struct Arguments {
     /// Write every query, cell and distance within the radius (.npy, .csv, .tsv)
     #[arg(long, value_name = "FILE", help_heading = None)]
     pairs: Option<PathBuf>,
+    /// QUERIES are states of this scene or matrix, which the graph came from
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["radius", "pairs"], help_heading = None)]
+    scene: Option<PathBuf>,
     #[command(flatten)]
     engine: EngineArguments,
 }
@@ -73,6 +77,10 @@ impl Arguments {
     }
 
     fn look_up(&self, engine: &Engine, mut outputs: Outputs, started: Instant) -> Result<Summary> {
+        if let Some(scene) = &self.scene {
+            let (graph, cells) = self.input.locate(engine, scene, &self.queries)?;
+            return Ok(Summary::new(&graph, &cells, Account::close(engine, started)));
+        }
         let options = outputs.build_options().edges(false);
         let graph = self.input.build(engine, &mut outputs, options)?.graph;
         let search = SearchOptions::new().radius(self.radius).pairs(self.pairs.is_some());
@@ -81,15 +89,29 @@ impl Arguments {
         if self.pairs.is_some() {
             engine.time("write", || outputs.save_matches(&matches))?;
         }
+        let summary = Summary::new(&graph, &matches.nearest, Account::close(engine, started));
         Ok(Summary {
-            cells: graph.cells().len(),
-            queries: matches.nearest.len(),
-            found: matches.nearest.iter().flatten().count(),
             radius: self.radius,
             pairs: matches.pair_count,
             ties: matches.ties,
-            results: matches.nearest.iter().map(|cell| cell.map_or(-1, i64::from)).collect(),
-            account: Account::close(engine, started),
+            ..summary
         })
+    }
+}
+
+impl Summary {
+    /// As at radius 0, where a query has one cell at most.
+    fn new(graph: &Graph, cells: &[Option<u32>], account: Account) -> Self {
+        let found = cells.iter().flatten().count();
+        Self {
+            cells: graph.cells().len(),
+            queries: cells.len(),
+            found,
+            radius: 0,
+            pairs: found as u64,
+            ties: 0,
+            results: cells.iter().map(|cell| cell.map_or(-1, i64::from)).collect(),
+            account,
+        }
     }
 }

@@ -28,15 +28,27 @@ pub fn random(rng: &mut Rng, count: usize, dimension: usize, size: i64) -> Vec<R
     whole((0..count).map(|_| (0..=dimension).map(|_| rng.i64(-size..=size)).collect()))
 }
 
+pub fn ine_text(rows: &[Row]) -> String {
+    let line = |row: &Row| row.iter().map(|value| format!("{value} ")).collect::<String>() + "\n";
+    let matrix: String = rows.iter().map(line).collect();
+    format!("begin\n{} {} integer\n{matrix}end\n", rows.len(), rows[0].len())
+}
+
 /// The rows in all of space, or with every coordinate within the same `bounds`.
 pub fn scene(rows: &[Row], bounds: Option<[&str; 2]>) -> Scene {
+    let dimension = rows[0].len() - 1;
+    scene_within(rows, &bounds.map_or(Vec::new(), |ends| vec![ends; dimension]))
+}
+
+/// With a pair of ends for each axis, or for none. An end that is no number is no end.
+pub fn scene_within(rows: &[Row], bounds: &[[&str; 2]]) -> Scene {
     let mut constraints = Constraints::default();
     for (index, row) in rows.iter().enumerate() {
         constraints.declare(index, &Polynomial::linear(row[0].clone(), row[1..].to_vec()), false);
     }
-    let dimension = rows[0].len() - 1;
-    let bounds = bounds.map(|ends| vec![ends.map(|end| number::parse(end).unwrap()); dimension]);
-    Scene::new("test", Arc::new(Euclidean::new(dimension, bounds)), constraints)
+    let intervals = bounds.iter().map(|ends| ends.map(|end| number::parse(end).ok())).collect();
+    let space = Euclidean::within(rows[0].len() - 1, intervals, number::from_f64);
+    Scene::new("test", Arc::new(space), constraints)
 }
 
 pub fn cells(scene: &Scene) -> Arrangement {
@@ -46,8 +58,12 @@ pub fn cells(scene: &Scene) -> Arrangement {
 /// The row of a point, or `None` if it is on a plane or not strictly within the bounds.
 pub fn row_at(scene: &Scene, point: &[f64]) -> Option<String> {
     let exact = scene.space.exact_variables(point);
-    let mut bounds = scene.space.bounds().unwrap_or_default().iter().zip(&exact);
-    bounds.all(|([low, high], coordinate)| low < coordinate && coordinate < high).then_some(())?;
+    for ([low, high], at) in scene.space.intervals().iter().zip(&exact) {
+        if low.as_ref().is_some_and(|low| at <= low) || high.as_ref().is_some_and(|high| high <= at)
+        {
+            return None;
+        }
+    }
     let bits = scene.compiled().unwrap().constraints.iter().map(|constraint| {
         match constraint.sign_at(&exact) {
             Ordering::Less => Some('0'),

@@ -5,14 +5,8 @@ use std::collections::BTreeSet;
 use cellgraph_formats::{ine, saved};
 use fastrand::Rng;
 
-use crate::arrangements::{Row, random, row_at};
+use crate::arrangements::{Row, ine_text, random, row_at};
 use crate::common::{self, Folder};
-
-fn ine_text(rows: &[Row]) -> String {
-    let line = |row: &Row| row.iter().map(|value| format!("{value} ")).collect::<String>() + "\n";
-    let matrix: String = rows.iter().map(line).collect();
-    format!("begin\n{} {} integer\n{matrix}end\n", rows.len(), rows[0].len())
-}
 
 #[test]
 fn a_saved_graph_is_complete_and_has_a_point_in_each_cell() {
@@ -68,21 +62,34 @@ fn the_first_example_has_seven_cells() {
 }
 
 #[test]
-#[cfg(target_os = "linux")]
-fn a_limit_on_the_address_space_is_met_with_a_message() {
+fn positions_follow_the_constraints_as_given() {
     let folder = Folder::new();
-    // Their vectors alone are 1.7 GB.
-    folder.write("lines.ine", ine_text(&random(&mut Rng::with_seed(3), 3000, 2, 1 << 50)));
-    let output = std::process::Command::new("sh")
-        .args([
-            "-c",
-            "ulimit -v 1000000 && exec \"$0\" build \"$1\" --exact --device cpu --threads 2",
-        ])
-        .arg(env!("CARGO_BIN_EXE_cellgraph"))
-        .arg(folder.path("lines.ine"))
-        .output()
-        .unwrap();
-    let message = String::from_utf8_lossy(&output.stderr);
-    assert_eq!(output.status.code(), Some(3), "{message}");
-    assert!(message.contains("too many cells to fit in memory"), "{message}");
+    folder.write("a.txt", "0 1 0\n0 -3 0\n7 0 0\n0 0 1\n0 2 0\n");
+    let scene = "space = 'euclidean'\nbounds = [[-1, 1], [-1, 1]]\n[constraints]\n\
+                 a = 'x >= 0'\nb = 'x <= 0'\nc = '7 >= 0'\nd = 'y >= 0'\ne = '2*x >= 0'";
+    folder.write("a.toml", scene);
+    for input in [&["a.txt", "--planes"][..], &["a.toml"]] {
+        let report = folder.run(&[&["build", "--json"], input].concat()).exits(0).json();
+        assert_eq!(report["positions"].to_string(), "[[0,1],[0,-1],null,[2,1],[0,1]]");
+    }
+}
+
+#[test]
+fn states_are_located_in_the_graph_of_their_scene() {
+    let folder = Folder::new();
+    let run = |line: &str| folder.run(&Vec::from_iter(line.split(' ')));
+    folder.write("a.txt", crate::matrices::TRIANGLE);
+    folder.write("states.csv", "y,x\n0.2,0.2\n-1,3\n0.7,0.3\n0.5,-0.5\n0,9\n");
+    run("build a.txt --planes --bounds -5,5 -o a.npz").exits(0);
+    for graph in ["a.npz", "a.txt"] {
+        let found = run(&format!("lookup {graph} states.csv --scene a.txt --planes --bounds -5,5"));
+        assert_eq!(found.exits(0).stdout, "6\n3\n6\n2\n-1\n");
+    }
+    run("lookup a.npz states.csv --scene a.txt --planes").refused(&["a.txt", "other bounds"]);
+
+    folder.write("turn.toml", "space = 'rotation'\n[constraints]\nup = 'r33 >= 0'");
+    folder.write("turns.txt", "0 0 0 1\n1 0 0 0\n");
+    run("build turn.toml --samples 100 -o turn.npz").exits(0);
+    let report = run("lookup turn.npz turns.txt --scene turn.toml --json").exits(0).json();
+    assert_eq!((report["results"].to_string(), &report["found"]), ("[1,0]".into(), &2.into()));
 }

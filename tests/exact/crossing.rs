@@ -8,9 +8,12 @@ use crate::arrangements::{cells, decimals, proved_cells, random, row_at, scene};
 #[test]
 fn there_is_a_crossing_exactly_where_there_is_a_neighbour() {
     let mut rng = Rng::with_seed(7);
-    for (dimension, size) in [(1, 9), (2, 2), (2, 1 << 50), (3, 1), (4, 3)] {
+    for (dimension, size) in [(1, 9), (2, 2), (2, 1 << 50), (3, 1), (4, 3), (20, 2)] {
         for bounds in [None, Some(["-1", "1.5"])] {
-            let scene = scene(&random(&mut rng, 7, dimension, size), bounds);
+            let scene = scene(
+                &random(&mut rng, if dimension < 20 { 7 } else { 4 }, dimension, size),
+                bounds,
+            );
             let (linear, all) = (Linear::new(&scene).unwrap(), proved_cells(&scene));
             let found = cells(&scene).cells;
             for (index, cell) in found.rows().enumerate() {

@@ -79,3 +79,14 @@ fn boxes_in_many_dimensions_are_a_product() {
         assert_eq!(proved_cells(&scene(&rows, bounds)).len(), 3usize.pow(6));
     }
 }
+
+#[test]
+fn a_long_strip_gets_its_point_where_floats_are_dense() {
+    let closing_far_away = decimals(&["0 1 1", "-1 1.000000000000000000000000000001 1"]);
+    let found = cells(&scene(&closing_far_away, None));
+    assert_eq!((found.cells.len(), found.thin.len()), (4, 1), "only the far wedge has no floats");
+    for dimension in [2, 30] {
+        let strip = whole([3, 4].map(|offset| (offset..).take(1).chain(1..=dimension).collect()));
+        assert_eq!(proved_cells(&scene(&strip, Some(["-1e25", "3e25"]))).len(), 3);
+    }
+}

@@ -2,8 +2,10 @@
 
 use cellgraph_base::monitor;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
+use cellgraph::{CancelToken, Monitor, Observer, Progress};
 use cellgraph_base::Error;
 use cellgraph_formats as formats;
 use cellgraph_scene::exact::{self, Linear};
@@ -64,4 +66,24 @@ fn what_fits_is_not_refused() {
     let linear = Linear::new(&scene(&planes, None)).unwrap();
     assert_eq!(linear.cells_within(2 << 20).unwrap().cells.len(), 100 * 99 + 2);
     assert!(matches!(linear.cells_within(3 << 19), Err(Error::Memory(_))));
+}
+
+#[test]
+fn long_work_reports_progress_and_can_be_cancelled() {
+    struct CancelOnProgress(CancelToken);
+    impl Observer for CancelOnProgress {
+        fn advanced(&self, work: &Progress) {
+            if work.label() == "finding cells" && work.done() > 20 {
+                self.0.cancel();
+            }
+        }
+    }
+    let scene = scene(&random(&mut Rng::with_seed(10), 21, 200, 1 << 40), Some(["-1", "1"]));
+    let (linear, token) = (Linear::new(&scene).unwrap(), CancelToken::new());
+    let watched = Monitor::new().observer(Arc::new(CancelOnProgress(token.clone())));
+    watched.cancel_token(&token).run(|| {
+        assert!(linear.centre(&[0; 3]).is_some());
+        assert!(matches!(linear.cells_within(1 << 40), Err(Error::Cancelled)));
+        assert_eq!(linear.centre(&[0; 3]), None);
+    });
 }

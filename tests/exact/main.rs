@@ -9,5 +9,9 @@ mod crossing;
 mod extremes;
 mod ine;
 mod limits;
+mod many_dimensions;
+mod matrices;
+#[cfg(target_os = "linux")]
+mod memory;
 mod properties;
 mod published;

@@ -4,10 +4,12 @@ use cellgraph_base::Alphabet;
 use cellgraph_base::Vectors;
 use cellgraph_host::backend::{Device, Options};
 use cellgraph_scene::Rational;
-use cellgraph_scene::exact::Linear;
+use cellgraph_scene::exact::{self, Linear};
 use fastrand::Rng;
 
-use crate::arrangements::{Row, cells, proved_cells, random, row_at, scene, whole, zaslavsky};
+use crate::arrangements::{
+    Row, cells, proved_cells, random, row_at, scene, scene_within, whole, zaslavsky,
+};
 use crate::common;
 
 /// From nearly all ties, over the edge of the machine-integer path, to general position.
@@ -46,44 +48,28 @@ fn ties_among_long_numbers_are_found() {
 #[test]
 fn bounds_keep_the_cells_that_are_inside_their_walls() {
     let mut rng = Rng::with_seed(3);
-    for dimension in 1..=3 {
-        for size in SIZES.repeat(3) {
-            let rows = random(&mut rng, 8, dimension, size);
-            let bounded = scene(&rows, Some(["-1", "2"]));
-            let walls = whole((1..=dimension).flat_map(|axis| {
-                [(1, 1), (2, -1)].map(|(offset, slope)| {
+    for dimension in 1..=4 {
+        for size in SIZES.repeat(4) {
+            let count = rng.usize(1..=8);
+            let rows = random(&mut rng, count, dimension, size);
+            let ends: Vec<[bool; 2]> =
+                (0..dimension).map(|_| [(); 2].map(|()| rng.u8(..4) > 0)).collect();
+            let spelt = |&[low, high]: &[bool; 2]| {
+                [if low { "-1" } else { "" }, if high { "2" } else { "" }]
+            };
+            let bounded = scene_within(&rows, &Vec::from_iter(ends.iter().map(spelt)));
+            let mut walls = Vec::new();
+            for (axis, ends) in ends.iter().enumerate() {
+                for (_, (offset, slope)) in ends.iter().zip([(1, 1), (2, -1)]).filter(|it| *it.0) {
                     let mut row = vec![0; dimension + 1];
-                    (row[0], row[axis]) = (offset, slope);
-                    row
-                })
-            }));
-            let walled = scene(&[rows, walls].concat(), None);
+                    (row[0], row[axis + 1]) = (offset, slope);
+                    walls.push(row);
+                }
+            }
+            let walled = scene(&[rows, whole(walls)].concat(), None);
             let inside = cells(&walled).points;
             let expected = inside.chunks(dimension).filter_map(|point| row_at(&bounded, point));
             assert_eq!(proved_cells(&bounded), expected.collect());
-        }
-    }
-}
-
-#[test]
-fn many_dimensions_agree_with_few() {
-    let mut rng = Rng::with_seed(4);
-    // Nine and ten dimensions change from corners to linear programs on the way.
-    for (dimension, copies) in [(3, 3), (2, 5), (3, 4), (2, 12)] {
-        for size in [1, 3, 1 << 40] {
-            // Each coordinate becomes the mean of several, which has the same range.
-            let rows = random(&mut rng, 6, dimension, size);
-            let spread = |row: &Row| -> Row {
-                let slopes = row[1..].iter().flat_map(|slope| vec![slope.clone(); copies]);
-                std::iter::once(&row[0] * Rational::from(copies)).chain(slopes).collect()
-            };
-            let wide: Vec<Row> = rows.iter().map(spread).collect();
-            for bounds in [None, Some(["-1", "1"])] {
-                assert_eq!(
-                    proved_cells(&scene(&wide, bounds)),
-                    proved_cells(&scene(&rows, bounds))
-                );
-            }
         }
     }
 }
@@ -145,4 +131,26 @@ fn near_ties_are_told_from_ties() {
         }
     }
     assert!(thin > 0, "no cell was thin, so the ties were not near enough");
+}
+
+#[test]
+fn nearly_coincident_planes_are_in_general_position() {
+    let mut rng = Rng::with_seed(8);
+    for (count, dimension, digits) in [(8, 4, 17), (8, 4, 22), (9, 5, 30), (10, 3, 90)] {
+        let shared = Rational::from(10).pow(digits);
+        let mut rows = random(&mut rng, count, dimension, 1_000_000);
+        for row in &mut rows {
+            row.iter_mut()
+                .zip(2..)
+                .for_each(|(value, lead)| *value += &shared * Rational::from(lead));
+        }
+        let scene = scene(&rows, None);
+        let found = cells(&scene);
+        assert_eq!(found.cells.len(), zaslavsky(&rows));
+        assert_eq!(found.cells, exact::rows(&scene).unwrap().cells);
+        for (index, point) in found.points.chunks(dimension).enumerate() {
+            let is_inside = row_at(&scene, point) == Some(found.cells.text(index));
+            assert!(is_inside || found.thin.contains(&index));
+        }
+    }
 }
