@@ -9,7 +9,7 @@ pub use cellgraph_base::memory::Allocator;
 /// From here on, a process that is about to be killed for its memory ends as the [`Allocator`] ends it.
 pub fn prepare() {
     cellgraph_base::memory::tune_allocator();
-    cellgraph_base::memory::guard(|| ());
+    cellgraph_base::memory::guard(cellgraph_formats::output::discard_unfinished);
     cellgraph_formats::output::clean_up_on_signals();
 }
 
