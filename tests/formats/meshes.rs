@@ -91,9 +91,13 @@ fn ply_is_read_in_each_encoding() {
     let text =
         |from, to| String::from_utf8(ply("ascii", PLY_LINES.as_bytes())).unwrap().replace(from, to);
     let utf16 = utf16(&text("\n", "\r\n"), u16::to_le_bytes);
-    for file in
-        [&text("", "").into(), &utf16, &little, &binary_ply("binary_big_endian", f32::to_be_bytes)]
-    {
+    for file in [
+        &text("", "").into(),
+        &text("\n", "\r").into(),
+        &utf16,
+        &little,
+        &binary_ply("binary_big_endian", f32::to_be_bytes),
+    ] {
         assert_eq!(read(file), Ok(TETRAHEDRON.to_vec()));
     }
     let strip = text("face 4", "tristrips 1")

@@ -185,6 +185,7 @@ fn no_line_is_passed_over_in_silence() {
         &[
             ("name,x,y\na,1,1\n#2,3,3\nb,1,8\n", "1 1 1 8…line 3…shape of a row"),
             ("#0 0\n1 1\n# 3 3\n# the end\n", "1 1…line 1…1 later line"),
+            ("name,x,y\nstart,,1\nend,1,8\n", "refused…line 2…empty"),
             ("x;y\n1;1\n#WERT!;3\n", "refused…line 3…spreadsheet"),
             ("#N/D 3\n1 1\n", "refused…line 1…spreadsheet"),
             ("x,y\n1,1\nx,y\n2,2\n", "1 1 2 2…line 3…repeats the header"),

@@ -35,7 +35,7 @@ fn parse(source: Source, path: &Path) -> Result<Vec<Triangle>> {
     let bytes = &source.bytes[..];
     let triangles = if bytes.starts_with(gltf::MAGIC) && !stl::has_exact_size(bytes) {
         gltf::parse_binary(bytes, path)?
-    } else if ply::is_ply(bytes) && !stl::has_exact_size(bytes) {
+    } else if ply::is_ply(bytes) && bytes.contains(&b'\n') && !stl::has_exact_size(bytes) {
         ply::parse(bytes)?
     } else if stl::is_binary(bytes) {
         stl::parse_binary(bytes).map_err(Error::input)?

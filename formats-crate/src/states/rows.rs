@@ -25,11 +25,24 @@ pub(super) fn read(
             !records::is_filler(line) && records::announced_delimiter(line).is_none()
         })
         .peekable();
-    let is_above = |&(line, _): &Line| {
-        records::comment(line).is_some() && !request.no_comments
-            || is_heading(&fields(line), request.width())
-    };
-    let above: Vec<Line> = std::iter::from_fn(|| lines.next_if(is_above)).collect();
+    let (mut above, mut has_names) = (Vec::new(), false);
+    while let Some(&(line, number)) = lines.peek() {
+        let row = fields(comment(line).unwrap_or(line));
+        let is_named =
+            || row.len() <= MAX_NAMES && matches!(names::by_name(&row, request), Ok(Some(_)));
+        if comment(line).is_some() {
+            has_names |= line.contains([',', ';', '\t']) && is_named();
+        } else if !is_heading(&row, request.width()) {
+            break;
+        } else if is_named() {
+            has_names = true;
+        } else if has_names && line.contains(char::is_numeric) {
+            // Below the names, a line with a digit is a state, however damaged.
+            break;
+        }
+        above.push((line, number));
+        lines.next();
+    }
     let first = lines.peek().copied();
     let first_row = first.map_or_else(Vec::new, |(line, _)| fields(line));
     let header = Header::among(&above, first_row.len(), request);

@@ -55,8 +55,11 @@ pub(super) fn read(source: &Source, start: usize, request: Request) -> Result<Pa
         None if options.column.is_some() => super::warn_of_column(source),
         None => {}
     }
-    let bytes = source.bytes[start..].trim_ascii_end();
-    let bytes = bytes.strip_suffix(b"\x1a").unwrap_or(bytes).trim_ascii_end();
+    // Blank lines, or the Ctrl-Z of DOS, may follow the last record.
+    let bytes = &source.bytes[start..];
+    let last = bytes.iter().rposition(|it| !b" \t\r\n\x1a".contains(it)).unwrap_or(0);
+    let bytes =
+        &bytes[..last + bytes[last..].iter().take_while(|it| !b"\r\n\x1a".contains(it)).count()];
     memory::ensure_room(bytes.len() / 2)?;
     let mut reader: Box<dyn FastxReader> = match bytes[0] {
         b'>' => Box::new(FastaReader::new(bytes)),

@@ -57,6 +57,7 @@ impl Line<'_> {
         let has = |test: &dyn Fn(&str) -> bool| self.fields.iter().any(|field| test(field));
         match (self.fields, self.request.options.radix) {
             _ if !has(&|field| field.contains(char::is_alphabetic)) => Vector,
+            (_, Some(_)) if self.width > 1 && self.is_below_header() => Vector,
             (_, Some(radix)) => {
                 heading_if(!has(&|it| radix.resembles(it) || records::is_missing_value(it)))
             }
@@ -245,13 +246,7 @@ impl Line<'_> {
 
     /// `is_as_long` is None where the words below have no usual length.
     fn above_words(&self, column: usize, is_as_long: Option<bool>) -> Verdict {
-        let (field, words) = (
-            self.fields[column],
-            Words::of(
-                self.later(column)
-                    .filter(|it| is_as_long == Some(true) || *it != self.fields[column]),
-            ),
-        );
+        let (field, words) = (self.fields[column], Words::of(self.later(column)));
         let own: BTreeSet<char> = field.chars().flat_map(char::to_lowercase).collect();
         let known: BTreeSet<char> = words.letters.iter().flat_map(|it| it.to_lowercase()).collect();
         let foreign = own.difference(&known).count();
@@ -259,37 +254,44 @@ impl Line<'_> {
         let is_surprise = foreign > 0 && words.positions >= 8 * known.len();
         let is_strange = is_surprise && foreign >= 2 && 2 * foreign >= own.len();
         let has_other_case = foreign > 0 && words.differ_in_case(field);
-        let (is_name, is_table, is_wide) =
-            (self.is_column_name(field), self.request.is_table, self.width > 1);
-        if is_as_long == Some(true) {
-            return if has_other_case && (is_name || is_table || is_wide) || is_name && is_strange {
+        let (is_name, is_table) = (self.is_column_name(field), self.request.is_table);
+        if self.width > 1 {
+            let has_vector = || (0..self.fields.len()).any(|it| self.is_like_words_below(it));
+            return heading_if(match is_as_long {
+                Some(true) => has_other_case || is_name && is_strange,
+                Some(false) => is_name || foreign > 0,
+                None => is_name || (has_other_case || is_strange) && !has_vector(),
+            });
+        }
+        let body = Words::of(column_of(self.body, column).filter(|it| *it != field));
+        let is_new = |kind: fn(char) -> bool| {
+            field.contains(kind) && !body.letters.iter().any(|&it| kind(it))
+        };
+        // A case or a digit that no word has marks a title, as in `Fruits` and `TRB1`.
+        let is_marked =
+            [char::is_lowercase, char::is_uppercase, |it: char| it.is_numeric() || it == '_']
+                .into_iter()
+                .any(is_new);
+        match is_as_long {
+            Some(true) if has_other_case && (is_name || is_table) || is_name && is_strange => {
                 Heading
-            } else if !is_wide
-                && (is_strange || is_name && is_table || has_other_case && 2 * foreign > own.len())
+            }
+            Some(true)
+                if is_strange
+                    || is_name && is_table
+                    || has_other_case && 2 * foreign > own.len() =>
             {
                 Unclear
-            } else if !is_wide
-                && words.lengths.len() > 1
-                && (is_surprise || has_other_case || is_name)
+            }
+            Some(true) if words.lengths.len() == 1 => Vector,
+            None | Some(false) if is_name || is_strange || is_marked => Heading,
+            _ if is_name || is_surprise || has_other_case => Doubtful,
+            Some(false)
+                if !words.lengths.contains(&field.chars().count()) && body.lengths.len() == 1 =>
             {
                 Doubtful
-            } else {
-                Vector
-            };
-        }
-        // A capital or a digit where no word has one marks a title, as in `Fruits` and `TRB1`.
-        let is_new = |kind: fn(char) -> bool| {
-            field.contains(kind) && !words.letters.iter().any(|&it| kind(it))
-        };
-        let is_marked = foreign > 0
-            && (is_new(char::is_uppercase) || is_new(|it| it.is_numeric() || it == '_'));
-        let is_odd = foreign > 0 && is_as_long.is_some();
-        if is_name || is_strange || has_other_case || if is_wide { is_odd } else { is_marked } {
-            Heading
-        } else if !is_wide && (is_surprise || is_odd && words.lengths.len() == 1) {
-            Doubtful
-        } else {
-            Vector
+            }
+            _ => Vector,
         }
     }
 

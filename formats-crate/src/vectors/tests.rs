@@ -296,6 +296,7 @@ fn no_line_is_passed_over_in_silence() {
 fn hashes() {
     check(&[
         ("a.txt", "hex", "a5\n0x0F\r\n\"10\"\n", "10100101|00001111|00010000 ?"),
+        ("a.csv", "hex", "file,h\nx.png,none yet\ny.png,1a\nz.png,2b\n", "!line 2"),
         ("a.txt", "hex", "a5\nf\n", "!line 2…--bits"),
         ("a.txt", "hex", "a5\nag\n", "!line 2…'g'"),
         ("a.txt", "hex bits=5", "1f\n1\n001\n", "11111|00001|00001 ?"),
@@ -363,6 +364,9 @@ fn sequences_of_unequal_length() {
         ("a.txt", "", &format!("{real}None\n{real}"), "!line 28…missing"),
         ("a.txt", "", &format!("{real}NA\nCASS\n"), &format!("{rows}|NA|CASS ? line 28…missing")),
         ("a.txt", "", "GTCA\nGTCC\nAATGC\nTT\n", "GTCA|GTCC|AATGC|TT ? 3 lengths, from 2 to 5"),
+        ("a.csv", "", "USA,mouse\nFRANCE,sixth\nDE,flame\nUSA,waste\n", "mouse|sixth|flame|waste"),
+        ("a.txt", "", "Results\nv1\nGTAGAT\nTCCGGT\n", "GTAGAT|TCCGGT ? line 1…title…1 later"),
+        ("a.txt", "", "TAG\nGTAGAT\nTCCGGT\n", "TAG|GTAGAT|TCCGGT ? line 1…--header"),
         ("a.txt", "", "apple\nfig\nbanana\n", "apple|fig|banana"),
         ("a.txt", "", "Fruits\napple\nmango\n", "apple|mango ? line 1…title"),
         ("a.csv", "", "aa,n\nCASS,1\nCAS,2\nCASSL,2\n", "CASS|CAS|CASSL ? --column aa"),
@@ -381,6 +385,7 @@ fn fasta_and_fastq() {
         ("a.fq", "", "@r1\nACGT\n+\nIIII\n@r2\nACGA\n+\nIII\n", "!a.fq: line 5…qualities"),
         ("a.fq", "", "@r1\nACGT\n+\nIIII\n@r2\nACGA\n", "!cut off"),
         ("a.fa", "", "\n>1\nACGT\n>2\n>3\nACGA\n", "!line 4…no sequence"),
+        ("a.fq", "", "@r1 \r\nACGT \r\n+ \r\nIIII \r\n \r\n", "ACGT ?"),
         ("a.fa", "counts=n", ">1\nACGT\n", "!no columns"),
         ("a.txt", "", "><>\n<<>\n", "><>|<<> ?"),
     ]);
