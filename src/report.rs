@@ -76,7 +76,7 @@ pub struct Account {
 impl Account {
     /// Closes the account of all that `engine` has done since `started`.
     pub fn close(engine: &Engine, started: Instant) -> Self {
-        let cellgraph::Account { stages, cost, kernels, .. } = engine.take_account();
+        let cellgraph::Account { device, stages, cost, kernels, .. } = engine.take_account();
         let seconds = stages.iter().map(|stage| (stage.name, stage.seconds));
         let seconds = seconds.chain([("total", started.elapsed().as_secs_f64())]);
         let cost = cost.map(|total| {
@@ -89,7 +89,7 @@ impl Account {
         });
         Self {
             algorithm: engine.algorithm().to_string(),
-            device: engine.device().to_string(),
+            device: device.to_string(),
             seconds: seconds.map(|(name, seconds)| (name.into(), seconds.into())).collect(),
             cost,
         }

@@ -1,10 +1,14 @@
 use cellgraph_host::backend::meter;
 use serde::Serialize;
 
+use super::Device;
+
 /// Where an engine's time went: see [`Engine::take_account`](super::Engine::take_account).
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Account {
+    /// The device that was named. Under `auto`, the GPU if it has had any work, and else the CPU.
+    pub device: Device,
     /// The stages, in the order in which they first ended.
     pub stages: Vec<Stage>,
     /// All the engine's work so far. Only the emulator counts it.
@@ -43,6 +47,7 @@ impl Account {
             |meter::Stage { name, seconds, cost }| Stage { name, seconds, cost: cost.map(Cost) };
         let kernels = engine.cost_by_kernel().into_iter().map(|(name, cost)| (name, Cost(cost)));
         Self {
+            device: engine.device_in_use(),
             stages: whole.map(stage).collect(),
             cost: engine.cost().map(Cost),
             kernels: kernels.collect(),

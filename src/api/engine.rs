@@ -16,7 +16,7 @@ pub(super) const PTX: &str = include_str!(concat!(env!("OUT_DIR"), "/kernels.ptx
 pub struct Engine(pub(crate) Arc<cellgraph_host::Engine>);
 
 impl Engine {
-    /// The fastest algorithm, on a GPU where there is one and else on the CPU.
+    /// The fastest algorithm. Large inputs go to a GPU where there is one, and the rest to the CPU.
     pub fn new() -> Result<Self> {
         Self::with_options(&EngineOptions::new())
     }
@@ -26,7 +26,7 @@ impl Engine {
         Ok(Self(Arc::new(cellgraph_host::Engine::new(options.0.clone(), PTX)?)))
     }
 
-    /// The device in use; never [`Device::Auto`].
+    /// The device that large inputs get; never [`Device::Auto`]. This may start the GPU's driver.
     pub fn device(&self) -> Device {
         self.0.device()
     }
@@ -109,6 +109,9 @@ pub fn devices() -> Vec<Availability> {
 
 impl fmt::Debug for Engine {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Engine").field("device", &self.device()).finish_non_exhaustive()
+        formatter
+            .debug_struct("Engine")
+            .field("device", &self.0.options().device)
+            .finish_non_exhaustive()
     }
 }

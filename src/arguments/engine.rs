@@ -17,7 +17,7 @@ pub struct EngineArguments {
     /// Bits in one digit of the trie, 1 to 8
     #[arg(long, value_name = "R", default_value_t = 8)]
     radix_bits: u32,
-    /// Where to run; `auto` is a GPU where there is one, else the CPU
+    /// Where to run; `auto` gives large inputs to a GPU where there is one
     #[arg(long, default_value = "auto", value_parser = one_of(&DEVICES))]
     device: Device,
     /// CPU threads [default: one for each core]
@@ -41,7 +41,7 @@ const ALGORITHMS: [(&str, Algorithm); 5] = [
     ("tree", Algorithm::Tree),
     ("split", Algorithm::Split),
 ];
-const DEVICES: [(&str, Device); 4] = [
+pub const DEVICES: [(&str, Device); 4] = [
     ("auto", Device::Auto),
     ("cpu", Device::Cpu),
     ("cuda", Device::Cuda),

@@ -8,7 +8,7 @@ mod scene;
 
 pub use arrangement::signed_positions;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-pub use engine::EngineArguments;
+pub use engine::{DEVICES, EngineArguments};
 pub use input::InputArguments;
 pub use sampling::SamplingArguments;
 pub use scene::SceneArguments;

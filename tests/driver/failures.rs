@@ -1,6 +1,6 @@
 //! Each failure of the driver gets a message that names its cause, and exit status 3.
 
-use crate::stand_in::{folder_with_rows, run};
+use crate::stand_in::{LARGE_BUILD, folder_with_rows, run};
 
 /// Failures before any work starts, and words of their messages.
 const AT_START: [(&str, &str, &str); 10] = [
@@ -44,7 +44,7 @@ fn with_device_cuda_a_failure_stops_the_run_and_leaves_no_file() {
 fn with_device_auto_the_cpu_takes_over_and_devices_says_why() {
     let folder = folder_with_rows();
     for (variable, value, words) in AT_START {
-        let automatic = run(&folder, &[(variable, value)], "build rows.txt --json").exits(0);
+        let automatic = run(&folder, &[(variable, value)], LARGE_BUILD).exits(0);
         assert_eq!(automatic.json()["device"], "cpu");
         // A machine without a GPU is nothing to warn of.
         assert_eq!(automatic.stderr.contains(words), !value.is_empty(), "{automatic:?}");

@@ -5,6 +5,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod check;
 #[cfg(feature = "cuda")]
 mod failures;
 mod header;

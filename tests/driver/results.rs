@@ -1,7 +1,7 @@
 //! Through cust and the stand-in, the GPU engine writes the CPU's bytes.
 
 use crate::common::{Folder, example};
-use crate::stand_in::{folder_with_rows, run};
+use crate::stand_in::{LARGE_BUILD, folder_with_rows, run};
 
 #[track_caller]
 fn assert_same_files(folder: &Folder, settings: &[(&str, &str)], input: &str) {
@@ -72,7 +72,7 @@ fn copies_through_pinned_memory() {
 fn auto_takes_the_first_gpu_that_works() {
     let folder = folder_with_rows();
     let gpus = [("STAND_IN_GPUS", "61,90")];
-    assert_eq!(run(&folder, &gpus, "build rows.txt --json").exits(0).json()["device"], "cuda");
+    assert_eq!(run(&folder, &gpus, LARGE_BUILD).exits(0).json()["device"], "cuda");
     let devices = &run(&folder, &gpus, "devices --json").exits(0).json()["devices"];
     assert!(devices[1]["usable"] == false && devices[2]["usable"] == true, "{devices}");
     assert!(devices[2]["detail"].as_str().unwrap().contains("compute capability 9.0"));

@@ -2,7 +2,11 @@
 
 use crate::common::{Folder, Run};
 
+/// A build that `auto` takes for large, though its few cells make it quick.
+pub const LARGE_BUILD: &str = "build many.txt --algorithm naive --json";
+
 /// A folder with `rows.txt`: 300 rows of 40 bits that have many neighbours and some duplicates.
+/// `many.txt` has them 100 times.
 pub fn folder_with_rows() -> Folder {
     let mut random = fastrand::Rng::with_seed(1);
     let mut row = 0_u64;
@@ -13,6 +17,7 @@ pub fn folder_with_rows() -> Folder {
         })
         .collect();
     let folder = Folder::new();
+    folder.write("many.txt", rows.repeat(100));
     folder.write("rows.txt", rows);
     folder
 }

@@ -30,7 +30,11 @@ fn each_primitive_matches_a_loop() {
             let results: Vec<&[u32]> = results.chunks(RESULTS as usize).collect();
 
             for (item, result) in results.iter().enumerate() {
-                assert_eq!(result[..8], expected(&values, item, block), "item {item} of {block}");
+                let expected = ProbePrimitives::expected(
+                    &values[item / block * block..][..block],
+                    item % block,
+                );
+                assert_eq!(result[..8], expected, "item {item} of {block}");
             }
             let places = |column: usize| results.iter().map(move |result| result[column]);
             let lengths = lengths.download().unwrap();
@@ -38,21 +42,6 @@ fn each_primitive_matches_a_loop() {
             assert_tiles(places(9).zip(values.iter().copied()), lengths[1]);
         }
     }
-}
-
-fn expected(values: &[u32], item: usize, block: usize) -> [u32; 8] {
-    let (lane, thread) = (item % 32, item % block);
-    let (warp, block) = (&values[item - lane..][..32], &values[item - thread..][..block]);
-    [
-        warp.iter().sum(),
-        *warp.iter().max().unwrap(),
-        warp.iter().fold(0, |bits, value| bits | value),
-        warp[..=lane].iter().sum(),
-        warp[..lane].iter().filter(|&&value| value == values[item]).count() as u32,
-        block.iter().sum(),
-        block[..thread].iter().sum(),
-        block.iter().sum(),
-    ]
 }
 
 /// The ranges, as start and size, cover `0..length` once.

@@ -28,7 +28,7 @@ pub enum Algorithm {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Device {
-    /// A GPU where there is one, else the CPU; never the emulator.
+    /// A GPU for large inputs where there is one, else the CPU; never the emulator.
     #[default]
     Auto,
     /// The CPU's threads and vector instructions.

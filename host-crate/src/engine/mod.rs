@@ -1,5 +1,6 @@
 //! The engine: a device, its threads, and the account of what they did.
 
+mod choice;
 mod pairs;
 mod threads;
 
@@ -10,17 +11,18 @@ use std::collections::BTreeMap;
 use rayon::ThreadPool;
 
 use crate::backend::meter::{Cost, Meter};
-use crate::backend::{Algorithm, Backend, Built, Device, Index, Options, Source, Wanted};
+use crate::backend::{Algorithm, Built, Device, Index, Options, Source, Wanted};
 use crate::monitor::Monitor;
 use crate::search::Components;
-use crate::{Graph, Result, Vectors, cpu, gpu, progress};
+use crate::{Graph, Result, Vectors, progress};
+use choice::{Backends, Size};
 
 /// From this many rows on, comparing all pairs takes long enough to warn of.
 const MANY_FOR_PAIRS: usize = 200_000;
 
 pub struct Engine {
     options: Options,
-    backend: Box<dyn Backend>,
+    backends: Backends,
     /// `None` shares the caller's pool.
     pool: Option<ThreadPool>,
     meter: Meter,
@@ -31,11 +33,8 @@ impl Engine {
     pub fn new(options: Options, ptx: &'static str) -> Result<Self> {
         options.check()?;
         let pool = options.threads.map(threads::pool).transpose()?;
-        let backend = match gpu::open(&options, ptx)? {
-            Some(gpu) => gpu,
-            None => Box::new(cpu::Cpu::new(&options, cpu::Simd::best())),
-        };
-        Ok(Self { options, backend, pool, meter: Meter::default() })
+        let backends = Backends::new(&options, ptx)?;
+        Ok(Self { options, backends, pool, meter: Meter::default() })
     }
 
     /// Runs `work` so that its parallel parts use this engine's threads.
@@ -53,9 +52,14 @@ impl Engine {
         &self.options
     }
 
-    /// The device in use; never [`Device::Auto`].
+    /// The device that large inputs get; never [`Device::Auto`]. This may start the driver.
     pub fn device(&self) -> Device {
-        self.backend.device()
+        self.backends.for_large_inputs().device()
+    }
+
+    /// The device that was named. Under `auto`, the GPU if it has had any work, and else the CPU.
+    pub fn device_in_use(&self) -> Device {
+        self.backends.in_use().device()
     }
 
     pub fn meter(&self) -> &Meter {
@@ -63,11 +67,11 @@ impl Engine {
     }
 
     pub fn cost(&self) -> Option<Cost> {
-        self.backend.cost()
+        self.backends.in_use().cost()
     }
 
     pub fn cost_by_kernel(&self) -> BTreeMap<String, Cost> {
-        self.backend.cost_by_kernel()
+        self.backends.in_use().cost_by_kernel()
     }
 
     pub fn build(&self, source: Source<'_>, wanted: Wanted) -> Result<Built> {
@@ -80,14 +84,16 @@ impl Engine {
                  take very long; --algorithm split gives the same graph in a few passes"
             ));
         }
-        self.install(|| self.backend.build(source, wanted, &self.meter))
+        let backend = self.backends.choose(Size::of_build(source, wanted, algorithm));
+        self.install(|| backend.build(source, wanted, &self.meter))
     }
 
     pub fn components(&self, graph: &Graph) -> Result<Components> {
-        self.install(|| self.backend.components(graph, &self.meter))
+        let backend = self.backends.choose(Size::of_search(graph));
+        self.install(|| backend.components(graph, &self.meter))
     }
 
-    /// See [`Backend::shortest_path`].
+    /// See [`crate::backend::Backend::shortest_path`].
     pub fn shortest_path(
         &self,
         graph: &Graph,
@@ -95,11 +101,13 @@ impl Engine {
         from: u32,
         to: u32,
     ) -> Result<Option<Vec<u32>>> {
-        self.install(|| self.backend.shortest_path(graph, open, from, to, &self.meter))
+        let backend = self.backends.choose(Size::of_search(graph));
+        self.install(|| backend.shortest_path(graph, open, from, to, &self.meter))
     }
 
-    /// See [`Backend::index`].
+    /// See [`crate::backend::Backend::index`].
     pub fn index(&self, cells: &Vectors) -> Result<Box<dyn Index>> {
-        self.install(|| self.backend.index(cells, &self.meter))
+        let backend = self.backends.choose(Size::of_index(cells));
+        self.install(|| backend.index(cells, &self.meter))
     }
 }

@@ -1,6 +1,6 @@
 //! The engine's part in a search at any radius.
 
-use super::Engine;
+use super::{Engine, Size};
 use crate::backend::{Algorithm, PairSearch, Sink};
 use crate::{Error, Result};
 
@@ -23,6 +23,7 @@ impl Engine {
         // No two rows are further apart than they are long.
         let search =
             PairSearch { radius: search.radius.min(search.cells.length() as u32), ..*search };
-        self.install(|| self.backend.pairs(&search, sink, stage, &self.meter))
+        let backend = self.backends.choose(Size::of_pairs(&search, self.options.algorithm));
+        self.install(|| backend.pairs(&search, sink, stage, &self.meter))
     }
 }

@@ -1,6 +1,6 @@
 //! The typed face of a device: checked launches, the memory cap, and the account of each stage.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use cellgraph_kernels::device::Kernel;
 use cellgraph_kernels::primitives::grid::{MAX_ITEMS, MAX_THREADS};
@@ -17,12 +17,30 @@ const DEFAULT_BLOCK_SIZE: u32 = 256;
 /// Enough blocks to fill any GPU many times over. Past it, each thread takes several items.
 const DEFAULT_GRID_LIMIT: u32 = 1 << 16;
 
+/// The kernels that have been launched, each once. Clones share it.
+#[derive(Clone, Default)]
+pub(super) struct LaunchLog(Arc<Mutex<Vec<String>>>);
+
+impl LaunchLog {
+    fn add(&self, kernel: &str) {
+        let mut kernels = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if !kernels.iter().any(|known| known == kernel) {
+            kernels.push(kernel.to_owned());
+        }
+    }
+
+    pub fn kernels(&self) -> Vec<String> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+}
+
 /// A device with the kernels loaded. Clones share it, and every buffer holds one.
 #[derive(Clone)]
 pub struct Gpu {
     device: Arc<dyn Device>,
     block_size: Option<u32>,
     grid_limit: u32,
+    log: Option<LaunchLog>,
     pub(super) arena: Arc<Arena>,
     pub(super) transfers: Arc<Transfers>,
 }
@@ -35,9 +53,20 @@ impl Gpu {
             arena: Arc::new(Arena::new(device.clone(), cap.unwrap_or(usize::MAX))),
             transfers: Arc::new(Transfers::new(device.clone())),
             device,
+            log: None,
             block_size: options.block_size,
             grid_limit: options.grid_size.unwrap_or(DEFAULT_GRID_LIMIT),
         }
+    }
+
+    /// The same device, which notes each launch and waits for it, so that a fault names its kernel.
+    pub(super) fn logging_to(self, log: &LaunchLog) -> Self {
+        Self { log: Some(log.clone()), ..self }
+    }
+
+    /// Threads in a block that has work for many.
+    pub fn block_size(&self) -> u32 {
+        self.block_size.unwrap_or(DEFAULT_BLOCK_SIZE)
     }
 
     pub fn device(&self) -> &dyn Device {
@@ -47,8 +76,7 @@ impl Gpu {
     /// Runs a kernel that gives each thread an item. No items, no launch.
     pub fn launch<K: Kernel>(&self, items: u32, kernel: K) -> Result<()> {
         checked_count(items as usize)?;
-        let threads = self.block_size.unwrap_or(DEFAULT_BLOCK_SIZE);
-        self.launch_blocks(items.div_ceil(threads), kernel)
+        self.launch_blocks(items.div_ceil(self.block_size()), kernel)
     }
 
     /// Runs a kernel that gives each block an item.
@@ -69,7 +97,9 @@ impl Gpu {
         monitor::check()?;
         let mut parameters = vec![0; size_of::<K>()];
         kernel.write(&mut parameters);
-        self.device.launch(K::NAME, grid, block, &parameters)
+        self.log.iter().for_each(|log| log.add(K::NAME));
+        self.device.launch(K::NAME, grid, block, &parameters)?;
+        if self.log.is_some() { self.wait() } else { Ok(()) }
     }
 
     /// Does `work`, and books the time and the counted cost under `name`. The time is the host's,

@@ -7,6 +7,7 @@ mod arena;
 mod backend;
 mod buffer;
 mod cells;
+pub mod check;
 mod context;
 pub mod device;
 mod distinct;

@@ -22,6 +22,22 @@ kernel! {
 }
 
 impl ProbePrimitives {
+    /// A thread's results by plain loops, all but the two that depend on the order of warps.
+    pub fn expected(block: &[u32], thread: usize) -> [u32; 8] {
+        let (lane, value) = (thread % 32, block[thread]);
+        let warp = &block[thread - lane..][..32];
+        [
+            warp.iter().sum(),
+            warp.iter().fold(0, |most, &value| value.max(most)),
+            warp.iter().fold(0, |bits, value| bits | value),
+            warp[..=lane].iter().sum(),
+            warp[..lane].iter().filter(|&&other| other == value).count() as u32,
+            block.iter().sum(),
+            block[..thread].iter().sum(),
+            block.iter().sum(),
+        ]
+    }
+
     #[inline(always)]
     fn run(self) {
         for block in grid::block_items(self.blocks) {

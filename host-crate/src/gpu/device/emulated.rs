@@ -39,12 +39,10 @@ impl Emulated {
         Self::new(ptx, limit.try_into().unwrap_or(usize::MAX))
     }
 
-    /// The number of kernels, once all of them are known to decode.
-    pub fn check_kernels(&self) -> Result<usize> {
+    /// Fails unless all kernels decode.
+    pub fn check_kernels(&self) -> Result<()> {
         self.call(|State { module, .. }| {
-            let kernels = module.kernels();
-            kernels.iter().try_for_each(|kernel| module.parameters(kernel).map(drop))?;
-            Ok(kernels.len())
+            module.kernels().iter().try_for_each(|kernel| module.parameters(kernel).map(drop))
         })
     }
 
@@ -101,6 +99,11 @@ fn explain(error: cellgraph_emulator::Error) -> Error {
 impl Device for Emulated {
     fn kind(&self) -> backend::Device {
         backend::Device::Emulator
+    }
+
+    fn describe(&self) -> String {
+        let kernels = self.lock().module.kernels().len();
+        format!("runs the {kernels} GPU kernels on the CPU: slow, checked, counted")
     }
 
     fn allocate(&self, bytes: usize) -> Result<u64> {

@@ -30,6 +30,9 @@ pub trait Device: Send + Sync {
     /// [`backend::Device::Cuda`] or [`backend::Device::Emulator`].
     fn kind(&self) -> backend::Device;
 
+    /// What the device is, for a person.
+    fn describe(&self) -> String;
+
     /// The address of unwritten memory, aligned to 256 bytes. `bytes` may be 0.
     fn allocate(&self, bytes: usize) -> Result<u64>;
 

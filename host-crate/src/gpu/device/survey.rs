@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Emulated, cuda};
+use super::{Device, Emulated, cuda};
 use crate::backend;
 
 /// A device, and whether this build can run on it.
@@ -32,9 +32,8 @@ pub fn survey(ptx: &str) -> Vec<Availability> {
         "{threads} thread{plural}, {} code",
         cellgraph_base::simd::Simd::best().level().name()
     );
-    let kernels = Emulated::within_host_memory(ptx).and_then(|emulated| emulated.check_kernels());
-    let emulator = kernels
-        .map(|kernels| format!("runs the {kernels} GPU kernels on the CPU: slow, checked, counted"))
+    let emulator = Emulated::within_host_memory(ptx)
+        .and_then(|emulated| emulated.check_kernels().map(|()| emulated.describe()))
         .map_err(|error| error.to_string());
     let mut devices = vec![Availability::new(backend::Device::Cpu, Ok(cpu))];
     devices.extend(cuda::survey(ptx));

@@ -29,7 +29,7 @@ impl Found {
 
     fn open(&self, ptx: &str) -> Result<Gpu> {
         if self.capability >= LEAST_CAPABILITY {
-            return Gpu::new(self.device, ptx);
+            return Gpu::new(self.device, self.describe(), ptx);
         }
         let [has, needed] = [self.capability, LEAST_CAPABILITY].map(|(a, b)| format!("{a}.{b}"));
         Err(Error::Device(format!(

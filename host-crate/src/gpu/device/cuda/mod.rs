@@ -30,6 +30,7 @@ const MAX_PARAMETER_BYTES: usize = 4096;
 
 /// Fields drop in order, and the context must go last.
 struct Gpu {
+    description: String,
     launches: Mutex<Launches>,
     queues: Queues,
     /// Boxed, so that it stays where its functions have borrowed it.
@@ -46,12 +47,12 @@ struct Launches {
 }
 
 impl Gpu {
-    fn new(device: cust::device::Device, ptx: &str) -> Result<Self> {
+    fn new(device: cust::device::Device, description: String, ptx: &str) -> Result<Self> {
         let during = |action| move |error| Status::from(error).during(action);
         let context = Context::new(device).map_err(during("starting the GPU"))?;
         let module = Box::new(Module::from_ptx(ptx, &[]).map_err(during("loading the kernels"))?);
         let queues = Queues::new().map_err(|status| status.during("creating a stream"))?;
-        Ok(Self { launches: Mutex::default(), queues, module, context })
+        Ok(Self { description, launches: Mutex::default(), queues, module, context })
     }
 
     fn launches(&self) -> MutexGuard<'_, Launches> {
@@ -100,6 +101,10 @@ impl Drop for Gpu {
 impl Device for Gpu {
     fn kind(&self) -> backend::Device {
         backend::Device::Cuda
+    }
+
+    fn describe(&self) -> String {
+        self.description.clone()
     }
 
     fn allocate(&self, bytes: usize) -> Result<u64> {
