@@ -19,6 +19,7 @@ pub mod edge_list;
 pub mod edge_order;
 pub mod heuristic;
 pub mod order;
+pub mod radius;
 pub mod rows;
 pub mod sampling;
 pub mod scan;

@@ -14,6 +14,7 @@ mod large_addresses;
 mod memory;
 mod parts;
 mod primitives;
+mod radius;
 mod scan;
 mod sort;
 mod split;

@@ -69,8 +69,10 @@ fn every_backend_joins_only_rows_of_one_group_and_length() {
                 assert!(built.labels.iter().map(|&cell| &cells[cell as usize]).eq(&rows));
             }
         }
-        let engine = common::engine(on_cpu(Algorithm::Split));
-        assert_eq!(neighbours::edges(&engine, &vectors(&cells), 2).unwrap(), edges(&cells, 2));
+        for device in [Device::Cpu, Device::Emulator] {
+            let engine = common::engine(Options { device, ..on_cpu(Algorithm::Split) });
+            assert_eq!(neighbours::edges(&engine, &vectors(&cells), 2).unwrap(), edges(&cells, 2));
+        }
     }
 }
 
@@ -105,10 +107,9 @@ fn queries_may_have_other_letters_lengths_and_groups() {
         let engine = common::engine(Options { device, ..on_cpu(Algorithm::Split) });
         let trie = Dictionary::new(&engine, words.clone()).unwrap();
         assert_eq!(trie.matches(&engine, &queries, true).unwrap(), matches(&cells, &asked, 0));
-    }
-    let engine = common::engine(on_cpu(Algorithm::Split));
-    for radius in [1, 2, 9] {
-        let found = neighbours::nearest(&engine, &words, &queries, radius, true).unwrap();
-        assert_eq!(found, matches(&cells, &asked, radius), "radius {radius}");
+        for radius in [1, 2, 9] {
+            let found = neighbours::nearest(&engine, &words, &queries, radius, true).unwrap();
+            assert_eq!(found, matches(&cells, &asked, radius), "radius {radius}");
+        }
     }
 }

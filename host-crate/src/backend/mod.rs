@@ -11,7 +11,7 @@ use cellgraph_base::vectors::RowSource;
 
 use crate::graph::Edge;
 use crate::search::Components;
-use crate::{Error, Graph, Result, Vectors};
+use crate::{Graph, Result, Vectors};
 use meter::{Cost, Meter};
 
 /// Where the vectors come from.
@@ -94,14 +94,11 @@ pub trait Backend: Send + Sync {
     /// at least one pair, its radius is from 1 to the length, and the algorithm is not `tree`.
     fn pairs(
         &self,
-        _: &PairSearch<'_>,
-        _: Sink<'_>,
-        _stage: &'static str,
-        _: &Meter,
-    ) -> Result<()> {
-        let device = self.device();
-        Err(Error::input(format!("`{device}` has no kernels for this radius; use --device cpu")))
-    }
+        search: &PairSearch<'_>,
+        sink: Sink<'_>,
+        stage: &'static str,
+        meter: &Meter,
+    ) -> Result<()>;
 
     fn components(&self, graph: &Graph, meter: &Meter) -> Result<Components>;
 

@@ -16,7 +16,7 @@ const LARGE_BYTES_FOR_A_TRIE: usize = 8 << 20;
 const MANY_ROWS_FOR_NAIVE: usize = 30_000;
 const MANY_ROWS_FOR_HEURISTIC: usize = 100_000;
 /// Comparisons in a search at a radius.
-const MANY_COMPARISONS: f64 = 2e9;
+const MANY_COMPARISONS: f64 = 3e9;
 
 /// Whether some work is worth starting a GPU for.
 #[derive(Clone, Copy)]

@@ -8,9 +8,11 @@ use cellgraph_kernels::split::Span;
 
 use super::edges::{self, EdgeBuffer};
 use super::resident::Resident;
-use super::{DeviceRows, DeviceTrie, Gpu, cells, search};
+use super::{DeviceRows, DeviceTrie, Gpu, cells, radius, search};
 use crate::backend::meter::{Cost, Meter};
-use crate::backend::{Algorithm, Backend, Built, Device, Index, Options, Source, Wanted};
+use crate::backend::{
+    Algorithm, Backend, Built, Device, Index, Options, PairSearch, Sink, Source, Wanted,
+};
 use crate::graph::{ABSENT, Graph};
 use crate::progress::warn;
 use crate::search::Components;
@@ -64,6 +66,18 @@ impl Backend for GpuBackend {
             labels: part.labels,
             first_rows: part.first_rows,
         })
+    }
+
+    fn pairs(
+        &self,
+        search: &PairSearch<'_>,
+        sink: Sink<'_>,
+        stage: &'static str,
+        meter: &Meter,
+    ) -> Result<()> {
+        self.resident.clear();
+        let is_planned = self.options.algorithm == Algorithm::Split;
+        self.gpu.stage(meter, stage, || radius::pairs(&self.gpu, search, is_planned, sink))
     }
 
     fn components(&self, graph: &Graph, meter: &Meter) -> Result<Components> {

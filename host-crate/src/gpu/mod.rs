@@ -13,6 +13,7 @@ pub mod device;
 mod distinct;
 pub mod edges;
 mod order;
+mod radius;
 mod resident;
 mod rows;
 pub mod sampling;

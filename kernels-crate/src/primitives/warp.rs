@@ -2,7 +2,8 @@
 
 use crate::device::GlobalMut;
 use crate::device::warp::{
-    WARP_SIZE, lane_id, warp_shuffle_idx, warp_shuffle_up, warp_shuffle_xor, warp_vote_ballot,
+    WARP_SIZE, lane_id, warp_match_any, warp_shuffle_idx, warp_shuffle_up, warp_shuffle_xor,
+    warp_vote_ballot,
 };
 
 const STEPS: u32 = WARP_SIZE.ilog2();
@@ -69,4 +70,16 @@ pub fn reserve(length: GlobalMut<u32>, amount: u32) -> u32 {
     let end = inclusive_sum(amount);
     let start = if lane_id() == LAST && end != 0 { length.atomic_add(0, end) } else { 0 };
     warp_shuffle_idx(start, LAST) + end - amount
+}
+
+/// Adds 1 to the counter that a lane names, if any, and gives the number before that. The lanes
+/// that name the same one share an atomic.
+#[inline(always)]
+pub fn count_in(counters: GlobalMut<u32>, counter: Option<u32>) -> u32 {
+    let peers = warp_match_any(counter.unwrap_or(u32::MAX));
+    let start = match counter {
+        Some(counter) if rank_among(peers) == 0 => counters.atomic_add(counter, peers.count_ones()),
+        _ => 0,
+    };
+    warp_shuffle_idx(start, peers.trailing_zeros()) + rank_among(peers)
 }

@@ -3,7 +3,7 @@
 //! Each half of a group has as many buckets as the group has members.
 
 use super::{Candidate, Group, Level, SMALL_GROUP, Span, total};
-use crate::device::warp::{warp_match_any, warp_shuffle_idx, warp_vote_any};
+use crate::device::warp::warp_vote_any;
 use crate::device::{Global, GlobalMut, kernel};
 use crate::primitives::team::Team;
 use crate::primitives::{grid, hash, pack, warp};
@@ -82,15 +82,9 @@ impl DealHalves {
         summary
     }
 
-    /// Takes a rank in a bucket, with one atomic for all the lanes that want the same bucket.
     #[inline(always)]
     fn join(self, bucket: u32, sketch: u64) -> u128 {
-        let peers = warp_match_any(bucket);
-        let (mut start, rank) = (0, warp::rank_among(peers));
-        if rank == 0 && bucket != NO_BUCKET {
-            start = self.buckets.atomic_add(bucket, peers.count_ones());
-        }
-        let rank = warp_shuffle_idx(start, peers.trailing_zeros()) + rank;
+        let rank = warp::count_in(self.buckets, (bucket != NO_BUCKET).then_some(bucket));
         Candidate { sketch, cell: bucket, rank }.pack()
     }
 }

@@ -1,6 +1,7 @@
 //! The cases of the check. Each brings in as few new kernels as it can.
 
 use std::fmt::Debug;
+use std::sync::{Mutex, PoisonError};
 
 use cellgraph_base::vectors::RowSource;
 use cellgraph_kernels::primitives::probe::{ProbePrimitives, RESULTS};
@@ -9,11 +10,11 @@ use cellgraph_kernels::split::Span;
 use fastrand::Rng;
 
 use crate::backend::meter::Meter;
-use crate::backend::{Backend, Built, Options, Source, Wanted};
+use crate::backend::{Backend, Built, Options, PairSearch, Sink, Source, Wanted};
 use crate::cpu::{Cpu, Simd};
 use crate::gpu::edges::{self, EdgeBuffer};
 use crate::gpu::sampling::DeviceSampler;
-use crate::gpu::{DeviceRows, DeviceTrie, Gpu, Sieve, search};
+use crate::gpu::{DeviceRows, DeviceTrie, Gpu, Sieve, radius, search};
 use crate::search::Components;
 use crate::{Alphabet, Error, Graph, Result, Vectors};
 
@@ -34,6 +35,8 @@ pub const ALL: &[(&str, Case)] = &[
     ("naive, and the order of edges", |gpu| all_pairs(gpu, 0)),
     ("heuristic", |gpu| all_pairs(gpu, 3)),
     ("split", split),
+    ("all pairs within a radius", |gpu| within_radius(gpu, 200, false)),
+    ("a plan for a radius", |gpu| within_radius(gpu, 2500, true)),
     ("dictionary", dictionary),
     ("tree", tree),
     ("components", components),
@@ -67,9 +70,12 @@ fn related_rows(count: usize, stride: usize) -> Result<(Vectors, Built)> {
     Ok((rows, built))
 }
 
+fn cpu() -> Cpu {
+    Cpu::new(&Options::default(), Simd::best())
+}
+
 fn build(rows: &Vectors) -> Result<Built> {
-    let cpu = Cpu::new(&Options::default(), Simd::best());
-    cpu.build(Source::Vectors(rows), Wanted::ALL, &Meter::default())
+    cpu().build(Source::Vectors(rows), Wanted::ALL, &Meter::default())
 }
 
 fn upload(gpu: &Gpu, rows: &Vectors) -> Result<DeviceRows> {
@@ -194,6 +200,25 @@ fn split(gpu: &Gpu) -> Result<()> {
     let mut star = vec![0; 1025 * 128];
     (0..1024).for_each(|leaf| star[leaf * 128 + leaf / 8] = 1 << (leaf % 8));
     edges_of(gpu, &build(&Vectors::new(star, 1024, Alphabet::Bits)?)?.graph, search)
+}
+
+fn within_radius(gpu: &Gpu, count: usize, is_planned: bool) -> Result<()> {
+    let collect = |search: &dyn Fn(Sink<'_>) -> Result<()>| {
+        let all = Mutex::new(Vec::new());
+        search(&|pairs| {
+            all.lock().unwrap_or_else(PoisonError::into_inner).extend_from_slice(pairs);
+            Ok(())
+        })?;
+        let mut all = all.into_inner().unwrap_or_else(PoisonError::into_inner);
+        all.sort_unstable();
+        Ok::<_, Error>(all)
+    };
+    STRIDES.into_iter().try_for_each(|stride| {
+        let cells = &related_rows(count, stride)?.1.graph.cells;
+        let search = PairSearch { cells, queries: None, kinds: None, radius: 2 };
+        let found = collect(&|sink| radius::pairs(gpu, &search, is_planned, sink))?;
+        same(&found, &collect(&|sink| cpu().pairs(&search, sink, "edges", &Meter::default()))?)
+    })
 }
 
 fn dictionary(gpu: &Gpu) -> Result<()> {
