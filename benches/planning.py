@@ -1,9 +1,12 @@
-"""Planning: `cellgraph plan` beside OMPL's RRTConnect, and growth with the number of triangles."""
+"""Planning: `cellgraph plan` beside OMPL's RRTConnect with FCL, and growth with meshes."""
 
 import json
+import math
 import statistics
+import sys
 import tomllib
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 import harness
@@ -11,15 +14,20 @@ import planning_peer
 import planning_scenes
 from planning_scenes import Scene
 
-SECONDS_TARGET = 2
-MAZE_SHORTEST = 138.2312
-PEER_SECONDS = 1.0
+PEER_SECONDS = 2.0
 """The peer's time limit. A run that reaches it counts as that long, and as unsolved."""
+HEADER = ["scene", "ms to a path", "ratio", "ms in all", "length", "solved", "rejected by FCL"]
 
 
-def middle(values: Iterable[float], factor: float = 1) -> str:
-    listed = list(values)
-    return f"{factor * statistics.median(listed):.4g}" if listed else "-"
+@dataclass(frozen=True)
+class Comparison:
+    row: list[str]
+    ratio: float
+    """The peer's median time to a path, over ours."""
+
+
+def middle(values: Iterable[float]) -> float:
+    return statistics.median(list(values) or [math.nan])
 
 
 def saved(bench: harness.Bench, name: str, scene: Scene) -> Path:
@@ -28,54 +36,83 @@ def saved(bench: harness.Bench, name: str, scene: Scene) -> Path:
     return path
 
 
-def is_rejected(bench: harness.Bench, scene: Path, path: Iterable[Iterable[float]]) -> bool:
-    file = bench.work / "path.txt"
-    file.write_text("".join(" ".join(map(repr, state)) + "\n" for state in path))
-    done = bench.once([bench.binary, "check", scene, file])
-    harness.require(done.status in (0, 1), f"check failed: {done.stderr}")
-    return done.status == 1
+def generated(bench: harness.Bench, name: str, size: int = 0) -> Iterator[Path]:
+    """A problem of the outside data, where there is some."""
+    if reference := harness.reference_folder():
+        folder = bench.work / str(size)
+        bench.unmeasured([sys.executable, reference / "problems.py", name, folder, "--size", size])
+        yield folder / f"{name}.json"
 
 
 def plan(bench: harness.Bench, scene: Path, seed: int) -> harness.Run:
     return bench.once([bench.binary, "plan", scene, "--seed", seed, "--json"]).succeeded()
 
 
-def compare(bench: harness.Bench, scene: Path, seeds: int) -> list[str]:
-    """One row of the table. It also records the scene's targets."""
-    read = tomllib.loads if scene.suffix == ".toml" else json.loads
-    problem = planning_peer.Problem(read(scene.read_text()), scene.parent)
-    runs = [plan(bench, scene, seed) for seed in range(seeds)]
-    attempts = [problem.solve(PEER_SECONDS) for _ in range(seeds)]
-    ours, theirs = [run.json() for run in runs], [each for each in attempts if each.path]
-    rejected = sum(is_rejected(bench, scene, each["path"]) for each in ours)
-    harness.require(rejected == 0, f"check rejects {rejected} of our paths in {scene}")
-    seconds = [each["seconds"] for each in ours]
-    searching = [each["seconds_to_first_path"] for each in ours]
-    if scene.suffix == ".json":
-        slowest = max(run.seconds for run in runs)
-        bench.at_most(f"{scene.stem}: seconds, slowest seed", slowest, SECONDS_TARGET)
-    elif problem.turns:
-        ratio = statistics.median(each.seconds for each in attempts) / statistics.median(searching)
-        bench.at_least(f"{scene.stem}: RRTConnect's time to a path over ours", ratio, 1)
-        whole = statistics.median(each.seconds + each.simplify_seconds for each in attempts)
-        ratio = whole / statistics.median(each["total"] for each in seconds)
-        bench.at_least(f"{scene.stem}: the same, with shortening and our reading", ratio, 1)
-    elif scene.stem == "maze":
-        longest = max(each["length"] for each in ours)
+def compare(bench: harness.Bench, scene: Path) -> Comparison:
+    """Also records the scene's own targets."""
+    read, name = tomllib.loads if scene.suffix == ".toml" else json.loads, scene.stem
+    problem = planning_peer.Problem(read(scene.read_text()), scene.parent, bench.work)
+    runs = [plan(bench, scene, seed) for seed in range(bench.repeats)]
+    attempts = problem.solve(bench.repeats, PEER_SECONDS)
+    ours, theirs = [run.json() for run in runs], [each for each in attempts if each.length]
+    rejected = problem.rejected([each["path"] for each in ours])
+    harness.require(rejected == 0, f"FCL rejects {rejected} of our paths in {scene}")
+    first = (
+        middle(each["seconds_to_first_path"] for each in ours),
+        middle(each.seconds for each in attempts),
+    )
+    whole = (
+        middle(each["seconds"]["total"] for each in ours),
+        middle(each.tree_seconds + each.seconds + each.simplify_seconds for each in attempts),
+    )
+    lengths = middle(each["length"] for each in ours), middle(each.length or 0 for each in theirs)
+    if free := [each.length or 0 for each in theirs if not each.collides]:
         bench.at_most(
-            "maze: longest path over the shortest possible", longest / MAZE_SHORTEST, 1.05
+            f"{name}: length over that of the peer's free paths", lengths[0] / middle(free), 1
         )
-    pairs = [
-        (middle(searching, 1e3), middle((each.seconds for each in attempts), 1e3)),
-        (
-            middle((each["total"] for each in seconds), 1e3),
-            middle((each.seconds + each.simplify_seconds for each in attempts), 1e3),
-        ),
-        (middle(each["length"] for each in ours), middle(each.length for each in theirs)),
-        (len(ours), len(theirs)),
-        (rejected, sum(is_rejected(bench, scene, each.path) for each in theirs)),
+    if name in ("drone", "dish"):
+        bench.at_most(f"{name}: seconds, slowest seed", max(run.seconds for run in runs), 2)
+        bench.at_most(f"{name}: peak MB", max(run.peak_bytes for run in runs) / 1e6, 300)
+    row = [
+        name,
+        f"{1e3 * first[0]:.3g} / {1e3 * first[1]:.4g}",
+        f"{first[1] / first[0]:.1f}",
+        f"{1e3 * whole[0]:.0f} / {1e3 * whole[1]:.0f}",
+        f"{lengths[0]:.4g} / {lengths[1]:.4g}".replace("nan", "-"),
+        f"{len(ours)} / {len(theirs)}",
+        f"{rejected} / {sum(each.collides for each in theirs)}",
     ]
-    return [scene.stem, str(seeds), *(f"{own} / {peer}" for own, peer in pairs)]
+    return Comparison(row, first[1] / first[0])
+
+
+def problems(bench: harness.Bench) -> Iterator[Path]:
+    yield from (harness.EXAMPLES / f"{name}.toml" for name in ("lever", "spacecraft", "parking"))
+    yield saved(bench, "bug trap", planning_scenes.bug_trap(bench.work))
+    if bench.scale < 1:
+        return
+    yield saved(bench, "cubicles", planning_scenes.cubicles(bench.work))
+    yield saved(bench, "flat", planning_scenes.flat(bench.work, 37_000))
+    if reference := harness.reference_folder():
+        yield from (reference / "scenes" / f"{name}.toml" for name in ("pyramid", "slew", "ladder"))
+    for name in ("drone", "dish", "car-maze", "twist", "table", "rings"):
+        yield from generated(bench, name)
+
+
+def narrow(bench: harness.Bench) -> Iterator[list[str]]:
+    for name, size in [
+        ("twist", 150),
+        ("twist", 140),
+        ("rings", 32),
+        ("rings", 28),
+        ("table", 30_000),
+    ]:
+        for scene in generated(bench, name, size):
+            command: harness.Command = [bench.binary, "plan", scene, "--time-limit", 10, "--json"]
+            runs = [bench.once([*command, "--seed", seed]).json() for seed in range(10)]
+            seconds = [run.get("seconds_to_first_path", math.inf) for run in runs]
+            solved = sum(map(math.isfinite, seconds))
+            bench.at_least(f"{name} at {size}: solved within 10 s, of 10", solved, 9)
+            yield [name, f"{size:,}", str(solved), f"{middle(seconds):.3f}", f"{max(seconds):.3f}"]
 
 
 def growth(
@@ -93,28 +130,17 @@ def growth(
 
 
 def run(bench: harness.Bench) -> None:
-    planning_peer.prepare(seed=1)
-    if reference := harness.reference_folder():
-        given = [
-            reference / "scenes" / f"{name}.toml"
-            for name in ("pyramid", "slew", "maze", "thin-wall")
-        ]
-    else:
-        given = [harness.EXAMPLES / f"{name}.toml" for name in ("lever", "spacecraft", "drone")]
-    bends = [(20.0, 30.0), (35.0, 70.0), (50.0, 30.0), (65.0, 70.0), (80.0, 30.0)]
-    made = [
-        saved(bench, "200 polygons", planning_scenes.polygons(200)),
-        saved(bench, "straight corridor", planning_scenes.corridor([(20, 70), (80, 70)])),
-        saved(bench, "zigzag corridor", planning_scenes.corridor(bends)),
-    ]
-    seeds = dict.fromkeys(given, min(20, 3 * bench.repeats)) | dict.fromkeys(made, bench.repeats)
-    bench.table(
-        "Planning: cellgraph / RRTConnect (medians)",
-        ["scene", "runs", "ms to a path", "ms in all", "length", "solved", "rejected by `check`"],
-        (compare(bench, scene, count) for scene, count in seeds.items()),
-    )
-    header = ["triangles a mesh", "s to compile", "s to plan", "s in all", "peak MiB"]
-    turning = growth(bench, planning_scenes.turning_rings, [32, 128, 288, 512])
+    results = [compare(bench, scene) for scene in problems(bench)]
+    title = f"Planning: cellgraph / RRTConnect with FCL (medians of {bench.repeats})"
+    bench.table(title, HEADER, (each.row for each in results))
+    ratios = [each.ratio for each in results]
+    bench.at_least("the peer's time to a path over ours: least", min(ratios), 1)
+    bench.at_least("the same: geometric mean", statistics.geometric_mean(ratios), 3)
+    if bench.scale == 1:
+        header = ["problem", "size", "solved, of 10", "median s to a path", "slowest"]
+        bench.table("Narrow passages", header, narrow(bench))
+    header = ["triangles a mesh", "s to load", "s to plan", "s in all", "peak MiB"]
+    turning = growth(bench, planning_scenes.turning_rings, [1_000, 10_000, 100_000])
     bench.table("A mesh turns past a mesh", header, turning)
-    flying = growth(bench, planning_scenes.ball_and_ring, [128, 512, 2048, 8192])
+    flying = growth(bench, planning_scenes.ball_and_ring, [10_000, 100_000, 1_000_000])
     bench.table("A ball passes a mesh", header, flying)

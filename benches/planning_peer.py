@@ -1,194 +1,130 @@
-"""The peer of the planning suite: OMPL's RRTConnect with its defaults, and FCL for collisions."""
+"""Builds and runs planning_peer.cpp: OMPL's RRTConnect with FCL."""
 
+import json
 import math
-import time
-from collections.abc import Callable, Sequence
+import os
+import subprocess
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-import fcl
-import numpy as np
-from ompl import base, geometric, util
-
+import harness
 from planning_scenes import Scene
 
-State = Sequence[float]
-POINT_RADIUS = 1e-9
+PACKAGES = ["ompl=1.7.0", "fcl=0.7.0", "eigen=3.4", "libboost-headers"]
+SOURCE = harness.HERE / "planning_peer.cpp"
+
+Word = str | float
+Corner = Sequence[float]
 
 
 @dataclass(frozen=True)
 class Attempt:
+    tree_seconds: float
+    """FCL's time to build its trees, once for all attempts."""
     seconds: float
-    """In `solve` alone: without reading the scene, building its models, or simplifying."""
-    simplify_seconds: float
-    length: float
-    path: list[State]
-    """Simplified; empty if there is none."""
+    simplify_seconds: float = 0
+    length: float | None = None
+    """`None` if time ran out."""
+    collides: bool = False
+    """Whether FCL rejects the simplified path at a finer step."""
 
 
-def prepare(seed: int) -> None:
-    util.setLogLevel(util.LOG_NONE)
-    util.RNG.setSeed(seed)
+def program() -> Path:
+    """Installs the libraries from conda-forge and compiles the peer, unless that is done."""
+    tools = Path(os.environ.get("CELLGRAPH_TOOLS", Path.home() / ".cache" / "cellgraph-ci"))
+    prefix = tools / "ompl"
+    binary, built_from = prefix / "bin" / "planning_peer", prefix / "planning_peer.cpp"
+    if not (prefix / "lib" / "libompl.so").exists():
+        install = ["micromamba", "create", "--yes", "--quiet", "--channel", "conda-forge"]
+        subprocess.run([*install, "--prefix", str(prefix), *PACKAGES], check=True)
+    if not built_from.exists() or built_from.read_text() != SOURCE.read_text():
+        folders = [f"-I{prefix}/include/{each}" for each in (".", "eigen3", "ompl-1.7")]
+        linked = [f"-L{prefix}/lib", f"-Wl,-rpath,{prefix}/lib", "-lompl", "-lfcl", "-lccd"]
+        options = ["-std=c++17", "-O3", "-DNDEBUG", "-o", str(binary)]
+        subprocess.run(["g++", *options, *folders, str(SOURCE), *linked], check=True)
+        built_from.write_text(SOURCE.read_text())
+    return binary
 
 
-def unit(vector: State) -> list[float]:
-    return [part / math.hypot(*vector) for part in vector]
+def obj_triangles(path: Path) -> Iterator[list[Corner]]:
+    vertices: list[Corner] = []
+    for words in map(str.split, path.read_text().splitlines()):
+        if words[:1] == ["v"]:
+            vertices.append([float(word) for word in words[1:4]])
+        elif words[:1] == ["f"]:
+            face = [vertices[int(word.split("/")[0]) - 1] for word in words[1:]]
+            yield from ([face[0], *face[at : at + 2]] for at in range(1, len(face) - 1))
 
 
-def quaternion(written: Any) -> State:
-    if isinstance(written, list):
-        return unit(written)
-    half = math.radians(written["degrees"]) / 2
-    return [*(part * math.sin(half) for part in unit(written["axis"])), math.cos(half)]
+def walls(outline: list[Corner]) -> Iterator[list[Corner]]:
+    """A polygon as a fence, since FCL has no flat shapes."""
+    for a, b in zip(outline, outline[1:] + outline[:1], strict=True):
+        yield [[*a, -1], [*b, -1], [*b, 1]]
+        yield [[*a, -1], [*b, 1], [*a, 1]]
 
 
-def mesh_model(path: Path, shift: State) -> Any:
-    rows = [line.split() for line in path.read_text().splitlines()]
-    vertices = np.array([row[1:] for row in rows if row[:1] == ["v"]], float) + np.array(shift)
-    faces = np.array([row[1:] for row in rows if row[:1] == ["f"]], int) - 1
-    model = fcl.BVHModel()
-    model.beginModel(len(vertices), len(faces))
-    model.addSubModel(vertices, faces)
-    model.endModel()
-    return model
+def solid(numbers: Iterable[float], height: float) -> list[float]:
+    return [*numbers, height][:3]
 
 
-def prism(corners: Sequence[State]) -> Any:
-    """A convex polygon, given a height."""
-    count = len(corners)
-    vertices = np.array([[x, y, z] for z in (-1, 1) for x, y in corners], float)
-    faces = [count, *reversed(range(count)), count, *range(count, 2 * count)]
-    for a in range(count):
-        b = (a + 1) % count
-        faces += [4, a, b, b + count, a + count]
-    return fcl.Convex(vertices, count + 2, np.array(faces))
-
-
-def collision_object(body: Scene, folder: Path) -> Any:
-    if "mesh" in body:
-        return fcl.CollisionObject(
-            mesh_model(folder / body["mesh"], body.get("translate", [0] * 3))
-        )
-    if "polygon" in body:
-        return fcl.CollisionObject(prism(body["polygon"]))
+def part(body: Scene, folder: Path) -> list[Word]:
     if "ball" in body:
-        return fcl.CollisionObject(fcl.Sphere(body["ball"]["radius"]))
-    low, high = (
-        np.array([*body["box"][end], z][:3], float) for end, z in [("min", -1), ("max", 1)]
-    )
-    return fcl.CollisionObject(fcl.Box(*(high - low)), fcl.Transform((low + high) / 2))
+        return ["ball", *solid(body["ball"]["center"], 0), body["ball"]["radius"]]
+    if "box" in body:
+        ends = list(zip(solid(body["box"]["min"], -1), solid(body["box"]["max"], 1), strict=True))
+        return ["box", *((a + b) / 2 for a, b in ends), *(b - a for a, b in ends)]
+    harness.require("rotate" not in body, "the peer does not turn meshes")
+    found = walls(body["polygon"]) if "polygon" in body else obj_triangles(folder / body["mesh"])
+    triangles, scale = list(found), body.get("scale", 1)
+    factors = scale if isinstance(scale, list) else [scale] * 3
+    numbers = (corner[at] * factors[at] for each in triangles for corner in each for at in range(3))
+    return ["mesh", *body.get("translate", [0, 0, 0]), len(triangles), *numbers]
 
 
-def contact_test(scene: Scene, folder: Path) -> Callable[[State], bool]:
-    """The robot is a point, a ball about the origin, or one mesh that turns."""
-    bodies = [collision_object(body, folder) for body in scene.get("obstacle", [])]
-    if not bodies:
-        return lambda _: False
-    robot = collision_object(scene.get("robot", [{"ball": {"radius": POINT_RADIUS}}])[0], folder)
-    request = fcl.CollisionRequest()
-    world = fcl.DynamicAABBTreeCollisionManager()
-    world.registerObjects(bodies)
-    world.setup()
-
-    def touches(state: State) -> bool:
-        if len(state) == 4:
-            robot.setQuatRotation(np.array([state[3], *state[:3]]))
-            return any(fcl.collide(robot, body, request) for body in bodies)
-        robot.setTranslation(np.array([*state, 0.0][:3]))
-        data = fcl.CollisionData(request)
-        world.collide(robot, data, fcl.defaultCollisionCallback)
-        return bool(data.result.is_collision)
-
-    return touches
-
-
-def cone_test(scene: Scene) -> Callable[[State], bool]:
-    cones = [
-        (
-            *unit(c["body"]),
-            *unit(c["world"]),
-            math.cos(math.radians(c["degrees"])),
-            c["keep"] == "in",
-        )
-        for c in scene.get("cone", [])
-    ]
-
-    def obeys(state: State) -> bool:
-        for a, b, c, p, q, r, cosine, inside in cones:
-            x, y, z, w = state
-            i, j, k = 2 * (y * c - z * b), 2 * (z * a - x * c), 2 * (x * b - y * a)
-            along = p * (a + w * i + y * k - z * j) + q * (b + w * j + z * i - x * k)
-            if (along + r * (c + w * k + x * j - y * i) > cosine) != inside:
-                return False
-        return True
-
-    return obeys
-
-
-def is_inside(outline: Sequence[State], point: State) -> bool:
-    inside = False
-    for (a, b), (c, d) in zip(outline, [*outline[1:], outline[0]], strict=True):
-        inside ^= (b > point[1]) != (d > point[1]) and point[0] < a + (point[1] - b) * (c - a) / (
-            d - b
-        )
-    return inside
+def state(given: list[float] | Scene) -> list[float]:
+    if isinstance(given, list):
+        return given
+    half, length = math.radians(given["degrees"]) / 2, math.hypot(*given["axis"])
+    return [*(each / length * math.sin(half) for each in given["axis"]), math.cos(half)]
 
 
 class Problem:
-    def __init__(self, scene: Scene, folder: Path) -> None:
-        self.turns = scene["space"] == "rotation"
-        self.ends = [
-            quaternion(scene[end]) if self.turns else scene[end] for end in ("start", "goal")
-        ]
-        self.space = base.SO3StateSpace() if self.turns else self.box(scene["bounds"])
-        self.touches, self.obeys = contact_test(scene, folder), cone_test(scene)
-        self.boundary = scene.get("boundary")
+    """A scene of shapes and cones, as the peer reads it."""
 
-    @staticmethod
-    def box(sides: Sequence[State]) -> Any:
-        space, bounds = base.RealVectorStateSpace(len(sides)), base.RealVectorBounds(len(sides))
-        for axis, (low, high) in enumerate(sides):
-            bounds.setLow(axis, low)
-            bounds.setHigh(axis, high)
-        space.setBounds(bounds)
-        return space
+    def __init__(self, scene: Scene, folder: Path, work: Path) -> None:
+        bounds, cones = scene.get("bounds", []), scene.get("cone", [])
+        words: list[Word] = [scene["space"], len(bounds), *(x for pair in bounds for x in pair)]
+        words += state(scene["start"]) + state(scene["goal"])
+        obstacles = scene.get("obstacle", [])
+        if "boundary" in scene:
+            obstacles = [*obstacles, {"polygon": scene["boundary"]}]
+        point = [{"ball": {"center": [0, 0, 0], "radius": 1e-9}}] if obstacles else []
+        for bodies in (scene.get("robot", point), obstacles):
+            words += [len(bodies), *(word for body in bodies for word in part(body, folder))]
+        words.append(len(cones))
+        for cone in cones:
+            cosine = math.cos(math.radians(cone["degrees"]))
+            words += [*cone["body"], *cone["world"], cosine, int(cone["keep"] == "in")]
+        self.file = work / "problem.txt"
+        self.file.write_text(" ".join(map(str, words)))
 
-    def numbers(self, state: Any) -> State:
-        if self.turns:
-            return (state.x, state.y, state.z, state.w)
-        return [state[axis] for axis in range(len(self.ends[0]))]
+    def ask(self, *words: object) -> list[str]:
+        command = list(map(str, [program(), self.file, *words]))
+        return subprocess.run(
+            command, capture_output=True, text=True, check=True
+        ).stdout.splitlines()
 
-    def state(self, numbers: State) -> Any:
-        state = self.space.allocState()
-        if self.turns:
-            state.x, state.y, state.z, state.w = numbers
-        else:
-            for axis, number in enumerate(numbers):
-                state[axis] = number
-        return state
+    def solve(self, runs: int, seconds: float) -> list[Attempt]:
+        return [Attempt(**json.loads(line)) for line in self.ask("solve", runs, seconds)]
 
-    def is_valid(self, state: Any) -> bool:
-        numbers = self.numbers(state)
-        if self.boundary and not is_inside(self.boundary, numbers):
-            return False
-        return self.obeys(numbers) and not self.touches(numbers)
-
-    def solve(self, limit: float) -> Attempt:
-        setup = geometric.SimpleSetup(self.space)
-        setup.setStateValidityChecker(self.is_valid)
-        setup.setStartAndGoalStates(*map(self.state, self.ends))
-        setup.setPlanner(geometric.RRTConnect(setup.getSpaceInformation()))
-        setup.setup()
-        started = time.perf_counter()
-        setup.solve(base.timedPlannerTerminationCondition(limit))
-        solved = time.perf_counter()
-        if not setup.haveExactSolutionPath():
-            return Attempt(solved - started, 0, math.nan, [])
-        setup.simplifySolution()
-        simplified = time.perf_counter()
-        path = setup.getSolutionPath()
-        # OMPL measures half the angle of a rotation.
-        length = path.length() * (2 if self.turns else 1)
-        states = [self.numbers(path.getState(at)) for at in range(path.getStateCount())]
-        return Attempt(solved - started, simplified - solved, length, states)
+    def rejected(self, paths: list[list[list[float]]]) -> int:
+        """How many of the paths collide at a fine step."""
+        lines = (
+            " ".join(map(repr, [len(path), *(x for each in path for x in each)])) for path in paths
+        )
+        file = self.file.with_name("paths.txt")
+        file.write_text("\n".join(lines))
+        verdicts = self.ask("recheck", file)
+        harness.require(len(verdicts) == len(paths), "the peer did not read every path")
+        return verdicts.count("1")

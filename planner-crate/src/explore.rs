@@ -4,9 +4,10 @@
 //! walk can slide along the wall that it meets, and a line can find a gap however narrow.
 
 use cellgraph_kernels::sampling::random::Random;
+use cellgraph_scene::motion::Surfaces;
 use cellgraph_scene::space::{Draws, room};
 use cellgraph_scene::vector::{dot, norm};
-use cellgraph_scene::{Point, Space, Validity};
+use cellgraph_scene::{Point, Space};
 
 use super::roadmap::{GOAL, Roadmap, START};
 
@@ -26,7 +27,7 @@ const CYCLE: u64 = 4;
 const PLAIN_STEPS: u64 = 16;
 
 pub struct Explorer<'a> {
-    validity: &'a dyn Validity,
+    validity: &'a dyn Surfaces,
     space: &'a dyn Space,
     draws: Draws,
     /// How many steps it has taken.
@@ -34,7 +35,7 @@ pub struct Explorer<'a> {
 }
 
 impl<'a> Explorer<'a> {
-    pub fn new(validity: &'a dyn Validity, seed: u64) -> Self {
+    pub fn new(validity: &'a dyn Surfaces, seed: u64) -> Self {
         Self {
             validity,
             space: validity.space(),
@@ -207,11 +208,7 @@ impl<'a> Explorer<'a> {
 
     /// As [`Space::advance`], but rounding cannot take it out of bounds.
     fn advance(&self, from: &[f64], step: &[f64], share: f64) -> Point {
-        let mut state = self.space.advance(from, step, share);
-        for (x, [low, high]) in state.iter_mut().zip(self.space.limits()) {
-            *x = x.max(*low).min(*high);
-        }
-        state
+        self.space.clamped(self.space.advance(from, step, share))
     }
 
     fn any_waypoint(&mut self, roadmap: &Roadmap) -> usize {

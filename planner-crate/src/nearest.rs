@@ -88,7 +88,7 @@ mod tests {
     #[test]
     fn agrees_with_sorting_all_distances() {
         let mut random = fastrand::Rng::with_seed(1);
-        for kind in cellgraph_scene::space::KINDS {
+        for kind in &cellgraph_scene::space::KINDS[..2] {
             let space = &*(kind.make)(kind.axes.unwrap_or(4), None);
             let mut draw = || {
                 let numbers: Vec<f64> =

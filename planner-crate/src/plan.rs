@@ -27,6 +27,8 @@ pub struct Request {
     /// A graph of this scene to start from.
     pub graph: Option<SavedGraph>,
     pub time_limit: Duration,
+    /// How long to go on shortening a path, within that limit.
+    pub improve: Duration,
 }
 
 impl Request {
@@ -52,6 +54,7 @@ impl Default for Request {
             exact: false,
             graph: None,
             time_limit: Duration::from_secs(30),
+            improve: Duration::ZERO,
         }
     }
 }
@@ -121,6 +124,8 @@ pub struct Plan {
     pub blockers: Vec<String>,
     /// What a blocked start or goal touches.
     pub obstacle: Option<String>,
+    /// Whether the robot lies inside that solid, or touches its surface; in scenes that tell.
+    pub is_inside: Option<bool>,
     /// How long it took to find a checked path, before that was shortened.
     pub first_path_time: Option<Duration>,
     /// How long the whole query took.
@@ -133,6 +138,8 @@ pub struct Plan {
     pub free: Vec<bool>,
     /// Whether the graph has every cell.
     pub complete: bool,
+    /// The cells and the edges of the graph that gave the answer, if that was not kept.
+    pub searched: Option<[usize; 2]>,
     /// The convex cells of the plane, if they were searched.
     pub atlas: Option<Arc<Atlas>>,
 }
@@ -150,6 +157,7 @@ impl Plan {
             clearance: None,
             shortest: false,
             obstacle: None,
+            is_inside: None,
             blockers: Vec::new(),
             first_path_time: None,
             time: Duration::ZERO,
@@ -157,6 +165,7 @@ impl Plan {
             witnesses: Vec::new(),
             free: Vec::new(),
             complete: false,
+            searched: None,
             atlas: None,
         })
     }
@@ -168,9 +177,9 @@ impl Plan {
 
     /// The cells and the edges of that graph, or else of the convex cells that were searched.
     pub fn size(&self) -> [usize; 2] {
-        match self.atlas.as_ref().filter(|_| !self.has_graph()) {
+        self.searched.unwrap_or_else(|| match self.atlas.as_ref().filter(|_| !self.has_graph()) {
             Some(atlas) => atlas.size(),
             None => [self.graph.cells.len(), self.graph.edges.len()],
-        }
+        })
     }
 }

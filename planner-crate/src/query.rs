@@ -8,9 +8,10 @@ use cellgraph_base::monitor::{self, Monitor};
 use cellgraph_base::progress::{Progress, warn};
 use cellgraph_base::{Error, Place, Result};
 use cellgraph_host::Engine;
-use cellgraph_scene::motion::{self, Checker, PlanarChecker};
+use cellgraph_scene::motion::{self, BodyChecker, Checker, PlanarChecker};
 use cellgraph_scene::{Scene, State};
 
+use crate::improve::improve;
 use crate::plan::{Method, Plan, Request, Status};
 use crate::plane::{Answer, Atlas};
 use crate::search::{FEW_CONSTRAINTS, Search, in_time};
@@ -18,6 +19,8 @@ use crate::search::{FEW_CONSTRAINTS, Search, in_time};
 /// Under any time limit, reading and compiling a scene get this long, so that a faulty one is still
 /// reported as such.
 pub const GRACE: Duration = Duration::from_millis(200);
+/// The clearance of a path among meshes may be worked out for so long after the time limit.
+const OVERTIME: Duration = Duration::from_millis(100);
 /// From so many queries on, nearly every corner of the plane is looked from anyway.
 const MANY_QUERIES: usize = 64;
 
@@ -56,8 +59,9 @@ impl Planner<'_> {
         ];
         self.ensure_bounded()?;
         // The few cells of a scene without shapes are what its user has in mind.
-        let is_arrangement =
-            self.scene.shapes.is_empty() && self.scene.declared.len() <= FEW_CONSTRAINTS;
+        let is_arrangement = self.scene.shapes.is_empty()
+            && self.scene.declared.len() <= FEW_CONSTRAINTS
+            && self.scene.space.is_flat();
         self.answer(ends, is_arrangement || request.asks_for_graph(), request)
     }
 
@@ -134,8 +138,13 @@ impl Planner<'_> {
                 self.engine.meter().time("prepare", || atlas.survey())
             }
             Some(_) => Ok(()),
+            None if self.body_checker()?.is_some() => Ok(()),
             None => self.engine.meter().time("read", || Checker::new(self.scene).map(drop)),
         }
+    }
+
+    fn body_checker(&self) -> Result<Option<BodyChecker<'_>>> {
+        self.engine.install(|| self.engine.meter().time("read", || BodyChecker::new(self.scene)))
     }
 
     fn atlas(self) -> Result<Option<Arc<Atlas>>> {
@@ -161,7 +170,19 @@ impl Planner<'_> {
             .map(|checker| limited.run(|| self.in_the_plane(&checker, ends.clone(), begun)))
             .transpose()?
             .flatten();
-        let plan = match found {
+        let (seed, longer) = (request.seed, request.improve);
+        let Some(bodies) = in_time(patient.run(|| self.body_checker()))? else {
+            monitor::check()?;
+            warn("the time limit ran out while the shapes were prepared");
+            return Plan::new(ends);
+        };
+        let found = match &bodies {
+            Some(checker) if !(wants_graph && checker.agrees_with_constraints()) => {
+                limited.run(|| crate::bodies::search(self.engine, checker, &ends, seed))?
+            }
+            _ => found,
+        };
+        let mut plan = match found {
             Some(plan) if !wants_graph => plan,
             found => self.engine.install(|| {
                 let compile = || self.engine.meter().time("read", || Checker::new(self.scene));
@@ -179,8 +200,21 @@ impl Planner<'_> {
                 })
             })?,
         };
+        if plan.status == Status::Solved && !plan.shortest && !longer.is_zero() {
+            let shorter = || {
+                self.engine.meter().time("shorten", || improve(self.scene, plan.path.clone(), seed))
+            };
+            let shorter = in_time(limited.clone().time_limit(longer).run(shorter))?;
+            plan.path = shorter.unwrap_or(plan.path);
+        }
         monitor::check()?;
-        self.measure(plan, begun)
+        let after = Monitor::new()
+            .time_limit(limit.saturating_sub(begun.elapsed()).saturating_add(OVERTIME));
+        bodies.iter().for_each(|checker| after.run(|| explain(checker, &mut plan)));
+        match bodies {
+            Some(_) => after.run(|| self.measure(plan, begun)),
+            None => self.measure(plan, begun),
+        }
     }
 
     /// `None` where floating point is too coarse for the convex cells.
@@ -232,4 +266,21 @@ impl Planner<'_> {
         }
         Ok(Plan { time: begun.elapsed(), ..plan })
     }
+}
+
+/// Says how an end is blocked, and warns of meshes that may not mean what their user thinks.
+fn explain(checker: &BodyChecker, plan: &mut Plan) {
+    let ends = [
+        ("the start", &plan.start, Status::StartBlocked),
+        ("the goal", &plan.goal, Status::GoalBlocked),
+    ];
+    for (what, end, status) in ends {
+        if plan.status == status {
+            plan.is_inside =
+                plan.obstacle.as_ref().and_then(|name| checker.is_inside(what, end, name));
+        } else if plan.path.is_empty() {
+            checker.warn_of_open_meshes(what, &[end]);
+        }
+    }
+    checker.warn_of_open_meshes("the path", &plan.path);
 }

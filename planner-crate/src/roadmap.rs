@@ -2,7 +2,8 @@
 
 use cellgraph_base::monitor::is_stopped;
 use cellgraph_base::sets::DisjointSets;
-use cellgraph_scene::{Point, Validity};
+use cellgraph_scene::Point;
+use cellgraph_scene::motion::Surfaces;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -18,7 +19,7 @@ pub const GOAL: usize = 1;
 const NEIGHBOURS: usize = 8;
 
 pub struct Roadmap<'a> {
-    pub validity: &'a dyn Validity,
+    pub validity: &'a dyn Surfaces,
     pub waypoints: Vec<Point>,
     /// In the order in which they were made.
     pub links: Vec<[usize; 2]>,
@@ -30,7 +31,7 @@ pub struct Roadmap<'a> {
 }
 
 impl<'a> Roadmap<'a> {
-    pub fn new(validity: &'a dyn Validity, ends: [&[f64]; 2]) -> Self {
+    pub fn new(validity: &'a dyn Surfaces, ends: [&[f64]; 2]) -> Self {
         let mut roadmap = Self {
             validity,
             waypoints: Vec::new(),

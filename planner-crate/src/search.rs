@@ -10,14 +10,16 @@ use super::complete::{self, Answer};
 use super::detour::improve;
 use super::explore::Explorer;
 use super::lift::lift;
+use super::linear_part::{self, LinearPart};
 use super::roadmap::Roadmap;
+use super::walk::states_along;
 use super::{Method, Plan, Request, Status};
 use cellgraph_base::monitor::{self, is_stopped};
 use cellgraph_base::progress::{Progress, warn};
 use cellgraph_base::{Error, Result};
 use cellgraph_host::Engine;
 use cellgraph_scene::exact::{self, Linear};
-use cellgraph_scene::motion::Checker;
+use cellgraph_scene::motion::{Checker, Surfaces};
 use cellgraph_scene::sampling::Sampling;
 use cellgraph_scene::{Point, State, Validity};
 use std::time::{Duration, Instant};
@@ -54,6 +56,7 @@ pub struct Search<'a> {
     explorer: Explorer<'a>,
     method: Method,
     blockers: Vec<String>,
+    searched: Option<[usize; 2]>,
 }
 
 impl<'a> Search<'a> {
@@ -83,6 +86,7 @@ impl<'a> Search<'a> {
             explorer,
             method,
             blockers: Vec::new(),
+            searched: None,
         })
     }
 
@@ -98,7 +102,7 @@ impl<'a> Search<'a> {
             }
         }
         self.begin(request)?;
-        let (outcome, is_direct) = match self.direct() {
+        let (outcome, is_direct) = match direct(self.checker, &self.ends) {
             Some(path) => {
                 self.follow(&path)?;
                 (Ok(path), true)
@@ -138,8 +142,16 @@ impl<'a> Search<'a> {
 
     /// Builds the graph with the cells of the ends and of a free path.
     fn follow(&mut self, path: &[Point]) -> Result<()> {
-        self.end_cells();
-        self.add_path_cells(path);
+        if self.checker.space().is_quadratic() {
+            self.end_cells();
+            self.add_path_cells(path);
+        } else {
+            let ends = self.ends.iter().flatten().copied();
+            let states = ends
+                .chain(states_along(self.checker, path, self.cell_limit() - self.cells.len()))
+                .collect();
+            in_time(self.cells.add_samples(&Sampling::from_states(self.checker.scene, states)?))?;
+        }
         in_time(self.cells.build()).map(drop)
     }
 
@@ -157,26 +169,17 @@ impl<'a> Search<'a> {
         self.cells.add_samples(&sampling)
     }
 
-    /// The shortest motion of all, if it is free. A half turn has two, and is made in two halves.
-    fn direct(&self) -> Option<Vec<Point>> {
-        let [start, goal]: [Point; 2] = self.ends.each_ref().map(|end| end[..].into());
-        let (validity, space): (&dyn Validity, _) = (self.checker, self.checker.space());
-        if let Some(other) = validity.ambiguity(&start, &goal) {
-            let middles =
-                [space.step(&start, &goal), other].map(|step| space.advance(&start, &step, 0.5));
-            let paths = middles.map(|middle| vec![start.clone(), middle, goal.clone()]);
-            return paths.into_iter().find(|path| validity.first_collision(path).is_none());
-        }
-        self.checker.is_free(&start, &goal).then(|| vec![start, goal])
-    }
-
     fn rounds(&mut self) -> Result<Outcome> {
         let progress = Progress::counter("planning, walks");
         let end_cells = self.end_cells();
         self.method = Method::Trees;
         let limit = self.cell_limit();
         let (mut walked_links, mut proposed, mut tried_complete) = (0, None, false);
+        let mut part = None;
         loop {
+            if let Some(outcome) = in_time(self.answer_in_part(&mut part))?.flatten() {
+                return Ok(outcome);
+            }
             if !tried_complete && self.is_time_for_complete() {
                 tried_complete = true;
                 if let Some(outcome) = in_time(self.answer_completely())?.flatten() {
@@ -308,31 +311,75 @@ impl<'a> Search<'a> {
         Ok(Some(outcome))
     }
 
+    /// Tries the complete graph of the scene without its balls, once the walks took about as long
+    /// as that would. `part` keeps that scene between rounds.
+    fn answer_in_part(
+        &mut self,
+        part: &mut Option<Option<LinearPart<'a>>>,
+    ) -> Result<Option<Outcome>> {
+        if self.explorer.steps < STEPS_BEFORE_COMPLETE || self.roadmap.is_solved() {
+            return Ok(None);
+        }
+        let part = match part {
+            Some(known) => known,
+            None => part.insert(LinearPart::of(self.checker.scene)?),
+        };
+        let cells = self.explorer.steps as f64 * CELLS_PER_STEP;
+        let found = match linear_part::answer(self.engine, self.checker, part, &self.ends, cells) {
+            Err(Error::Memory(_)) => part.take().and(None),
+            other => other?,
+        };
+        let Some(plan) = found else { return Ok(None) };
+        (self.method, self.searched, self.blockers) =
+            (plan.method, Some(plan.size()), plan.blockers);
+        if plan.status != Status::Solved {
+            return Ok(Some(Err(plan.status)));
+        }
+        let path: Vec<Point> = plan.path.iter().map(|state| Point::from_slice(state)).collect();
+        self.follow(&path)?;
+        Ok(Some(Ok(path)))
+    }
+
     /// Checks the path once more, as `check` would, and reports.
     fn finish(self, outcome: Outcome) -> Result<Plan> {
-        let Self { checker, ends, cells, method, blockers, .. } = self;
-        let (validity, space): (&dyn Validity, _) = (checker, checker.space());
-        let tidy = |path: Vec<Point>| -> Option<Vec<State>> {
-            let states = path.iter().map(|state| space.state(state).ok());
-            let mut path: Vec<State> = states.collect::<Option<_>>()?;
-            for at in 1..path.len() - 1 {
-                // A reader that blends the numbers as they are then takes the shorter way too.
-                let gap = |state: &[f64]| {
-                    state.iter().zip(&path[at - 1]).map(|(a, b)| (a - b).powi(2)).sum::<f64>()
-                };
-                if let Some(twin) = space.twin(&path[at]).filter(|twin| gap(twin) < gap(&path[at]))
-                {
-                    path[at] = twin.to_vec();
-                }
-            }
-            validity.first_collision(&path).is_none().then_some(path)
-        };
-        let (status, path) = match outcome.and_then(|path| tidy(path).ok_or(Status::NotFound)) {
-            Ok(path) => (Status::Solved, path),
-            Err(status) => (status, Vec::new()),
-        };
-        Ok(cells.into_plan(Plan { status, method, path, blockers, ..Plan::new(ends)? }))
+        let Self { checker, ends, cells, method, blockers, searched, .. } = self;
+        let (status, path) =
+            match outcome.and_then(|path| tidy(checker, &path).ok_or(Status::NotFound)) {
+                Ok(path) => (Status::Solved, path),
+                Err(status) => (status, Vec::new()),
+            };
+        Ok(cells.into_plan(Plan { status, method, path, blockers, searched, ..Plan::new(ends)? }))
     }
+}
+
+/// The shortest motion of all, if it is free. A half turn has two, and is made in two halves.
+pub fn direct(validity: &dyn Validity, ends: &[State; 2]) -> Option<Vec<Point>> {
+    let ([start, goal], space): ([Point; 2], _) =
+        (ends.each_ref().map(|end| end[..].into()), validity.space());
+    if let Some(other) = validity.ambiguity(&start, &goal) {
+        let middles =
+            [space.step(&start, &goal), other].map(|step| space.advance(&start, &step, 0.5));
+        let paths = middles.map(|middle| vec![start.clone(), middle, goal.clone()]);
+        return paths.into_iter().find(|path| validity.first_collision(path).is_none());
+    }
+    validity.is_free(&start, &goal).then(|| vec![start, goal])
+}
+
+/// A path as it is reported, if it then passes the check that `check` makes.
+pub fn tidy(validity: &dyn Validity, path: &[Point]) -> Option<Vec<State>> {
+    let space = validity.space();
+    let states = path.iter().map(|state| space.state(state).ok());
+    let mut path: Vec<State> = states.collect::<Option<_>>()?;
+    for at in 1..path.len() - 1 {
+        // A reader that blends the numbers as they are then takes the shorter way too.
+        let gap = |state: &[f64]| {
+            state.iter().zip(&path[at - 1]).map(|(a, b)| (a - b).powi(2)).sum::<f64>()
+        };
+        if let Some(twin) = space.twin(&path[at]).filter(|twin| gap(twin) < gap(&path[at])) {
+            path[at] = twin.to_vec();
+        }
+    }
+    validity.first_collision(&path).is_none().then_some(path)
 }
 
 /// `None` for a step that ran out of time. The search goes on to report what it has.

@@ -2,11 +2,12 @@
 
 use super::explore::along;
 use cellgraph_base::monitor::is_stopped;
-use cellgraph_scene::{Point, Space, Validity};
+use cellgraph_scene::motion::Surfaces;
+use cellgraph_scene::{Point, Space};
 
 /// New motions keep about this share of the path's length from flat obstacles, so that a path stays
 /// free for a program that rounds it, or checks it with a tolerance.
-const CLEARANCE: f64 = 1e-6;
+pub const CLEARANCE: f64 = 1e-6;
 const MOST_PASSES: usize = 24;
 /// A pass that gains less than this share of the length is the last.
 const LEAST_GAIN: f64 = 2e-3;
@@ -31,7 +32,7 @@ pub fn farthest(count: usize, mut is_good: impl FnMut(usize) -> bool) -> Option<
     best
 }
 
-pub fn shorten(validity: &dyn Validity, mut path: Vec<Point>) -> Vec<Point> {
+pub fn shorten(validity: &dyn Surfaces, mut path: Vec<Point>) -> Vec<Point> {
     let space = validity.space();
     let mut length = space.length(&path);
     let mut shortcutter = Shortcutter { validity, space, clearance: CLEARANCE * length };
@@ -52,7 +53,7 @@ pub fn shorten(validity: &dyn Validity, mut path: Vec<Point>) -> Vec<Point> {
 }
 
 struct Shortcutter<'a> {
-    validity: &'a dyn Validity,
+    validity: &'a dyn Surfaces,
     space: &'a dyn Space,
     clearance: f64,
 }

@@ -1,8 +1,12 @@
 //! The cells that a motion passes through.
 
+use cellgraph_base::monitor::is_stopped;
 use cellgraph_kernels::sampling::line::{Crossing, Quadratic};
 use cellgraph_scene::motion::{Checker, roots};
 use cellgraph_scene::{Point, Validity};
+
+/// A motion that moves and turns is taken in parts that turn by at most this.
+const PART_ANGLE: f64 = 0.01;
 
 /// Hands over each cell along a motion, as its vector and a state in it, until `take` says no.
 /// Cells too thin for floating point to be sure of are left out.
@@ -45,4 +49,28 @@ pub fn cells_along(
         position.into_iter().for_each(|position| flip(&mut cell, position));
         last = next;
     }
+}
+
+/// A state in each cell along a path, one after another, where constraints are only nearly
+/// quadratics along its motions. It stops at about `most` of them.
+pub fn states_along(checker: &Checker, path: &[Point], most: usize) -> Vec<f64> {
+    let (space, mut states) = (checker.space(), Vec::new());
+    let most = most * space.state_length();
+    for pair in path.windows(2) {
+        let turn = space.placement(&pair[0]).twist_to(&space.placement(&pair[1])).angular.length();
+        let parts = (turn / PART_ANGLE).ceil().max(1.0);
+        for part in (0..parts as u32).map(f64::from) {
+            if states.len() >= most || is_stopped() {
+                return states;
+            }
+            let [from, to] =
+                [part, part + 1.0].map(|end| space.interpolate(&pair[0], &pair[1], end / parts));
+            states.extend_from_slice(&from);
+            cells_along(checker, &from, &to, |_, state| {
+                states.extend(state);
+                states.len() < most
+            });
+        }
+    }
+    states
 }

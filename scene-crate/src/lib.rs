@@ -7,12 +7,14 @@
 //! | [`motion`] | the trait [`Validity`], and what implements it |
 //! | `scene` | a [`Scene`], as described and as compiled; start reading here |
 //! | [`plane`] | shapes in R^2 as outlines and walls, which need no compiling |
+//! | [`collision`] | a rigid robot among obstacles, as trees of boxes |
 //! | [`space`] | the trait [`Space`], and one module for each space |
 //! | [`contacts`] | shapes as constraints and blocked regions |
 //! | [`shapes`] | bodies, and what a mesh or a polygon encloses |
 //! | [`algebra`] | exact numbers, polynomials and formulas, and their floating-point table |
 
 pub mod algebra;
+pub mod collision;
 pub mod contacts;
 pub mod exact;
 pub mod motion;

@@ -21,6 +21,8 @@ const SCENES: &[(&str, &str, &str)] = &[
         "x1 x2 x3 x4 x1^2 x2^2 x3^2 x4^2 x1x2 x3x4",
     ),
     ("rotations", "space = 'rotation'", "r11 r12 r13 r21 r22 r23 r31 r32 r33"),
+    ("se2", "space = 'se2'\nbounds = [[-1, 1], [-1, 1]]", "x y cos sin xy xcos"),
+    ("se3", "space = 'se3'\nbounds = [[-1, 1], [-1, 1], [-1, 1]]", "x z r11 r23 r32 y^2 xr12"),
 ];
 
 /// Runs every kernel on a device, and compares with the CPU. [`Device::Auto`] is the first GPU.

@@ -21,7 +21,7 @@ pub enum Content {
     Graph,
     /// A plan's states: `.npy`, or else text.
     Path,
-    /// A plan's picture: `.svg`.
+    /// A plan's picture: `.svg`, or `.glb` for an animation.
     Picture,
     /// The cluster of each of a build's rows: `.txt` or `.npy`.
     Clusters,
@@ -40,7 +40,7 @@ impl Content {
             Self::Nodes => write::NODES,
             Self::Graph => write::GRAPH,
             Self::Path => &[],
-            Self::Picture => &["svg"],
+            Self::Picture => &["svg", "glb"],
         }
     }
 }
@@ -73,7 +73,9 @@ impl Outputs {
     /// Protects the files that a scene refers to, and refuses a picture that it cannot have.
     pub fn admit(&mut self, scene: &Scene) -> Result<()> {
         scene.0.shapes.files().try_for_each(|file| self.all.protect(file))?;
-        self.of(Content::Picture).try_for_each(|_| crate::pictures::ensure_drawable(&scene.0))
+        self.of(Content::Picture).try_for_each(|file| {
+            crate::pictures::ensure_drawable(&scene.0, file.extension() == "glb")
+        })
     }
 
     /// Whether one of them is standard output.
@@ -142,6 +144,7 @@ impl Outputs {
             Content::Graph => {
                 plan.graph()?.iter().try_for_each(|graph| write::graph(file, &graph.saved))
             }
+            Content::Picture if file.extension() == "glb" => file.write_bytes(&plan.animation()?),
             Content::Picture => file.write_bytes(plan.picture()?.as_bytes()),
             _ => Err(Error::input(format!("a plan has no {content:?} to write"))),
         })

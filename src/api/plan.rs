@@ -36,6 +36,12 @@ impl PlanOptions {
         Self(Request { time_limit, ..self.0 }, self.1)
     }
 
+    /// Goes on shortening the path for so long, within the time limit. How far that gets, and so
+    /// the path, depends on the machine.
+    pub fn improve(self, improve: Duration) -> Self {
+        Self(Request { improve, ..self.0 }, self.1)
+    }
+
     /// Starts from a graph of the same scene. Planning refuses one of another scene.
     pub fn graph(self, graph: &Graph) -> Self {
         Self(Request { graph: Some(graph.saved.clone()), ..self.0 }, self.1)
@@ -143,6 +149,12 @@ impl Plan {
         self.plan.obstacle.as_deref()
     }
 
+    /// Whether the robot then lies inside that obstacle (`true`), or touches its surface (`false`).
+    /// `None` if it does neither, and in R^d other than R^3.
+    pub fn is_inside(&self) -> Option<bool> {
+        self.plan.is_inside
+    }
+
     /// How long it took to find a checked path, before that was shortened.
     pub fn time_to_first_path(&self) -> Option<Duration> {
         self.plan.first_path_time
@@ -179,5 +191,10 @@ impl Plan {
     /// The scene and the path as SVG. Fails for a scene of more than three dimensions, or of one.
     pub fn picture(&self) -> Result<String> {
         crate::pictures::draw(&self.scene.0, &self.plan)
+    }
+
+    /// The motion as an animation in binary glTF. Fails unless the scene's shapes are 3-D.
+    pub fn animation(&self) -> Result<Vec<u8>> {
+        crate::pictures::animate(&self.scene.0, &self.plan)
     }
 }

@@ -32,7 +32,7 @@ The status is solved, no-path (proved), not-found (time ran out), start-blocked 
 pub struct Arguments {
     #[command(flatten)]
     scene: SceneArguments,
-    /// Replaces the scene's start: a point, or a quaternion x,y,z,w
+    /// Replaces the scene's start: a point, a quaternion x,y,z,w, or a point and then an angle or a quaternion
     #[arg(long, value_name = "NUMBERS", allow_hyphen_values = true)]
     start: Option<String>,
     /// Replaces the scene's goal
@@ -44,13 +44,16 @@ pub struct Arguments {
     /// Give up a query after so many seconds
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = parse_seconds)]
     time_limit: Duration,
+    /// Go on shortening the path for so many seconds, within the time limit
+    #[arg(long, value_name = "SECONDS", default_value = "0", value_parser = parse_seconds)]
+    improve: Duration,
     /// Start from a saved graph of this scene (.npz)
     #[arg(long, value_name = "FILE")]
     graph: Option<PathBuf>,
     /// Write the path, one state a line
     #[arg(long, value_name = "FILE")]
     path: Option<PathBuf>,
-    /// Draw the scene and the path (.svg)
+    /// Draw the scene and the path (.svg), or animate a motion in space (.glb)
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     /// Write the graph that was grown (.npz, .graphml, .dot, .mtx)
@@ -75,6 +78,8 @@ struct Outcome<'a> {
     method: Method,
     #[serde(skip_serializing_if = "Option::is_none")]
     obstacle: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    inside: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
     blockers: Option<&'a [String]>,
     cells: usize,
@@ -186,6 +191,7 @@ impl Arguments {
             state.map_err(|error| error.at(Place::Part(option.into())))
         };
         Ok(PlanOptions::new()
+            .improve(self.improve)
             .with(state("--start", &self.start)?.as_deref(), PlanOptions::start)
             .with(state("--goal", &self.goal)?.as_deref(), PlanOptions::goal)
             .with(self.sampling.seed, PlanOptions::seed)
@@ -209,6 +215,7 @@ impl<'a> Outcome<'a> {
             shortest: plan.is_some_and(Plan::is_shortest),
             method: plan.map_or(Method::Direct, Plan::method),
             obstacle: plan.and_then(Plan::obstacle),
+            inside: plan.and_then(Plan::is_inside),
             blockers: plan.filter(|plan| plan.status() == Status::NoPath).map(Plan::blockers),
             cells: plan.map_or(0, Plan::cells),
             edges: plan.map_or(0, Plan::edges),
@@ -221,7 +228,11 @@ impl<'a> Outcome<'a> {
     fn text(&self) -> String {
         let detail = match (self.length, self.obstacle, self.blockers) {
             (Some(length), ..) => format!("{} states, length {length:?}", self.path.len()),
-            (_, Some(obstacle), _) => format!("it hits {obstacle}"),
+            (_, Some(obstacle), _) => match self.inside {
+                Some(true) => format!("it lies inside {obstacle}"),
+                Some(false) => format!("it hits {obstacle}, touching its surface"),
+                None => format!("it hits {obstacle}"),
+            },
             (.., Some([])) => "no free cells join the start to the goal".into(),
             (.., Some(names)) => {
                 let more = if names.len() > NAMES_SHOWN { ", ..." } else { "" };

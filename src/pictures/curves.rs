@@ -1,6 +1,6 @@
 //! The shapes of constraints, cells and blocked regions in the plane, in local coordinates.
 
-use cellgraph_scene::motion::Checker;
+use cellgraph_scene::motion::{Checker, Surfaces};
 use cellgraph_scene::vector::{dot, minus, plus, times, turn};
 use cellgraph_scene::{Table, Validity};
 

@@ -1,8 +1,8 @@
 //! The picture of a scene in the plane: cells, obstacles, graph and path.
 
 use super::curves::{self, Point};
-use super::poses::states_along;
 use super::svg::{Outline, Pixel, Svg};
+use super::track::Track;
 use super::{GOAL_COLOUR, OBSTACLE_COLOUR, PATH_COLOUR, ROBOT_COLOUR, START_COLOUR};
 use cellgraph_base::Result;
 use cellgraph_planner::{Plan, Status};
@@ -222,11 +222,11 @@ fn draw_graph(svg: &mut Svg, view: &View, table: &Table, plan: &Plan) {
 }
 
 fn draw_motion(svg: &mut Svg, view: &View, scene: &Scene, plan: &Plan) {
-    for state in states_along(scene, plan, POSES) {
+    for pose in Track::new(scene, plan, 0.0).spread(POSES) {
         for part in &scene.shapes.robot {
             let style =
                 format_args!("fill=\"{ROBOT_COLOUR}\" fill-opacity=\".6\" stroke=\"#9a5b00\"");
-            svg.path(&view.shape(&part.shape, [state[0], state[1]]), style);
+            svg.path(&view.shape(&part.shape, pose.position.truncate().into()), style);
         }
     }
     let path = Outline::line(plan.path.iter().map(|state| view.world(state)));

@@ -1,36 +1,99 @@
-//! Draws a plan as SVG: a map of the plane, or a row of poses in space.
+//! Draws a plan as SVG, or animates it as glTF.
+//!
+//! | room | draws |
+//! |---|---|
+//! | `map`, `curves` | R^2 |
+//! | `footprint` | SE(2) |
+//! | `views` | R^3 and SE(3) |
+//! | `poses` | shapes that only turn |
+//! | `sky` | cones |
+//! | `animation` | any motion in space, as glTF |
 
+mod animation;
 mod curves;
+mod footprint;
 mod map;
 mod poses;
+mod sky;
 mod solids;
 pub(crate) mod svg;
+mod track;
+mod views;
+mod xray;
 
 use cellgraph_base::{Error, Result};
 use cellgraph_planner::Plan;
 use cellgraph_scene::Scene;
+
+use svg::{Pixel, Svg};
 
 const PATH_COLOUR: &str = "#d1342f";
 const START_COLOUR: &str = "#16834a";
 const GOAL_COLOUR: &str = "#1f5fbf";
 const OBSTACLE_COLOUR: &str = "#4b5563";
 const ROBOT_COLOUR: &str = "#f2a230";
+const FRAME: &str = "fill=\"none\" stroke=\"#c3c8d1\"";
+/// The height of a line of text with its room, and the space beside a panel.
+const BAND: f64 = 34.0;
+const GAP: f64 = 16.0;
+
+/// A part of a page, drawn from its own top left corner.
+struct Section<'a> {
+    size: Pixel,
+    draw: Box<dyn FnOnce(&mut Svg) + 'a>,
+}
 
 /// Refuses a scene that has no picture, so that this is known before the planning.
-pub fn ensure_drawable(scene: &Scene) -> Result<()> {
-    let dimension = scene.space.world_dimension();
-    if matches!(dimension, 2 | 3) {
-        return Ok(());
-    }
-    let cause = format!(
-        "--plot draws scenes in R^2, in R^3 and of rotations, and this one is in R^{dimension}"
-    );
+pub fn ensure_drawable(scene: &Scene, is_animated: bool) -> Result<()> {
+    let cause = match scene.space.world_dimension() {
+        3 => return Ok(()),
+        2 if !is_animated => return Ok(()),
+        2 => "a .glb animates a motion in space, and this scene is flat; use .svg".into(),
+        dimension => format!(
+            "--plot draws scenes of two or three dimensions, and this one is in R^{dimension}"
+        ),
+    };
     Err(Error::input(cause).in_file(&scene.file))
 }
 
 /// The picture of a plan, solved or not.
 pub fn draw(scene: &Scene, plan: &Plan) -> Result<String> {
-    ensure_drawable(scene)?;
+    ensure_drawable(scene, false)?;
+    let (title, shapes) = (title(scene, plan), &scene.shapes);
+    let mut sections = match scene.space.limits().len() {
+        _ if scene.is_planar() => return map::draw(scene, plan, &title),
+        0 if shapes.robot.is_empty() && shapes.obstacles.is_empty() && !shapes.cones.is_empty() => {
+            Vec::new()
+        }
+        0 => vec![poses::section(scene, plan)],
+        2 => vec![footprint::section(scene, plan)],
+        _ => vec![views::section(scene, plan)],
+    };
+    sections.extend((!shapes.cones.is_empty()).then(|| sky::section(scene, plan)));
+    let least = 2.0 * GAP + 8.0 * title.chars().count() as f64;
+    let width = sections.iter().map(|section| section.size[0]).fold(least, f64::max);
+    let mut svg = Svg::new(
+        [width, BAND + sections.iter().map(|section| section.size[1]).sum::<f64>()],
+        &title,
+    );
+    svg.text([GAP, BAND - 12.0], &title, "font-size=\"14\"");
+    let mut top = BAND;
+    for Section { size, draw } in sections {
+        svg.raw(format_args!("<g transform=\"translate(0 {top})\">"));
+        draw(&mut svg);
+        svg.raw("</g>");
+        top += size[1];
+    }
+    Ok(svg.finish())
+}
+
+/// The animation of a plan. Without a path the robot stands at the start.
+pub fn animate(scene: &Scene, plan: &Plan) -> Result<Vec<u8>> {
+    ensure_drawable(scene, true)?;
+    animation::animate(scene, plan, &title(scene, plan))
+}
+
+fn title(scene: &Scene, plan: &Plan) -> String {
     let name = scene.file.file_name().unwrap_or_default().to_string_lossy();
     let length = plan.length.map(|length| match scene.space.bounds() {
         None => format!(", turning {:.1}°", length.to_degrees()),
@@ -38,13 +101,6 @@ pub fn draw(scene: &Scene, plan: &Plan) -> Result<String> {
         Some(_) => format!(", length {length:.3e}"),
     });
     let [cells, edges] = plan.size();
-    let title = format!(
-        "{name}: {}{}; cells: {cells}, edges: {edges}",
-        plan.status,
-        length.unwrap_or_default()
-    );
-    Ok(match scene.space.world_dimension() {
-        2 => map::draw(scene, plan, &title)?,
-        _ => poses::draw(scene, plan, &title),
-    })
+    let graph = (cells > 0).then(|| format!("; cells: {cells}, edges: {edges}"));
+    format!("{name}: {}{}{}", plan.status, length.unwrap_or_default(), graph.unwrap_or_default())
 }

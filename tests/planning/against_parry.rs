@@ -1,6 +1,7 @@
 //! Classification of random states, against an independent collision library.
 
-use cellgraph_scene::Scene;
+use cellgraph_scene::motion::Checker;
+use cellgraph_scene::{Scene, Validity};
 use fastrand::Rng;
 use parry2d_f64 as flat;
 use parry3d_f64::math::{Pose, Rotation, Vector};
@@ -15,12 +16,13 @@ use crate::scenes::*;
 fn compare(scene: &Scene, random: &mut Rng, collides: impl Fn(&[f64]) -> bool) {
     const STATES: usize = 400;
     let frame = scene.space.frame();
-    let mut blocked = 0;
+    let (checker, mut blocked) = (Checker::new(scene).unwrap(), 0);
     for _ in 0..STATES {
         let local: Vec<f64> =
             frame.bounds.iter().map(|[low, high]| low + random.f64() * (high - low)).collect();
         let state = scene.space.state(&frame.to_world(&local)).unwrap();
         assert_eq!(!is_free(scene, &[&state]), collides(&state), "{state:?}");
+        assert_eq!(checker.collision(&state, &state).is_some(), collides(&state), "{state:?}");
         blocked += usize::from(collides(&state));
     }
     assert!(0 < blocked && blocked < STATES, "{blocked} blocked");
@@ -97,16 +99,16 @@ fn a_disc_stays_inside_a_boundary() {
     });
 }
 
-fn placed(centre: [f64; 3], shape: SharedShape) -> SharedShape {
+pub fn placed(centre: [f64; 3], shape: SharedShape) -> SharedShape {
     SharedShape::compound(vec![(Pose::from_translation(centre.into()), shape)])
 }
 
-fn solid_box(min: [f64; 3], max: [f64; 3]) -> SharedShape {
+pub fn solid_box(min: [f64; 3], max: [f64; 3]) -> SharedShape {
     let half = (Vector::from(max) - Vector::from(min)) / 2.0;
     placed((Vector::from(min) + half).into(), SharedShape::cuboid(half.x, half.y, half.z))
 }
 
-fn surface(triangles: &[Triangle]) -> SharedShape {
+pub fn surface(triangles: &[Triangle]) -> SharedShape {
     let vertices = triangles.as_flattened().iter().map(|corner| Vector::from(*corner)).collect();
     let faces = (0..triangles.len() as u32).map(|at| [3 * at, 3 * at + 1, 3 * at + 2]).collect();
     SharedShape::trimesh(vertices, faces).unwrap()

@@ -117,37 +117,33 @@ fn bad_requests_are_refused() {
 #[test]
 fn unlisted_pairs_of_shapes_are_refused_by_name() {
     let folder = Folder::new();
-    let cube = |role| block(role, &[1.0; 3], &[2.0; 3]);
-    let sphere = |role| ball(role, &[1.0; 3], 1.0);
-    let pairs = [
-        (
-            ROTATION.to_owned() + &sphere("robot") + &cube("obstacle"),
-            "a ball (robot 1) against a box (obstacle 1)",
-        ),
-        (
-            ROTATION.to_owned() + &cube("robot") + &sphere("obstacle"),
-            "a box (robot 1) against a ball (obstacle 1)",
-        ),
-        (ROTATION.to_owned() + &cube("obstacle"), "a point"),
-        (room(&[0.0; 3], &[9.0; 3]) + &cube("robot") + &sphere("obstacle"), "R^3"),
-        (
-            room(&[0.0; 4], &[9.0; 4])
-                + &ball("robot", &[0.0; 4], 1.0)
-                + &wall(&[4.0; 4], &[5.0; 4]),
-            "R^4",
-        ),
-    ];
-    for (text, named) in pairs {
-        folder.write("scene.toml", text);
-        folder.run(&["plan", "scene.toml"]).refused(&["scene.toml", "not supported", named]);
-    }
+    let robot = ball("robot", &[0.0; 4], 1.0);
+    folder.write("scene.toml", room(&[0.0; 4], &[9.0; 4]) + &robot + &wall(&[4.0; 4], &[5.0; 4]));
+    let parts =
+        ["scene.toml", "a ball (robot 1) against a box (obstacle 1)", "not supported in R^4"];
+    folder.run(&["plan", "scene.toml"]).refused(&parts);
+    folder.write(
+        "scene.toml",
+        ROTATION.to_owned() + &ball("robot", &[1.0; 3], 1.0) + &wall(&[1.0; 3], &[2.0; 3]),
+    );
+    folder
+        .run(&["build", "scene.toml"])
+        .refused(&["robot 1 against obstacle 1", "too high a degree"]);
 }
 
 #[test]
 fn plots_are_well_formed_and_show_the_path() {
     let folder = Folder::new();
     folder.write("a<&>.toml", std::fs::read(example("three-lines.toml")).unwrap());
-    let scenes = ["warehouse.toml", "sofa.toml", "drone.toml", "spacecraft.toml"].map(example);
+    let scenes = [
+        "warehouse.toml",
+        "sofa.toml",
+        "drone.toml",
+        "spacecraft.toml",
+        "parking.toml",
+        "stairwell.toml",
+    ]
+    .map(example);
     for scene in scenes.iter().map(String::as_str).chain(["a<&>.toml"]) {
         folder.run(&["plan", scene, "--plot", "plan.svg"]).exits(0);
         let text = folder.read_text("plan.svg");

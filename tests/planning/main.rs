@@ -4,6 +4,7 @@
 mod common;
 
 mod against_parry;
+mod bodies;
 mod checking;
 mod command_line;
 mod lattice;
@@ -12,6 +13,7 @@ mod meshes;
 mod proofs;
 mod queries;
 mod reach;
+mod rigid_commands;
 mod rotations;
 mod scenes;
 mod seams;

@@ -18,6 +18,7 @@ fn a_closed_mesh_is_solid_however_it_is_written() {
     let mixed = [cube[..5].to_vec(), reversed(cube[5..].to_vec())].concat();
     let with = |extra: &[Triangle]| [&cube[..], extra].concat();
     let [a, b, _] = cube[0];
+    let a_b = [0, 1, 2].map(|axis| 0.25 * a[axis] + 0.75 * b[axis]);
     let mut cracked = cube.clone();
     cracked[3][0][1] += 1e-7;
     let spellings = [
@@ -34,6 +35,10 @@ fn a_closed_mesh_is_solid_however_it_is_written() {
         with(&cuboid([2.0; 3], [9.0, 8.0, 8.0])),
         with(&reversed(cuboid([4.0; 3], [9.0; 3]))),
         with(&cuboid([8.0, 2.0, 2.0], [9.0, 8.0, 8.0])),
+        with(&reversed(cube[..3].to_vec())),
+        [&[[a, a_b, cube[0][2]], [a_b, b, cube[0][2]]], &cube[1..]].concat(),
+        [&cuboid([2.0; 3], [4.0, 8.0, 8.0])[..], &cuboid([4.0, 2.0, 2.0], [8.0; 3])[2..]].concat(),
+        [&cuboid([2.0, 1.0, 1.0], [8.0, 8.5, 8.5])[..2], &cube[2..]].concat(),
     ];
     for (index, triangles) in spellings.iter().enumerate() {
         for robot in [String::new(), ball("robot", &[0.0; 3], 0.25)] {
@@ -49,6 +54,22 @@ fn an_open_mesh_is_only_its_surface() {
     let scene = in_room(&cuboid([2.0; 3], [8.0; 3])[2..], "");
     assert!(!is_free(&scene, &[&[5.0; 3], &[9.5; 3]]));
     assert!(solve(&scene, 0).path.iter().any(|state| state[0] < 2.0), "it leaves by the open side");
+}
+
+#[test]
+fn solid_closes_holes_and_cracks_or_leaves_only_the_surface() {
+    let cube = cuboid([2.0; 3], [8.0; 3]);
+    let apart = |(at, triangle): (usize, &Triangle)| {
+        triangle.map(|corner| corner.map(|x| x + 1e-3 * at as f64))
+    };
+    let cracked: Vec<Triangle> = cube.iter().enumerate().map(apart).collect();
+    for (triangles, solid) in [(&cube[2..], true), (&cracked, true), (&cube, false)] {
+        let text = format!("{}{}solid = {solid}", room(&[0.0; 3], &[0.0; 3]), mesh("obstacle", 0));
+        let scene = with_meshes(&text, &[triangles]);
+        assert_eq!(is_free(&scene, &[&[5.0; 3]]), !solid);
+        assert!(!is_free(&scene, &[&[0.0, 5.0, 4.0], &[3.0, 5.0, 4.0]]));
+        assert!(is_free(&scene, &[&[1.0, 1.0, 1.0], &[1.0, 9.0, 9.0]]));
+    }
 }
 
 #[test]

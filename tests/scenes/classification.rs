@@ -38,6 +38,8 @@ fn random_scenes() -> Vec<Scene> {
         (cube(7), "x1 x2 x3 x4 x5 x6 x7 x2x7", 41),
         (rotation.clone(), entries, 8),
         (rotation, entries, 70),
+        (cube(2).replace("euclidean", "se2"), "x y cos sin xy xcos ysin", 21),
+        (cube(3).replace("euclidean", "se3"), "x z r11 r23 r32 y^2 xr12 zr33", 35),
     ];
     let mut inequality = |terms: &str| {
         let sum = terms.split(' ').map(|term| format!("{} {term}", random.i32(-999..1000)));

@@ -47,6 +47,8 @@ fn every_kernel_at_lengths_around_a_step_a_chunk_and_a_tile() {
         (cube(3), "x y z x^2 y^2 z^2 xy xz yz", &[260]),
         (cube(10), "x1 x4 x10", &[1, 16]),
         (cube(7), "x1 x2 x7 x1^2 x2x7 x3x4", &[131]),
+        (cube(2).replace("euclidean", "se2"), "x y cos sin xy xcos ysin", &[5, 130]),
+        (cube(3).replace("euclidean", "se3"), "x z r11 r23 r32 y^2 xr12 zr33", &[9]),
     ] {
         for &length in lengths {
             assert_both_samplers(&gpu, &random_scene(&header, terms, length), &[33, 367]);

@@ -113,5 +113,5 @@ fn a_mesh_is_found_beside_its_scene_then_scaled_and_moved() {
         panic!("a mesh")
     };
     let expected = ["1.1", "0.2", "0.3"].map(|text| number::parse(text).unwrap());
-    assert_eq!(mesh.place(mesh.triangles[0][0]), expected);
+    assert_eq!(mesh.exact_placing()(mesh.triangles[0][0]), expected);
 }

@@ -6,10 +6,13 @@ use super::field::{Field, MAX_MAGNITUDE, Record};
 use crate::mesh;
 use crate::{Error, Result};
 use cellgraph_scene::shapes::{Body, Cone, Keep, Mesh, Outline, Shape};
+use cellgraph_scene::space::Rotation;
 use cellgraph_scene::{Rational, Space, number};
 
 const SHAPES: [&str; 4] = ["polygon", "box", "ball", "mesh"];
-const BODY_KEYS: [&str; 7] = ["polygon", "box", "ball", "mesh", "scale", "translate", "name"];
+const MESH_KEYS: [&str; 4] = ["scale", "rotate", "translate", "solid"];
+const BODY_KEYS: [&str; 9] =
+    ["polygon", "box", "ball", "mesh", "scale", "rotate", "translate", "solid", "name"];
 
 /// The entries under `robot` or `obstacle`.
 pub fn bodies(scene: &Record, key: &str, space: &dyn Space) -> Result<Vec<Body>> {
@@ -34,7 +37,7 @@ pub fn boundary(scene: &Record, space: &dyn Space) -> Result<Option<Outline>> {
 pub fn cones(scene: &Record, space: &dyn Space) -> Result<Vec<Cone>> {
     let cone = |(index, field): (usize, Field)| {
         if space.quaternion_at().is_none() {
-            return Err(field.error("only a rotation scene has cones"));
+            return Err(field.error("only a rotation scene has cones, or one in se3"));
         }
         let record = field.record(&["body", "world", "degrees", "keep", "name"])?;
         let angle = record.require("degrees")?;
@@ -97,7 +100,7 @@ fn shape(body: &Record, space: &dyn Space) -> Result<Shape> {
             _ => Err(field.error(format!("a mesh is 3-D, but this scene is {dimension}-D"))),
         };
     }
-    if let Some(stray) = body.get("scale").or(body.get("translate")) {
+    if let Some(stray) = MESH_KEYS.iter().find_map(|key| body.get(key)) {
         return Err(stray.error(format!("only a mesh has this key, not a {}", field.key)));
     }
     match field.key {
@@ -122,7 +125,7 @@ fn shape(body: &Record, space: &dyn Space) -> Result<Shape> {
 fn polygon(field: Field, space: &dyn Space) -> Result<Vec<[Rational; 2]>> {
     const WANTED: &str = "a list of at least 3 corners, each [x, y]";
     if space.world_dimension() != 2 {
-        return Err(field.error("only a 2-D euclidean scene has polygons"));
+        return Err(field.error("only a 2-D scene has polygons"));
     }
     match field.list(WANTED)? {
         corners if corners.len() < 3 => Err(field.expected(WANTED)),
@@ -147,6 +150,14 @@ fn mesh(field: Field, body: &Record) -> Result<Mesh> {
         None => [Rational::ONE; 3],
     };
     let translate = body.get("translate").map_or(Ok([Rational::ZERO; 3]), Field::array)?;
+    let rotation = |field: Field| {
+        let state = <dyn Space>::state(&Rotation::new(), &super::keys::quaternion(field)?);
+        state
+            .map(|state| std::array::from_fn(|part| state[part]))
+            .map_err(|cause| field.error(cause))
+    };
+    let rotate = body.get("rotate").map(rotation).transpose()?;
+    let solid = body.get("solid").map(Field::boolean).transpose()?;
     let file = file(field)?;
     let triangles = mesh::read(&file)?;
     let factors = scale.each_ref().map(number::to_f64);
@@ -155,7 +166,7 @@ fn mesh(field: Field, body: &Record) -> Result<Mesh> {
     if triangles.as_flattened().iter().any(too_far) {
         return Err(field.error(format!("the scaled mesh reaches beyond ±{MAX_MAGNITUDE:e}")));
     }
-    Ok(Mesh { file, triangles, scale, translate })
+    Ok(Mesh { file, triangles, scale, rotate, translate, solid })
 }
 
 /// The file that a key names.

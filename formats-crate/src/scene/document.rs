@@ -34,6 +34,7 @@ pub enum Value {
     Text(String),
     /// In decimal, as written.
     Number(String),
+    Boolean(bool),
     List(Vec<Node>),
     /// In file order.
     Table(Vec<Entry>),
@@ -115,7 +116,7 @@ impl<'a> Source<'a> {
             }
             Some(b'{') => Value::Table(self.json_entries(part, depth + 1)?),
             Some(b'n') => Value::Null,
-            Some(b't' | b'f') => Value::Other("a boolean"),
+            Some(first @ (b't' | b'f')) => Value::Boolean(first == b't'),
             _ => Value::Number(part.to_owned()),
         };
         Ok(Node { span: offset..offset + part.len(), value })
@@ -169,7 +170,7 @@ fn toml_node(spanned: Spanned<DeValue>) -> Node {
         DeValue::Integer(integer) => i128::from_str_radix(integer.as_str(), integer.radix())
             .map_or(Value::Other("an integer out of range"), |n| Value::Number(n.to_string())),
         DeValue::Float(float) => Value::Number(float.as_str().into()),
-        DeValue::Boolean(_) => Value::Other("a boolean"),
+        DeValue::Boolean(value) => Value::Boolean(value),
         DeValue::Datetime(_) => Value::Other("a date"),
         DeValue::Array(items) => Value::List(items.into_iter().map(toml_node).collect()),
         DeValue::Table(table) => {

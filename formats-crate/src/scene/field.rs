@@ -45,6 +45,7 @@ impl<'a> Field<'a> {
             Value::Number(digits) => format!("the number {digits:.40}"),
             Value::List(items) => format!("a list of {}", items.len()),
             Value::Table(_) => "a table".to_owned(),
+            Value::Boolean(_) => "a boolean".to_owned(),
             Value::Null => "null".to_owned(),
             Value::Other(what) => (*what).to_owned(),
         };
@@ -96,6 +97,13 @@ impl<'a> Field<'a> {
         Ok(exact)
     }
 
+    pub fn boolean(self) -> Result<bool> {
+        match self.node.value {
+            Value::Boolean(value) => Ok(value),
+            _ => Err(self.expected("true or false")),
+        }
+    }
+
     /// A number that is not negative.
     pub fn size(self) -> Result<Rational> {
         Some(self.number()?)
@@ -122,6 +130,18 @@ impl<'a> Field<'a> {
     pub fn array<const N: usize>(self) -> Result<[Rational; N]> {
         let mut numbers = self.numbers(N)?;
         Ok(std::array::from_fn(|index| std::mem::take(&mut numbers[index])))
+    }
+
+    /// Two numbers, of which the first may be `-inf` and the second `inf`; in JSON, text or `null`.
+    pub fn interval(self) -> Result<[Option<Rational>; 2]> {
+        const WANTED: &str = "a list of 2 numbers";
+        let [low, high] = self.list(WANTED)?[..] else { return Err(self.expected(WANTED)) };
+        let end = |field: Self, endless: &[&str]| match &field.node.value {
+            Value::Null => Ok(None),
+            Value::Number(word) | Value::Text(word) if endless.contains(&&word[..]) => Ok(None),
+            _ => field.number().map(Some),
+        };
+        Ok([end(low, &["-inf"])?, end(high, &["inf", "+inf"])?])
     }
 
     /// Three numbers, not all zero.

@@ -12,7 +12,7 @@ use super::expression::{Inequality, parse_formula, parse_inequality};
 use super::field::{Field, MISPLACED, Record, choices};
 use crate::Result;
 use cellgraph_scene::shapes::{Map, Outline, Shapes};
-use cellgraph_scene::space::{Euclidean, KINDS, MAX_DIMENSION};
+use cellgraph_scene::space::{Euclidean, Interval, KINDS, MAX_DIMENSION};
 use cellgraph_scene::{
     Condition, Constraints, Formula, Literal, Monomial, Rational, Scene, Side, Space, State, number,
 };
@@ -103,7 +103,35 @@ fn space(scene: &Record, constraints: &[Field], map: Option<&Map>) -> Result<Arc
             None => Ok((kind.make)(0, None)),
         };
     }
-    let bounds = scene.get("bounds").map(bounds).transpose()?.or(map.map(Map::bounds));
+    let of_map = |map: &Map| map.bounds().into_iter().map(|ends| ends.map(Some)).collect();
+    let bounds = scene.get("bounds").map(bounds).transpose()?.or(map.map(of_map));
+    if let Some(axes) = kind.axes {
+        if let Some(field) = scene.get("dimension") {
+            return Err(field.error("only a euclidean scene has this key"));
+        }
+        if let Some(field) = scene
+            .get("bounds")
+            .or(scene.get("map"))
+            .filter(|_| bounds.as_ref().is_some_and(|pairs| pairs.len() != axes))
+        {
+            return Err(field.error(format!(
+                "in {} the bounds hold the position: {axes} pairs of [low, high]",
+                kind.name
+            )));
+        }
+        let finite = |[low, high]: Interval| {
+            low.zip(high).map(Into::into).ok_or_else(|| {
+                scene
+                    .get("bounds")
+                    .unwrap_or(scene.field)
+                    .error(format!("in {} they must be finite", kind.name))
+            })
+        };
+        let bounds =
+            bounds.map(|pairs| pairs.into_iter().map(finite).collect::<Result<_>>()).transpose()?;
+        let is_solid = bodies::implied_dimension(scene)? == Some(3);
+        return Ok((kind.make)(if is_solid { 3 } else { axes }, bounds));
+    }
     let dimension = match (scene.get("dimension"), &bounds) {
         (Some(field), _) => {
             let stated = field.number()?;
@@ -117,7 +145,7 @@ fn space(scene: &Record, constraints: &[Field], map: Option<&Map>) -> Result<Arc
         (None, Some(bounds)) => bounds.len(),
         (None, None) => implied_dimension(scene, constraints)?,
     };
-    Ok((kind.make)(dimension, bounds))
+    Ok(Arc::new(Euclidean::within(dimension, bounds.unwrap_or_default(), number::from_f64)))
 }
 
 fn check_dimension(field: Field, dimension: usize) -> Result<usize> {
@@ -127,7 +155,7 @@ fn check_dimension(field: Field, dimension: usize) -> Result<usize> {
     Ok(dimension)
 }
 
-fn bounds(field: Field) -> Result<Vec<[Rational; 2]>> {
+fn bounds(field: Field) -> Result<Vec<Interval>> {
     const WANTED: &str = "a pair for each dimension, as in [[0, 10], [0, 5]]";
     let pairs = field.list(WANTED)?;
     check_dimension(field, pairs.len())?;
@@ -135,8 +163,10 @@ fn bounds(field: Field) -> Result<Vec<[Rational; 2]>> {
         if pair.is_number() {
             return Err(pair.expected(WANTED));
         }
-        let sides: [Rational; 2] = pair.array()?;
-        let [low, high] = sides.each_ref().map(number::to_f64);
+        let ends = pair.interval()?;
+        let [Some(low), Some(high)] = &ends else { return Ok(ends) };
+        let sides = [low, high];
+        let [low, high] = sides.map(number::to_f64);
         if sides[0] >= sides[1] {
             return Err(
                 pair.error(format!("[low, high] needs low < high; found [{low:?}, {high:?}]"))
@@ -145,7 +175,7 @@ fn bounds(field: Field) -> Result<Vec<[Rational; 2]>> {
         if high - low < MIN_WIDTH {
             return Err(pair.error("the sides are too close for 64-bit floating point"));
         }
-        Ok(sides)
+        Ok(ends)
     };
     pairs.into_iter().map(pair).collect()
 }
@@ -171,19 +201,27 @@ fn implied_dimension(scene: &Record, constraints: &[Field]) -> Result<usize> {
 }
 
 fn state(field: Field, space: &dyn Space) -> Result<State> {
-    let numbers = if space.quaternion_at() == Some(0) && field.is_table() {
-        let record = field.record(&["x", "y", "z", "w", "axis", "degrees"])?;
-        if record.get("axis").or(record.get("degrees")).is_some() {
-            turn(&field.record(&["axis", "degrees"])?)?
-        } else {
-            let part = |key| Ok(number::to_f64(&record.require(key)?.number()?));
-            ["x", "y", "z", "w"].into_iter().map(part).collect::<Result<_>>()?
-        }
-    } else {
-        let part = |item: Field| Ok(number::to_f64(&item.number()?));
-        field.list("a list of numbers")?.into_iter().map(part).collect::<Result<_>>()?
-    };
+    let numbers =
+        if space.quaternion_at() == Some(0) { quaternion(field)? } else { floats(field)? };
     space.state(&numbers).map_err(|cause| field.error(cause))
+}
+
+fn floats(field: Field) -> Result<Vec<f64>> {
+    let part = |item: Field| Ok(number::to_f64(&item.number()?));
+    field.list("a list of numbers")?.into_iter().map(part).collect()
+}
+
+/// The numbers of a rotation in any of its spellings, not yet checked.
+pub fn quaternion(field: Field) -> Result<Vec<f64>> {
+    if !field.is_table() {
+        return floats(field);
+    }
+    let record = field.record(&["x", "y", "z", "w", "axis", "degrees"])?;
+    if record.get("axis").or(record.get("degrees")).is_some() {
+        return turn(&field.record(&["axis", "degrees"])?);
+    }
+    let part = |key| Ok(number::to_f64(&record.require(key)?.number()?));
+    ["x", "y", "z", "w"].into_iter().map(part).collect()
 }
 
 /// The quaternion of `{ axis, degrees }`.

@@ -5,6 +5,7 @@
 
 #![allow(clippy::needless_range_loop, reason = "constant indices keep arrays in registers")]
 
+use super::pose::{Poses, VARIABLES};
 use super::samples::{Samples, load_pair, split};
 use crate::device::float::fma;
 use crate::device::thread::sync_threads;
@@ -158,26 +159,65 @@ kernel! {
 
 impl ClassifyWide {
     fn run(self) {
-        let Classification { samples, table, constraints, rows } = self.job;
-        for sample in grid::items(rows.count) {
-            let mut table = table;
-            let mut next_coefficients = || {
-                let pairs = [0, 1, 2, 3].map(|pair| load_pair(table, pair));
-                table = table.offset(STEP.into());
-                let [[a, b], [c, d], [e, f], [g, h]] = pairs;
-                [a, b, c, d, e, f, g, h]
+        for sample in grid::items(self.job.rows.count) {
+            self.job.wide(sample, |feature| self.job.samples.feature(sample, feature));
+        }
+    }
+}
+
+kernel! {
+    /// Classifies poses, with a table as for [`ClassifyWide`]. One thread a sample.
+    pub struct ClassifyPoses {
+        pub job: Classification,
+        /// Those of the position.
+        pub axes: u32,
+    }
+}
+
+impl ClassifyPoses {
+    fn run(self) {
+        let (samples, poses) = (self.job.samples, Poses(self.axes));
+        for sample in grid::items(self.job.rows.count) {
+            let variables = samples.pose(poses, sample);
+            // Choosing among them keeps them in registers.
+            let variable = |wanted: u32, among: usize| {
+                let mut chosen = variables[0];
+                for at in 1..among {
+                    chosen = if wanted == at as u32 { variables[at] } else { chosen };
+                }
+                chosen
             };
-            self.job.store_signs(sample, 0, constraints, || {
-                let mut sums = next_coefficients();
-                for feature in grid::strided(0, samples.space.features, 1) {
-                    let (value, coefficients) =
-                        (samples.feature(sample, feature), next_coefficients());
-                    for member in 0..STEP as usize {
-                        sums[member] = fma(coefficients[member], value, sums[member]);
+            self.job.wide(sample, |feature| {
+                match samples.space.factors(feature, poses.variable_count()) {
+                    (only, None) => variable(only, VARIABLES),
+                    (coordinate, Some(other)) => {
+                        variable(coordinate, 3) * variable(other, VARIABLES)
                     }
                 }
-                sums
             });
         }
+    }
+}
+
+impl Classification {
+    #[inline(always)]
+    fn wide(self, sample: u32, value_of: impl Fn(u32) -> f64) {
+        let mut table = self.table;
+        let mut next_coefficients = || {
+            let pairs = [0, 1, 2, 3].map(|pair| load_pair(table, pair));
+            table = table.offset(STEP.into());
+            let [[a, b], [c, d], [e, f], [g, h]] = pairs;
+            [a, b, c, d, e, f, g, h]
+        };
+        self.store_signs(sample, 0, self.constraints, || {
+            let mut sums = next_coefficients();
+            for feature in grid::strided(0, self.samples.space.features, 1) {
+                let (value, coefficients) = (value_of(feature), next_coefficients());
+                for member in 0..STEP as usize {
+                    sums[member] = fma(coefficients[member], value, sums[member]);
+                }
+            }
+            sums
+        });
     }
 }

@@ -3,11 +3,12 @@
 //! The CPU's sampler and the GPU's launches know a space only through this.
 
 use super::classify::{Classification, ClassifyPoints3, ClassifyPoints9};
-use super::classify::{ClassifyRotations, ClassifyWide};
+use super::classify::{ClassifyPoses, ClassifyRotations, ClassifyWide};
 use super::line::{self, GEODESIC_SPAN, Quadratic};
+use super::pose::Poses;
 use super::random::Random;
 use super::rotation;
-use super::walk::{DrawGeodesics, DrawLines, Lines};
+use super::walk::{DrawGeodesics, DrawLines, DrawPoseLines, Lines};
 use crate::device::Kernel;
 
 /// Starts whichever kernel it is given.
@@ -26,6 +27,8 @@ pub enum Features {
     Point,
     /// The nine matrix entries of a quaternion.
     Rotation,
+    /// A position of so many axes, and then the cosine and the sine (2) or the matrix entries (3).
+    Pose(u32),
 }
 
 impl Features {
@@ -35,6 +38,7 @@ impl Features {
         match self {
             Self::Point => length,
             Self::Rotation => 9,
+            Self::Pose(axes) => Poses(axes).variable_count() as usize,
         }
     }
 
@@ -44,6 +48,7 @@ impl Features {
         match self {
             Self::Point => length,
             Self::Rotation => 0,
+            Self::Pose(axes) => axes as usize,
         }
     }
 
@@ -73,6 +78,13 @@ impl Features {
                     (0..4).for_each(|part| columns[part][index] = quaternion[part]);
                 }
             }
+            Self::Pose(axes) => {
+                for index in 0..N {
+                    let state = Poses(axes)
+                        .uniform(random, first + index as u64, |axis| bounds[axis as usize]);
+                    (0..bounds.len()).for_each(|at| columns[at][index] = state[at]);
+                }
+            }
         }
     }
 
@@ -88,6 +100,18 @@ impl Features {
                 for index in 0..N {
                     let matrix = rotation::matrix([x[index], y[index], z[index], w[index]]);
                     (0..9).for_each(|entry| columns[entry][index] = matrix[entry]);
+                }
+            }
+            Self::Pose(axes) => {
+                for index in 0..N {
+                    let state = core::array::from_fn(|at| {
+                        columns.get(at).map_or(0.0, |column| column[index])
+                    });
+                    let variables = Poses(axes).variables(state);
+                    columns
+                        .iter_mut()
+                        .zip(variables)
+                        .for_each(|(column, value)| column[index] = value);
                 }
             }
         }
@@ -121,15 +145,26 @@ impl Features {
                 }
                 GEODESIC_SPAN
             }
+            Self::Pose(axes) => {
+                let keep = |at: u32, along| state[at as usize] = along;
+                let span = Poses(axes).line(random, number, |axis| bounds[axis as usize], keep);
+                for (feature, along) in (0..).zip(features) {
+                    *along = Poses(axes).feature_along(feature, |at| state[at as usize]);
+                }
+                span
+            }
         }
     }
 
-    /// What turns the numbers at `t` along such a line into a state.
+    /// Writes the state at `t` along such a line.
     #[inline(always)]
-    pub fn normaliser(self, t: f64) -> f64 {
-        match self {
-            Self::Point => 1.0,
-            Self::Rotation => rotation::normaliser(t),
+    pub fn state_at(self, line: &[Quadratic], t: f64, state: &mut [f64]) {
+        let factor = if self == Self::Rotation { rotation::normaliser(t) } else { 1.0 };
+        for ((axis, number), along) in (0..).zip(state).zip(line) {
+            *number = match self {
+                Self::Pose(axes) => Poses(axes).number_at(axis, t, |at| line[at as usize]),
+                _ => along.line_at(t) * factor,
+            };
         }
     }
 
@@ -140,6 +175,7 @@ impl Features {
         let widths: &[usize] = match self {
             Self::Point => &[ClassifyPoints3::FEATURES, ClassifyPoints9::FEATURES],
             Self::Rotation => &[ClassifyRotations::FEATURES],
+            Self::Pose(_) => &[],
         };
         widths.iter().copied().find(|&width| count <= width)
     }
@@ -151,6 +187,7 @@ impl Features {
             (Self::Point, Some(_)) => launcher.launch(ClassifyPoints9 { job }),
             (Self::Point, None) => launcher.launch(ClassifyWide { job }),
             (Self::Rotation, _) => launcher.launch(ClassifyRotations { job }),
+            (Self::Pose(axes), _) => launcher.launch(ClassifyPoses { job, axes }),
         }
     }
 
@@ -159,6 +196,7 @@ impl Features {
         match self {
             Self::Point => launcher.launch(DrawLines { lines }),
             Self::Rotation => launcher.launch(DrawGeodesics { lines }),
+            Self::Pose(axes) => launcher.launch(DrawPoseLines { lines, axes }),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Walking along a line or a geodesic, `anchor + t * direction`, from cell to cell.
 //!
-//! In both spaces a constraint is a quadratic in `t`. Its roots cut the line into stretches, and
+//! In every space a constraint is a quadratic in `t`. Its roots cut the line into stretches, and
 //! the `lines` sampler takes one state from each.
 
 use super::random::Random;
@@ -45,6 +45,13 @@ impl Quadratic {
     #[inline(always)]
     pub fn times(self, other: Self) -> Self {
         Self { a: self.b * other.b, b: fma(self.b, other.c, self.c * other.b), c: self.c * other.c }
+    }
+
+    /// The product of a line and another, one of which keeps it from being cubic.
+    #[inline(always)]
+    pub fn times_any(self, other: Self) -> Self {
+        let product = self.times(other);
+        Self { a: fma(self.c, other.a, product.a), ..product }
     }
 
     /// `self + weight * other`. Summing a table row over the features gives its constraint.

@@ -7,6 +7,7 @@
 pub mod classify;
 pub mod features;
 pub mod line;
+pub mod pose;
 pub mod random;
 pub mod rotation;
 pub mod samples;

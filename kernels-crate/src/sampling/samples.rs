@@ -1,9 +1,11 @@
 //! A batch of samples on the device. No state is stored: a thread works one out when it needs it.
 
 use super::line::Quadratic;
+use super::pose::{Poses, VARIABLES};
 use super::random::Random;
 use super::rotation::{self, Quaternion};
 use crate::device::{Global, argument};
+use crate::primitives::grid;
 
 argument! {
     /// The space of a scene, and the features that its constraints use.
@@ -28,10 +30,16 @@ impl Space {
     /// The axes behind a feature of R^d: its own, or the two of a product.
     #[inline(always)]
     pub(super) fn axes(self, feature: u32) -> (u32, Option<u32>) {
-        if feature < self.dimension {
+        self.factors(feature, self.dimension)
+    }
+
+    /// The same in any space, where so many features are variables.
+    #[inline(always)]
+    pub(super) fn factors(self, feature: u32, variables: u32) -> (u32, Option<u32>) {
+        if feature < variables {
             return (feature, None);
         }
-        let axes = self.products.load(feature - self.dimension);
+        let axes = self.products.load(feature - variables);
         (axes & 0xffff, Some(axes >> 16))
     }
 }
@@ -67,6 +75,25 @@ impl Samples {
             quaternion[part as usize] = load_line(line, part).line_at(t) * factor;
         }
         rotation::matrix(quaternion)
+    }
+
+    /// The variables of a sample in SE(2) or SE(3).
+    #[inline(always)]
+    pub(super) fn pose(self, poses: Poses, sample: u32) -> [f64; VARIABLES] {
+        if self.places.is_null() {
+            let number = self.first + u64::from(sample);
+            return poses
+                .variables(poses.uniform(self.random, number, |axis| self.space.sides(axis)));
+        }
+        let ((t, line), mut state) = (self.place(sample), [0.0; 7]);
+        // One copy of the code in a loop that shifts the array, as a variable index would spill it.
+        for done in grid::strided(0, self.space.dimension, 1) {
+            let number =
+                poses.number_at(self.space.dimension - 1 - done, t, |at| load_line(line, at));
+            let [a, b, c, d, e, f, _] = state;
+            state = [number, a, b, c, d, e, f];
+        }
+        poses.variables(state)
     }
 
     /// One feature of a sample in R^d.

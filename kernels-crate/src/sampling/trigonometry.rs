@@ -1,8 +1,8 @@
-//! One software sine and cosine, since each library and device has its own last digit.
+//! One software sine, cosine and arc tangent, since each library and device has its own last digit.
 
 use core::f64::consts::FRAC_PI_2;
 
-use crate::device::float::fma;
+use crate::device::float::{fma, sqrt};
 
 /// The Taylor coefficients of the cosine (`first_power` 0), or of the sine over x (1), in x².
 const fn taylor(first_power: usize) -> [f64; 9] {
@@ -40,9 +40,35 @@ pub fn sin_cos(turns: f64) -> (f64, f64) {
     (turned(sine), turned(cosine))
 }
 
+/// The arc tangent in radians, of a number below 1e150 in size.
+#[inline(always)]
+pub fn atan(tangent: f64) -> f64 {
+    const SERIES: [f64; 9] = [
+        1.0,
+        -1.0 / 3.0,
+        0.2,
+        -1.0 / 7.0,
+        1.0 / 9.0,
+        -1.0 / 11.0,
+        1.0 / 13.0,
+        -1.0 / 15.0,
+        1.0 / 17.0,
+    ];
+    let halved = |t: f64| t / (1.0 + sqrt(fma(t, t, 1.0)));
+    let small = halved(halved(halved(halved(tangent))));
+    16.0 * small * horner(SERIES, small * small)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_arc_tangent_matches_the_library() {
+        for tangent in [0.0, 1e-20, 0.3, -1.0, 7.5, -1e9] {
+            assert!((atan(tangent) - tangent.atan()).abs() < 1e-15);
+        }
+    }
 
     #[test]
     fn sine_and_cosine_match_the_library() {

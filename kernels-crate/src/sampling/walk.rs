@@ -6,6 +6,7 @@
 use core::ops::Range;
 
 use super::line::{self, Crossing, GEODESIC_SPAN, Quadratic};
+use super::pose::Poses;
 use super::random::Random;
 use super::rotation;
 use super::samples::{Space, join, load_line, load_pair, split};
@@ -148,6 +149,39 @@ impl DrawGeodesics {
             let part = |part| lines.coordinate(line, part);
             for feature in 0..lines.space.features + 1 {
                 lines.set_feature(line, feature, rotation::feature_along(feature, part));
+            }
+        }
+    }
+}
+
+kernel! {
+    /// Chooses lines in SE(2) or SE(3). One thread a line.
+    pub struct DrawPoseLines {
+        pub lines: Lines,
+        /// Those of the position.
+        pub axes: u32,
+    }
+}
+
+impl DrawPoseLines {
+    fn run(self) {
+        let (lines @ Lines { space, random, first, .. }, poses) = (self.lines, Poses(self.axes));
+        for line in grid::items(lines.count) {
+            let keep = |at, along| lines.set_coordinate(line, at, along);
+            lines.begin(
+                line,
+                poses.line(random, first + u64::from(line), |axis| space.sides(axis), keep),
+            );
+            let number = |at| lines.coordinate(line, at);
+            lines.set_feature(line, 0, poses.feature_along(0, number));
+            for feature in 0..space.features {
+                let (first, second) = space.factors(feature, poses.variable_count());
+                let along = poses.feature_along(1 + second.unwrap_or(first), number);
+                lines.set_feature(
+                    line,
+                    feature + 1,
+                    if second.is_some() { number(first).times_any(along) } else { along },
+                );
             }
         }
     }

@@ -41,6 +41,15 @@ impl Frame {
         frame
     }
 
+    /// With further numbers, which lie within these sides and are left as they are.
+    pub fn followed_by(&self, sides: &[[f64; 2]]) -> Self {
+        Self {
+            centre: [&self.centre[..], &vec![0.0; sides.len()]].concat(),
+            scale: [&self.scale[..], &vec![1.0; sides.len()]].concat(),
+            bounds: [&self.bounds, sides].concat(),
+        }
+    }
+
     /// A state, or several one after another, in local coordinates.
     pub fn to_local(&self, world: &[f64]) -> Vec<f64> {
         let mut local = world.to_vec();

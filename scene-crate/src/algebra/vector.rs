@@ -70,6 +70,24 @@ pub fn rough<const D: usize>(a: &[Rational; D]) -> [f64; D] {
     a.each_ref().map(number::to_f64)
 }
 
+/// The matrix of a quaternion `x y z w` of any length, row by row.
+pub fn rotation_matrix(quaternion: &[f64]) -> Vec<Rational> {
+    let [x, y, z, w] = &[0, 1, 2, 3].map(|part| number::from_f64(quaternion[part]));
+    let scale = Rational::from(2) / (x * x + y * y + z * z + w * w);
+    let diagonal = |a: &Rational, b: &Rational| Rational::ONE - (a * a + b * b) * &scale;
+    vec![
+        diagonal(y, z),
+        (x * y - w * z) * &scale,
+        (x * z + w * y) * &scale,
+        (x * y + w * z) * &scale,
+        diagonal(x, z),
+        (y * z - w * x) * &scale,
+        (x * z - w * y) * &scale,
+        (y * z + w * x) * &scale,
+        diagonal(x, y),
+    ]
+}
+
 /// The first `D` coordinates of a point of the scene.
 pub fn fixed<const D: usize>(a: &[Rational]) -> [Rational; D] {
     std::array::from_fn(|axis| a[axis].clone())

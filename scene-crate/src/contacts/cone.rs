@@ -1,6 +1,6 @@
 //! Keep-in and keep-out cones.
 
-use super::rotation::turned;
+use super::rigid::Placing;
 use super::{BoundingVolume, Builder};
 use crate::algebra::vector::{dot, root_above};
 use crate::algebra::{Rational, number};
@@ -9,9 +9,10 @@ use crate::shapes::{Cone, Keep};
 /// More than the error of a cosine taken in floating point.
 const COSINE_SLACK: f64 = 4.0 * f64::EPSILON;
 
-pub fn compile(cone: &Cone, out: &mut Builder) {
+pub fn compile(cone: &Cone, placing: &Placing, out: &mut Builder) {
     let lengths = root_above(&(dot(&cone.body, &cone.body) * dot(&cone.world, &cone.world)));
-    let inside = turned(-cosine(cone) * lengths, &[(&cone.world, &cone.body)]);
+    let inside =
+        placing.polynomial(-cosine(cone) * lengths, None, &[(&cone.world, &cone.body)], None);
     // The constraint is what the user asked to keep, so its bit is 1 where the cone is obeyed.
     let obeyed = if cone.keep == Keep::In { inside } else { -inside };
     let broken = !out.constraints.add(&cone.name, &obeyed);

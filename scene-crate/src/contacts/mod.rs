@@ -6,6 +6,7 @@
 pub(crate) mod cone;
 mod convex;
 pub(crate) mod planar;
+pub(crate) mod rigid;
 pub(crate) mod rotation;
 pub(crate) mod spatial;
 mod tree;
@@ -18,8 +19,8 @@ pub use tree::BoundingTree;
 pub use volume::BoundingVolume;
 
 use crate::algebra::{Constraints, Formula, Polynomial, Rational};
+use crate::monitor;
 use crate::shapes::Body;
-use crate::{Error, monitor};
 
 /// Some of the states at which the robot touches one obstacle, or breaks one limit.
 #[derive(Clone, Debug)]
@@ -30,15 +31,6 @@ pub struct Region {
     pub formula: Formula,
     /// Contains them.
     pub volume: BoundingVolume,
-}
-
-/// The refusal of a part of the robot against an obstacle, in a space that `offer`s other pairs.
-pub(crate) fn unsupported(part: Option<&Body>, obstacle: &Body, space: &str, offer: &str) -> Error {
-    let describe = |body: &Body| format!("a {} ({})", body.shape.kind(), body.name);
-    let (robot, other) =
-        (part.map_or("a point (no [[robot]])".into(), describe), describe(obstacle));
-    Error::input(format!("{robot} against {other} is not supported in {space}: there {offer}"))
-        .at(part.unwrap_or(obstacle).place.clone())
 }
 
 /// Collects constraints and regions, and names them after the shapes they come from.

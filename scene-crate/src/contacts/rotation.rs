@@ -21,7 +21,7 @@ use crate::shapes::{Body, Mesh, Shape, Shapes};
 use crate::{Error, Result};
 
 /// The most pairs of a robot's and an obstacle's triangles that some rotation brings together.
-const MAX_PAIRS: usize = 500_000;
+pub(super) const MAX_PAIRS: usize = 500_000;
 
 type Point = crate::shapes::winding::Point<3>;
 
@@ -30,10 +30,7 @@ const ROBOT: usize = 0;
 const WORLD: usize = 1;
 
 /// `constant + Σ world · R body`, over pairs `(world, body)`.
-pub(super) fn turned<T: Number + Into<Rational>>(
-    constant: T,
-    pairs: &[(&[T; 3], &[T; 3])],
-) -> Polynomial {
+fn turned<T: Number + Into<Rational>>(constant: T, pairs: &[(&[T; 3], &[T; 3])]) -> Polynomial {
     let entries = (0..9).map(|entry| {
         let products =
             pairs.iter().map(|(world, body)| world[entry / 3].clone() * &body[entry % 3]);
@@ -54,8 +51,8 @@ fn across<T: Number + Into<Rational>>(
 
 pub fn compile(shapes: &Shapes, out: &mut Builder) -> Result<()> {
     let Shapes { robot, obstacles, .. } = shapes;
-    let mut hulls =
-        [robot, obstacles].map(|bodies| bodies.iter().map(Hull::of).collect::<Vec<_>>());
+    let hulls_of = |bodies: &[Body]| bodies.iter().map(Hull::of).collect::<Result<Vec<_>>>();
+    let mut hulls = [hulls_of(robot)?, hulls_of(obstacles)?];
     let scale = Scale::of(hulls.iter().flatten().flatten());
     hulls.iter_mut().flatten().flatten().for_each(|hull| hull.cut_into_pieces(&scale));
     let pairs = || (0..obstacles.len()).flat_map(|at| (0..robot.len()).map(move |part| (part, at)));
@@ -64,11 +61,8 @@ pub fn compile(shapes: &Shapes, out: &mut Builder) -> Result<()> {
     for (part, at) in pairs() {
         count += both(part, at).map_or(0, |both| near_pieces(both).take(MAX_PAIRS + 1).count());
         if count > MAX_PAIRS {
-            let cause = format!(
-                "with {} against {}, more than {MAX_PAIRS} pairs of triangles can meet, which is the limit; use coarser meshes",
-                robot[part].name, obstacles[at].name
-            );
-            return Err(Error::input(cause).at(obstacles[at].place.clone()));
+            let error = too_many_pairs(&robot[part].name, &obstacles[at].name);
+            return Err(error.at(obstacles[at].place.clone()));
         }
     }
     for (part, at) in pairs() {
@@ -86,11 +80,17 @@ pub fn compile(shapes: &Shapes, out: &mut Builder) -> Result<()> {
     Ok(())
 }
 
+pub(super) fn too_many_pairs(part: &str, obstacle: &str) -> Error {
+    Error::input(format!(
+        "with {part} against {obstacle}, more than {MAX_PAIRS} pairs of triangles can meet, which is the limit for a graph; use coarser meshes"
+    ))
+}
+
 fn block_balls(moving: &Shape, still: &Shape, out: &mut Builder) {
     let (Shape::Ball { center: body, radius: a }, Shape::Ball { center: world, radius: b }) =
         (moving, still)
     else {
-        unreachable!("a ball is refused against any other shape");
+        unreachable!("a ball against any other shape has no formula");
     };
     let (body, world): (Point, Point) = (fixed(body), fixed(world));
     let constant = ((a + b).sqr() - dot(&body, &body) - dot(&world, &world)) / Rational::from(2);
@@ -132,7 +132,7 @@ struct Hull {
 }
 
 impl Hull {
-    fn of(body: &Body) -> Option<Self> {
+    fn of(body: &Body) -> Result<Option<Self>> {
         let (vertices, surface) = match &body.shape {
             Shape::Box { min, max } if min.iter().zip(max).all(|(low, high)| low < high) => {
                 let corner =
@@ -147,17 +147,19 @@ impl Hull {
                     file: Default::default(),
                     triangles,
                     scale,
+                    rotate: None,
                     translate: fixed(min),
-                });
+                    solid: None,
+                })?;
                 (surface.vertices.clone(), Some(surface))
             }
             Shape::Mesh(mesh) => {
-                let surface = Surface::new(mesh);
+                let surface = Surface::new(mesh)?;
                 (surface.vertices.clone(), Some(surface))
             }
-            Shape::Ball { .. } | Shape::Polygon(_) => return None,
+            Shape::Ball { .. } | Shape::Polygon(_) => return Ok(None),
         };
-        Some(Self { vertices, surface, convex: Polyhedron::default(), solid: OnceCell::new() })
+        Ok(Some(Self { vertices, surface, convex: Polyhedron::default(), solid: OnceCell::new() }))
     }
 
     fn cut_into_pieces(&mut self, scale: &Scale) {

@@ -1,4 +1,4 @@
-//! Translation of a point in R^d, or of balls in R^3. A ball grows the obstacles by its radius.
+//! Translation of a point in R^d, or of balls in R^3. The obstacles grow by the radius and the margin.
 
 use std::collections::BTreeSet;
 
@@ -11,7 +11,7 @@ use crate::shapes::{Shape, Shapes};
 
 type Point = crate::shapes::winding::Point<3>;
 
-pub fn compile(shapes: &Shapes, dimension: usize, out: &mut Builder) {
+pub fn compile(shapes: &Shapes, dimension: usize, out: &mut Builder) -> crate::Result<()> {
     let Shapes { robot, obstacles, .. } = shapes;
     let mut balls: Vec<(Vec<Rational>, Rational)> = (robot.iter())
         .filter_map(|part| match &part.shape {
@@ -22,6 +22,7 @@ pub fn compile(shapes: &Shapes, dimension: usize, out: &mut Builder) {
     if robot.is_empty() {
         balls.push((vec![Rational::ZERO; dimension], Rational::ZERO));
     }
+    balls.iter_mut().for_each(|(_, growth)| *growth += &shapes.margin);
     for obstacle in while_wanted(obstacles) {
         for (index, (shift, growth)) in balls.iter().enumerate() {
             out.begin_pair(&obstacle.name, robot, index);
@@ -34,7 +35,7 @@ pub fn compile(shapes: &Shapes, dimension: usize, out: &mut Builder) {
                 }
                 Shape::Box { min, max } => block_box([&moved(min), &moved(max)], growth, out),
                 Shape::Mesh(mesh) => {
-                    let mut surface = Surface::new(mesh);
+                    let mut surface = Surface::new(mesh)?;
                     surface.vertices.iter_mut().for_each(|vertex| *vertex = fixed(&moved(vertex)));
                     block_mesh(&surface, growth, out);
                 }
@@ -42,6 +43,7 @@ pub fn compile(shapes: &Shapes, dimension: usize, out: &mut Builder) {
             }
         }
     }
+    Ok(())
 }
 
 fn volume(points: &[&[Rational]], radius: &Rational) -> BoundingVolume {
@@ -60,10 +62,10 @@ fn block_box(ends @ [min, max]: [&[Rational]; 2], radius: &Rational, out: &mut B
         terms.push(out.literal(&offset(axis, &(&min[axis] - radius))).into());
         terms.push(out.literal(&-offset(axis, &(&max[axis] + radius))).into());
     }
-    // Beyond two or three faces at once, the nearest point is on their edge or corner.
-    let groups: &[&[usize]] =
-        if radius.is_zero() { &[] } else { &[&[0, 1], &[0, 2], &[1, 2], &[0, 1, 2]] };
-    for axes in groups {
+    // Beyond several faces at once, the nearest point is where they meet.
+    let sets = if radius.is_zero() { 0..0 } else { 0..1u32 << min.len() };
+    for set in sets.filter(|set| set.count_ones() > 1) {
+        let axes: Vec<usize> = (0..min.len()).filter(|axis| set >> axis & 1 == 1).collect();
         for highs in 0..1 << axes.len() {
             let beyond = axes.iter().enumerate().map(|(bit, &axis)| match highs >> bit & 1 {
                 0 => -offset(axis, &min[axis]),

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use rustc_hash::FxHashSet;
 
 use super::spans::{Moment, Span, Spans, merge};
-use super::{Collision, Sweep, Validity, exact, seams};
+use super::{Collision, Surfaces, Sweep, Validity, exact, seams};
 use crate::Result;
 use crate::algebra::{Formula, Side};
 use crate::contacts::BoundingTree;
@@ -13,7 +13,7 @@ use crate::scene::{Compiled, Scene};
 use crate::space::{Point, Space};
 
 /// Nearer to a half turn than this, rounding could decide the way round, so both are checked.
-const HALF_TURN_DOUBT: f64 = 1e-12;
+pub(super) const HALF_TURN_DOUBT: f64 = 1e-12;
 /// The states that are worth checking in any scene. Straight motions cost less, so they get more.
 const STATES: usize = 64;
 const STATES_PER_REGION: usize = 8;
@@ -39,7 +39,7 @@ impl Validity for Checker<'_> {
 
     fn collision(&self, from: &[f64], to: &[f64]) -> Option<Collision> {
         let step = self.space.step(from, to);
-        let inside = self.exit(from, to);
+        let inside = self.space.exit(from, to);
         let hit =
             self.first_hit(from, to, &step).filter(|(t, _)| inside.is_none_or(|end| *t <= end));
         let hit = hit.or_else(|| Some((inside?, "the bounds".to_owned())));
@@ -72,7 +72,9 @@ impl Validity for Checker<'_> {
         });
         search.is_continue()
     }
+}
 
+impl Surfaces for Checker<'_> {
     fn first_contact(&self, from: &[f64], step: &[f64]) -> Option<Moment<f64>> {
         let (sweep, mut first) = (self.sweep(from, step, 0.0), None);
         let _ = self.visit(&sweep, |term, formula, until| {
@@ -191,20 +193,6 @@ impl<'a> Checker<'a> {
             seams::confirm(&mut spans, &self.scene.condition, &when, &|_| None);
         }
         spans
-    }
-
-    /// When a motion leaves the bounds.
-    fn exit(&self, from: &[f64], to: &[f64]) -> Option<f64> {
-        if !self.space.contains(from) {
-            return Some(0.0);
-        }
-        let times = self.space.limits().iter().zip(from).zip(to).filter_map(
-            |((&[low, high], from), &to)| {
-                let last = to.max(low).min(high);
-                (last != to).then(|| (last - from) / (to - from))
-            },
-        );
-        times.reduce(f64::min)
     }
 
     /// Visits the terms that a motion may touch before a time, which the visitor may lower.

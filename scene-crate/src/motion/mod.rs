@@ -4,6 +4,7 @@
 //! formula holds on a few closed spans of it. Floating point finds spans that contain the true
 //! ones. In R^d, exact arithmetic then decides what that left in doubt.
 
+mod bodies;
 mod checker;
 mod clearance;
 mod exact;
@@ -11,14 +12,17 @@ mod planar;
 mod seams;
 mod spans;
 mod sweep;
+mod turning;
 mod validity;
 mod verdict;
 
+pub use bodies::BodyChecker;
 pub use checker::{Checker, Term};
 pub use planar::PlanarChecker;
 pub use spans::{Moment, Span, Spans};
 pub use sweep::{Sweep, roots};
-pub use validity::Validity;
+pub use turning::Formulas;
+pub use validity::{Surfaces, Validity};
 pub use verdict::{Collision, Verdict, check, clearance};
 
 /// The ends of each motion of a path. A path of one state stays there.

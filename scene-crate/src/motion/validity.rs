@@ -4,7 +4,7 @@ use super::{Collision, Moment, Spans};
 use crate::space::{Point, Space};
 
 /// The planner's motions stay this far from a half turn, so any reader takes the same way round.
-const HALF_TURN_MARGIN: f64 = 1e-3;
+pub(super) const HALF_TURN_MARGIN: f64 = 1e-3;
 
 /// Tells free motions from blocked ones: quickly for the search, and with certainty for the result.
 pub trait Validity: Sync {
@@ -17,6 +17,20 @@ pub trait Validity: Sync {
     /// says no to motions that come within about `clearance` of a blocked state.
     fn is_clear(&self, from: &[f64], to: &[f64], clearance: f64) -> bool;
 
+    /// As [`Self::is_clear`] with no clearance, but what is in doubt is decided if it can be.
+    fn is_free(&self, from: &[f64], to: &[f64]) -> bool {
+        self.is_clear(from, to, 0.0)
+            || (self.space().is_flat() && self.collision(from, to).is_none())
+    }
+
+    /// The other way round, if a motion is too near a half turn for the planner to make it in one.
+    fn ambiguity(&self, from: &[f64], to: &[f64]) -> Option<Point> {
+        self.space().other_step(from, to, HALF_TURN_MARGIN)
+    }
+}
+
+/// One that knows the surfaces that bound what is blocked, and when a line crosses them.
+pub trait Surfaces: Validity {
     /// When a step first may be blocked.
     fn first_contact(&self, from: &[f64], step: &[f64]) -> Option<Moment<f64>>;
 
@@ -31,17 +45,6 @@ pub trait Validity: Sync {
 
     /// About how many more states are worth checking, in the search for a shorter way.
     fn affordable_states(&self) -> usize;
-
-    /// As [`Self::is_clear`] with no clearance, but what is in doubt is decided if it can be.
-    fn is_free(&self, from: &[f64], to: &[f64]) -> bool {
-        self.is_clear(from, to, 0.0)
-            || (self.space().is_flat() && self.collision(from, to).is_none())
-    }
-
-    /// The other way round, if a motion is too near a half turn for the planner to make it in one.
-    fn ambiguity(&self, from: &[f64], to: &[f64]) -> Option<Point> {
-        self.space().other_step(from, to, HALF_TURN_MARGIN)
-    }
 }
 
 impl dyn Validity + '_ {

@@ -1,6 +1,6 @@
 //! Whether a whole path is free.
 
-use super::{Checker, PlanarChecker, Validity};
+use super::{BodyChecker, Checker, PlanarChecker, Validity};
 use crate::scene::Scene;
 use crate::space::State;
 use crate::{Error, Place, Result};
@@ -53,9 +53,18 @@ pub fn check(scene: &Scene, path: &[State]) -> Result<Verdict> {
         end.as_ref().is_none_or(|end| space.distance(end, state) <= END_TOLERANCE)
     };
     let joins_ends = is_near(&scene.start, &path[0]) && is_near(&scene.goal, &path[path.len() - 1]);
-    let collision = match PlanarChecker::new(scene)? {
-        Some(checker) => checker.first_collision(&path),
-        None => <dyn Validity>::first_collision(&Checker::new(scene)?, &path),
+    let by_constraints =
+        || Result::Ok(<dyn Validity>::first_collision(&Checker::new(scene)?, &path));
+    let collision = match (PlanarChecker::new(scene)?, BodyChecker::new(scene)?) {
+        (Some(checker), _) => checker.first_collision(&path),
+        (_, Some(checker)) => {
+            checker.warn_of_open_meshes("the path", &path);
+            match <dyn Validity>::first_collision(&checker, &path) {
+                Some(_) if !checker.is_in_charge() => by_constraints()?,
+                collision => collision,
+            }
+        }
+        _ => by_constraints()?,
     };
     let clearance = clearance(scene, &path, collision.is_none())?;
     Ok(Verdict { length, collision, joins_ends, clearance })
@@ -67,7 +76,9 @@ pub fn clearance(scene: &Scene, path: &[State], is_free: bool) -> Result<Option<
     Ok(match PlanarChecker::new(scene)? {
         _ if !shapes.has_obstacles() => None,
         Some(checker) => Some(checker.clearance(path, is_free)).filter(|gap| gap.is_finite()),
-        None if space.world_dimension() == 3 => None,
-        None => Some(super::clearance::of_point(&shapes.obstacles, space.unit(), path)),
+        None => match BodyChecker::new(scene)? {
+            Some(checker) => Some(checker.clearance(path, is_free)).filter(|gap| gap.is_finite()),
+            None => Some(super::clearance::of_point(&shapes.obstacles, space.unit(), path)),
+        },
     })
 }

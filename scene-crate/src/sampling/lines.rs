@@ -76,10 +76,9 @@ impl<'a> Lines<'a> {
         let mut previous = Crossing::end(span[0]);
         for &next in &line.crossings {
             let t = previous.sample_before(next);
-            let factor = features.normaliser(t);
-            for coordinate in &line.coordinates {
-                states.push(coordinate.line_at(t) * factor);
-            }
+            let done = states.len();
+            states.resize(done + line.coordinates.len(), 0.0);
+            features.state_at(&line.coordinates, t, &mut states[done..]);
             previous = next;
         }
     }
@@ -93,7 +92,7 @@ impl<'a> Lines<'a> {
         features.resize(1 + table.variables(), Quadratic::ZERO);
         let span = table.features().draw_line(self.random, number, bounds, coordinates, features);
         for &[a, b] in table.products() {
-            features.push(features[1 + usize::from(a)].times(features[1 + usize::from(b)]));
+            features.push(coordinates[usize::from(a)].times_any(features[1 + usize::from(b)]));
         }
         span
     }

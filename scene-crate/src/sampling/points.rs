@@ -25,13 +25,14 @@ pub struct Points {
 impl Points {
     pub fn new(scene: &Scene, states: Vec<f64>) -> Result<Self> {
         let (Compiled { constraints, table, .. }, space) = (scene.compiled()?, &scene.space);
-        let table = match space.is_flat() && !states.is_empty() {
-            true => Table::new(
-                constraints,
-                table.features(),
-                frame_around(&states, space.state_length()),
-            )?,
-            false => table.clone(),
+        let (length, features) = (space.state_length(), table.features());
+        let table = match features.coordinates(length) {
+            axes if axes == 0 || states.is_empty() => table.clone(),
+            axes => {
+                let frame =
+                    frame_around(&states, length, axes).followed_by(&table.frame().bounds[axes..]);
+                Table::new(constraints, features, frame)?
+            }
         };
         Ok(Self { states, table })
     }
@@ -95,14 +96,15 @@ fn settle(
     }
 }
 
-fn frame_around(states: &[f64], dimension: usize) -> Frame {
+/// Around the first `axes` numbers of each state.
+fn frame_around(states: &[f64], length: usize, axes: usize) -> Frame {
     let sides = |axis: usize| {
-        let values = states[axis..].iter().step_by(dimension);
+        let values = states[axis..].iter().step_by(length);
         let empty = [f64::INFINITY, f64::NEG_INFINITY];
         let [low, high] = values.fold(empty, |[low, high], &x| [low.min(x), high.max(x)]);
         // A flat box would be narrower than the rounding of its own place, and decide nothing.
         let margin = number::from_binary(low.abs() * 1e-6);
         [number::from_binary(low) - &margin, number::from_binary(high) + margin]
     };
-    Frame::around(&(0..dimension).map(sides).collect::<Vec<_>>())
+    Frame::around(&(0..axes).map(sides).collect::<Vec<_>>())
 }

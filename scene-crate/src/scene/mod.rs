@@ -8,11 +8,12 @@ use std::sync::{Arc, OnceLock};
 use cellgraph_base::graph::SavedScene;
 
 use crate::algebra::{Condition, Constraints, Formula, Polynomial, Rational, Table};
+use crate::collision::Bodies;
 use crate::contacts::{BoundingTree, Builder, Region};
 use crate::plane::Plane;
 use crate::shapes::Shapes;
 use crate::space::{Space, State};
-use crate::{Error, Result, monitor};
+use crate::{Result, monitor};
 
 /// A motion-planning problem. Its fields are set before anything is asked of it.
 #[derive(Clone, Debug)]
@@ -31,6 +32,7 @@ pub struct Scene {
     pub goal: Option<State>,
     compiled: OnceLock<Compiled>,
     plane: OnceLock<Option<Arc<Plane>>>,
+    bodies: OnceLock<Arc<Bodies>>,
     without_shapes: OnceLock<Arc<Scene>>,
 }
 
@@ -50,7 +52,7 @@ impl Scene {
     /// A scene in which nothing is blocked.
     pub fn new(file: impl Into<PathBuf>, space: Arc<dyn Space>, declared: Constraints) -> Self {
         let (file, declared) = (file.into(), Arc::new(declared));
-        let (shapes, start, goal, compiled, plane, without_shapes) = Default::default();
+        let (shapes, start, goal, compiled, plane, bodies, without_shapes) = Default::default();
         let (condition, blocked) = (Condition::FALSE, Formula::FALSE);
         Self {
             file,
@@ -63,6 +65,7 @@ impl Scene {
             goal,
             compiled,
             plane,
+            bodies,
             without_shapes,
         }
     }
@@ -87,9 +90,6 @@ impl Scene {
 
     /// Refuses shapes that its space cannot have.
     pub fn accept(&self) -> Result<()> {
-        if !self.shapes.margin.is_zero() && !self.is_planar() {
-            return Err(Error::input("only a scene in R^2 has a margin").in_file(&self.file));
-        }
         self.space.accept(&self.shapes).map_err(|error| error.in_file(&self.file))
     }
 
@@ -107,12 +107,23 @@ impl Scene {
         Ok(self.plane.get().and_then(Option::as_ref))
     }
 
-    /// The scene in which only the formula blocks.
+    /// The trees over the shapes, which are built once. `None` unless the robot turns, or moves
+    /// in R^3.
+    pub fn bodies(&self) -> Result<Option<&Bodies>> {
+        let dimension = self.space.world_dimension();
+        if self.bodies.get().is_none() && (dimension == 3 || !self.space.is_flat()) {
+            let _ = self.bodies.set(Arc::new(Bodies::new(&self.shapes, dimension == 2)?));
+        }
+        Ok(self.bodies.get().map(Arc::as_ref))
+    }
+
+    /// The scene in which only the formula and the cones block.
     pub fn without_shapes(&self) -> &Self {
-        if self.shapes.is_empty() {
+        if !self.shapes.has_obstacles() {
             return self;
         }
-        let bare = || self.with_shapes(Shapes::default()).expect("every space accepts no shapes");
+        let cones = || Shapes { cones: self.shapes.cones.clone(), ..Shapes::default() };
+        let bare = || self.with_shapes(cones()).expect("the space has accepted these");
         self.without_shapes.get_or_init(|| Arc::new(bare()))
     }
 

@@ -3,14 +3,18 @@
 pub(crate) mod bsp;
 mod map;
 pub(crate) mod mesh;
+pub(crate) mod shells;
 pub(crate) mod winding;
 
 use std::path::{Path, PathBuf};
 
+use glam::{DAffine3, DQuat, DVec3};
+
 pub use map::Map;
-pub use mesh::box_triangles;
+pub use mesh::{BOX_FACES, box_triangles};
 
 use crate::Place;
+use crate::algebra::vector::{dot, rotation_matrix, rough};
 use crate::algebra::{Rational, number};
 
 /// All the geometry of a scene.
@@ -20,13 +24,13 @@ pub struct Shapes {
     pub robot: Vec<Body>,
     /// What the robot must not touch.
     pub obstacles: Vec<Body>,
-    /// A polygon to stay inside; only in R^2.
+    /// A polygon to stay inside; only in the plane.
     pub boundary: Option<Outline>,
     /// More obstacles; only in the plane.
     pub map: Option<Map>,
     /// The robot stays further than this from obstacles, the map and the boundary.
     pub margin: Rational,
-    /// Limits on where the robot may point; only for rotations.
+    /// Limits on where the robot may point; only where it turns in space.
     pub cones: Vec<Cone>,
 }
 
@@ -59,14 +63,20 @@ pub struct Body {
     pub name: String,
     /// Where the file gives it.
     pub place: Place,
-    /// Its points have the dimension of the space, or 3 for rotations.
+    /// Its points have the dimension of the world.
     pub shape: Shape,
+}
+
+impl Body {
+    pub fn is_ball(&self) -> bool {
+        matches!(self.shape, Shape::Ball { .. })
+    }
 }
 
 /// A closed set of points.
 #[derive(Clone, Debug)]
 pub enum Shape {
-    /// At least three corners, as written; only in R^2.
+    /// At least three corners, as written; only in the plane.
     Polygon(Vec<[Rational; 2]>),
     /// A box along the axes, perhaps flat.
     Box {
@@ -82,7 +92,7 @@ pub enum Shape {
         /// Zero or more.
         radius: Rational,
     },
-    /// Triangles; only in R^3 and for rotations.
+    /// Triangles; only in space.
     Mesh(Box<Mesh>),
 }
 
@@ -103,20 +113,37 @@ impl Shape {
 pub struct Mesh {
     /// The mesh file.
     pub file: PathBuf,
-    /// As in the mesh file; [`Mesh::place`] moves a corner into the scene.
+    /// As in the mesh file; [`Mesh::placing`] moves a corner into the scene.
     pub triangles: Vec<[[f64; 3]; 3]>,
     /// Applied first, by axis; never zero.
     pub scale: [Rational; 3],
-    /// Applied after the scale.
+    /// A unit quaternion `x y z w`, applied after the scale.
+    pub rotate: Option<[f64; 4]>,
+    /// Applied last.
     pub translate: [Rational; 3],
+    /// Whether what it encloses blocks. `None` leaves that to whether it is closed.
+    pub solid: Option<bool>,
 }
 
 impl Mesh {
-    /// Where a corner of one of the triangles lies in the scene.
-    pub fn place(&self, corner: [f64; 3]) -> [Rational; 3] {
-        std::array::from_fn(|axis| {
-            number::from_f64(corner[axis]) * &self.scale[axis] + &self.translate[axis]
-        })
+    /// Takes a corner of one of the triangles to where it lies in the scene.
+    pub fn placing(&self) -> DAffine3 {
+        let rotation = self.rotate.map_or(DQuat::IDENTITY, DQuat::from_array);
+        let [scale, translation] =
+            [&self.scale, &self.translate].map(|each| DVec3::from(rough(each)));
+        DAffine3::from_scale_rotation_translation(scale, rotation, translation)
+    }
+
+    /// As [`Self::placing`], with no rounding.
+    pub fn exact_placing(&self) -> impl Fn([f64; 3]) -> [Rational; 3] {
+        let matrix = self.rotate.map(|quaternion| rotation_matrix(&quaternion));
+        move |corner| {
+            let scaled = [0, 1, 2].map(|axis| number::from_f64(corner[axis]) * &self.scale[axis]);
+            [0, 1, 2].map(|axis| match &matrix {
+                Some(matrix) => dot(&matrix[3 * axis..][..3], &scaled) + &self.translate[axis],
+                None => &scaled[axis] + &self.translate[axis],
+            })
+        }
     }
 }
 

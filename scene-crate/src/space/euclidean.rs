@@ -3,15 +3,17 @@
 use std::sync::Arc;
 
 use cellgraph_kernels::sampling::features::Features;
-use glam::{DAffine3, DVec3};
 
-use super::{Bounds, Draws, Interval, Kind, Point, Space, Trace, Variables};
-use crate::Result;
+use super::{Bounds, Draws, Interval, Kind, Point, Pose, Space, Trace, Twist, Variables};
 use crate::algebra::{Frame, Polynomial, Rational, Table, number};
-use crate::contacts::{Builder, planar, spatial, unsupported};
-use crate::shapes::{Body, Shape, Shapes};
+use crate::contacts::{Builder, planar, rigid, spatial};
+use crate::shapes::{Body, Shapes};
+use crate::{Error, Result};
 
 pub const MAX_DIMENSION: usize = 1024;
+
+/// A box with a margin has nearly 3 to the power of its dimension constraints.
+const MAX_ROUNDED: usize = 8;
 
 pub const KIND: Kind = Kind {
     name: "euclidean",
@@ -120,9 +122,20 @@ impl Space for Euclidean {
         from.iter().zip(to).map(|(from, to)| ((to - from) / self.unit).powi(2)).sum::<f64>().sqrt()
     }
 
-    fn pose(&self, state: &[f64]) -> DAffine3 {
+    fn freedoms(&self) -> Twist {
+        Twist {
+            linear: self.placement(&[1.0; 3][..self.dimension.min(3)]).position,
+            ..Twist::default()
+        }
+    }
+
+    fn placement(&self, state: &[f64]) -> Pose {
         let position = [0, 1, 2].map(|axis| state.get(axis).copied().unwrap_or_default());
-        DAffine3::from_translation(DVec3::from(position))
+        Pose { position: position.into(), ..Pose::default() }
+    }
+
+    fn state_at(&self, pose: &Pose) -> Point {
+        Point::from_slice(&pose.position.as_ref()[..self.dimension.min(3)])
     }
 }
 
@@ -213,27 +226,39 @@ impl Variables for Euclidean {
         trace
     }
 
-    fn accept(&self, Shapes { robot, obstacles, .. }: &Shapes) -> Result<()> {
-        let offer = if self.dimension == 3 {
-            "the robot is a point or a ball"
-        } else {
-            "the robot is a point"
-        };
-        let moves = |part: &Body| {
-            self.dimension == 2 || (self.dimension == 3 && matches!(part.shape, Shape::Ball { .. }))
-        };
-        match robot.iter().find(|part| !moves(part)).zip(obstacles.first()) {
-            Some((part, obstacle)) => {
-                Err(unsupported(Some(part), obstacle, &format!("R^{}", self.dimension), offer))
-            }
-            None => Ok(()),
+    fn accept(&self, Shapes { robot, obstacles, margin, .. }: &Shapes) -> Result<()> {
+        let is_too_round =
+            |body: &&Body| !margin.is_zero() && self.dimension > MAX_ROUNDED && !body.is_ball();
+        if let Some(body) = obstacles.iter().find(is_too_round) {
+            let cause =
+                format!("beside a box, a margin is supported in up to {MAX_ROUNDED} dimensions");
+            return Err(Error::input(cause).at(body.place.clone()));
         }
+        match robot.first().zip(obstacles.first()) {
+            Some((part, obstacle)) if !matches!(self.dimension, 2 | 3) => {
+                let [own, other] =
+                    [part, obstacle].map(|body| format!("a {} ({})", body.shape.kind(), body.name));
+                let cause = format!(
+                    "{own} against {other} is not supported in R^{}: there the robot is a point",
+                    self.dimension
+                );
+                Err(Error::input(cause).at(part.place.clone()))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn has_regions(&self, shapes: &Shapes) -> bool {
+        self.dimension != 3 || shapes.robot.iter().all(Body::is_ball)
     }
 
     fn compile(&self, shapes: &Shapes, out: &mut Builder) -> Result<()> {
         match self.dimension {
             2 => planar::compile(shapes, out),
-            dimension => spatial::compile(shapes, dimension, out),
+            _ if !self.has_regions(shapes) => {
+                rigid::compile(shapes, &rigid::Placing::new(3, 0), false, out)?
+            }
+            dimension => spatial::compile(shapes, dimension, out)?,
         }
         Ok(())
     }

@@ -1,6 +1,8 @@
 //! The spaces that states live in. A new one is a module here, and a line in [`KINDS`].
 
 mod euclidean;
+mod pose;
+mod rigid;
 mod rotation;
 mod variables;
 
@@ -13,13 +15,14 @@ use glam::DAffine3;
 use smallvec::SmallVec;
 
 pub use euclidean::{Euclidean, MAX_DIMENSION};
+pub use pose::{Pose, Twist};
 pub use rotation::Rotation;
 pub use variables::{Trace, Variables};
 
 use crate::algebra::{Rational, number};
 
 /// Every value of a scene's key `space`.
-pub const KINDS: &[Kind] = &[euclidean::KIND, rotation::KIND];
+pub const KINDS: &[Kind] = &[euclidean::KIND, rotation::KIND, rigid::SE2, rigid::SE3];
 
 /// A state as a user gives and gets it.
 pub type State = Vec<f64>;
@@ -36,6 +39,7 @@ pub struct Kind {
     pub name: &'static str,
     /// The axes that `bounds` holds. `None` leaves their number to the scene.
     pub axes: Option<usize>,
+    /// From the dimension of the shapes, and the bounds.
     pub make: fn(usize, Option<Bounds>) -> Arc<dyn Space>,
 }
 
@@ -52,6 +56,11 @@ pub trait Space: Variables + Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
 
     /// Whether motions are straight lines in the numbers of a state, and in its variables.
     fn is_flat(&self) -> bool;
+
+    /// Whether every constraint is a quadratic along every step.
+    fn is_quadratic(&self) -> bool {
+        true
+    }
 
     /// Whether it can be sampled.
     fn is_bounded(&self) -> bool;
@@ -103,8 +112,20 @@ pub trait Space: Variables + Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
         room(self.limits(), from, step)
     }
 
-    /// Where a state puts the robot's points, in a world of up to three dimensions.
-    fn pose(&self, state: &[f64]) -> DAffine3;
+    /// 1 for each part of a twist that can change, and 0 for the others.
+    fn freedoms(&self) -> Twist;
+
+    /// Where a state puts the robot, in a world of up to three dimensions.
+    fn placement(&self, state: &[f64]) -> Pose;
+
+    /// The other way round, for a pose that a state can have.
+    fn state_at(&self, pose: &Pose) -> Point;
+
+    /// [`Space::placement`] as a matrix.
+    fn pose(&self, state: &[f64]) -> DAffine3 {
+        let Pose { position, rotation } = self.placement(state);
+        DAffine3::from_rotation_translation(rotation, position)
+    }
 }
 
 impl dyn Space + '_ {
@@ -141,6 +162,27 @@ impl dyn Space + '_ {
     /// Whether a state is within the bounds, their sides included.
     pub fn contains(&self, state: &[f64]) -> bool {
         self.limits().iter().zip(state).all(|([low, high], x)| low <= x && x <= high)
+    }
+
+    /// The share of a motion after which it leaves the bounds, if it does.
+    pub fn exit(&self, from: &[f64], to: &[f64]) -> Option<f64> {
+        if !self.contains(from) {
+            return Some(0.0);
+        }
+        let times =
+            self.limits().iter().zip(from).zip(to).filter_map(|((&[low, high], from), &to)| {
+                let last = to.max(low).min(high);
+                (last != to).then(|| (last - from) / (to - from))
+            });
+        times.reduce(f64::min)
+    }
+
+    /// Brings a state back within the bounds.
+    pub fn clamped(&self, mut state: Point) -> Point {
+        for (x, [low, high]) in state.iter_mut().zip(self.limits()) {
+            *x = x.max(*low).min(*high);
+        }
+        state
     }
 
     /// The state at parameter `t` of a motion.

@@ -7,14 +7,15 @@
 use std::sync::Arc;
 
 use cellgraph_kernels::sampling::features::Features;
-use glam::{DAffine3, DQuat};
+use glam::{DQuat, DVec3};
 
-use super::{Draws, Kind, Point, Space, Trace, Variables};
+use super::{Draws, Kind, Point, Pose, Space, Trace, Twist, Variables};
 use crate::Result;
-use crate::algebra::vector::{dot, norm};
-use crate::algebra::{Frame, Monomial, Polynomial, Rational, Table, number, power_of_two_above};
-use crate::contacts::{self, Builder, cone, unsupported};
-use crate::shapes::{Body, Shape, Shapes};
+use crate::algebra::vector::{dot, norm, rotation_matrix};
+use crate::algebra::{Frame, Monomial, Polynomial, Rational, Table, power_of_two_above};
+use crate::contacts::rigid::Placing;
+use crate::contacts::{self, Builder, cone};
+use crate::shapes::{Body, Shapes};
 
 pub const KIND: Kind =
     Kind { name: "rotation", axes: Some(0), make: |_, _| Arc::new(Rotation::new()) };
@@ -22,7 +23,8 @@ pub const KIND: Kind =
 /// The most that the three coefficients of a feature add up to.
 const FEATURE_SIZE: f64 = 6.0;
 const QUATERNION: [&str; 4] = ["qx", "qy", "qz", "qw"];
-const ENTRIES: [&str; 9] = ["r11", "r12", "r13", "r21", "r22", "r23", "r31", "r32", "r33"];
+pub(super) const ENTRIES: [&str; 9] =
+    ["r11", "r12", "r13", "r21", "r22", "r23", "r31", "r32", "r33"];
 
 /// Four times each product of two quaternion parts, in 1 and the nine entries.
 const PRODUCTS: [((u16, u16), [i8; 10]); 10] = [
@@ -147,8 +149,16 @@ impl Space for Rotation {
         0.95 / norm(step)
     }
 
-    fn pose(&self, state: &[f64]) -> DAffine3 {
-        DAffine3::from_quat(DQuat::from_slice(state))
+    fn freedoms(&self) -> Twist {
+        Twist { angular: DVec3::ONE, ..Twist::default() }
+    }
+
+    fn placement(&self, state: &[f64]) -> Pose {
+        Pose { rotation: DQuat::from_slice(state), ..Pose::default() }
+    }
+
+    fn state_at(&self, pose: &Pose) -> Point {
+        Point::from_slice(&pose.rotation.to_array())
     }
 }
 
@@ -199,20 +209,7 @@ impl Variables for Rotation {
     }
 
     fn exact_variables(&self, state: &[f64]) -> Vec<Rational> {
-        let [x, y, z, w] = &[0, 1, 2, 3].map(|part| number::from_f64(state[part]));
-        let scale = Rational::from(2) / (x * x + y * y + z * z + w * w);
-        let diagonal = |a: &Rational, b: &Rational| Rational::ONE - (a * a + b * b) * &scale;
-        vec![
-            diagonal(y, z),
-            (x * y - w * z) * &scale,
-            (x * z + w * y) * &scale,
-            (x * y + w * z) * &scale,
-            diagonal(x, z),
-            (y * z - w * x) * &scale,
-            (x * z - w * y) * &scale,
-            (y * z + w * x) * &scale,
-            diagonal(x, y),
-        ]
+        rotation_matrix(state)
     }
 
     fn trace(&self, _: &Table, from: &[f64], step: &[f64], rounding: f64, clearance: f64) -> Trace {
@@ -222,21 +219,22 @@ impl Variables for Rotation {
         Trace { features: smallvec::SmallVec::from_buf(features), ..Trace::default() }
     }
 
-    fn accept(&self, Shapes { robot, obstacles, .. }: &Shapes) -> Result<()> {
-        const OFFER: &str = "meshes and boxes turn among meshes and boxes, and balls among balls";
-        let is_ball = |body: &Body| matches!(body.shape, Shape::Ball { .. });
-        for part in robot.iter().map(Some).chain(robot.is_empty().then_some(None)) {
-            let clashes =
-                |obstacle: &&Body| part.is_none_or(|part| is_ball(part) != is_ball(obstacle));
-            if let Some(obstacle) = obstacles.iter().find(clashes) {
-                return Err(unsupported(part, obstacle, "rotations", OFFER));
-            }
-        }
-        Ok(())
+    /// Balls have them among balls, and the other shapes among one another, with no margin.
+    fn has_regions(&self, Shapes { robot, obstacles, margin, .. }: &Shapes) -> bool {
+        let is_like = |obstacle: &Body| {
+            !robot.is_empty()
+                && margin.is_zero()
+                && robot.iter().all(|part| part.is_ball() == obstacle.is_ball())
+        };
+        obstacles.iter().all(is_like)
     }
 
     fn compile(&self, shapes: &Shapes, out: &mut Builder) -> Result<()> {
-        shapes.cones.iter().for_each(|each| cone::compile(each, out));
+        let placing = Placing::new(0, 3);
+        if !self.has_regions(shapes) {
+            return contacts::rigid::compile(shapes, &placing, false, out);
+        }
+        shapes.cones.iter().for_each(|each| cone::compile(each, &placing, out));
         contacts::rotation::compile(shapes, out)
     }
 }

@@ -70,7 +70,13 @@ pub trait Variables {
     ) -> Trace;
 
     /// Refuses shapes that cannot meet in this space.
-    fn accept(&self, shapes: &Shapes) -> Result<()>;
+    fn accept(&self, _shapes: &Shapes) -> Result<()> {
+        Ok(())
+    }
+
+    /// Whether [`Variables::compile`] gives the regions where these bodies touch, and not only
+    /// the surfaces.
+    fn has_regions(&self, shapes: &Shapes) -> bool;
 
     /// Turns shapes into constraints and blocked regions.
     fn compile(&self, shapes: &Shapes, out: &mut Builder) -> Result<()>;

@@ -22,9 +22,10 @@ pub fn leading(space: &dyn Space, word: &str) -> Result<(Polynomial, usize), Str
     }
 }
 
-/// A name is a letter (two after `q`) and its subscript.
+/// A name is `cos`, `sin`, or a letter (two after `q`) and its subscript.
 fn name_length(word: &str) -> usize {
-    let letters = if word.starts_with('q') { 2 } else { 1 };
+    let is_word = word.starts_with("cos") || word.starts_with("sin");
+    let letters = if is_word { 3 } else { 1 + usize::from(word.starts_with('q')) };
     let next = word.char_indices().filter(|(_, c)| c.is_alphabetic()).nth(letters);
     next.map_or(word.len(), |(offset, _)| offset)
 }

@@ -1,0 +1,93 @@
+//! One query of a rigid robot: the direct motion, or else the trees and then shortening.
+
+use std::time::Instant;
+
+use cellgraph_base::Result;
+use cellgraph_base::monitor::is_stopped;
+use cellgraph_host::Engine;
+use cellgraph_scene::motion::BodyChecker;
+use cellgraph_scene::{Point, State, Validity};
+
+use crate::plan::{Method, Plan, Status};
+use crate::polish::{Polisher, ROUGH, USUAL};
+use crate::search::{direct, tidy};
+use crate::trees::Trees;
+
+/// Where the scene's constraints are few, their cells take over after so many motions: only they
+/// can prove that there is no path, or find a gap far narrower than the robot.
+const SWEEPS_BEFORE_CELLS: u64 = 4000;
+/// The first way round the obstacles may not be the best. Others are tried, so many at most, until
+/// so many motions were checked in all.
+const OTHER_WAYS: usize = 8;
+const SWEEPS_FOR_OTHER_WAYS: u64 = 12_000;
+/// Shortening checks at most so many motions each time. Fine meshes get a share of both numbers.
+const SWEEPS_FOR_POLISH: u64 = 40_000;
+
+/// `None` where the scene's constraints are to decide.
+pub fn search(
+    engine: &Engine,
+    checker: &BodyChecker,
+    ends: &[State; 2],
+    seed: u64,
+) -> Result<Option<Plan>> {
+    let (begun, plan) = (Instant::now(), Plan::new(ends.clone())?);
+    let is_in_charge = checker.is_in_charge();
+    for (end, status) in ends.iter().zip([Status::StartBlocked, Status::GoalBlocked]) {
+        if let Some(collision) = checker.collision(end, end) {
+            return Ok(is_in_charge.then(|| Plan {
+                status,
+                obstacle: Some(collision.obstacle),
+                ..plan
+            }));
+        }
+    }
+    let solved = |path, first_path_time, plan| Plan {
+        status: Status::Solved,
+        path,
+        first_path_time: Some(first_path_time),
+        ..plan
+    };
+    if let Some(path) =
+        direct(checker, ends).and_then(|path| Some((begun.elapsed(), tidy(checker, &path)?)))
+    {
+        return Ok(Some(solved(path.1, path.0, Plan { shortest: true, ..plan })));
+    }
+    let (mut trees, plan) =
+        (Trees::new(checker, [&ends[0], &ends[1]], seed), Plan { method: Method::Trees, ..plan });
+    let limit = if is_in_charge { u64::MAX } else { SWEEPS_BEFORE_CELLS };
+    while let Some(first) = engine.meter().time("search", || trees.search(limit)) {
+        let first_path_time = begun.elapsed();
+        let short =
+            engine.meter().time("shorten", || shorten(checker, &mut trees, first.clone(), seed));
+        if let Some(path) = tidy(checker, &short).or_else(|| tidy(checker, &first)) {
+            return Ok(Some(solved(path, first_path_time, plan)));
+        }
+        trees.restart();
+    }
+    Ok((is_in_charge || is_stopped()).then_some(plan))
+}
+
+fn shorten(
+    checker: &BodyChecker,
+    trees: &mut Trees,
+    mut best: Vec<Point>,
+    seed: u64,
+) -> Vec<Point> {
+    let (space, effort) = (checker.space(), checker.bodies.effort());
+    let mut polisher = Polisher::new(checker, seed, trees.clearance / space.unit());
+    polisher.polish(&mut best, ROUGH, SWEEPS_FOR_POLISH / effort);
+    for _ in 0..OTHER_WAYS {
+        trees.restart();
+        let Some(mut other) =
+            trees.search((SWEEPS_FOR_OTHER_WAYS / effort).saturating_sub(polisher.checks))
+        else {
+            break;
+        };
+        polisher.polish(&mut other, ROUGH, SWEEPS_FOR_POLISH / effort);
+        if space.length(&other) < space.length(&best) {
+            best = other;
+        }
+    }
+    polisher.polish(&mut best, USUAL, SWEEPS_FOR_POLISH / effort);
+    best
+}

@@ -1,0 +1,154 @@
+//! How far the robot is from the obstacles, at a pose and along a path.
+
+use cellgraph_base::simd::Simd;
+use glam::{DMat3, DVec3};
+use smallvec::{SmallVec, smallvec};
+
+use super::Bodies;
+use super::boxes::{ROUNDING, WIDTH};
+use super::gjk;
+use super::piece::{Hull, Piece};
+use super::sweep::{Care, Placement, box_rounding};
+use super::tree::{Content, Slot, Tree};
+use crate::monitor;
+use crate::space::{Pose, Twist};
+
+/// A distance is understated by this share at most, which saves looking at all near ties.
+const DISTANCE_ERROR: f64 = 1e-3;
+/// The same for the clearance of a path.
+const CLEARANCE_ERROR: f64 = 6e-3;
+
+/// Two pieces that are near each other, as seen from the robot's position.
+pub(super) struct Near<'a> {
+    pub moving: &'a Piece,
+    pub still: &'a Piece,
+    pub hulls: [Hull; 2],
+}
+
+/// Visits the pairs of pieces within a limit, and some more. The visitor returns the new limit,
+/// which ends the search if it is negative.
+pub(super) fn near_pairs(
+    [robot, world]: [&Tree; 2],
+    pose: &Pose,
+    mut limit: f64,
+    mut visit: impl FnMut(Near) -> f64,
+) {
+    if world.pieces.is_empty() {
+        return;
+    }
+    let (place, matrix) = (Placement::new(pose, world.origin), DMat3::from_quat(pose.rotation));
+    let rounding = box_rounding([robot, world], pose.position, 0.0);
+    let mut stack: SmallVec<[(f32, Slot, Slot); 96]> = smallvec![(0.0, Slot::ROOT, Slot::ROOT)];
+    while let Some((gap, own, other)) = stack.pop().filter(|_| limit >= 0.0) {
+        let within = (limit * (1.0 + ROUNDING) + rounding) as f32;
+        if gap > within {
+            continue;
+        }
+        let (moving, still) = (robot.volume(own), world.volume(other));
+        let (opens_robot, node, first) = match (robot.content(own), world.content(other)) {
+            (Content::Piece(moving), Content::Piece(still)) => {
+                let hulls = [
+                    moving.shape.hull().turned(&matrix),
+                    still.shape.hull().shifted(-pose.position),
+                ];
+                limit = visit(Near { moving, still, hulls });
+                continue;
+            }
+            (Content::Node(node, first), Content::Piece(_)) => (true, node, first),
+            (Content::Node(node, first), _) if moving.size() > still.size() => (true, node, first),
+            (_, Content::Node(node, first)) => (false, node, first),
+        };
+        let single = match opens_robot {
+            true => still.seen_from(place.position, &place.axes),
+            false => moving.seen_from(place.back_position, &place.back_axes),
+        };
+        let gaps = Simd::best().run(
+            #[inline(always)]
+            || {
+                let mut gaps = [0.0; WIDTH];
+                for (lane, gap) in gaps.iter_mut().enumerate() {
+                    *gap = single.gap(&node.boxes.get(lane));
+                }
+                gaps
+            },
+        );
+        let bottom = stack.len();
+        for (lane, gap) in gaps.into_iter().enumerate() {
+            if node.lanes >> lane & 1 == 1 && (gap <= within || gap.is_nan()) {
+                stack.push(if opens_robot {
+                    (gap, first.beside(lane), other)
+                } else {
+                    (gap, own, first.beside(lane))
+                });
+            }
+        }
+        stack[bottom..].sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+    }
+}
+
+impl Bodies {
+    /// The distance between the robot's surface and the obstacles', or `limit` if that is less.
+    /// It is never overstated, and within 0.1%. A robot wholly inside a solid is apart from its
+    /// surface too: see [`Bodies::enclosure`].
+    pub fn distance(&self, pose: &Pose, limit: f64) -> f64 {
+        let pose = self.scaled(pose);
+        let rounding = self.rounding(pose.position.length());
+        let mut least = limit * self.scale;
+        near_pairs(
+            [&self.robot.tree, &self.world.tree],
+            &pose,
+            least,
+            |Near { hulls: [a, b], .. }| {
+                let distance = gjk::distance(&a, &b) - rounding;
+                if distance < least || distance.is_nan() {
+                    least = distance * (1.0 - DISTANCE_ERROR);
+                }
+                least
+            },
+        );
+        least.max(0.0) / self.scale
+    }
+
+    /// A gap beyond a margin that the robot surely has: `limit`, or an eighth of the true one at least.
+    pub fn clearance_up_to(&self, pose: &Pose, margin: f64, limit: f64) -> f64 {
+        let is_clear = |gap: &f64| {
+            let care = Care { clearance: margin + gap, backoff: 1.0, resolution: 0.0 };
+            self.sweep(pose, Twist::default(), care).is_none()
+        };
+        std::iter::successors(Some(limit), |gap| Some(gap / 8.0))
+            .take(12)
+            .find(is_clear)
+            .unwrap_or(0.0)
+    }
+
+    /// The least distance along some free motions: never overstated, and within 1%. If the work
+    /// is to stop, it is `known`, which must be a lower bound.
+    pub fn clearance(&self, motions: &[(Pose, Twist)], known: f64) -> f64 {
+        let mut least = f64::INFINITY;
+        for (from, twist) in motions.iter().take_while(|_| !monitor::is_stopped()) {
+            least = self.distance(&from.moved(*twist), self.distance(from, least));
+        }
+        for (from, twist) in motions {
+            // The motion comes within `least`, and stays beyond `low`.
+            let (mut low, mut trial) = (known, least * (1.0 - CLEARANCE_ERROR));
+            while low < trial {
+                if monitor::is_stopped() {
+                    return known;
+                }
+                let care = Care { clearance: trial, backoff: 1.0, resolution: 0.0 };
+                match self.sweep(from, *twist, care) {
+                    None => low = trial,
+                    Some(_) if trial <= self.rounding(0.0) / self.scale => return known,
+                    Some(_) => least = trial,
+                }
+                trial = (low * least).sqrt().max(least / 16.0).min(least * (1.0 - CLEARANCE_ERROR));
+            }
+        }
+        (least * (1.0 - CLEARANCE_ERROR)).max(known)
+    }
+}
+
+/// The pose of a point that stands for a robot.
+pub(super) fn at(position: DVec3) -> Pose {
+    Pose { position, ..Pose::default() }
+}

@@ -1,0 +1,146 @@
+//! The direction in which two convex hulls are furthest apart, by the method of Gilbert, Johnson
+//! and Keerthi.
+//!
+//! No verdict rests on its accuracy: callers measure the gap along the direction themselves.
+
+use glam::DVec3;
+
+use super::piece::Hull;
+
+/// Hulls of eight corners need far fewer; rounding could make the search cycle.
+const MOST_TURNS: usize = 24;
+/// A corner that is nearer by less than this share ends the search.
+const LEAST_GAIN: f64 = 1e-9;
+
+/// A corner of the first hull, less one of the second.
+#[derive(Clone, Copy, Default)]
+struct Vertex {
+    point: DVec3,
+    corners: [usize; 2],
+}
+
+/// Up to three such vertices, and their point that is nearest to the origin.
+#[derive(Clone, Copy)]
+pub struct Simplex {
+    vertices: [Vertex; 3],
+    weights: [f64; 3],
+    count: usize,
+    nearest: DVec3,
+}
+
+/// The part of a hull that is nearest to the other.
+pub enum Feature {
+    Corner,
+    Edge(DVec3),
+    Face,
+}
+
+/// `None` if the hulls of the corners touch, or may. `guess` is a direction from `b` to `a`.
+#[inline]
+pub fn closest(a: &Hull, b: &Hull, guess: DVec3) -> Option<Simplex> {
+    let support = |direction: DVec3| {
+        let corners = [a.support(-direction), b.support(direction)];
+        Vertex { point: a.corners()[corners[0]] - b.corners()[corners[1]], corners }
+    };
+    let mut simplex = Simplex::corner(support(guess));
+    for _ in 0..MOST_TURNS {
+        let (new, squared) = (support(simplex.nearest), simplex.squared());
+        let is_known = simplex.vertices[..simplex.count].iter().any(|v| v.corners == new.corners);
+        if is_known || new.point.dot(simplex.nearest) >= squared * (1.0 - LEAST_GAIN) {
+            break;
+        }
+        let next = match simplex.vertices[..simplex.count] {
+            [p] => Simplex::segment(p, new),
+            [p, q] => Simplex::triangle(p, q, new),
+            _ => simplex.with_apex(new)?,
+        };
+        if next.squared() >= squared {
+            break;
+        }
+        simplex = next;
+    }
+    (simplex.squared() > 0.0).then_some(simplex)
+}
+
+impl Simplex {
+    /// The unit vector from the second hull towards the first.
+    pub fn direction(&self) -> DVec3 {
+        self.nearest.normalize_or(DVec3::X)
+    }
+
+    /// The nearest point of the first hull (0) or the second (1).
+    pub fn witness(&self, which: usize, hull: &Hull) -> DVec3 {
+        let vertices = self.vertices[..self.count].iter().zip(self.weights);
+        vertices.map(|(vertex, weight)| hull.corners()[vertex.corners[which]] * weight).sum()
+    }
+
+    /// That of the first hull (0) or the second (1).
+    pub fn feature(&self, which: usize, hull: &Hull) -> Feature {
+        let [a, b, c] = [0, 1, 2].map(|at| self.vertices[at.min(self.count - 1)].corners[which]);
+        let other = if a == b { c } else { b };
+        if a == other {
+            Feature::Corner
+        } else if c == a || c == other {
+            Feature::Edge(hull.corners()[other] - hull.corners()[a])
+        } else {
+            Feature::Face
+        }
+    }
+
+    fn squared(&self) -> f64 {
+        self.nearest.length_squared()
+    }
+
+    fn corner(only: Vertex) -> Self {
+        Self { vertices: [only; 3], weights: [1.0, 0.0, 0.0], count: 1, nearest: only.point }
+    }
+
+    #[inline]
+    fn segment(a: Vertex, b: Vertex) -> Self {
+        let along = b.point - a.point;
+        let (passed, squared) = (-a.point.dot(along), along.length_squared());
+        if passed <= 0.0 || passed >= squared {
+            return Self::corner(if passed <= 0.0 { a } else { b });
+        }
+        // Unlike a blend of the ends, this is at right angles to the edge however short it is.
+        let nearest = along.cross(a.point.cross(along)) / squared;
+        let share = passed / squared;
+        Self { vertices: [a, b, b], weights: [1.0 - share, share, 0.0], count: 2, nearest }
+    }
+
+    /// The nearest point is known not to be on the side from `a` to `b` alone.
+    #[inline]
+    fn triangle(a: Vertex, b: Vertex, new: Vertex) -> Self {
+        let normal = (b.point - a.point).cross(new.point - a.point);
+        let area = |p: Vertex, q: Vertex| normal.dot(p.point.cross(q.point - p.point));
+        let weights = [area(b, new), area(new, a), area(a, b)];
+        if weights.iter().all(|weight| *weight > 0.0) {
+            let nearest = normal * (normal.dot(a.point) / normal.length_squared());
+            let inverse = weights.iter().sum::<f64>().recip();
+            let weights = weights.map(|weight| weight * inverse);
+            return Self { vertices: [a, b, new], weights, count: 3, nearest };
+        }
+        let (first, second) = (Self::segment(a, new), Self::segment(b, new));
+        if first.squared() <= second.squared() { first } else { second }
+    }
+
+    /// `None` if the tetrahedron holds the origin.
+    fn with_apex(&self, new: Vertex) -> Option<Self> {
+        let [a, b, c] = self.vertices;
+        let mut best: Option<Self> = None;
+        for [p, q, other] in [[a, b, c], [b, c, a], [c, a, b]] {
+            let normal = (p.point - new.point).cross(q.point - new.point);
+            if normal.dot(new.point) * normal.dot(other.point - new.point) >= 0.0 {
+                let face = Self::triangle(p, q, new);
+                best = best.filter(|best| best.squared() <= face.squared()).or(Some(face));
+            }
+        }
+        best
+    }
+}
+
+/// A lower bound on the distance between two hulls, which is tight; not positive if they touch.
+pub fn distance(a: &Hull, b: &Hull) -> f64 {
+    let apart = closest(a, b, a.corners()[0] - b.corners()[0]);
+    apart.map_or(-a.radius - b.radius, |simplex| a.gap(b, simplex.direction()))
+}

@@ -1,0 +1,95 @@
+//! Where a rigid body is, and how it moves.
+
+use std::f64::consts::TAU;
+use std::ops::{Add, Mul, Sub};
+
+use glam::{DQuat, DVec3};
+
+/// Takes the robot's own points into the world.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Pose {
+    pub position: DVec3,
+    /// Of length 1.
+    pub rotation: DQuat,
+}
+
+/// A steady motion: the position runs along a line, while the body turns about a fixed direction.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Twist {
+    pub linear: DVec3,
+    /// The axis in the world, times the angle.
+    pub angular: DVec3,
+}
+
+impl Pose {
+    pub fn apply(&self, point: DVec3) -> DVec3 {
+        self.rotation * point + self.position
+    }
+
+    /// The point of the robot that is at a point of the world.
+    pub fn unapply(&self, point: DVec3) -> DVec3 {
+        self.rotation.conjugate() * (point - self.position)
+    }
+
+    /// The motion to another pose, turning the shorter way.
+    pub fn twist_to(&self, other: &Self) -> Twist {
+        let linear = other.position - self.position;
+        let turn = other.rotation * self.rotation.conjugate();
+        let sine = turn.xyz().length();
+        if sine == 0.0 || self.rotation == other.rotation {
+            return Twist { linear, angular: DVec3::ZERO };
+        }
+        let angle = 2.0 * sine.atan2(turn.w.abs());
+        Twist { linear, angular: turn.xyz() * (angle / sine).copysign(turn.w) }
+    }
+
+    #[inline]
+    pub fn moved(&self, twist: Twist) -> Self {
+        let position = self.position + twist.linear;
+        if twist.angular == DVec3::ZERO {
+            return Self { position, ..*self };
+        }
+        let rotation = (DQuat::from_scaled_axis(twist.angular) * self.rotation).normalize();
+        Self { position, rotation }
+    }
+}
+
+impl Twist {
+    /// The motion between the same poses that turns the other way round. It must turn.
+    pub fn other_way(self) -> Self {
+        Self { angular: self.angular * (1.0 - TAU / self.angular.length()), ..self }
+    }
+
+    pub fn dot(self, other: Self) -> f64 {
+        self.linear.dot(other.linear) + self.angular.dot(other.angular)
+    }
+
+    /// The product part by part.
+    pub fn weighted(self, weights: Self) -> Self {
+        Self { linear: self.linear * weights.linear, angular: self.angular * weights.angular }
+    }
+}
+
+impl Add for Twist {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self { linear: self.linear + other.linear, angular: self.angular + other.angular }
+    }
+}
+
+impl Sub for Twist {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self + other * -1.0
+    }
+}
+
+impl Mul<f64> for Twist {
+    type Output = Self;
+
+    fn mul(self, factor: f64) -> Self {
+        Self { linear: self.linear * factor, angular: self.angular * factor }
+    }
+}

@@ -1,0 +1,302 @@
+//! SE(2) and SE(3): a body that moves and turns.
+//!
+//! A state is a position, and then an angle about z or a quaternion. A step is the change of the
+//! position, and then the angle turned or the axis times that angle. The variables of a polynomial
+//! are the position, and then the cosine and the sine or the nine matrix entries.
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use cellgraph_kernels::sampling::features::Features;
+use glam::{DMat3, DQuat, DVec3};
+
+use super::rotation::ENTRIES;
+use super::{
+    Bounds, Draws, Euclidean, Kind, Point, Pose, Rotation, Space, Trace, Twist, Variables, room,
+};
+use crate::Result;
+use crate::algebra::vector::rotation_matrix;
+use crate::algebra::{Frame, Monomial, Polynomial, Rational, Table, number};
+use crate::contacts::Builder;
+use crate::contacts::rigid::{self, Placing};
+use crate::shapes::Shapes;
+
+pub const SE2: Kind = Kind {
+    name: "se2",
+    axes: Some(2),
+    make: |world, bounds| Arc::new(Rigid::new(2, world, bounds)),
+};
+pub const SE3: Kind =
+    Kind { name: "se3", axes: Some(3), make: |_, bounds| Arc::new(Rigid::new(3, 3, bounds)) };
+
+/// A tolerance on distances is also one on angles, so it does not grow with the bounds for ever.
+const LARGEST_UNIT: f64 = 64.0;
+
+#[derive(Debug)]
+pub struct Rigid {
+    /// Those of the position: 2 or 3.
+    axes: usize,
+    world_dimension: usize,
+    position: Euclidean,
+    rotation: Rotation,
+    frame: Frame,
+}
+
+impl Rigid {
+    pub fn new(axes: usize, world_dimension: usize, bounds: Option<Bounds>) -> Self {
+        let position = Euclidean::new(axes, bounds);
+        let turning: &[[f64; 2]] = if axes == 2 { &[[-PI, PI]] } else { &[[-1.0, 1.0]; 4] };
+        let frame = position.frame().followed_by(turning);
+        Self { axes, world_dimension, position, rotation: Rotation::new(), frame }
+    }
+
+    fn is_planar(&self) -> bool {
+        self.axes == 2
+    }
+
+    fn twist(&self, step: &[f64]) -> Twist {
+        match *step {
+            [x, y, angle] => Twist { linear: DVec3::new(x, y, 0.0), angular: DVec3::Z * angle },
+            _ => Twist { linear: DVec3::from_slice(step), angular: DVec3::from_slice(&step[3..]) },
+        }
+    }
+
+    fn spell(&self, Twist { linear, angular }: Twist) -> Point {
+        match self.is_planar() {
+            true => Point::from_slice(&[linear.x, linear.y, angular.z]),
+            false => Point::from_slice([linear.to_array(), angular.to_array()].as_flattened()),
+        }
+    }
+
+    fn motion(&self, from: &[f64], to: &[f64]) -> Twist {
+        self.placement(from).twist_to(&self.placement(to))
+    }
+
+    /// The names of the variables after the position, each with its place in the matrix.
+    fn entries(&self) -> impl Iterator<Item = (&'static str, usize)> {
+        let (planar, spatial): (&[_], &[_]) =
+            if self.is_planar() { (&[("cos", 0), ("sin", 3)], &[]) } else { (&[], &ENTRIES) };
+        planar.iter().copied().chain(spatial.iter().copied().zip(0..))
+    }
+}
+
+impl Space for Rigid {
+    fn state_length(&self) -> usize {
+        self.frame.centre.len()
+    }
+
+    fn state_rule(&self) -> String {
+        match self.is_planar() {
+            true => "a state of se2 is 3 numbers, x y theta".into(),
+            false => "a state of se3 is 7 numbers, x y z qx qy qz qw".into(),
+        }
+    }
+
+    fn freedom(&self) -> usize {
+        if self.is_planar() { 3 } else { 6 }
+    }
+
+    fn is_flat(&self) -> bool {
+        false
+    }
+
+    fn is_quadratic(&self) -> bool {
+        false
+    }
+
+    fn is_bounded(&self) -> bool {
+        self.position.is_bounded()
+    }
+
+    fn limits(&self) -> &[[f64; 2]] {
+        self.position.limits()
+    }
+
+    fn unit(&self) -> f64 {
+        self.position.unit().clamp(1.0, LARGEST_UNIT)
+    }
+
+    fn normalise(&self, numbers: &mut [f64]) -> Result<(), String> {
+        if self.is_planar() { Ok(()) } else { self.rotation.normalise(&mut numbers[3..]) }
+    }
+
+    fn twin(&self, state: &[f64]) -> Option<Point> {
+        let flipped =
+            || state[..3].iter().copied().chain(state[3..].iter().map(|part| -part)).collect();
+        (!self.is_planar()).then(flipped)
+    }
+
+    fn sample(&self, draws: &mut Draws, near: Option<(&[f64], f64)>) -> Point {
+        let near =
+            near.map(|(centre, radius)| (centre, radius * self.unit() / self.position.unit()));
+        let mut state = self.position.sample(draws, near);
+        match self.is_planar() {
+            true => state.push(draws.between([-PI, PI])),
+            false => state.extend(self.rotation.sample(draws, None)),
+        }
+        state
+    }
+
+    fn step(&self, from: &[f64], to: &[f64]) -> Point {
+        self.spell(self.motion(from, to))
+    }
+
+    fn other_step(&self, from: &[f64], to: &[f64], slack: f64) -> Option<Point> {
+        let twist = self.motion(from, to);
+        (PI - twist.angular.length() <= slack).then(|| self.spell(twist.other_way()))
+    }
+
+    fn advance(&self, from: &[f64], step: &[f64], t: f64) -> Point {
+        self.state_at(&self.placement(from).moved(self.twist(step) * t))
+    }
+
+    fn distance(&self, from: &[f64], to: &[f64]) -> f64 {
+        let moved =
+            self.position.distance(&from[..self.axes], &to[..self.axes]) * self.position.unit();
+        (moved + self.motion(from, to).angular.length() / 2.0) / self.unit()
+    }
+
+    fn reach(&self, from: &[f64], step: &[f64]) -> f64 {
+        room(self.limits(), from, step).min(PI / 2.0 / self.twist(step).angular.length())
+    }
+
+    fn freedoms(&self) -> Twist {
+        self.twist(&[1.0; 6][..self.freedom()])
+    }
+
+    fn placement(&self, state: &[f64]) -> Pose {
+        let rotation = match state[self.axes..] {
+            [angle] => DQuat::from_rotation_z(angle),
+            ref quaternion => DQuat::from_slice(quaternion),
+        };
+        Pose { rotation, ..self.position.placement(&state[..self.axes]) }
+    }
+
+    fn state_at(&self, pose: &Pose) -> Point {
+        let (mut state, DQuat { z, w, .. }) = (self.position.state_at(pose), pose.rotation);
+        match self.is_planar() {
+            true => state.push(2.0 * (z * w.signum()).atan2(w.abs()) + 0.0),
+            false => state.extend(pose.rotation.to_array()),
+        }
+        state
+    }
+}
+
+impl Variables for Rigid {
+    fn kind(&self) -> &'static str {
+        if self.is_planar() { SE2.name } else { SE3.name }
+    }
+
+    fn bounds(&self) -> Option<&[[Rational; 2]]> {
+        self.position.bounds()
+    }
+
+    fn frame(&self) -> &Frame {
+        &self.frame
+    }
+
+    fn features(&self) -> Features {
+        Features::Pose(self.axes as u32)
+    }
+
+    fn world_dimension(&self) -> usize {
+        self.world_dimension
+    }
+
+    fn quaternion_at(&self) -> Option<usize> {
+        (!self.is_planar()).then_some(3)
+    }
+
+    fn variable(&self, name: &str) -> Option<Polynomial> {
+        let entry = self.entries().position(|(own, _)| own == name);
+        entry
+            .map(|entry| Polynomial::variable(self.axes + entry))
+            .or_else(|| self.position.variable(name))
+    }
+
+    fn names(&self) -> (String, Vec<&'static str>) {
+        let known = if self.is_planar() {
+            "x y, and cos and sin, which take no argument"
+        } else {
+            "x y z and r11 .. r33"
+        };
+        (known.into(), self.entries().map(|(name, _)| name).collect())
+    }
+
+    fn degree_rule(&self) -> &'static str {
+        match self.is_planar() {
+            true => "a constraint has degree at most 1 in cos and sin, and 2 in all",
+            false => "a constraint has degree at most 1 in r11 .. r33, and 2 in all",
+        }
+    }
+
+    fn canonical(&self, polynomial: Polynomial) -> Result<Polynomial, &'static str> {
+        let turns_twice = |(monomial, _): &(Monomial, _)| matches!(*monomial, Monomial::Quadratic(lower, _) if usize::from(lower) >= self.axes);
+        if polynomial.terms().iter().any(turns_twice) {
+            Err(self.degree_rule())
+        } else {
+            Ok(polynomial)
+        }
+    }
+
+    fn exact_variables(&self, state: &[f64]) -> Vec<Rational> {
+        let mut variables = self.position.exact_variables(&state[..self.axes]);
+        match state[self.axes..] {
+            [angle] => variables.extend([angle.cos(), angle.sin()].map(number::from_binary)),
+            ref quaternion => variables.extend(rotation_matrix(quaternion)),
+        }
+        variables
+    }
+
+    /// The matrix is not quadratic along a step, so the rest of its series goes into the error.
+    /// That falls with the cube of the angle.
+    fn trace(
+        &self,
+        table: &Table,
+        from: &[f64],
+        step: &[f64],
+        rounding: f64,
+        clearance: f64,
+    ) -> Trace {
+        let (frame, mut trace) = (table.frame(), Trace::default());
+        trace.features.push([1.0, 0.0, 0.0, rounding]);
+        for axis in 0..self.axes {
+            let (scale, doubt) =
+                (frame.scale[axis], 4.0 * f64::EPSILON * (from[axis].abs() + step[axis].abs()));
+            let (c, b) = ((from[axis] - frame.centre[axis]) / scale, step[axis] / scale);
+            let error =
+                rounding * (1.0 + c.abs() + b.abs()) + (doubt + clearance * self.unit()) / scale;
+            trace.features.push([c, b, 0.0, error]);
+        }
+        let (matrix, spin) =
+            (DMat3::from_quat(self.placement(from).rotation), self.twist(step).angular);
+        for (_, entry) in self.entries() {
+            let (row, column) = (entry / 3, matrix.col(entry % 3));
+            let (velocity, sway) = (spin.cross(column), spin.cross(DVec3::AXES[row]).length());
+            let error = 4.0 * rounding + clearance + sway * spin.length_squared() / 6.0;
+            trace.features.push([
+                column[row],
+                velocity[row],
+                spin.cross(velocity)[row] / 2.0,
+                error,
+            ]);
+        }
+        for pair in table.products() {
+            // The first of the two is a coordinate, and so linear.
+            let [[p, u, _, e], [q, v, w, f]] = pair.map(|at| trace.features[1 + usize::from(at)]);
+            let error =
+                e * (q.abs() + v.abs() + w.abs()) + f * (p.abs() + u.abs()) + e * f + (u * w).abs();
+            trace.features.push([p * q, p * v + q * u, u * v + p * w, error]);
+        }
+        trace
+    }
+
+    fn has_regions(&self, _: &Shapes) -> bool {
+        false
+    }
+
+    fn compile(&self, shapes: &Shapes, out: &mut Builder) -> Result<()> {
+        let placing = Placing::new(self.axes as u16, self.freedom() - self.axes);
+        rigid::compile(shapes, &placing, self.world_dimension == 2, out)
+    }
+}

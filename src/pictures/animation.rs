@@ -1,0 +1,212 @@
+//! A motion in space as binary glTF: the obstacles, the track, and the robot moving along it.
+
+use std::f64::consts::FRAC_1_SQRT_2;
+
+use cellgraph_base::{Error, Result};
+use cellgraph_planner::Plan;
+use cellgraph_scene::Scene;
+use cellgraph_scene::shapes::{Body, Keep};
+use glam::{DQuat, DVec3};
+use serde_json::{Value, json};
+
+use super::solids::{Solid, channels, extent};
+use super::track::{self, Track};
+use super::{GOAL_COLOUR, OBSTACLE_COLOUR, PATH_COLOUR, ROBOT_COLOUR, START_COLOUR, sky};
+
+const SECONDS: f64 = 8.0;
+/// glTF's numbers for kinds of primitive, of number and of buffer.
+const LINE_STRIP: u8 = 3;
+const TRIANGLES: u8 = 4;
+const FLOAT: u32 = 5126;
+const VERTICES: u32 = 34962;
+
+/// The document's lists, and the bytes that they refer to.
+#[derive(Default)]
+struct Document {
+    nodes: Vec<Value>,
+    meshes: Vec<Value>,
+    materials: Vec<Value>,
+    accessors: Vec<Value>,
+    views: Vec<Value>,
+    bytes: Vec<u8>,
+    has_overflowed: bool,
+}
+
+pub fn animate(scene: &Scene, plan: &Plan, title: &str) -> Result<Vec<u8>> {
+    let (shapes, mut document) = (&scene.shapes, Document::default());
+    let radius = track::radius(&shapes.robot.iter().map(Solid::of).collect::<Vec<_>>());
+    let track = Track::new(scene, plan, if radius > 0.0 { radius } else { 1.0 });
+    let [low, high] = extent(track.corners.iter().map(|pose| pose.position));
+    let size = [radius, low.distance(high) / 20.0, 1.0]
+        .into_iter()
+        .find(|size| *size > 0.0)
+        .unwrap_or(1.0);
+    let mut world = document.bodies(&shapes.obstacles, OBSTACLE_COLOUR, 0.35);
+    let mut parts = document.bodies(&shapes.robot, ROBOT_COLOUR, 1.0);
+    if parts.is_empty() {
+        let point = Solid::Ball(DVec3::ZERO, size / 8.0).into_triangles();
+        parts.push(document.shape("the robot", point.as_flattened(), TRIANGLES, ROBOT_COLOUR, 1.0));
+    }
+    // Cones hold directions wherever the robot is, so they go with it but do not turn.
+    let mut carried = Vec::new();
+    for cone in &shapes.cones {
+        let rim: Vec<DVec3> = sky::rim(cone, 64).map(|direction| direction * 2.0 * size).collect();
+        let side: Vec<DVec3> =
+            rim.windows(2).flat_map(|pair| [DVec3::ZERO, pair[0], pair[1]]).collect();
+        let colour = if cone.keep == Keep::In { START_COLOUR } else { PATH_COLOUR };
+        carried.push(document.shape(&cone.name, &side, TRIANGLES, colour, 0.25));
+        let pointer = [DVec3::ZERO, sky::direction(&cone.body) * 2.2 * size];
+        parts.push(document.shape(
+            &format!("the direction of {}", cone.name),
+            &pointer,
+            LINE_STRIP,
+            GOAL_COLOUR,
+            1.0,
+        ));
+    }
+    let start = track.corners[0];
+    let turning = document
+        .node(json!({"name": "robot", "children": parts, "rotation": start.rotation.to_array()}));
+    carried.push(turning);
+    let moving = document.node(
+        json!({"name": "position", "children": carried, "translation": start.position.to_array()}),
+    );
+    world.push(moving);
+    if track.is_path && low != high {
+        let line: Vec<DVec3> = track.corners.iter().map(|pose| pose.position).collect();
+        world.push(document.shape("path", &line, LINE_STRIP, PATH_COLOUR, 1.0));
+    }
+    let animation = (track.is_path && track.length() > 0.0)
+        .then(|| document.animation(&track, moving, turning));
+    // In glTF y is up.
+    let root = document.node(json!({"name": title, "children": world, "rotation": [-FRAC_1_SQRT_2, 0, 0, FRAC_1_SQRT_2]}));
+    document.finish(root, animation).map_err(|cause| Error::input(cause).in_file(&scene.file))
+}
+
+impl Document {
+    fn node(&mut self, node: Value) -> usize {
+        self.nodes.push(node);
+        self.nodes.len() - 1
+    }
+
+    fn bodies(&mut self, bodies: &[Body], colour: &str, opacity: f64) -> Vec<usize> {
+        let add = |body: &Body| {
+            self.shape(
+                &body.name,
+                Solid::of(body).into_triangles().as_flattened(),
+                TRIANGLES,
+                colour,
+                opacity,
+            )
+        };
+        bodies.iter().map(add).collect()
+    }
+
+    /// Adds a node with a mesh. Without normals, a viewer shades each face flat.
+    fn shape(
+        &mut self,
+        name: &str,
+        corners: &[DVec3],
+        mode: u8,
+        colour: &str,
+        opacity: f64,
+    ) -> usize {
+        let [red, green, blue] =
+            channels(colour).map(|channel| (f64::from(channel) / 255.0).powf(2.2));
+        let material = json!({
+            "pbrMetallicRoughness": {"baseColorFactor": [red, green, blue, opacity], "metallicFactor": 0},
+            "alphaMode": if opacity < 1.0 { "BLEND" } else { "OPAQUE" },
+            "doubleSided": true,
+        });
+        let number = self
+            .materials
+            .iter()
+            .position(|known| *known == material)
+            .unwrap_or(self.materials.len());
+        self.materials.extend((number == self.materials.len()).then_some(material));
+        let positions = self.accessor(corners.iter().map(DVec3::to_array));
+        self.views[positions]["target"] = VERTICES.into();
+        self.meshes.push(json!({"primitives": [{"attributes": {"POSITION": positions}, "mode": mode, "material": number}]}));
+        self.node(json!({"name": name, "mesh": self.meshes.len() - 1}))
+    }
+
+    /// glTF blends positions along lines and rotations along geodesics, as a motion does.
+    fn animation(&mut self, track: &Track, moving: usize, turning: usize) -> Value {
+        let (mut times, mut positions, mut rotations) =
+            (Vec::new(), Vec::new(), Vec::<DQuat>::new());
+        for (share, pose) in track.shares().zip(&track.corners) {
+            // Times must rise, in 32 bits too.
+            let time =
+                times.last().map_or(0.0, |&[last]: &[f64; 1]| (share * SECONDS).max(last + 1e-5));
+            let is_flipped = rotations.last().is_some_and(|last| last.dot(pose.rotation) < 0.0);
+            times.push([time]);
+            positions.push(pose.position.to_array());
+            rotations.push(if is_flipped { -pose.rotation } else { pose.rotation });
+        }
+        let (input, translation) = (self.accessor(times), self.accessor(positions));
+        let rotation = self.accessor(rotations.iter().map(DQuat::to_array));
+        json!({
+            "name": "motion",
+            "samplers": [{"input": input, "output": translation}, {"input": input, "output": rotation}],
+            "channels": [
+                {"sampler": 0, "target": {"node": moving, "path": "translation"}},
+                {"sampler": 1, "target": {"node": turning, "path": "rotation"}},
+            ],
+        })
+    }
+
+    /// Each accessor has the view with its own number.
+    fn accessor<const N: usize>(&mut self, items: impl IntoIterator<Item = [f64; N]>) -> usize {
+        let (offset, mut low, mut high) =
+            (self.bytes.len(), vec![f64::INFINITY; N], vec![f64::NEG_INFINITY; N]);
+        for (part, number) in items.into_iter().flat_map(|item| item.into_iter().enumerate()) {
+            let rounded = number as f32;
+            self.has_overflowed |= !rounded.is_finite();
+            (low[part], high[part]) =
+                (low[part].min(rounded.into()), high[part].max(rounded.into()));
+            self.bytes.extend(rounded.to_le_bytes());
+        }
+        let (length, kind) =
+            (self.bytes.len() - offset, if N == 1 { "SCALAR".into() } else { format!("VEC{N}") });
+        self.accessors.push(json!({
+            "bufferView": self.views.len(), "componentType": FLOAT, "type": kind,
+            "count": length / (N * size_of::<f32>()), "min": low, "max": high,
+        }));
+        self.views.push(json!({"buffer": 0, "byteOffset": offset, "byteLength": length}));
+        self.views.len() - 1
+    }
+
+    /// The error is a cause.
+    fn finish(self, root: usize, animation: Option<Value>) -> Result<Vec<u8>, &'static str> {
+        if self.has_overflowed {
+            return Err("the scene is too large for glTF, whose numbers have 32 bits");
+        }
+        let mut document = json!({
+            "asset": {"version": "2.0", "generator": "cellgraph"},
+            "scene": 0, "scenes": [{"nodes": [root]}],
+            "nodes": self.nodes, "meshes": self.meshes, "materials": self.materials,
+            "accessors": self.accessors, "bufferViews": self.views, "buffers": [{"byteLength": self.bytes.len()}],
+        });
+        if let Some(animation) = animation {
+            document["animations"] = json!([animation]);
+        }
+        let mut text = document.to_string().into_bytes();
+        text.resize(text.len().next_multiple_of(4), b' ');
+        let total = u32::try_from(28 + text.len() + self.bytes.len())
+            .map_err(|_| "the scene's glTF would be over 4 GiB")?;
+        let [total, first, second] =
+            [total, text.len() as u32, self.bytes.len() as u32].map(u32::to_le_bytes);
+        Ok([
+            &b"glTF"[..],
+            &2u32.to_le_bytes(),
+            &total,
+            &first,
+            b"JSON",
+            &text,
+            &second,
+            b"BIN\0",
+            &self.bytes,
+        ]
+        .concat())
+    }
+}
