@@ -5,7 +5,7 @@
 
 #![allow(clippy::needless_range_loop, reason = "constant indices keep arrays in registers")]
 
-use super::pose::{Poses, VARIABLES};
+use super::pose::Poses;
 use super::samples::{Samples, load_pair, split};
 use crate::device::float::fma;
 use crate::device::thread::sync_threads;
@@ -178,22 +178,11 @@ impl ClassifyPoses {
     fn run(self) {
         let (samples, poses) = (self.job.samples, Poses(self.axes));
         for sample in grid::items(self.job.rows.count) {
-            let variables = samples.pose(poses, sample);
-            // Choosing among them keeps them in registers.
-            let variable = |wanted: u32, among: usize| {
-                let mut chosen = variables[0];
-                for at in 1..among {
-                    chosen = if wanted == at as u32 { variables[at] } else { chosen };
-                }
-                chosen
-            };
+            let numbers = poses.prepared(samples.pose(poses, sample));
             self.job.wide(sample, |feature| {
-                match samples.space.factors(feature, poses.variable_count()) {
-                    (only, None) => variable(only, VARIABLES),
-                    (coordinate, Some(other)) => {
-                        variable(coordinate, 3) * variable(other, VARIABLES)
-                    }
-                }
+                let (first, second) = samples.space.factors(feature, poses.variable_count());
+                let factor = if second.is_some() { poses.coordinate(numbers, first) } else { 1.0 };
+                factor * poses.variable(numbers, second.unwrap_or(first))
             });
         }
     }

@@ -107,11 +107,10 @@ impl Features {
                     let state = core::array::from_fn(|at| {
                         columns.get(at).map_or(0.0, |column| column[index])
                     });
-                    let variables = Poses(axes).variables(state);
-                    columns
-                        .iter_mut()
-                        .zip(variables)
-                        .for_each(|(column, value)| column[index] = value);
+                    let numbers = Poses(axes).prepared(state);
+                    for (variable, column) in (0..).zip(&mut *columns) {
+                        column[index] = Poses(axes).variable(numbers, variable);
+                    }
                 }
             }
         }

@@ -17,9 +17,6 @@ const DRAWS: u64 = 16;
 /// Where among those the rotation's begin.
 const ROTATION_DRAW: u64 = 8;
 
-/// The most variables of a pose.
-pub const VARIABLES: usize = 12;
-
 /// The poses whose position has so many axes: 2 or 3.
 #[derive(Clone, Copy)]
 pub struct Poses(pub u32);
@@ -33,7 +30,7 @@ impl Poses {
     /// The position's, and 2 or 9 more.
     #[inline(always)]
     pub fn variable_count(self) -> u32 {
-        if self.is_planar() { 4 } else { VARIABLES as u32 }
+        if self.is_planar() { 4 } else { 12 }
     }
 
     /// A seed's uniform pose with this number. Numbers past its length are zero.
@@ -49,15 +46,36 @@ impl Poses {
         [draw(0), draw(1), draw(2), x, y, z, w]
     }
 
-    /// The position, and then the cosine and the sine or the matrix. The rest is zero.
+    /// A state with its angle replaced by the cosine and the sine.
     #[inline(always)]
-    pub fn variables(self, [x, y, z, i, j, k, w]: [f64; 7]) -> [f64; VARIABLES] {
-        if self.is_planar() {
-            let (sine, cosine) = sin_cos(z / TAU);
-            return [x, y, cosine, sine, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
+    pub fn prepared(self, [x, y, z, i, j, k, w]: [f64; 7]) -> [f64; 7] {
+        let (sine, cosine) = if self.is_planar() { sin_cos(z / TAU) } else { (i, z) };
+        [x, y, cosine, sine, j, k, w]
+    }
+
+    #[inline(always)]
+    pub fn coordinate(self, [x, y, z, ..]: [f64; 7], axis: u32) -> f64 {
+        choose([x, y, z], axis)
+    }
+
+    /// One variable of such a state: of the position, and then the cosine and the sine or the
+    /// matrix. All twelve at once would take too many of a kernel's registers.
+    #[inline(always)]
+    pub fn variable(self, numbers @ [_, _, _, i, j, k, w]: [f64; 7], index: u32) -> f64 {
+        if index < 3 {
+            return self.coordinate(numbers, index);
         }
-        let [a, b, c, d, e, f, g, h, i] = rotation::matrix([i, j, k, w]);
-        [x, y, z, a, b, c, d, e, f, g, h, i]
+        if self.is_planar() {
+            return i;
+        }
+        let (row, column) = (index / 3 - 1, index % 3);
+        let part = |axis: u32| choose([i, j, k], axis % 3);
+        if row == column {
+            let (a, b) = (part(row + 1), part(row + 2));
+            return fma(-a, a + a, fma(-b, b + b, 1.0));
+        }
+        let sign = if column == (row + 1) % 3 { -2.0 } else { 2.0 };
+        fma(2.0 * part(row), part(column), sign * w * part(3 - row - column))
     }
 
     /// Draws a seed's line with this number: even ones move, and odd ones turn. Hands each number
@@ -125,4 +143,11 @@ impl Poses {
                 0.0
             }
     }
+}
+
+/// By masks, which the compiler does not turn into an array in memory.
+#[inline(always)]
+fn choose([a, b, c]: [f64; 3], index: u32) -> f64 {
+    let kept = |value: f64, own: u32| value.to_bits() & u64::from(index == own).wrapping_neg();
+    f64::from_bits(kept(a, 0) | kept(b, 1) | kept(c, 2))
 }

@@ -1,7 +1,7 @@
 //! A batch of samples on the device. No state is stored: a thread works one out when it needs it.
 
 use super::line::Quadratic;
-use super::pose::{Poses, VARIABLES};
+use super::pose::Poses;
 use super::random::Random;
 use super::rotation::{self, Quaternion};
 use crate::device::{Global, argument};
@@ -77,13 +77,12 @@ impl Samples {
         rotation::matrix(quaternion)
     }
 
-    /// The variables of a sample in SE(2) or SE(3).
+    /// The state of a sample in SE(2) or SE(3).
     #[inline(always)]
-    pub(super) fn pose(self, poses: Poses, sample: u32) -> [f64; VARIABLES] {
+    pub(super) fn pose(self, poses: Poses, sample: u32) -> [f64; 7] {
         if self.places.is_null() {
             let number = self.first + u64::from(sample);
-            return poses
-                .variables(poses.uniform(self.random, number, |axis| self.space.sides(axis)));
+            return poses.uniform(self.random, number, |axis| self.space.sides(axis));
         }
         let ((t, line), mut state) = (self.place(sample), [0.0; 7]);
         // One copy of the code in a loop that shifts the array, as a variable index would spill it.
@@ -93,7 +92,7 @@ impl Samples {
             let [a, b, c, d, e, f, _] = state;
             state = [number, a, b, c, d, e, f];
         }
-        poses.variables(state)
+        state
     }
 
     /// One feature of a sample in R^d.
