@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from harness import HERE, Bench, Command, Run, median, require
+from harness import HERE, Bench, Command, Run, median, require, self_timed
 from workloads import WORKLOADS
 
 PEERS = ["hammingbird", "faiss"]
@@ -80,12 +80,14 @@ def machine_gain(bench: Bench, source: Command) -> float:
 
 
 def timed_builds(bench: Bench, edges: Path, *variants: Command) -> list[Run]:
-    """The variants take turns, so that a drifting machine treats them alike."""
+    """The variants take turns, so that a drifting machine treats them alike. Each timed run follows
+    an equal one, since the host of a virtual machine takes back the pages that have lain idle."""
     runs: list[list[Run]] = [[] for _ in variants]
     for _ in range(bench.repeats):
         for variant, so_far in zip(variants, runs, strict=True):
-            edges.unlink(missing_ok=True)
             command: Command = [bench.binary, "build", *variant, "--edges", edges, "--json"]
+            bench.unmeasured(command)
+            edges.unlink()
             so_far.append(bench.once(command).succeeded())
     return [median(each) for each in runs]
 
@@ -104,7 +106,7 @@ def peer_seconds(bench: Bench, peer: str, rows: Path, edges: Path) -> float | st
     require(np.array_equal(np.load(theirs), np.load(edges)), f"{peer} disagrees on {rows.name}")
     repeats = min(bench.repeats, PEER_REPEATS) if first.seconds < LONG_SECONDS else 1
     more = (bench.once(command).succeeded() for _ in range(repeats - 1))
-    return median([first, *more]).seconds
+    return self_timed([first, *more]).seconds
 
 
 def check_against_tree(bench: Bench, source: Command, edges: Path) -> None:
@@ -166,10 +168,10 @@ def run(bench: Bench) -> None:
 
 def judge(bench: Bench, figures: dict[str, Figures]) -> None:
     for name in COMPARED:
-        bench.at_least(f"{name}: speed / hammingbird's", figures[name].speedup("hammingbird"), 6)
+        bench.at_least(f"{name}: speed / hammingbird's", figures[name].speedup("hammingbird"), 10)
         bench.at_most(f"{name}: memory / files", figures[name].memory_ratio(), 3)
     speedups = [figures[name].speedup("hammingbird") for name in COMPARED]
-    bench.at_least("geometric mean of those speeds", statistics.geometric_mean(speedups), 8)
+    bench.at_least("geometric mean of those speeds", statistics.geometric_mean(speedups), 20)
     for name in COMPARED + TOO_HARD_FOR_PEERS:
         bench.at_least(f"{name}: 2 threads / 1", figures[name].thread_gain(), 1.7)
         bench.at_most(f"{name}: growth per row and edge", figures[name].growth(), 1.3)

@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -42,6 +42,11 @@ def require(condition: bool, complaint: str) -> None:
 def median(runs: Iterable[Run]) -> Run:
     ordered = sorted(runs, key=lambda run: run.seconds)
     return ordered[len(ordered) // 2]
+
+
+def self_timed(runs: Iterable[Run]) -> Run:
+    """The median of a peer's runs, with the seconds that it reports in place of its process's."""
+    return median(replace(run, seconds=run.json()["seconds"]) for run in runs)
 
 
 def reference_folder() -> Path | None:

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from harness import HERE, Bench, Command, Run, reference_folder, require
+from harness import HERE, Bench, Command, Run, reference_folder, require, self_timed
 from workloads import Packed, noise
 
 RECEPTORS = "data/vectors/cdr3b_10k_a.txt"
@@ -103,7 +103,7 @@ def peer_run(bench: Bench, work: Work, files: list[Path], radius: int) -> Run:
     runs = [bench.once(command).succeeded()]
     if runs[0].json()["seconds"] < LONG_SECONDS:
         runs += [bench.once(command).succeeded() for _ in range(PEER_REPEATS - 1)]
-    return sorted(runs, key=lambda run: run.json()["seconds"])[len(runs) // 2]
+    return self_timed(runs)
 
 
 def compare(bench: Bench, work: Work) -> Iterator[list[object]]:
@@ -113,7 +113,7 @@ def compare(bench: Bench, work: Work) -> Iterator[list[object]]:
         ours, theirs = work.ours(bench, files, radius), peer_run(bench, work, files, radius)
         name, count = f"{work.name}, radius {radius}", ours.json()[work.counted]
         require(count == theirs.json()["count"], f"{work.peer} disagrees on {name}")
-        seconds = theirs.json()["seconds"]
+        seconds = theirs.seconds
         bench.at_least(f"{name}: speed / {work.peer}'s", seconds / ours.seconds, work.target)
         bench.at_most(f"{name}: memory / {work.peer}'s", ours.peak_bytes / theirs.peak_bytes, 1)
         yield [

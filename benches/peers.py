@@ -3,10 +3,14 @@
     peers.py hammingbird|faiss ROWS.npy [EDGES.npy]
     peers.py scene LIMITS.npy SAMPLES
 
-Edges are saved only for the comparison of answers, so a timed peer neither sorts nor writes.
+Each prints its counts and the seconds of its work, which leave out starting Python and importing.
+Sorting and saving the edges, for the comparison of answers, is not timed either.
 """
 
+import importlib
+import json
 import sys
+import time
 from typing import Any
 
 import numpy as np
@@ -38,18 +42,23 @@ def faiss_pairs(cells: Packed) -> Any:
 
 
 def from_vectors(peer: str, rows: str, edges: str | None = None) -> None:
+    importlib.import_module(peer)
+    started = time.perf_counter()
     pairs = {"hammingbird": hammingbird_pairs, "faiss": faiss_pairs}[peer](distinct(np.load(rows)))
-    print(len(pairs))
+    print(json.dumps({"seconds": time.perf_counter() - started, "edges": len(pairs)}))
     if edges:
         ends = np.array(pairs, np.uint32)[:, :2] if len(pairs) else np.empty((0, 2), np.uint32)
         np.save(edges, np.unique(np.sort(ends, axis=1), axis=0))
 
 
 def from_scene(limits_file: str, samples: str) -> None:
+    importlib.import_module("hammingbird")
+    started = time.perf_counter()
     limits = np.load(limits_file)
     matrices = rotation_matrices(directions(np.random.default_rng(2), int(samples), 4))
     cells = distinct(classify(matrices, limits[:, :9], limits[:, 9]))
-    print(len(cells), len(hammingbird_pairs(cells)))
+    counts = {"cells": len(cells), "edges": len(hammingbird_pairs(cells))}
+    print(json.dumps({"seconds": time.perf_counter() - started, **counts}))
 
 
 if __name__ == "__main__":

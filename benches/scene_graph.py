@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from graphs import PEER_REPEATS, timed_builds
-from harness import HERE, Bench, Command, median, require
+from harness import HERE, Bench, Command, require, self_timed
 from workloads import Floats, classify, directions, pointing_limits, rotation_matrices
 
 SAMPLES = 4_000_000
@@ -45,8 +45,9 @@ def run(bench: Bench) -> None:
     threads = [[*source, "--threads", count] for count in (1, 2)]
     ours, one, two = timed_builds(bench, bench.work / "edges.npy", source, *threads)
     peer: Command = [sys.executable, HERE / "peers.py", "scene", limits, samples]
-    theirs = median(bench.once(peer).succeeded() for _ in range(min(bench.repeats, PEER_REPEATS)))
-    summary, their_cells = ours.json(), int(theirs.stdout.split()[0])
+    repeats = min(bench.repeats, PEER_REPEATS)
+    theirs = self_timed(bench.once(peer).succeeded() for _ in range(repeats))
+    summary, their_cells = ours.json(), theirs.json()["cells"]
     require(abs(their_cells / summary["cells"] - 1) < 0.02, "the numbers of cells are far apart")
 
     speedup, thread_gain = theirs.seconds / ours.seconds, one.seconds / two.seconds
