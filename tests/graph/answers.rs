@@ -1,10 +1,11 @@
 //! The radius, clusters, nodes and look-ups as a script sees them.
 
+use std::collections::BTreeSet;
 use std::os::unix::process::CommandExt;
 
 use serde_json::json;
 
-use crate::common::{Folder, example};
+use crate::common::{Folder, example, reference};
 
 /// As cells: 0000, 0001, 0111, 1111.
 fn with_hashes() -> Folder {
@@ -129,4 +130,67 @@ fn a_list_too_large_for_memory_is_refused_with_its_size() {
     let message = String::from_utf8_lossy(&output.stderr);
     assert_eq!(output.status.code(), Some(3), "{message}");
     assert!(message.contains("about 8.0e8 edges") && message.contains("GiB"), "{message}");
+}
+
+/// Cells in order: AAAA, AAAT and ACGTA in `1,+`; AAAA and AATT in `10,-`; AAAA in `2,+`.
+const READS: &str = "umi,cell,strand,reads\nAAAT,1,+,2\nAAAA,2,+,7\nAAAA,1,+,5\nAATT,10,-,4\n\
+                     ACGTA,1,+,1\nAAAA,10,-,4\nAAAA,1,+,1\n";
+const GROUPED: [&str; 4] = ["--column", "umi", "--group-by", "cell,strand"];
+
+#[test]
+fn groups_and_counts_reach_the_nodes_and_the_saved_graph() {
+    let folder = Folder::new();
+    folder.write("in.csv", READS);
+    let nodes = ["--cluster-by", "directional", "--nodes", "-"];
+    let build = ["build", "in.csv", "--counts", "reads", "--radius", "2", "-o", "g.npz"];
+    let expected = "cell,vector,count,degree,component,cluster,group_cell,strand\n\
+                    0,AAAA,6,1,0,0,1,+\n1,AAAT,2,1,0,0,1,+\n2,ACGTA,1,0,1,1,1,+\n\
+                    3,AAAA,4,1,2,2,10,-\n4,AATT,4,1,2,3,10,-\n5,AAAA,7,0,3,4,2,+\n";
+    assert_eq!(folder.run(&[&build[..], &GROUPED, &nodes].concat()).exits(0).stdout, expected);
+    assert_eq!(folder.run(&[&["build", "g.npz"][..], &nodes].concat()).exits(0).stdout, expected);
+
+    assert_eq!(folder.run(&["route", "g.npz", "AAAA", "AATT"]).exits(0).stdout, "AAAA\nAATT\n");
+    folder.run(&["route", "g.npz", "AAAT", "AATT"]).exits(1);
+    folder.write("asked.csv", "strand,cell,umi\n+,2,AANA\n-,2,AAAA\n-,10,AATT\n+,1,AAA\n");
+    let look_up = ["lookup", "g.npz", "asked.csv", "--radius", "1"];
+    assert_eq!(folder.run(&[&look_up[..], &GROUPED].concat()).exits(0).stdout, "5\n-1\n4\n-1\n");
+    folder.write("bare.csv", "umi\nAAAA\n");
+    folder.run(&["lookup", "g.npz", "bare.csv", "--column", "umi"]).refused(&["cell"]);
+}
+
+#[test]
+fn a_group_s_value_stays_text() {
+    let folder = Folder::new();
+    folder.write("in.tsv", "umi\tgene\nAAAA\t=1+1\nAAAA\ta,<b>\n");
+    let build = ["build", "in.tsv", "--column", "umi", "--group-by", "gene"];
+    folder.run(&[&build[..], &["--nodes", "n.csv", "-o", "g.graphml"]].concat()).exits(0);
+    assert!(folder.read_text("n.csv").ends_with("0,\"'=1+1\"\n1,AAAA,1,0,1,1,\"a,<b>\"\n"));
+    let text = folder.read_text("g.graphml");
+    let document = roxmltree::Document::parse(&text).unwrap();
+    let groups = document.descendants().filter(|node| node.attribute("key") == Some("group"));
+    assert_eq!(Vec::from_iter(groups.filter_map(|node| node.text())), ["=1+1", "a,<b>"]);
+}
+
+#[test]
+#[cfg_attr(not(reference_data), ignore = "needs CELLGRAPH_REFERENCE")]
+fn receptors_have_the_pairs_that_symscan_finds() {
+    let file = reference("data/vectors/cdr3b_10k_a.txt");
+    for (radius, edges) in [("1", 260), ("2", 3281)] {
+        let summary = Folder::new().run(&["build", &file, "--radius", radius, "--json"]).json();
+        assert_eq!([&summary["cells"], &summary["edges"]], [9995, edges]);
+    }
+}
+
+#[test]
+#[cfg_attr(not(reference_data), ignore = "needs CELLGRAPH_REFERENCE")]
+fn barcodes_fall_into_the_clusters_of_umi_tools() {
+    let (folder, file) = (Folder::new(), reference("data/vectors/group_dir_per_gene_py3.tsv"));
+    let build = ["build", &file, "--column", "umi", "--group-by", "gene", "--components", "--json"];
+    let run =
+        folder.run(&[&build[..], &["--cluster-by", "directional", "--clusters", "c.txt"]].concat());
+    let summary = run.exits(0).json();
+    assert_eq!(["cells", "components", "clusters"].map(|key| &summary[key]), [161, 144, 145]);
+    let (table, ours) = (std::fs::read_to_string(&file).unwrap(), folder.read_text("c.txt"));
+    let theirs = table.lines().skip(1).map(|line| line.rsplit('\t').next().unwrap());
+    assert_eq!(BTreeSet::from_iter(theirs.zip(ours.lines())).len(), 145);
 }
