@@ -105,13 +105,6 @@ impl<'a> Rows<'a> {
         self.key(a, word).cmp(&self.key(b, word))
     }
 
-    /// The Hamming distance, in positions.
-    #[inline(always)]
-    pub fn distance(&self, a: u32, b: u32) -> u32 {
-        let count = |sum: u32, difference| sum + self.symbols.nonzero(difference).count_ones();
-        self.whole.differences(self.get(a), self.get(b), 0, count)
-    }
-
     #[inline(always)]
     pub fn prefetch(&self, row: u32) {
         self.prefetch_from(row, 0);
@@ -144,6 +137,24 @@ pub fn prefetch<T>(address: *const T) {
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = address;
+}
+
+/// Copies a row. A short one takes two moves of a fixed size, which may overlap, and no call.
+#[inline(always)]
+pub fn copy_row(row: &[u8], target: &mut [u8]) {
+    #[inline(always)]
+    fn ends<const SIZE: usize>(row: &[u8], target: &mut [u8]) {
+        let last = row.len() - SIZE;
+        target[..SIZE].copy_from_slice(&row[..SIZE]);
+        target[last..][..SIZE].copy_from_slice(&row[last..][..SIZE]);
+    }
+    match row.len() {
+        4..8 => ends::<4>(row, target),
+        8..16 => ends::<8>(row, target),
+        16..=32 => ends::<16>(row, target),
+        33..=64 => ends::<32>(row, target),
+        len => target[..len].copy_from_slice(row),
+    }
 }
 
 #[inline(always)]
@@ -197,18 +208,17 @@ impl Span {
         Self { first, last, first_mask, last_mask }
     }
 
-    /// Calls `work` with this span. If it is a whole short row, its size is a constant there, so
+    /// Calls `work` with this span. If it is short, its size is a constant there, so
     /// that the loops over its words vanish. Mark `work` and what it calls `#[inline(always)]`.
     #[inline(always)]
     pub fn unrolled(self, mut work: impl FnMut(Self)) {
-        let with_last = |last| Self { first: 0, last, ..self };
-        match (self.first, self.last) {
-            (0, 0) => work(with_last(0)),
-            (0, 1) => work(with_last(1)),
-            (0, 2) => work(with_last(2)),
-            (0, 3) => work(with_last(3)),
-            (0, 4) => work(with_last(4)),
-            (0, 5) => work(with_last(5)),
+        let with_more = |words| Self { last: self.first + words, ..self };
+        match self.last - self.first {
+            0 => work(with_more(0)),
+            1 => work(with_more(1)),
+            2 => work(with_more(2)),
+            3 => work(with_more(3)),
+            4 => work(with_more(4)),
             _ => work(self),
         }
     }
@@ -229,8 +239,10 @@ impl Span {
 
     #[inline(always)]
     fn parts(self, row: &[Word]) -> (u64, &[Word], u64) {
-        let middle = row.get(self.first + 1..self.last).unwrap_or(&[]);
-        (load(&row[self.first]) & self.first_mask, middle, load(&row[self.last]) & self.last_mask)
+        let more = self.last - self.first;
+        let words = &row[self.first..][..=more];
+        let middle = words.get(1..more).unwrap_or(&[]);
+        (load(&words[0]) & self.first_mask, middle, load(&words[more]) & self.last_mask)
     }
 
     #[inline(always)]
@@ -243,6 +255,12 @@ impl Span {
     #[inline(always)]
     pub fn equal(self, a: &[Word], b: &[Word]) -> bool {
         self.differences(a, b, 0, |any, difference| any | difference) == 0
+    }
+
+    /// The Hamming distance, in positions.
+    #[inline(always)]
+    pub fn distance(self, a: &[Word], b: &[Word], symbols: Symbols) -> u32 {
+        self.differences(a, b, 0, |sum, difference| sum + symbols.nonzero(difference).count_ones())
     }
 
     /// All words XORed into one. Rows that differ in one symbol have folds that do too.

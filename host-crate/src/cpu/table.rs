@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::backend::PairSearch;
 use crate::blocks::{Profile, Scope, sample_size};
-use crate::cpu::rows::{Symbols, prefetch};
+use crate::cpu::rows::{Symbols, copy_row, prefetch};
 use crate::cpu::{Level, Simd, numbers, ones};
 use crate::{Result, memory};
 
@@ -172,7 +172,7 @@ fn widen(bytes: &[u8], stride: usize, data: &mut [u64]) {
     bytes.par_chunks(PIECE * stride).zip(data.par_chunks_mut(PIECE * words)).for_each(
         |(bytes, data)| {
             for (row, target) in bytes.chunks_exact(stride).zip(data.chunks_exact_mut(words)) {
-                bytemuck::cast_slice_mut(target)[..stride].copy_from_slice(row);
+                copy_row(row, bytemuck::cast_slice_mut(target));
             }
         },
     );

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 use super::buckets::CHUNK;
 use super::finely;
-use super::rows::Rows;
+use super::rows::{Rows, copy_row};
 use crate::backend::{Built, Wanted};
 use crate::graph::ABSENT;
 use crate::{Graph, Result, Vectors, memory};
@@ -69,7 +69,7 @@ fn copy_rows(rows: &Rows<'_>, order: &[u32], bytes: &mut [u8]) {
                 if let Some(&later) = order.get(index + LOOKAHEAD) {
                     rows.prefetch(later);
                 }
-                target.copy_from_slice(rows.packed(order[index]));
+                copy_row(rows.packed(order[index]), target);
             }
         },
     );

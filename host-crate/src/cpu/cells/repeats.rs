@@ -23,7 +23,7 @@ const FEW_ROWS: usize = 512;
 /// Rows built to collide must not make the table quadratic; past this they are left to the sort.
 const MAX_PROBES: usize = 64;
 
-/// Whether a sample suggests that more than about a tenth of the rows are repeats.
+/// Whether a sample suggests that more than about a fifth of the rows are repeats.
 pub fn are_common(rows: &Rows<'_>) -> bool {
     if rows.len() < FEW_ROWS {
         return false;
@@ -35,7 +35,7 @@ pub fn are_common(rows: &Rows<'_>) -> bool {
     let hash = |&row: &usize| rows.whole().hash(rows.get(row as u32));
     let mut hashes: Vec<u64> = picks.par_iter().with_min_len(1024).map(hash).collect();
     hashes.sort_unstable();
-    hashes.windows(2).filter(|pair| pair[0] == pair[1]).count() >= 6
+    hashes.windows(2).filter(|pair| pair[0] == pair[1]).count() >= 12
 }
 
 /// The rows that are left, in ascending order. The first of each set of equal rows is among them.

@@ -5,6 +5,7 @@
 
 use rayon::prelude::*;
 
+use super::near::Batch;
 use crate::cpu::arena::Arena;
 use crate::cpu::buckets::{Buckets, CHUNK, Chunk, bucket_count, counting_sort};
 use crate::cpu::finely;
@@ -14,8 +15,8 @@ use crate::{Result, memory};
 pub struct Found<'a> {
     /// The newest edges. The search appends to them.
     pub edges: Vec<Edge>,
-    /// Room for the search to work in.
-    pub folds: Vec<u64>,
+    /// The small groups whose edges are still to be found.
+    pub batch: Batch,
     chunks: Vec<Chunk<'a, Edge>>,
     arena: &'a Arena<Edge>,
     cells: usize,
@@ -26,7 +27,7 @@ pub struct Found<'a> {
 impl<'a> Found<'a> {
     pub fn new(cells: usize, arena: &'a Arena<Edge>) -> Self {
         let shift = cells.div_ceil(bucket_count(cells)).next_power_of_two().ilog2();
-        Self { edges: Vec::new(), folds: Vec::new(), chunks: Vec::new(), arena, cells, shift }
+        Self { edges: Vec::new(), batch: Batch::default(), chunks: Vec::new(), arena, cells, shift }
     }
 
     fn buckets(&self) -> usize {

@@ -34,8 +34,6 @@ const PARALLEL: usize = 1 << 14;
 const SAMPLE: usize = 24;
 /// Past this depth the sample has misled too often, and ranges are halved by their length.
 const MAX_GUIDED_DEPTH: u32 = 40;
-/// How many cells ahead of the class being searched are prefetched.
-const LOOKAHEAD: usize = 32;
 
 pub fn edges(cells: &Vectors, simd: Simd) -> Result<Vec<Edge>> {
     let progress = Progress::new("finding edges", 2 * cells.len() as u64);
@@ -43,7 +41,9 @@ pub fn edges(cells: &Vectors, simd: Simd) -> Result<Vec<Edge>> {
     let arena = Arena::new(2 * cells.len());
     let mut found = Found::new(cells.len(), &arena);
     if cells.len() > 1 {
-        search.group(&numbers(cells.len())?, &search.scope(0..cells.length(), 0), &mut found)?;
+        let scope = search.scope(0..cells.length(), 0);
+        search.group(&numbers(cells.len())?, &scope, &mut found)?;
+        search.flush(&scope, &mut found)?;
     }
     found.into_sorted()
 }
@@ -66,10 +66,40 @@ impl Search<'_> {
         Scope { span: self.rows.span(&positions), positions, depth }
     }
 
+    /// A small group only joins the batch, which the caller must [`Self::flush`].
+    #[inline(always)]
     fn group(&self, group: &[u32], scope: &Scope, found: &mut Found) -> Result<()> {
-        if group.len() <= SMALL || scope.positions.len() == 1 {
-            near::compare_all(&self.rows, group, scope.span, self.simd, found);
-            return found.seal_if_full();
+        if group.len() > SMALL {
+            self.flush(scope, found)?;
+            return self.halve(group, scope, found);
+        }
+        found.batch.push(group);
+        if found.batch.is_full() { self.flush(scope, found) } else { Ok(()) }
+    }
+
+    fn flush(&self, scope: &Scope, found: &mut Found) -> Result<()> {
+        found.batch.compare(&self.rows, scope.span, self.simd, &mut found.edges);
+        found.seal_if_full()
+    }
+
+    /// All pairs, for a large group that has only one position left.
+    fn compare_plainly(&self, group: &[u32], scope: &Scope, found: &mut Found) -> Result<()> {
+        for (index, &u) in group.iter().enumerate() {
+            for &v in &group[index + 1..] {
+                let (a, b) = (self.rows.get(u), self.rows.get(v));
+                if self.rows.whole().distance(a, b, self.rows.symbols()) == 1
+                    && !scope.span.equal(a, b)
+                {
+                    found.edges.push([u, v]);
+                }
+            }
+        }
+        found.seal_if_full()
+    }
+
+    fn halve(&self, group: &[u32], scope: &Scope, found: &mut Found) -> Result<()> {
+        if scope.positions.len() == 1 {
+            return self.compare_plainly(group, scope, found);
         }
         let middle = self.middle(group, scope);
         let early = self.scope(scope.positions.start..middle, scope.depth + 1);
@@ -78,7 +108,8 @@ impl Search<'_> {
             return self.large_group(group, &early, &late, found);
         }
         self.runs(group, early.span, &late, found)?;
-        let keyed: Vec<Keyed> = group.iter().map(|&cell| self.keyed(cell, late.span)).collect();
+        let mut keyed = Vec::new();
+        self.hash(group, late.span, &mut keyed);
         self.classes(&keyed, &mut Classes::default(), &early, found)
     }
 
@@ -97,7 +128,7 @@ impl Search<'_> {
         })?;
         let (count, arena) = (bucket_count(group.len()), Arena::new(group.len()));
         let buckets = Buckets::new(group.len(), count, &arena, |range, keyed, buckets| {
-            keyed.extend(group[range].iter().map(|&cell| self.keyed(cell, late.span)));
+            self.hash(&group[range], late.span, keyed);
             buckets.extend(keyed.iter().map(|item| item.bucket(count)));
         })?;
         found.in_parallel((0..count).into_par_iter(), |bucket, (keyed, classes), found| {
@@ -122,13 +153,45 @@ impl Search<'_> {
 
     /// Cells are sorted, so those that agree on the early half stand side by side already.
     fn runs(&self, group: &[u32], early: Span, late: &Scope, found: &mut Found) -> Result<()> {
-        let runs = group.chunk_by(|&a, &b| early.equal(self.rows.get(a), self.rows.get(b)));
-        runs.filter(|run| run.len() > 1).try_for_each(|run| self.group(run, late, found))
+        let mut start = 0;
+        for first in (1..group.len()).step_by(64) {
+            let (cells, mut changes) = (&group[first - 1..group.len().min(first + 64)], 0);
+            early.unrolled(
+                #[inline(always)]
+                |early| {
+                    for (bit, pair) in cells.windows(2).enumerate() {
+                        let is_same = early.equal(self.rows.get(pair[0]), self.rows.get(pair[1]));
+                        changes |= u64::from(!is_same) << bit;
+                    }
+                },
+            );
+            // A run starts or ends where a change follows none, or none follows a change.
+            let before = changes << 1 | u64::from(start + 1 == first);
+            let present = u64::MAX >> (65 - cells.len());
+            for bit in ones((changes ^ before) & present) {
+                match changes >> bit & 1 {
+                    1 => self.group(&group[start..first + bit], late, found)?,
+                    _ => start = first + bit - 1,
+                }
+            }
+            if changes >> (cells.len() - 2) == 1 {
+                start = first + cells.len() - 2;
+            }
+        }
+        if start + 1 < group.len() {
+            self.group(&group[start..], late, found)?;
+        }
+        self.flush(late, found)
     }
 
-    #[inline(always)]
-    fn keyed(&self, cell: u32, span: Span) -> Keyed {
-        Keyed { hash: span.hash(self.rows.get(cell)) as u32, cell }
+    fn hash(&self, cells: &[u32], span: Span, keyed: &mut Vec<Keyed>) {
+        span.unrolled(
+            #[inline(always)]
+            |span| {
+                let hash = |cell| span.hash(self.rows.get(cell)) as u32;
+                keyed.extend(cells.iter().map(|&cell| Keyed { hash: hash(cell), cell }));
+            },
+        );
     }
 
     fn classes(
@@ -139,15 +202,10 @@ impl Search<'_> {
         found: &mut Found,
     ) -> Result<()> {
         let (cells, bounds) = classes.of(keyed);
-        let mut prefetched = 0;
-        bounds.windows(2).try_for_each(|bounds| {
-            let class = bounds[0] as usize..bounds[1] as usize;
-            let horizon = cells.len().min(class.end + LOOKAHEAD);
-            let coming = &cells[prefetched.max(class.start)..horizon];
-            coming.iter().take(8 * SMALL).for_each(|&cell| self.rows.prefetch(cell));
-            prefetched = horizon;
-            self.group(&cells[class], scope, found)
-        })
+        for bounds in bounds.windows(2) {
+            self.group(&cells[bounds[0] as usize..bounds[1] as usize], scope, found)?;
+        }
+        self.flush(scope, found)
     }
 
     /// The position that halves those which vary in a sample of the group. Constant and nearly
