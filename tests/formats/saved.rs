@@ -1,4 +1,5 @@
-//! Saved graphs. The files in `version-1/` must open for good: never write them again.
+//! Saved graphs. The files in `version-1/` and `version-2/` must open for good: never write them
+//! again.
 
 use std::path::Path;
 
@@ -16,6 +17,9 @@ use crate::samples::{BITS, build, cells};
 pub const SCENE: &[u8] = include_bytes!("version-1/scene.npz");
 pub const WORDS: &[u8] = include_bytes!("version-1/words.npz");
 const NUMBERS: &[u8] = include_bytes!("version-1/numbers.npz");
+const HASHES: &[u8] = include_bytes!("version-2/hashes.npz");
+/// With unequal lengths, groups and counts.
+pub const READS: &[u8] = include_bytes!("version-2/reads.npz");
 /// `WORDS`, saved again by numpy with `format_version` 3.
 const NEWER: &[u8] = include_bytes!("newer.npz");
 
@@ -23,13 +27,9 @@ fn read(bytes: &[u8]) -> cellgraph_base::Result<SavedGraph> {
     saved::read(&Folder::new().write("a.npz", bytes))
 }
 
-fn save(path: &Path, graph: &Graph) {
+fn save(path: &Path, saved: &SavedGraph) {
     let mut outputs = Outputs::default();
-    write::graph(
-        &outputs.reserve(path, write::GRAPH).unwrap(),
-        &SavedGraph::new(graph.clone(), None),
-    )
-    .unwrap();
+    write::graph(&outputs.reserve(path, write::GRAPH).unwrap(), saved).unwrap();
     outputs.commit().unwrap();
 }
 
@@ -48,6 +48,49 @@ fn graphs_of_version_1_open() {
         let signs: Vec<u8> =
             scene.witness(cell).unwrap().iter().map(|&it| u8::from(it >= 0.0)).collect();
         assert_eq!(signs, [graph.cells.code(cell, 0), graph.cells.code(cell, 1)]);
+    }
+}
+
+#[test]
+fn graphs_of_version_2_open() {
+    let SavedGraph { graph, radius, .. } = read(HASHES).unwrap();
+    assert_eq!((graph.cells.bytes(), radius), (&[0x00, 0x10, 0x70, 0xf0][..], 2));
+    assert_eq!(graph.edges, [[0, 1], [1, 2], [2, 3]]);
+    assert_eq!(graph.cells.counts(), Some(&[2, 1, 1, 1][..]));
+
+    assert_eq!(cells("a.npz", READS, &[]), "AAAA\nAAAT\nACGTA\nAAAA\n");
+    let SavedGraph { graph, radius, .. } = read(READS).unwrap();
+    let groups = graph.cells.groups().unwrap();
+    assert_eq!((&graph.edges[..], radius), (&[[0, 1]][..], 1));
+    assert_eq!(
+        (groups.columns().join(" "), groups.table().join(" ")),
+        ("gene strand".into(), "a + b -".into())
+    );
+    assert_eq!(
+        (groups.of_rows(), graph.cells.counts()),
+        (&[0, 0, 0, 1][..], Some(&[6, 2, 1, 7][..]))
+    );
+}
+
+#[test]
+fn a_graph_that_version_1_can_hold_is_written_as_it_always_was() {
+    let folder = Folder::new();
+    folder.write("in.txt", "cold\ncord\ncard\nward\nwarm\ncold\n");
+    folder.run(&["build", "in.txt", "--nodes", "nodes.csv", "-o", "a.npz"]).exits(0);
+    assert_eq!(folder.read("a.npz"), WORDS);
+}
+
+#[test]
+fn an_edge_between_groups_or_lengths_is_refused() {
+    let (folder, whole) = (Folder::new(), read(READS).unwrap().graph);
+    for edge in [[1, 3], [0, 2]] {
+        let saved = SavedGraph {
+            graph: Graph { edges: vec![edge], ..whole.clone() },
+            scene: None,
+            radius: 5,
+        };
+        save(&folder.path("a.npz"), &saved);
+        folder.run(&["build", "a.npz"]).refused(&["damaged", "not an edge"]);
     }
 }
 
@@ -97,7 +140,7 @@ fn an_impossible_graph_is_refused_despite_its_checksums() {
     let folder = Folder::new();
     for (rows, edges, cause) in cases {
         let cells = Vectors::new(rows.to_vec(), 2, Alphabet::Bits).unwrap();
-        save(&folder.path("a.npz"), &Graph { cells, edges: edges.to_vec() });
+        save(&folder.path("a.npz"), &SavedGraph::new(Graph { cells, edges: edges.to_vec() }, None));
         folder.run(&["build", "a.npz"]).refused(&["damaged", cause]);
     }
 }

@@ -152,8 +152,8 @@ fn groups_and_counts_reach_the_nodes_and_the_saved_graph() {
     assert_eq!(folder.run(&["route", "g.npz", "AAAA", "AATT"]).exits(0).stdout, "AAAA\nAATT\n");
     folder.run(&["route", "g.npz", "AAAT", "AATT"]).exits(1);
     folder.write("asked.csv", "strand,cell,umi\n+,2,AANA\n-,2,AAAA\n-,10,AATT\n+,1,AAA\n");
-    let look_up = ["lookup", "g.npz", "asked.csv", "--radius", "1"];
-    assert_eq!(folder.run(&[&look_up[..], &GROUPED].concat()).exits(0).stdout, "5\n-1\n4\n-1\n");
+    let look_up = ["lookup", "g.npz", "asked.csv", "--radius", "1", "--column", "umi"];
+    assert_eq!(folder.run(&look_up).exits(0).stdout, "5\n-1\n4\n-1\n");
     folder.write("bare.csv", "umi\nAAAA\n");
     folder.run(&["lookup", "g.npz", "bare.csv", "--column", "umi"]).refused(&["cell"]);
 }
