@@ -124,18 +124,18 @@ def compare(bench: Bench, work: Work) -> Iterator[list[object]]:
 
 
 def grow(bench: Bench, work: Work) -> list[object]:
-    """At the largest radius. Denser rows have more pairs, so their number is shown too."""
+    """At the smallest radius. Denser rows have more pairs, so their number is shown too."""
     runs = []
     for rows in [round(work.rows * bench.scale * factor) for factor in (1, 10)]:
         files = work.inputs(np.random.default_rng(1), bench.work, rows)
-        runs.append(work.ours(bench, files, work.radii[-1]))
+        runs.append(work.ours(bench, files, work.radii[0]))
     small, large = runs
     ratios = [
         large.json()[work.counted] / small.json()[work.counted],
         large.seconds / small.seconds,
         large.peak_bytes / small.peak_bytes,
     ]
-    return [work.name, work.radii[-1], f"{large.seconds:.2f}", *(f"{it:.1f}" for it in ratios)]
+    return [work.name, work.radii[0], f"{large.seconds:.2f}", *(f"{it:.1f}" for it in ratios)]
 
 
 def run(bench: Bench) -> None:

@@ -9,7 +9,7 @@ use crate::backend::PairSearch;
 use crate::blocks::{Profile, Scope, sample_size};
 use crate::cpu::rows::{Symbols, copy_row, prefetch};
 use crate::cpu::{Level, Simd, numbers, ones};
-use crate::{Result, memory};
+use crate::{Result, Vectors, memory};
 
 /// The rows that one thread copies at a time.
 const PIECE: usize = 1 << 14;
@@ -17,6 +17,8 @@ const LOOKAHEAD: usize = 16;
 
 pub struct Table<'a> {
     data: Cow<'a, [u64]>,
+    /// The rows that follow: the queries of a whole search, so that neither side is copied.
+    more: Cow<'a, [u64]>,
     /// The words in a row.
     pub words: usize,
     /// Each row's number in the whole search, ascending.
@@ -27,21 +29,31 @@ pub struct Table<'a> {
     varying: Vec<u64>,
 }
 
+#[derive(Clone, Copy)]
+pub struct TableRows<'a> {
+    data: &'a [u64],
+    more: &'a [u64],
+}
+
+impl<'a> TableRows<'a> {
+    /// `words` is the table's. Where it is a constant, the loops over the row unroll.
+    #[inline(always)]
+    pub fn get(self, index: u32, words: usize) -> &'a [u64] {
+        let start = index as usize * words;
+        match self.data.get(start..start + words) {
+            Some(row) => row,
+            None => &self.more[start - self.data.len()..][..words],
+        }
+    }
+}
+
 impl<'a> Table<'a> {
     /// All rows of a search. They are not copied if they are whole words already.
     pub fn whole(search: &PairSearch<'a>) -> Result<Self> {
         let stride = search.cells.stride();
         let words = stride.div_ceil(8);
-        let data = match bytemuck::try_cast_slice(search.cells.bytes()) {
-            Ok(data) if stride == 8 * words && search.queries.is_none() => Cow::Borrowed(data),
-            _ => {
-                let mut data = memory::zeroed::<u64>(search.rows() * words)?;
-                let (cells, queries) = data.split_at_mut(search.cells.len() * words);
-                widen(search.cells.bytes(), stride, cells);
-                search.queries.inspect(|asked| widen(asked.bytes(), stride, queries));
-                Cow::Owned(data)
-            }
-        };
+        let data = in_words(search.cells.bytes(), stride)?;
+        let more = in_words(search.queries.map_or(&[], Vectors::bytes), stride)?;
         let mut varying = vec![0; words];
         let bits = search.cells.length() * search.cells.symbol_bits();
         for (byte, slot) in bytemuck::cast_slice_mut(&mut varying)[..stride].iter_mut().enumerate()
@@ -49,7 +61,7 @@ impl<'a> Table<'a> {
             *slot = u8::MAX << (8 * (byte + 1)).saturating_sub(bits);
         }
         let first_query = search.queries.map(|_| search.cells.len() as u32);
-        Ok(Self { data, words, numbers: numbers(search.rows())?, first_query, varying })
+        Ok(Self { data, more, words, numbers: numbers(search.rows())?, first_query, varying })
     }
 
     pub fn len(&self) -> usize {
@@ -57,13 +69,14 @@ impl<'a> Table<'a> {
     }
 
     #[inline(always)]
-    pub fn data(&self) -> &[u64] {
-        &self.data
+    pub fn row(&self, index: u32) -> &[u64] {
+        self.rows().get(index, self.words)
     }
 
+    /// For hot loops, which should not look into the `Cow`s for each row.
     #[inline(always)]
-    pub fn row(&self, index: u32) -> &[u64] {
-        &self.data[index as usize * self.words..][..self.words]
+    pub fn rows(&self) -> TableRows<'_> {
+        TableRows { data: &self.data, more: &self.more }
     }
 
     #[inline(always)]
@@ -130,7 +143,17 @@ impl<'a> Table<'a> {
         let numbers = members.iter().map(|&member| self.numbers[member as usize]).collect();
         let first_query =
             self.first_query.map(|first| members.partition_point(|&member| member < first) as u32);
-        Ok((Table { data: Cow::Owned(data), words, numbers, first_query, varying }, scope))
+        Ok((
+            Table {
+                data: Cow::Owned(data),
+                more: Cow::default(),
+                words,
+                numbers,
+                first_query,
+                varying,
+            },
+            scope,
+        ))
     }
 
     fn varying_among(&self, members: &[u32]) -> Vec<u64> {
@@ -159,16 +182,20 @@ impl<'a> Table<'a> {
             members.get(nth + LOOKAHEAD).inspect(|&&later| self.prefetch(later));
             match (squeeze, target) {
                 (Some(squeeze), target) => squeeze.apply(self.row(member), target),
-                (None, [only]) => *only = self.data[member as usize],
+                (None, [only]) => *only = self.row(member)[0],
                 (None, target) => target.copy_from_slice(self.row(member)),
             }
         }
     }
 }
 
-/// Copies packed rows into zeroed rows of whole words.
-fn widen(bytes: &[u8], stride: usize, data: &mut [u64]) {
+/// Packed rows as whole words, filled up with zeros.
+fn in_words(bytes: &[u8], stride: usize) -> Result<Cow<'_, [u64]>> {
     let words = stride.div_ceil(8);
+    if let Some(data) = bytemuck::try_cast_slice(bytes).ok().filter(|_| stride == 8 * words) {
+        return Ok(Cow::Borrowed(data));
+    }
+    let mut data = memory::zeroed::<u64>(bytes.len() / stride * words)?;
     bytes.par_chunks(PIECE * stride).zip(data.par_chunks_mut(PIECE * words)).for_each(
         |(bytes, data)| {
             for (row, target) in bytes.chunks_exact(stride).zip(data.chunks_exact_mut(words)) {
@@ -176,6 +203,7 @@ fn widen(bytes: &[u8], stride: usize, data: &mut [u64]) {
             }
         },
     );
+    Ok(Cow::Owned(data))
 }
 
 /// Moves chosen bits of a row together.

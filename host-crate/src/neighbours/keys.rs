@@ -55,7 +55,7 @@ pub fn query_groups(cells: &Vectors, queries: &Vectors) -> Result<Option<Vec<u32
             Ok(Some(asked.of_rows().iter().map(number).collect()))
         }
         (Some(known), _) => Err(Error::input(format!(
-            "the cells are grouped by {}, so the queries must be too; see --group-by",
+            "the cells are grouped by {}, so the queries must be too",
             known.columns().join(",")
         ))),
         (None, Some(_)) => Err(Error::input("the queries have groups, and the cells have none")),

@@ -39,7 +39,7 @@ impl Found {
         symbols: Symbols,
         mut difference: impl AsMut<[u64]>,
     ) {
-        let (difference, data) = (difference.as_mut(), table.data());
+        let (difference, rows) = (difference.as_mut(), table.rows());
         let words = difference.len();
         let (agreed, differing) = scope.conditions().split_at(words);
         let (candidates, mut kept) = (self.candidates.as_mut_slice(), 0);
@@ -49,7 +49,7 @@ impl Found {
                 table.prefetch(b);
             }
             let pair = candidates[nth];
-            let row = |index: u32| &data[index as usize * words..][..words];
+            let row = |index: u32| rows.get(index, words);
             let mut distance = 0;
             for (slot, (a, b)) in difference.iter_mut().zip(row(pair[0]).iter().zip(row(pair[1]))) {
                 *slot = a ^ b;

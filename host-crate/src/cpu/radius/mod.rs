@@ -265,13 +265,13 @@ impl Search<'_> {
 fn hasher<'a>(table: &'a Table<'_>, key: &'a [u64]) -> impl Fn(usize) -> u32 + Sync + 'a {
     let first = key.iter().position(|&mask| mask != 0).unwrap_or(0);
     let last = key.iter().rposition(|&mask| mask != 0).unwrap_or(0);
-    let (data, words) = (table.data(), table.words);
+    let (rows, words) = (table.rows(), table.words);
     let mix = |word: u64| {
         let product = u128::from(word ^ 0x243F_6A88_85A3_08D3) * 0x9E37_79B9_7F4A_7C15;
         product as u64 ^ (product >> 64) as u64
     };
     move |index| {
-        let row = &data[index * words..][..=last];
+        let row = &rows.get(index as u32, words)[..=last];
         let mut hash = mix(row[first] & key[first]);
         for word in first + 1..=last {
             hash = mix(hash ^ row[word] & key[word]);

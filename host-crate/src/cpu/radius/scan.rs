@@ -32,8 +32,8 @@ impl Sketches {
         self.lanes.resize(self.lanes.len().max(members.len().div_ceil(LANES) * words), [0; LANES]);
         let slots = self.lanes.as_flattened_mut().iter_mut().zip(members);
         if table.words == 1 {
-            let data = table.data();
-            slots.for_each(|(slot, &member)| *slot = data[member as usize]);
+            let rows = table.rows();
+            slots.for_each(|(slot, &member)| *slot = rows.get(member, 1)[0]);
         } else if words == 1 {
             slots
                 .for_each(|(slot, &member)| *slot = table.row(member).iter().fold(0, |a, b| a ^ b));
