@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -16,6 +16,7 @@ RECEPTORS = "data/vectors/cdr3b_10k_a.txt"
 PEER_REPEATS = 3
 LONG_SECONDS = 2
 """A peer that takes longer is timed once."""
+PEER_SECONDS_CAP = 120
 
 Inputs = Callable[[Generator, Path, int], list[Path]]
 """Writes so many rows, and perhaps queries, into a folder."""
@@ -60,10 +61,10 @@ def receptors(real: Path, rng: Generator, folder: Path, rows: int) -> list[Path]
 
 
 def barcodes(rng: Generator, folder: Path, rows: int) -> list[Path]:
-    """Reads of a fifth as many molecules with 12 bases, each base wrong once in a hundred."""
-    molecules = rng.integers(4, size=(rows // 5, 12), dtype=np.uint8)
+    """15 reads for each molecule of 12 bases; a base is wrong once in 200."""
+    molecules = rng.integers(4, size=(rows // 15, 12), dtype=np.uint8)
     reads = molecules[rng.integers(len(molecules), size=rows)]
-    errors = (rng.random(reads.shape) < 0.01) * rng.integers(1, 4, reads.shape, dtype=np.uint8)
+    errors = (rng.random(reads.shape) < 0.005) * rng.integers(1, 4, reads.shape, dtype=np.uint8)
     letters = np.frombuffer(b"ACGT", np.uint8)[(reads + errors) % 4]
     np.column_stack([letters, np.full(rows, ord("\n"), np.uint8)]).tofile(folder / "reads.txt")
     return [folder / "reads.txt"]
@@ -100,6 +101,7 @@ def works() -> Iterator[Work]:
 
 def peer_run(bench: Bench, work: Work, files: list[Path], radius: int) -> Run:
     command: Command = [sys.executable, HERE / "neighbour_peers.py", work.peer, radius, *files]
+    bench = replace(bench, seconds_cap=max(bench.seconds_cap, PEER_SECONDS_CAP))
     runs = [bench.once(command).succeeded()]
     if runs[0].json()["seconds"] < LONG_SECONDS:
         runs += [bench.once(command).succeeded() for _ in range(PEER_REPEATS - 1)]
