@@ -14,7 +14,7 @@ import planning_peer
 import planning_scenes
 from planning_scenes import Scene
 
-PEER_SECONDS = 2.0
+PEER_SECONDS = 1.0
 """The peer's time limit. A run that reaches it counts as that long, and as unsolved."""
 HEADER = ["scene", "ms to a path", "ratio", "ms in all", "length", "solved", "rejected by FCL"]
 

@@ -5,6 +5,7 @@
 
 use std::ops::{Add, Mul, Sub};
 
+use cellgraph_base::simd::Simd;
 use glam::{DMat3, DVec3};
 
 /// The boxes in a node.
@@ -127,6 +128,23 @@ impl Boxes {
     #[inline(always)]
     fn vector(&self, first: usize, lane: usize) -> Vector {
         Vector { x: self.0[first][lane], y: self.0[first + 1][lane], z: self.0[first + 2][lane] }
+    }
+
+    /// When each box enters and leaves, by a test that is inlined. The loop is a function of its
+    /// own: within a larger one the compiler unrolls it, and then uses no vectors.
+    #[inline(always)]
+    pub fn windows(&self, simd: Simd, test: impl Fn(OrientedBox) -> Window) -> [[f32; WIDTH]; 2] {
+        simd.run(
+            #[inline(always)]
+            || {
+                let (mut enter, mut leave) = ([0.0; WIDTH], [0.0; WIDTH]);
+                for lane in 0..WIDTH {
+                    let window = test(self.get(lane));
+                    (enter[lane], leave[lane]) = (window.enter, window.leave);
+                }
+                [enter, leave]
+            },
+        )
     }
 
     pub fn set(

@@ -96,10 +96,11 @@ impl Bodies {
         };
         let mut search = Search { bodies: self, motion, backoff: care.backoff, found: None };
         let is_far = search.motion.clearance > FAR_SHARE * self.grain;
-        self.simd.run(
-            #[inline(always)]
-            || if is_far { search.run::<true>() } else { search.run::<false>() },
-        );
+        if is_far {
+            search.run::<true>()
+        } else {
+            search.run::<false>()
+        }
         let Found { free, touch: Touch { at, normal, arm }, obstacle } = search.found?;
         let gradient = Twist { linear: normal, angular: (arm / self.scale).cross(normal) };
         Some(Contact { free, at, gradient, obstacle: Some(obstacle) })
@@ -127,7 +128,6 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    #[inline(always)]
     fn run<const FAR: bool>(&mut self) {
         let count = (self.motion.angle / STRIDE_ANGLE).ceil().max(1.0);
         let mut stack = SmallVec::<[Candidate; 96]>::new();
@@ -140,7 +140,6 @@ impl Search<'_> {
     }
 
     /// Searches the times within `half` of `middle`.
-    #[inline(always)]
     fn stride<const FAR: bool>(
         &mut self,
         middle: f64,
@@ -188,7 +187,6 @@ impl Search<'_> {
                 continue;
             }
             let (moving, still) = (robot.volume(next.robot), world.volume(next.world));
-            let (mut enter, mut leave) = ([0.0; WIDTH], [0.0; WIDTH]);
             let opens_robot = match contents {
                 (Content::Piece(_), _) => false,
                 (_, Content::Piece(_)) => true,
@@ -198,27 +196,26 @@ impl Search<'_> {
             else {
                 unreachable!("two pieces were dealt with")
             };
-            if opens_robot {
+            let (simd, window) = (self.bodies.simd, next.window);
+            let [enter, leave] = if opens_robot {
                 let still = still.seen_from(place.position, &place.axes);
-                for lane in 0..WIDTH {
-                    let met = node.boxes.get(lane).swept(&stride).meets::<FAR>(
-                        &still,
-                        margin,
-                        next.window,
-                    );
-                    (enter[lane], leave[lane]) = (met.enter, met.leave);
-                }
+                node.boxes.windows(
+                    simd,
+                    #[inline(always)]
+                    move |own| own.swept(&stride).meets::<FAR>(&still, margin, window),
+                )
             } else {
                 let MovingBox { middle, velocity } = moving.swept(&stride);
                 let moving = MovingBox {
                     middle: middle.seen_from(place.back_position, &place.back_axes),
                     velocity: place.back_axes.measure(velocity),
                 };
-                for lane in 0..WIDTH {
-                    let met = moving.meets::<FAR>(&node.boxes.get(lane), margin, next.window);
-                    (enter[lane], leave[lane]) = (met.enter, met.leave);
-                }
-            }
+                node.boxes.windows(
+                    simd,
+                    #[inline(always)]
+                    move |still| moving.meets::<FAR>(&still, margin, window),
+                )
+            };
             let mut lanes = 0;
             for lane in 0..WIDTH {
                 lanes |= u32::from(enter[lane] <= leave[lane]) << lane;

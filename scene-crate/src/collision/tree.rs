@@ -130,19 +130,15 @@ impl Tree {
         let ray = MovingBox { middle: point, velocity: half.into() };
         let mut stack: SmallVec<[_; 64]> = smallvec![(&self.nodes[0], Slot::ROOT)];
         while let Some((node, first)) = stack.pop() {
-            let met = Simd::best().run(
+            let whole = Window { enter: -1.0, leave: 1.0 };
+            let [enter, leave] = node.boxes.windows(
+                Simd::best(),
                 #[inline(always)]
-                || {
-                    let (mut met, whole) = ([0u32; WIDTH], Window { enter: -1.0, leave: 1.0 });
-                    for (lane, met) in met.iter_mut().enumerate() {
-                        let window =
-                            ray.meets::<false>(&node.boxes.get(lane), margin as f32, whole);
-                        *met = u32::from(window.enter <= window.leave);
-                    }
-                    met
-                },
+                move |own| ray.meets::<false>(&own, margin as f32, whole),
             );
-            for lane in (0..WIDTH).filter(|&lane| met[lane] & node.lanes >> lane != 0) {
+            for lane in
+                (0..WIDTH).filter(|&lane| enter[lane] <= leave[lane] && node.lanes >> lane & 1 == 1)
+            {
                 match self.content(first.beside(lane)) {
                     Content::Piece(piece) => visit(piece),
                     Content::Node(node, first) => stack.push((node, first)),
