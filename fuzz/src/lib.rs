@@ -20,6 +20,7 @@ pub const TARGETS: &[(&str, Target)] = &[
     ("ine", ine),
     ("map", map),
     ("mesh", mesh),
+    ("planes", planes),
     ("saved", saved),
     ("scene", scene),
     ("states", states),
@@ -152,6 +153,11 @@ pub fn scene(bytes: &[u8]) -> bool {
 
 pub fn ine(bytes: &[u8]) -> bool {
     accepted(formats::ine::read(&file("planes.ine", bytes))).is_some()
+}
+
+pub fn planes(bytes: &[u8]) -> bool {
+    let path = file("planes.csv", bytes);
+    accepted(formats::planes::read(&path).and_then(|it| it.into_scene(&path, &[]))).is_some()
 }
 
 /// Moving AI's maps, and ROS's description of an image.

@@ -308,12 +308,13 @@ impl Reader<'_> {
                 beside.doubts.note(is_odd.then_some(Doubt::MissingValueAsRow), offset);
                 return rows.push_word(word);
             }
+            Spelling::Word("") => Vec::new(),
             Spelling::Word(word) => return rows.push_word(word),
-            Spelling::Values(values) if values.is_empty() => {
-                return Err("the vector is empty".into());
-            }
             Spelling::Values(values) => values,
         };
+        if values.is_empty() {
+            return Err("the vector is empty".into());
+        }
         for (value, position) in values.iter().zip(1..) {
             if value.is_empty() {
                 return Err(format!("value {position} is empty"));
