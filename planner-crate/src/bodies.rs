@@ -1,4 +1,5 @@
-//! One query of a rigid robot: the direct motion, or else the trees and then shortening.
+//! One query of a rigid robot: the direct motion, or else the trees beside the boxes, and then
+//! shortening.
 
 use std::time::Instant;
 
@@ -11,11 +12,14 @@ use cellgraph_scene::{Point, State, Validity};
 use crate::plan::{Method, Plan, Status};
 use crate::polish::{Polisher, ROUGH, USUAL};
 use crate::search::{direct, tidy};
+use crate::subdivision::{Answer, Subdivision};
 use crate::trees::Trees;
 
 /// Where the scene's constraints are few, their cells take over after so many motions: only they
 /// can prove that there is no path, or find a gap far narrower than the robot.
 const SWEEPS_BEFORE_CELLS: u64 = 4000;
+/// The trees and the boxes take turns, of so many motions.
+const SWEEPS_PER_TURN: u64 = 1000;
 /// The first way round the obstacles may not be the best. Others are tried, so many at most, until
 /// so many motions were checked in all.
 const OTHER_WAYS: usize = 8;
@@ -55,10 +59,27 @@ pub fn search(
     let (mut trees, plan) =
         (Trees::new(checker, [&ends[0], &ends[1]], seed), Plan { method: Method::Trees, ..plan });
     let limit = if is_in_charge { u64::MAX } else { SWEEPS_BEFORE_CELLS };
-    while let Some(first) = engine.meter().time("search", || trees.search(limit)) {
+    let (mut subdivision, meter) = (Subdivision::new(checker.scene, ends), engine.meter());
+    while trees.sweeps < limit && !is_stopped() {
+        let until = limit.min(trees.sweeps + SWEEPS_PER_TURN);
+        let (first, plan) = match meter.time("search", || trees.search(until)) {
+            Some(first) => (first, plan.clone()),
+            None if !is_in_charge => continue,
+            None => {
+                let answer = meter.time("search", || subdivision.keep_up(trees.sweeps))?;
+                let Some(answer) = answer else { continue };
+                let plan =
+                    Plan { method: Method::Cells, searched: subdivision.size(), ..plan.clone() };
+                match answer {
+                    Answer::Path(first) => (first, plan),
+                    Answer::NoPath(blockers) => {
+                        return Ok(Some(Plan { status: Status::NoPath, blockers, ..plan }));
+                    }
+                }
+            }
+        };
         let first_path_time = begun.elapsed();
-        let short =
-            engine.meter().time("shorten", || shorten(checker, &mut trees, first.clone(), seed));
+        let short = meter.time("shorten", || shorten(checker, &mut trees, first.clone(), seed));
         if let Some(path) = tidy(checker, &short).or_else(|| tidy(checker, &first)) {
             return Ok(Some(solved(path, first_path_time, plan)));
         }

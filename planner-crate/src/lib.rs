@@ -7,6 +7,7 @@
 //! | `plan` | the request and the answer |
 //! | [`plane`] | shortest paths and proofs in R^2, through convex cells |
 //! | `bodies`, `trees` | a rigid robot in R^3, SO(3), SE(2) or SE(3) |
+//! | [`subdivision`] | paths and proofs in three degrees of freedom, through boxes |
 //! | `search` | the rounds of a query anywhere else |
 //! | `cells`, `walk`, `lift`, `complete`, `linear_part` | the graph of sign vectors: its growth, routes and proofs |
 //! | `roadmap`, `explore`, `nearest` | checked motions, and the walks that find more |
@@ -28,6 +29,7 @@ mod query;
 mod roadmap;
 mod search;
 mod shortcut;
+pub mod subdivision;
 mod trees;
 mod walk;
 

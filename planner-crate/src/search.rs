@@ -12,6 +12,7 @@ use super::explore::Explorer;
 use super::lift::lift;
 use super::linear_part::{self, LinearPart};
 use super::roadmap::Roadmap;
+use super::subdivision::{self, Subdivision};
 use super::walk::states_along;
 use super::{Method, Plan, Request, Status};
 use cellgraph_base::monitor::{self, is_stopped};
@@ -40,6 +41,9 @@ const STEPS_BEFORE_COMPLETE: u64 = 128;
 const CELLS_PER_STEP: f64 = 64.0;
 /// Finding all cells may take this share of the time left; their graph needs the rest.
 const COMPLETE_SHARE: f64 = 0.7;
+
+/// A step of a walk costs about as much as checking so many motions.
+const MOTIONS_PER_STEP: u64 = 16;
 
 /// A path, or the reason for none.
 type Outcome = std::result::Result<Vec<Point>, Status>;
@@ -174,6 +178,7 @@ impl<'a> Search<'a> {
         let end_cells = self.end_cells();
         self.method = Method::Trees;
         let limit = self.cell_limit();
+        let mut subdivision = Subdivision::new(self.checker.scene, &self.ends);
         let (mut walked_links, mut proposed, mut tried_complete) = (0, None, false);
         let mut part = None;
         loop {
@@ -201,6 +206,9 @@ impl<'a> Search<'a> {
             if self.roadmap.is_solved() {
                 return Ok(self.roadmap.route(0).ok_or(Status::NotFound));
             }
+            if let Some(outcome) = in_time(self.answer_by_boxes(&mut subdivision))?.flatten() {
+                return Ok(outcome);
+            }
             let is_full = self.engine.meter().time("walk", || self.walk(&progress));
             if is_stopped() && !self.roadmap.is_solved() {
                 return Ok(Err(Status::NotFound));
@@ -211,6 +219,23 @@ impl<'a> Search<'a> {
             }
             walked_links = self.roadmap.links.len();
         }
+    }
+
+    fn answer_by_boxes(&mut self, subdivision: &mut Subdivision) -> Result<Option<Outcome>> {
+        let motions = self.explorer.steps * MOTIONS_PER_STEP;
+        let outcome = match self.engine.meter().time("search", || subdivision.keep_up(motions))? {
+            Some(subdivision::Answer::Path(path)) if tidy(self.checker, &path).is_some() => {
+                self.follow(&path)?;
+                Ok(path)
+            }
+            Some(subdivision::Answer::NoPath(blockers)) => {
+                self.blockers = blockers;
+                Err(Status::NoPath)
+            }
+            _ => return Ok(None),
+        };
+        (self.method, self.searched) = (Method::Cells, subdivision.size());
+        Ok(Some(outcome))
     }
 
     /// The vectors of the start and the goal. One that lies on a surface gets a cell beside it.

@@ -18,4 +18,5 @@ mod rotations;
 mod scenes;
 mod seams;
 mod shortest;
+mod thresholds;
 mod traps;

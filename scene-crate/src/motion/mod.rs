@@ -8,6 +8,7 @@ mod bodies;
 mod checker;
 mod clearance;
 mod exact;
+mod patch;
 mod planar;
 mod seams;
 mod spans;
@@ -18,6 +19,7 @@ mod verdict;
 
 pub use bodies::BodyChecker;
 pub use checker::{Checker, Term};
+pub use patch::{Occupancy, Patch};
 pub use planar::PlanarChecker;
 pub use spans::{Moment, Span, Spans};
 pub use sweep::{Sweep, roots};
