@@ -26,13 +26,17 @@ const THINNEST: f64 = 1.0 / (1u64 << 44) as f64;
 /// Below this the triangulation has no coordinates.
 const THINNEST_OF_ALL: f64 = 1e-36;
 
+/// Round an arc with a radius of so many hairs, the hair adds a share of a path's length, however
+/// many such arcs there are.
+const ROUND: f64 = (1u64 << 17) as f64;
+
 /// How far the walls are grown.
 pub struct Growth {
     hair: f64,
     /// For each outline, its thinnest hair.
     thinnest: Vec<f64>,
     largest_radius: f64,
-    /// The corners of all walls.
+    /// The corners of all walls that are not round.
     corners: usize,
     /// For a corner of an outline, further directions in which its arcs' polygons touch them.
     tangents: FxHashMap<[u64; 2], Vec<f64>>,
@@ -48,11 +52,13 @@ impl Growth {
             let own = &mut thinnest[wall.outline as usize];
             *own = own.max(THINNEST * wall.magnitude);
         }
-        let (hair, corners) = (
-            HAIR * width(&frame).min(size + largest_radius),
-            plane.walls.iter().map(|wall| wall.corners.len()).sum(),
-        );
-        Self { hair, thinnest, largest_radius, corners, tangents: FxHashMap::default() }
+        let hair = HAIR * width(&frame).min(size + largest_radius);
+        let growth = Self { hair, thinnest, largest_radius, corners: 0, tangents: FxHashMap::default() };
+        Self { corners: plane.walls.iter().map(|wall| growth.sharp_corners(wall)).sum(), ..growth }
+    }
+
+    fn sharp_corners(&self, wall: &Wall) -> usize {
+        if wall.radius >= ROUND * self.hair_of(wall) { 0 } else { wall.corners.len() }
     }
 
     fn hair_of(&self, wall: &Wall) -> f64 {
@@ -74,15 +80,15 @@ impl Growth {
         reach(self.largest_radius, self.thickest_hair())
     }
 
-    /// The most by which the arcs' polygons stretch a path.
+    /// The most by which the arcs' polygons, and their hair, stretch a path.
     pub fn stretch(&self) -> f64 {
-        if self.largest_radius > 0.0 { (ARC_STEP / 2.0).cos().recip() } else { 1.0 }
+        if self.largest_radius > 0.0 { (1.0 + 4.0 / ROUND) / (ARC_STEP / 2.0).cos() } else { 1.0 }
     }
 
-    /// The most that a wall's hair adds to a path: a half turn about each of its corners.
+    /// The most that a wall's hair adds beyond that: a half turn about each sharp corner.
     pub fn detour(&self, plane: &Plane, wall: usize) -> f64 {
         let wall = &plane.walls[wall];
-        4.0 * self.hair_of(wall) * wall.corners.len() as f64
+        4.0 * self.hair_of(wall) * self.sharp_corners(wall) as f64
     }
 
     pub fn all_detours(&self) -> f64 {
@@ -151,7 +157,7 @@ impl Growth {
 }
 
 fn reach(radius: f64, hair: f64) -> f64 {
-    radius * ((ARC_STEP / 2.0).cos().recip() - 1.0) + 2.0 * hair
+    radius * ((1.0 + 4.0 / ROUND) / (ARC_STEP / 2.0).cos() - 1.0) + 2.0 * hair
 }
 
 fn key(point: Xy) -> [u64; 2] {
