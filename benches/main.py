@@ -10,7 +10,16 @@ from pathlib import Path
 
 from harness import Bench
 
-SUITES = ["graphs", "neighbours", "scene_graph", "text", "large", "arrangements", "planning"]
+SUITES = [
+    "graphs",
+    "neighbours",
+    "scene_graph",
+    "text",
+    "large",
+    "arrangements",
+    "plane",
+    "planning",
+]
 
 
 def processor() -> str:
