@@ -248,3 +248,15 @@ fn a_margin_is_kept_and_measured() {
     let beside = solve(&parse(&text.replace("[1.0, 5.0]", "[3.79999, 3.39999]")), 0);
     assert_eq!((beside.method, beside.shortest), (Method::Cells, true));
 }
+
+#[test]
+fn many_round_corners_in_a_wide_scene_do_not_spoil_the_proof() {
+    let corners: Vec<[f64; 2]> =
+        (0..200).map(|nth| f64::from(nth) * 0.0314).map(|at| [at.cos(), at.sin()]).collect();
+    let head = "space = 'euclidean'\nbounds = [[-1e3, 1e6], [-1e3, 1e3]]\nmargin = 200\n\
+                start = [-400, 0]\ngoal = [400, 0]\n";
+    let text = [head, &polygon("obstacle", &corners), &wall(&[9e5, 0.0], &[9.1e5, 1.0])].concat();
+    let (plan, radius) = (solve(&parse(&text), 0), 201f64);
+    let least = 2.0 * ((400f64.powi(2) - radius.powi(2)).sqrt() + radius * (radius / 400.0).asin());
+    assert!(plan.shortest && (plan.length.unwrap() / least - 1.0).abs() < 1e-3, "{plan:?}");
+}

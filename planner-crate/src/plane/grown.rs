@@ -53,7 +53,8 @@ impl Growth {
             *own = own.max(THINNEST * wall.magnitude);
         }
         let hair = HAIR * width(&frame).min(size + largest_radius);
-        let growth = Self { hair, thinnest, largest_radius, corners: 0, tangents: FxHashMap::default() };
+        let growth =
+            Self { hair, thinnest, largest_radius, corners: 0, tangents: FxHashMap::default() };
         Self { corners: plane.walls.iter().map(|wall| growth.sharp_corners(wall)).sum(), ..growth }
     }
 
