@@ -4,12 +4,11 @@
 //! | room | holds |
 //! |---|---|
 //! | [`vectors`], [`states`] | the readers of tables and arrays: rows of symbols, and of numbers |
-//! | [`scene`], [`ine`], [`planes`], [`mesh`], [`map`] | the readers of scenes, and of what they refer to |
+//! | [`scene`], [`planes`], [`mesh`], [`map`] | the readers of scenes, and of what they refer to |
 //! | [`mod@write`], [`saved`] | the writers of graphs, and the one format that is read back |
 //! | [`output`] | files that appear whole or not at all |
 //! | `source`, `mapped`, [`text`], `table`, `npy`, `lines` | what those share: bytes, encodings, fields, arrays |
 
-pub mod ine;
 mod lines;
 pub mod map;
 mod mapped;

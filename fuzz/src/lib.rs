@@ -152,7 +152,7 @@ pub fn scene(bytes: &[u8]) -> bool {
 }
 
 pub fn ine(bytes: &[u8]) -> bool {
-    accepted(formats::ine::read(&file("planes.ine", bytes))).is_some()
+    accepted(formats::planes::ine::read(&file("planes.ine", bytes))).is_some()
 }
 
 pub fn planes(bytes: &[u8]) -> bool {

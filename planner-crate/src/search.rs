@@ -72,7 +72,7 @@ impl<'a> Search<'a> {
         begun: Instant,
     ) -> Result<Self> {
         if request.exact {
-            Linear::new(checker.scene)?;
+            in_time(Linear::new(checker.scene))?;
         }
         let mut cells = Cells::new(engine, checker)?;
         request.graph.take().map(|saved| in_time(cells.load(saved))).transpose()?;

@@ -24,7 +24,7 @@ impl Scene {
     /// Reads a `.toml`, `.json` or `.ine` file, and the meshes that it names.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let scene = match formats::input_extension(path.as_ref()).as_str() {
-            "ine" => formats::ine::read(path.as_ref()),
+            "ine" => formats::planes::ine::read(path.as_ref()),
             _ => formats::scene::read(path.as_ref()),
         };
         scene.map(Self::new)

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use cellgraph_formats::{ine, saved};
+use cellgraph_formats::{planes::ine, saved};
 use fastrand::Rng;
 
 use crate::arrangements::{Row, ine_text, random, row_at};

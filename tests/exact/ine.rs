@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use cellgraph_base::Result;
-use cellgraph_formats::ine;
+use cellgraph_formats::planes::ine;
 use cellgraph_scene::Scene;
 
 use crate::arrangements::proved_cells;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use cellgraph_formats::ine;
+use cellgraph_formats::planes::ine;
 
 use crate::arrangements::{Row, cells, cells_and_edges, proved_cells, scene, whole};
 use crate::common;

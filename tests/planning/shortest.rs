@@ -51,7 +51,7 @@ impl Oracle {
     fn shortest(&self, start: Xy, goal: Xy) -> Option<f64> {
         let count = if self.radius > 0.0 { 40 } else { 7 };
         let reach = (self.radius + 1e-6) / (PI / f64::from(count)).cos();
-        let around = |&[corner, _]: &[Xy; 2]| {
+        let around = |corner: Xy| {
             let angles = (0..count).map(move |nth| 0.1 + TAU * f64::from(nth) / f64::from(count));
             angles.map(move |angle| {
                 [corner[0] + reach * angle.cos(), corner[1] + reach * angle.sin()]
@@ -59,7 +59,10 @@ impl Oracle {
         };
         let is_usable =
             |at: &Xy| at.iter().all(|x| (0.0..=10.0).contains(x)) && self.is_free([*at; 2]);
-        let others = self.sides.iter().flat_map(around).filter(is_usable).chain([goal]);
+        let mut corners: Vec<Xy> = self.sides.iter().map(|side| side[0]).collect();
+        corners.sort_by(|a, b| a.partial_cmp(b).unwrap());
+        corners.dedup();
+        let others = corners.into_iter().flat_map(around).filter(is_usable).chain([goal]);
         let mut open: Vec<(f64, Xy)> =
             others.map(|at| (f64::INFINITY, at)).chain([(0.0, start)]).collect();
         loop {

@@ -1,6 +1,7 @@
 //! Arrangements as matrices: a row `b a1 .. ad` is the constraint `b + a · x >= 0`.
 
 mod bounds;
+pub mod ine;
 mod matrix;
 mod rows;
 
@@ -9,7 +10,7 @@ use std::path::Path;
 use crate::npy::{self, Element, Kind};
 use crate::source::Source;
 use crate::table::printed;
-use crate::{Error, Place, Result, ine, input_extension, text};
+use crate::{Error, Place, Result, input_extension, text};
 pub use bounds::{bounds_of_floats, parse_bounds};
 use cellgraph_scene::Rational;
 pub use matrix::Matrix;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::planes::{Matrix, fraction};
+use super::{Matrix, fraction};
 use crate::{Error, Place, Result, monitor, progress, text};
 use cellgraph_scene::{MAX_CONSTRAINTS, Scene};
 
