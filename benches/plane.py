@@ -34,8 +34,10 @@ def write_scene(bench: Bench, name: str, **keys: Any) -> Path:
 def answer(bench: Bench, scene: Path, queries: np.ndarray, *options: str) -> Run:
     """Every answer must be a shortest path, or a proof that there is none."""
     np.savetxt(bench.work / "queries.txt", queries, "%.6g")
-    command = [bench.binary, "plan", scene, "--queries", bench.work / "queries.txt", "--json"]
-    done = median(bench.once([*command, *options]) for _ in range(min(bench.repeats, 3)))
+    command = ["plan", str(scene), "--queries", str(bench.work / "queries.txt"), "--json"]
+    done = median(
+        bench.once([bench.binary, *command, *options]) for _ in range(min(bench.repeats, 3))
+    )
     require(done.status in (0, 1), done.stderr)
     for result in done.json()["results"]:
         is_proved = result["shortest"] or result["status"] not in ("solved", "not-found")

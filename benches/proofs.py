@@ -19,7 +19,7 @@ def band(excess: float) -> dict[str, Any]:
 def ladder(excess: float) -> dict[str, Any]:
     """The longest ladder that turns the corner of a corridor 1 wide is 2 (sqrt 2 - its width)."""
     end = (math.sqrt(2) - 0.1) * excess
-    corners = [
+    corners: list[tuple[list[float], list[float]]] = [
         ([-end, -0.05], [end, 0.05]),
         ([1, 1], [8, 8]),
         ([-1, -1], [8, 0]),
@@ -31,15 +31,15 @@ def ladder(excess: float) -> dict[str, Any]:
 
 
 def rows(bench: Bench) -> Iterator[list[object]]:
-    for make, misses, target in [(band, [33, 10, 3], 1), (ladder, [5, 1, 0.1], 5)]:
+    for make, misses, target in [(band, [33.0, 10, 3], 1), (ladder, [5.0, 1, 0.1], 5)]:
         for percent in misses if bench.scale == 1 else misses[:1]:
             scene = bench.work / "closed.json"
             scene.write_text(json.dumps(make(1 + percent / 100)))
             done = bench.once([bench.binary, "plan", scene, "--json"])
             require(done.json()["status"] == "no-path", f"{make.__name__}: no proof")
-            bench.at_most(f"{make.__name__}, {percent}% too large: seconds", done.seconds, target)
+            bench.at_most(f"{make.__name__}, {percent:g}% too large: seconds", done.seconds, target)
             figures = [f"{done.json()['cells']:,}", f"{done.seconds:.2f}"]
-            yield [make.__name__, f"{percent}%", *figures, round(done.peak_bytes / 1e6)]
+            yield [make.__name__, f"{percent:g}%", *figures, round(done.peak_bytes / 1e6)]
 
 
 def run(bench: Bench) -> None:
