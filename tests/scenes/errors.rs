@@ -17,7 +17,7 @@ fn mistakes_in_the_space() {
         "",
         &[
             ("", "line 1", "`space` is missing"),
-            ("space = 'se3'", "line 1, column 9", "\"euclidean\" or \"rotation\""),
+            ("space = 'se4'", "line 1, column 9", "\"euclidean\", \"rotation\", \"se2\" or"),
             ("space = euclidean", "line 1, column 9", "not valid TOML"),
             ("space = 'rotation'\nbounds = [[0, 1]]", "line 2", "only a euclidean scene"),
             (&cube(1025), "line 2", "1 to 1024 dimensions"),
@@ -31,7 +31,7 @@ fn mistakes_in_the_space() {
             ("bounds = [0, 1]", "line 2, column 11", "a pair for each dimension"),
             ("bounds = [[0, 1], [2, 2]]", "line 2, column 19", "low < high"),
             ("bounds = [[0, 1, 2]]", "column 11", "a list of 2 numbers"),
-            ("bounds = [[0, inf]]", "column 15", "not a finite number"),
+            ("bounds = [[0, nan]]", "column 15", "not a finite number"),
             ("bounds = [[0, 1e305]]", "column 15", "beyond the limit"),
             ("bounds = [[0, '1']]", "column 15", "expected a number"),
             ("bounds = [[1e20, 100000000000000000001.0]]", "column 11", "too close"),
@@ -39,6 +39,14 @@ fn mistakes_in_the_space() {
             ("dimension = 1.5", "line 2", "dimensions"),
         ],
     );
+}
+
+#[test]
+fn an_axis_with_one_end_is_cut_but_not_sampled() {
+    let text =
+        "space = 'euclidean'\nbounds = [[0, inf]]\n[constraints]\na = 'x >= -1'\nb = 'x >= 1e9'";
+    assert_eq!(build(&Folder::new(), text, &["--exact", "--json"]).exits(0).json()["cells"], 2);
+    build(&Folder::new(), text, &["--samples", "10"]).refused(&["scene.toml", "`bounds`"]);
 }
 
 #[test]

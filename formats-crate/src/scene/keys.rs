@@ -99,7 +99,10 @@ fn space(scene: &Record, constraints: &[Field], map: Option<&Map>) -> Result<Arc
     let kind = scene.get("space").ok_or_else(|| scene.field.error(missing()))?.choice(&kinds)?;
     if kind.axes == Some(0) {
         return match scene.get("bounds").or(scene.get("dimension")) {
-            Some(field) => Err(field.error("only a euclidean scene has this key")),
+            Some(field) => {
+                Err(field
+                    .error("only a euclidean scene has this key; se2 and se3 have `bounds` too"))
+            }
             None => Ok((kind.make)(0, None)),
         };
     }
