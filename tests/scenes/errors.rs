@@ -45,7 +45,7 @@ fn mistakes_in_the_space() {
 fn an_axis_with_one_end_is_cut_but_not_sampled() {
     let text =
         "space = 'euclidean'\nbounds = [[0, inf]]\n[constraints]\na = 'x >= -1'\nb = 'x >= 1e9'";
-    assert_eq!(build(&Folder::new(), text, &["--exact", "--json"]).exits(0).json()["cells"], 2);
+    assert_eq!(build(&Folder::new(), text, &["--exact"]).exits(0).json()["cells"], 2);
     build(&Folder::new(), text, &["--samples", "10"]).refused(&["scene.toml", "`bounds`"]);
 }
 
