@@ -6,6 +6,7 @@
 //! | `error` | the one error type |
 //! | [`monitor`], [`progress`] | who hears of warnings and progress, and what stops the work |
 //! | [`memory`], [`simd`] | large allocations, and the choice of vector instructions |
+//! | [`system`] | what differs between Unix and Windows |
 //! | [`sets`], [`spelling`] | union-find, and "did you mean" |
 
 mod error;
@@ -16,6 +17,7 @@ pub mod progress;
 pub mod sets;
 pub mod simd;
 pub mod spelling;
+pub mod system;
 pub mod vectors;
 
 pub use error::{Error, Place, Result};

@@ -31,7 +31,8 @@ use std::fmt::Display;
 use std::path::Path;
 
 use cellgraph_base::graph::{SavedGraph, SavedScene};
-use cellgraph_base::{Alphabet, Error, Graph, Place, Result, Vectors, memory, monitor, progress};
+use cellgraph_base::{Alphabet, Error, Graph, Place, Result, Vectors};
+use cellgraph_base::{memory, monitor, progress, system};
 use table::records;
 
 /// The extension that names a file's format: in lower case, without its dot, and before any `.gz`.

@@ -3,14 +3,13 @@
 use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::ops::Deref;
-use std::os::fd::AsFd;
 use std::path::Path;
 
 use flate2::bufread::MultiGzDecoder;
 use memmap2::Mmap;
 
 use super::text::name;
-use crate::{Error, Place, Result, memory, monitor};
+use crate::{Error, Place, Result, memory, monitor, system};
 
 /// Smaller files are cheaper to read than to map.
 const MAP_FROM_BYTES: u64 = 1 << 16;
@@ -118,7 +117,7 @@ pub(crate) fn unreadable(name: &str, what: &str, error: io::Error) -> Error {
 
 fn load(path: &Path, mapping: Option<MayMap>) -> io::Result<Bytes> {
     let mut file = match is_standard_stream(path) {
-        true => File::from(io::stdin().as_fd().try_clone_to_owned()?),
+        true => system::duplicate(io::stdin())?,
         false => File::open(path)?,
     };
     let metadata = file.metadata()?;

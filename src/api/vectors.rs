@@ -20,7 +20,7 @@ impl Vectors {
     /// One `bool` for each position.
     pub fn from_bits(rows: impl IntoIterator<Item = impl AsRef<[bool]>>) -> Result<Self> {
         let codes =
-            rows.into_iter().map(|row| row.as_ref().iter().map(|&bit| bit.into()).collect());
+            rows.into_iter().map(|row| row.as_ref().iter().map(|&bit| u8::from(bit)).collect());
         cellgraph_base::Vectors::from_codes(codes, Alphabet::Bits).map(Self)
     }
 

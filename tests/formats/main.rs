@@ -7,6 +7,7 @@ mod arrays;
 mod encodings;
 mod faults;
 mod meshes;
+#[cfg(unix)]
 mod outputs;
 mod queries;
 mod reference;

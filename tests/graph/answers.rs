@@ -1,7 +1,6 @@
 //! The radius, clusters, nodes and look-ups as a script sees them.
 
 use std::collections::BTreeSet;
-use std::os::unix::process::CommandExt;
 
 use serde_json::json;
 
@@ -112,8 +111,11 @@ fn a_look_up_gives_the_nearest_cell_and_every_pair() {
     folder.run(&["lookup", "in.txt", "asked.txt", "--pairs", "asked.txt"]).exits(2);
 }
 
+#[cfg(target_os = "linux")]
 #[test]
 fn a_list_too_large_for_memory_is_refused_with_its_size() {
+    use std::os::unix::process::CommandExt;
+
     let (folder, mut rng) = (Folder::new(), fastrand::Rng::with_seed(3));
     folder
         .write("in.txt", String::from_iter((0..40_000).map(|_| format!("{:064b}\n", rng.u64(..)))));

@@ -5,16 +5,17 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread;
 use std::time::Duration;
 
 use super::limits::{self, Group, Limit, Shortage};
+use crate::system;
 
 /// That of any failure of the system.
-const EXIT_STATUS: libc::c_int = 3;
+const EXIT_STATUS: u8 = 3;
 /// With less than this left, a panic or an abort is put down to memory: the C library and the
 /// start of a thread allocate without asking Rust's allocator.
 const NEXT_TO_NOTHING: u64 = 3 << 20;
@@ -105,12 +106,7 @@ pub fn guard(clean_up: fn()) {
             end_if_full();
             usual(panic);
         }));
-        extern "C" fn on_abort(_: libc::c_int) {
-            end_if_full();
-        }
-        // SAFETY: the handler takes no lock that it could wait on for ever, and allocates nothing.
-        // If it returns, `abort` goes on to end the process.
-        unsafe { libc::signal(libc::SIGABRT, on_abort as *const () as libc::sighandler_t) };
+        system::on_abort(end_if_full);
     }
     let watch = || {
         let fatal: Vec<&Group> = limits::groups().iter().filter(|group| !group.can_swap).collect();
@@ -157,18 +153,13 @@ fn end(shortage: Shortage) -> ! {
         // Another thread has the word. Should it be this one, failing again, it does not wait long.
         thread::sleep(Duration::from_secs(2));
     } else {
-        // SAFETY: the call only asks.
-        let is_terminal = unsafe { libc::isatty(libc::STDERR_FILENO) } == 1;
-        let without_progress = if is_terminal { "\r\x1b[K" } else { "" };
+        let without_progress = if std::io::stderr().is_terminal() { "\r\x1b[K" } else { "" };
         let mut line = std::io::Cursor::new([0; 256]);
         writeln!(line, "{without_progress}error: {shortage}").ok();
-        let line = &line.get_ref()[..line.position() as usize];
-        // SAFETY: the pointer and the length are those of `line`. Rust's own stream has a lock.
-        unsafe { libc::write(libc::STDERR_FILENO, line.as_ptr().cast(), line.len()) };
+        system::write_last_words(&line.get_ref()[..line.position() as usize]);
         CLEAN_UP.get().inspect(|clean_up| clean_up());
     }
-    // SAFETY: this ends the process without running anything more of it.
-    unsafe { libc::_exit(EXIT_STATUS) }
+    system::exit_now(EXIT_STATUS)
 }
 
 #[cfg(test)]

@@ -11,6 +11,8 @@ use std::sync::OnceLock;
 
 use indicatif::BinaryBytes;
 
+use crate::system::{self, Resource};
+
 static GROUPS: OnceLock<Vec<Group>> = OnceLock::new();
 
 /// One limit, in bytes.
@@ -37,14 +39,11 @@ pub fn tightest_known() -> Option<Limit> {
 /// Of those that count memory when it is reserved, and not when it is first written.
 pub fn tightest_of_process() -> Option<Limit> {
     let kinds = [
-        (libc::RLIMIT_AS, "VmSize:", "the limit on the address space (ulimit -v)"),
-        (libc::RLIMIT_DATA, "VmData:", "the limit on data (ulimit -d)"),
+        (Resource::AddressSpace, "VmSize:", "the limit on the address space (ulimit -v)"),
+        (Resource::Data, "VmData:", "the limit on data (ulimit -d)"),
     ];
     let limits = kinds.into_iter().filter_map(|(resource, used, name)| {
-        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
-        // SAFETY: the call only fills `limit`.
-        unsafe { libc::getrlimit(resource, &mut limit) };
-        let size = Some(limit.rlim_cur).filter(|&size| size != libc::RLIM_INFINITY)?;
+        let size = system::limit_on(resource)?;
         let [used] = fields("/proc/self/status", [used]);
         Some(Limit { name, size, free: size.saturating_sub(used.unwrap_or(0) * 1024) })
     });
@@ -52,10 +51,12 @@ pub fn tightest_of_process() -> Option<Limit> {
 }
 
 fn machine() -> Option<Limit> {
-    let [total, free, swap, free_swap] =
-        fields("/proc/meminfo", ["MemTotal:", "MemAvailable:", "SwapTotal:", "SwapFree:"]);
-    let (size, free) = (total? + swap.unwrap_or(0), free? + free_swap.unwrap_or(0));
-    Some(Limit { name: "the machine's memory", size: size * 1024, free: free * 1024 })
+    let [size, free] = system::machine_memory().or_else(|| {
+        let [total, free, swap, free_swap] =
+            fields("/proc/meminfo", ["MemTotal:", "MemAvailable:", "SwapTotal:", "SwapFree:"]);
+        Some([total? + swap.unwrap_or(0), free? + free_swap.unwrap_or(0)].map(|size| size * 1024))
+    })?;
+    Some(Limit { name: "the machine's memory", size, free })
 }
 
 /// The memory that this process has written to, and that no file holds.

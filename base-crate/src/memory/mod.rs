@@ -5,11 +5,12 @@ mod limits;
 
 use bytemuck::Zeroable;
 
+use crate::system::{self, prefer_huge_pages};
 use crate::{Error, Result};
 pub use guard::{Allocator, guard};
 use limits::Shortage;
 
-const HUGE_PAGE: usize = 2 << 20;
+pub(crate) const HUGE_PAGE: usize = 2 << 20;
 /// Smaller allocations are not worth reading the system's accounts for.
 const CHECKED_FROM: usize = 64 << 20;
 
@@ -74,43 +75,11 @@ pub fn describe(bytes: u64) -> String {
     indicatif::BinaryBytes(bytes).to_string()
 }
 
-/// First touches of 4 KiB pages would cost more than most passes over the data.
-#[cfg(target_os = "linux")]
-fn prefer_huge_pages<T>(values: &mut [T]) {
-    const PAGE: usize = 4096;
-    const MADV_COLLAPSE: libc::c_int = 25;
-    if size_of_val(values) < HUGE_PAGE / 2 {
-        return;
-    }
-    let end = values.as_ptr_range().end.addr();
-    let start = values.as_mut_ptr().cast::<libc::c_void>().map_addr(|start| start & !(PAGE - 1));
-    // SAFETY: these are the mapped pages that `values` lies on, and neither advice changes them.
-    unsafe {
-        libc::madvise(start, end - start.addr(), libc::MADV_HUGEPAGE);
-        if start.addr().is_multiple_of(HUGE_PAGE) && end - start.addr() > HUGE_PAGE - PAGE {
-            // The allocator's header has already given the first huge page a small one.
-            libc::madvise(start, HUGE_PAGE, MADV_COLLAPSE);
-        }
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-fn prefer_huge_pages<T>(_: &mut [T]) {}
-
 /// Tells glibc to keep freed small blocks, and to map large ones afresh. Left alone, it hands
 /// scratch space back and forth with the system, which stops every thread each time, and it clears
 /// recycled large blocks on one thread. For programs to call at their start, not for libraries.
 pub fn tune_allocator() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: these settings change only where later allocations come from.
-    unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, (HUGE_PAGE - HUGE_PAGE / 4) as libc::c_int);
-        libc::mallopt(libc::M_TRIM_THRESHOLD, 16 * HUGE_PAGE as libc::c_int);
-        if let Some(limit) = limits::tightest_of_process() {
-            // Each thread's own arena reserves 64 MiB of addresses, used or not.
-            libc::mallopt(libc::M_ARENA_MAX, (limit.size >> 28).clamp(1, 1024) as libc::c_int);
-        }
-    }
+    system::tune_allocator(limits::tightest_of_process().map(|limit| limit.size));
 }
 
 /// The bytes that this process may still take: the least of what the machine, its control groups

@@ -92,6 +92,10 @@ impl Scalar for u32 {
     const DESCR: &str = "<u4";
 }
 
+impl Scalar for u64 {
+    const DESCR: &str = "<u8";
+}
+
 impl Scalar for f64 {
     const DESCR: &str = "<f8";
 }

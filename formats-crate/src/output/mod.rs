@@ -3,20 +3,16 @@
 //! A command reserves its outputs before it works, writes them, and commits them together.
 
 mod staged;
-#[cfg_attr(target_os = "linux", path = "linux.rs")]
-#[cfg_attr(not(target_os = "linux"), path = "portable.rs")]
-mod system;
 
-use std::fs::{self, File, Metadata, OpenOptions};
+use std::fs::{self, OpenOptions};
 use std::io::{self, BufWriter, Write};
-use std::os::fd::{AsFd, BorrowedFd};
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::source::is_standard_stream;
 use super::{extension, listed};
+use crate::system::{self, FileId, NULL_DEVICE};
 use crate::{Error, Result};
 use staged::Staged;
 pub use staged::{clean_up_on_signals, discard_unfinished};
@@ -53,27 +49,22 @@ enum Destination {
 /// Equal for all the names of one file.
 #[derive(PartialEq)]
 enum Identity {
-    Existing { device: u64, inode: u64 },
+    Existing(FileId),
     New(PathBuf),
-}
-
-impl Identity {
-    fn of(metadata: &Metadata) -> Self {
-        Self::Existing { device: metadata.dev(), inode: metadata.ino() }
-    }
 }
 
 impl Outputs {
     /// Names an input of the command, which no output may replace.
     pub fn protect(&mut self, input: &Path) -> Result<()> {
-        let metadata = if is_standard_stream(input) {
-            metadata_of(io::stdin().as_fd())
+        let found = if is_standard_stream(input) {
+            system::duplicate(io::stdin())
+                .and_then(|file| Ok((file.metadata()?, system::id_of_file(&file)?)))
         } else {
-            fs::metadata(input)
+            fs::metadata(input).and_then(|metadata| Ok((metadata, system::id_of_path(input)?)))
         };
         // A missing input is for its reader to report, and a terminal may be read and written.
-        if let Some(metadata) = metadata.ok().filter(Metadata::is_file) {
-            self.inputs.push((input.to_owned(), Identity::of(&metadata)));
+        if let Some((_, id)) = found.ok().filter(|(metadata, _)| metadata.is_file()) {
+            self.inputs.push((input.to_owned(), Identity::Existing(id)));
         }
         self.reserved.iter().try_for_each(|slot| self.spare_inputs(&slot.path, &slot.identity))
     }
@@ -84,7 +75,7 @@ impl Outputs {
         let (identity, destination) = locate(path).map_err(|error| unusable(path, error))?;
         self.spare_inputs(path, &identity)?;
         if let Some(other) = self.reserved.iter().find(|slot| slot.identity == identity)
-            && path != Path::new("/dev/null")
+            && path != Path::new(NULL_DEVICE)
         {
             let cause = match is_standard_stream(&other.path) {
                 true => "another output already goes there, as -".into(),
@@ -197,7 +188,9 @@ impl Output {
 }
 
 fn locate(path: &Path) -> io::Result<(Identity, Destination)> {
-    let standard_output = metadata_of(io::stdout().as_fd()).map(|metadata| Identity::of(&metadata));
+    let standard_output = system::duplicate(io::stdout())
+        .and_then(|file| system::id_of_file(&file))
+        .map(Identity::Existing);
     if is_standard_stream(path) {
         return Ok((standard_output?, Destination::StandardOutput));
     }
@@ -212,14 +205,12 @@ fn locate(path: &Path) -> io::Result<(Identity, Destination)> {
         }
         Err(error) => return Err(error),
     };
-    let identity = Identity::of(&old);
-    let is_descriptor =
-        ["/dev/stderr", "/dev/fd", "/proc"].iter().any(|folder| path.starts_with(folder));
+    let identity = Identity::Existing(system::id_of_path(path)?);
     let destination = if old.is_dir() {
         return Err(io::ErrorKind::IsADirectory.into());
-    } else if standard_output.is_ok_and(|it| it == identity) && path != Path::new("/dev/null") {
+    } else if standard_output.is_ok_and(|it| it == identity) && path != Path::new(NULL_DEVICE) {
         Destination::StandardOutput
-    } else if !old.is_file() || is_descriptor {
+    } else if !old.is_file() || system::is_descriptor(path) {
         Destination::Stream
     } else {
         // A rename would replace even a file that its owner made read-only.
@@ -231,7 +222,7 @@ fn locate(path: &Path) -> io::Result<(Identity, Destination)> {
 
 /// The absolute path that `path` leads to, through symbolic links, whether or not a file is there.
 fn resolve(path: &Path) -> io::Result<PathBuf> {
-    if path.as_os_str().as_encoded_bytes().ends_with(b"/") {
+    if path.to_string_lossy().ends_with(std::path::is_separator) {
         return Err(io::ErrorKind::IsADirectory.into());
     }
     let mut path = std::path::absolute(path)?;
@@ -244,10 +235,6 @@ fn resolve(path: &Path) -> io::Result<PathBuf> {
         (Some(folder), Some(name)) => Ok(folder.canonicalize()?.join(name)),
         _ => Err(io::ErrorKind::IsADirectory.into()),
     }
-}
-
-fn metadata_of(descriptor: BorrowedFd) -> io::Result<Metadata> {
-    File::from(descriptor.try_clone_to_owned()?).metadata()
 }
 
 fn unusable(path: &Path, error: io::Error) -> Error {

@@ -5,15 +5,13 @@
 
 use std::fs::{self, File, OpenOptions, Permissions};
 use std::io::{self, Write};
-use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 
-use super::system;
+use crate::system;
 
 /// A multiple of the size of a huge page.
 const PIECE_BYTES: usize = 2 << 20;
@@ -62,8 +60,8 @@ impl Staged {
         let can_map =
             system::allocate(&self.file, 0, (header.len() + body.len()) as u64) && self.is_nameless;
         let (first, rest) = body.split_at(body.len().min(PIECE_BYTES - header.len() % PIECE_BYTES));
-        self.file.write_all_at(header, 0)?;
-        self.file.write_all_at(first, header.len() as u64)?;
+        system::write_at(&self.file, header, 0)?;
+        system::write_at(&self.file, first, header.len() as u64)?;
         let writing = Mutex::new(());
         // Pieces are handed out one by one, since the two ways differ in speed.
         rest.chunks(PIECE_BYTES).enumerate().par_bridge().try_for_each(|(index, piece)| {
@@ -72,7 +70,7 @@ impl Staged {
             if turn.is_err() && can_map && system::copy_through_map(&self.file, start, piece) {
                 return Ok(());
             }
-            self.file.write_all_at(piece, start)
+            system::write_at(&self.file, piece, start)
         })
     }
 
@@ -149,45 +147,25 @@ pub fn discard_unfinished() {
     // The lock is held only for moments, unless this very thread failed while it held it.
     for _ in 0..1000 {
         if let Ok(names) = HIDDEN.try_lock() {
-            names.iter().for_each(|name| drop(fs::remove_file(name)));
-            return std::mem::forget(names);
+            return discard(names);
         }
         std::thread::sleep(std::time::Duration::from_millis(1));
     }
+}
+
+/// Keeps the lock for good.
+fn discard(names: MutexGuard<'_, Vec<PathBuf>>) {
+    names.iter().for_each(|name| drop(fs::remove_file(name)));
+    std::mem::forget(names);
 }
 
 /// Makes Ctrl-C, a hang-up and SIGTERM remove unfinished outputs before they end the process, and
 /// turns a limit on file sizes, or a mapped input that is cut short, into an error with a message.
 /// For programs to call once, not libraries.
 pub fn clean_up_on_signals() {
-    // SAFETY: ignoring a signal installs no handler.
-    unsafe { libc::signal(SIGXFSZ, libc::SIG_IGN) };
+    system::report_large_files();
     crate::mapped::guard(discard_unfinished);
-    let fatal = [SIGINT, SIGTERM, SIGHUP].into_iter().filter(|&signal| !is_ignored(signal));
-    let (ready, wait) = std::sync::mpsc::channel::<()>();
-    let watch = move || {
-        let signals = signal_hook::iterator::Signals::new(fatal);
-        drop(ready);
-        if let Some(signal) = signals.ok().and_then(|mut signals| signals.forever().next()) {
-            let names = hold_signals();
-            names.iter().for_each(|name| drop(fs::remove_file(name)));
-            signal_hook::low_level::emulate_default_handler(signal).ok();
-        }
-    };
-    // Without the thread the signals keep their usual effect.
-    if std::thread::Builder::new().name("signals".into()).spawn(watch).is_ok() {
-        wait.recv().ok();
-    }
-}
-
-/// `nohup` and background jobs start a program with signals ignored, and they must stay so.
-fn is_ignored(signal: libc::c_int) -> bool {
-    // SAFETY: all zeros is a valid `sigaction`, and with a null new action the call only fills it.
-    unsafe {
-        let mut action: libc::sigaction = std::mem::zeroed();
-        libc::sigaction(signal, std::ptr::null(), &mut action) == 0
-            && action.sa_sigaction == libc::SIG_IGN
-    }
+    system::on_termination(|| discard(hold_signals()));
 }
 
 #[cfg(test)]

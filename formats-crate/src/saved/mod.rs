@@ -116,10 +116,6 @@ fn read_groups_and_counts(archive: &mut Archive, mut cells: Vectors) -> Result<V
     Ok(cells)
 }
 
-impl npy::Scalar for u64 {
-    const DESCR: &str = "<u8";
-}
-
 fn read_scene(archive: &mut Archive, cells: &Vectors) -> Result<SavedScene> {
     let constraints = archive.strings("constraints")?;
     let ([rows, witness_width], witnesses) = archive.array::<f64, 2>("witnesses", [None, None])?;

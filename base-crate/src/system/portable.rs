@@ -4,6 +4,12 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 
+pub fn prefer_huge_pages<T>(_values: &mut [T]) {}
+
+pub fn tune_allocator(_limit: Option<u64>) {}
+
+pub fn move_to_own_core(_nth: usize) {}
+
 pub fn open_nameless(_folder: &Path) -> Option<File> {
     None
 }
