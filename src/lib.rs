@@ -65,7 +65,7 @@
 //
 // | room | holds |
 // |---|---|
-// | `main`, `commands`, `arguments`, `report`, `terminal` | the command line, over the exports below |
+// | `main`, `command_line` | the command line, over the exports below |
 // | `api` | the public types. They wrap those of the inner crates, which are free to change |
 // | `experiments` | the paper's experiments |
 // | `pictures` | plans and charts as drawings |

@@ -21,6 +21,8 @@ pub enum Error {
         place: Option<Place>,
         /// What is wrong and, where possible, how to mend it.
         cause: String,
+        /// Why a file could not be opened, if that is the fault, and not what it holds.
+        io: Option<io::ErrorKind>,
     },
     /// The GPU, its driver or the emulator failed.
     #[error("{0}")]
@@ -77,7 +79,7 @@ fn prefix(part: &Option<impl fmt::Display>) -> String {
 impl Error {
     /// An [`Error::Input`] with no file or place yet.
     pub fn input(cause: impl Into<String>) -> Self {
-        Self::Input { file: None, place: None, cause: cause.into() }
+        Self::Input { file: None, place: None, cause: cause.into(), io: None }
     }
 
     /// An [`Error::System`].
@@ -90,6 +92,16 @@ impl Error {
     pub fn at(mut self, at: Place) -> Self {
         if let Self::Input { place, .. } = &mut self {
             place.get_or_insert(at);
+        }
+        self
+    }
+
+    /// Marks an input error as that of a file which could not be opened.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn unopened(mut self, kind: io::ErrorKind) -> Self {
+        if let Self::Input { io, .. } = &mut self {
+            *io = Some(kind);
         }
         self
     }

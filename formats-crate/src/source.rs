@@ -36,6 +36,7 @@ impl MayMap {
 pub(crate) enum Bytes {
     Mapped(Mmap),
     Owned(Vec<u8>),
+    Lent(Box<dyn AsRef<[u8]> + Send + Sync>),
 }
 
 impl Deref for Bytes {
@@ -45,6 +46,7 @@ impl Deref for Bytes {
         match self {
             Self::Mapped(map) => map,
             Self::Owned(bytes) => bytes,
+            Self::Lent(owner) => (**owner).as_ref(),
         }
     }
 }
@@ -71,9 +73,13 @@ impl Source {
     }
 
     pub fn open_with(path: &Path, mapping: Option<MayMap>) -> Result<Self> {
+        let bytes = load(path, mapping);
+        Self::new(path, bytes.map_err(|error| unreadable(&name(path), "cannot be read", error))?)
+    }
+
+    /// As [`Self::open`], for a file that has been read.
+    pub fn new(path: &Path, mut bytes: Bytes) -> Result<Self> {
         let name = name(path);
-        let mut bytes =
-            load(path, mapping).map_err(|error| unreadable(&name, "cannot be read", error))?;
         if bytes.starts_with(GZIP_MAGIC) {
             let unpacked =
                 gunzip(&bytes).map_err(|error| unreadable(&name, "cannot be unpacked", error))?;
@@ -112,7 +118,8 @@ pub(crate) fn unreadable(name: &str, what: &str, error: io::Error) -> Error {
         io::ErrorKind::UnexpectedEof => format!("{what}: the file is cut off"),
         _ => format!("{what}: {error}"),
     };
-    Error::input(cause).in_file(name)
+    let refusal = Error::input(cause).in_file(name);
+    if error.raw_os_error().is_some() { refusal.unopened(error.kind()) } else { refusal }
 }
 
 fn load(path: &Path, mapping: Option<MayMap>) -> io::Result<Bytes> {
@@ -173,7 +180,7 @@ pub(crate) fn read_all<R: Read>(
             let cause = "it does not fit in memory; a plain file, which is mapped, needs less";
             return Err(io::Error::new(io::ErrorKind::OutOfMemory, cause));
         }
-        bytes.try_reserve(READ_STEP_BYTES)?;
+        memory::reserve(&mut bytes, READ_STEP_BYTES).map_err(io::Error::other)?;
     }
     Ok(bytes)
 }

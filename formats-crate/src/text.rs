@@ -32,6 +32,11 @@ pub fn read(path: &Path) -> Result<String> {
     decode(Source::open(path)?)
 }
 
+/// As [`read`], from the file's content.
+pub fn from_bytes(bytes: Vec<u8>, path: &Path) -> Result<String> {
+    decode(Source::new(path, Bytes::Owned(bytes))?)
+}
+
 /// What messages call an input.
 pub fn name(path: &Path) -> String {
     if is_standard_stream(path) { "standard input".into() } else { path.display().to_string() }

@@ -146,7 +146,7 @@ pub struct Plan {
 
 impl Plan {
     /// One that has found nothing, and has no graph.
-    pub(crate) fn new([start, goal]: [State; 2]) -> Result<Self> {
+    pub fn new([start, goal]: [State; 2]) -> Result<Self> {
         Ok(Self {
             status: Status::NotFound,
             method: Method::Direct,

@@ -70,6 +70,16 @@ impl Scene {
         planes::read(path)?.into_scene(path, &bounds.0).map(Self::new)
     }
 
+    /// As [`Self::read_planes`], from the file's content.
+    pub fn planes_from_bytes(
+        bytes: Vec<u8>,
+        path: impl AsRef<Path>,
+        bounds: &Bounds,
+    ) -> Result<Self> {
+        let path = path.as_ref();
+        planes::from_bytes(bytes, path)?.into_scene(path, &bounds.0).map(Self::new)
+    }
+
     /// The bit of each constraint or row, as given. Those with one surface share a bit, and one
     /// that is constant gives `None`.
     pub fn positions(&self) -> Vec<Option<Position>> {

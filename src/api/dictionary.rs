@@ -7,7 +7,7 @@ use cellgraph_base::vectors::Queries;
 use cellgraph_formats::vectors::read_queries;
 use cellgraph_host::{dictionary, neighbours};
 
-use super::{Engine, Error, ReadOptions, Result, Vectors};
+use super::{Engine, Error, ReadOptions, Result, Rows, Vectors};
 
 /// A set of long words over a small alphabet, searched on its engine's device.
 pub struct Dictionary {
@@ -112,6 +112,18 @@ impl Dictionary {
     ) -> Result<Matches> {
         let read = || read_queries(path.as_ref(), &reading.0, &self.words.0);
         let queries = self.engine.time("read", read)?;
+        self.answer(&queries, options)
+    }
+
+    /// As [`Self::search_file`], for an array or lines in memory.
+    pub fn search_rows(
+        &self,
+        rows: Rows,
+        reading: &ReadOptions,
+        options: &SearchOptions,
+    ) -> Result<Matches> {
+        let queries =
+            self.engine.time("read", || rows.0.into_queries(&reading.0, &self.words.0))?;
         self.answer(&queries, options)
     }
 

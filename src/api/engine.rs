@@ -80,6 +80,28 @@ impl Engine {
         self.0.shortest_path(&graph.saved.graph, None, from, to)
     }
 
+    /// As [`Self::route`], where an end may have a cell in several groups, as
+    /// [`Graph::find_all_as_read`] gives them. The route lies in the first group that has one.
+    pub fn route_between(
+        &self,
+        graph: &Graph,
+        from: &[u32],
+        to: &[u32],
+    ) -> Result<Option<Vec<u32>>> {
+        if let (&[from], &[to]) = (from, to) {
+            return self.route(graph, from, to);
+        }
+        // Components never span groups, so they ascend as the cells do.
+        let components = self.components(graph)?;
+        let component = |&cell: &u32| components.get(cell as usize);
+        for first in from {
+            if let Ok(last) = to.binary_search_by_key(&component(first), component) {
+                return self.route(graph, *first, to[last]);
+            }
+        }
+        Ok(None)
+    }
+
     /// A dictionary of the distinct vectors, numbered as their cells would be.
     pub fn dictionary(&self, vectors: &Vectors) -> Result<Dictionary> {
         let words = neighbours::build(&self.0, Source::Vectors(&vectors.0), Wanted::default())?;

@@ -25,6 +25,16 @@ impl Graph {
         saved::read(path.as_ref()).map(Self::new)
     }
 
+    /// As [`Self::open`], from the file's content.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        saved::from_bytes(bytes).map(Self::new)
+    }
+
+    /// The content of its `.npz` file.
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        saved::to_bytes(&self.saved)
+    }
+
     /// Writes `.npz`, `.graphml`, `.dot` or `.mtx`. The file appears whole or not at all.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let mut outputs = Outputs::default();
@@ -101,6 +111,11 @@ impl Graph {
     /// For a scene's graph, a state inside a cell.
     pub fn state(&self, cell: u32) -> Option<&[f64]> {
         self.saved.scene.as_ref()?.witness(cell as usize)
+    }
+
+    /// For a scene's graph, the numbers of each cell's [`Self::state`], one after another.
+    pub fn states(&self) -> Option<&[f64]> {
+        Some(&self.saved.scene.as_ref()?.witnesses)
     }
 
     /// Whether this is a scene's graph in which every cell is proved present.

@@ -3,7 +3,7 @@ use std::time::Duration;
 use cellgraph_base::graph::SavedGraph;
 use cellgraph_planner::{Planner, Request};
 
-use super::{Coverage, Engine, Graph, Method, Result, Scene, Status};
+use super::{Coverage, Engine, Error, Graph, Method, Result, Scene, States, Status};
 
 /// What to plan. Unless time runs out, the same scene and options give the same path.
 #[derive(Clone, Debug, Default)]
@@ -95,6 +95,25 @@ impl Engine {
             .into_iter()
             .map(|plan| Plan { plan, scene: scene.clone(), engine: self.clone() })
             .collect())
+    }
+
+    /// Makes a plan of a path from elsewhere, to be drawn or saved. Fails unless the path is free.
+    pub fn follow(&self, scene: &Scene, path: &States) -> Result<Plan> {
+        let path: Vec<Vec<f64>> = path.iter().map(<[f64]>::to_vec).collect();
+        let verdict = scene.check(&path)?;
+        if let Some(hit) = verdict.collision {
+            let (segment, obstacle) = (hit.segment + 1, hit.obstacle);
+            return Err(Error::input(format!("segment {segment} of the path hits {obstacle}")));
+        }
+        let ends = [0, path.len() - 1].map(|end| path[end].clone());
+        let plan = cellgraph_planner::Plan {
+            status: Status::Solved,
+            path,
+            length: Some(verdict.length),
+            clearance: verdict.clearance,
+            ..cellgraph_planner::Plan::new(ends)?
+        };
+        Ok(Plan { plan, scene: scene.clone(), engine: self.clone() })
     }
 
     fn planner<'a>(&'a self, scene: &'a Scene) -> Planner<'a> {

@@ -23,11 +23,7 @@ impl Scene {
 
     /// Reads a `.toml`, `.json` or `.ine` file, and the meshes that it names.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        let scene = match formats::input_extension(path.as_ref()).as_str() {
-            "ine" => formats::planes::ine::read(path.as_ref()),
-            _ => formats::scene::read(path.as_ref()),
-        };
-        scene.map(Self::new)
+        Self::of_text(&formats::text::read(path.as_ref())?, path.as_ref())
     }
 
     /// As [`Self::read`], or `None` if that takes longer than a plan's time limit allows.
@@ -38,6 +34,26 @@ impl Scene {
     /// Reads the text of a scene file. Meshes are found from the current folder.
     pub fn parse(text: &str) -> Result<Self> {
         formats::scene::parse(text, Path::new("scene")).map(Self::new)
+    }
+
+    /// As [`Self::read`], from the file's content. `path` gives the format, the name in messages
+    /// and the folder of the meshes.
+    pub fn from_bytes(bytes: Vec<u8>, path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        Self::of_text(&formats::text::from_bytes(bytes, path)?, path)
+    }
+
+    fn of_text(text: &str, path: &Path) -> Result<Self> {
+        let scene = match formats::input_extension(path).as_str() {
+            "ine" => formats::planes::ine::parse(text, path),
+            _ => formats::scene::parse(text, path),
+        };
+        scene.map(Self::new)
+    }
+
+    /// The numbers in one state.
+    pub fn state_length(&self) -> usize {
+        self.0.space.state_length()
     }
 
     /// The same scene with another `margin`: the robot stays more than this from every obstacle,

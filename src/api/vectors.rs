@@ -4,7 +4,7 @@ use cellgraph_base::Alphabet;
 use cellgraph_base::vectors::Groups;
 use cellgraph_formats::vectors::{self, BitOrder, Input, Radix};
 
-use super::{Error, Place, Result};
+use super::{Error, Place, Result, Rows};
 
 /// Bits of one length, or words of any lengths over at most 256 letters. A clone shares the rows.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,6 +29,12 @@ impl Vectors {
         let words: Vec<_> = words.into_iter().collect();
         let words: Vec<&str> = words.iter().map(AsRef::as_ref).collect();
         cellgraph_base::Vectors::from_words(&words).map(Self)
+    }
+
+    /// Reads an array or lines in memory as [`Self::read`] would their file. The options that name
+    /// columns do not apply.
+    pub fn from_rows(rows: Rows, options: &ReadOptions) -> Result<Self> {
+        rows.0.into_vectors(&options.0).map(Self)
     }
 
     /// Says how many times each row counts, as `--counts` does.
@@ -115,10 +121,56 @@ impl Vectors {
         self.0.text(index)
     }
 
+    /// What the positions hold.
+    pub fn symbols(&self) -> Symbols {
+        match self.0.alphabet() {
+            Alphabet::Bits => Symbols::Bits,
+            Alphabet::Letters(_) => Symbols::Letters,
+            Alphabet::Numbers(_) => Symbols::Numbers,
+        }
+    }
+
+    /// What each position of one vector holds: a bit, a letter's code point, or a number.
+    ///
+    /// # Panics
+    ///
+    /// If `index` is not below [`Self::len`].
+    pub fn values(&self, index: usize) -> impl ExactSizeIterator<Item = u32> {
+        let (alphabet, row) = (self.0.alphabet(), self.0.row(index));
+        (0..self.length_of(index)).map(move |position| {
+            let code = alphabet.code(row, position);
+            match alphabet {
+                Alphabet::Bits => code.into(),
+                Alphabet::Letters(letters) => letters[usize::from(code)].into(),
+                Alphabet::Numbers(numbers) => numbers[usize::from(code)].into(),
+            }
+        })
+    }
+
     /// All rows as [`Self::from_packed`] takes them, or `None` if the vectors are not bits.
     pub fn packed(&self) -> Option<&[u8]> {
         (*self.0.alphabet() == Alphabet::Bits).then(|| self.0.bytes())
     }
+}
+
+/// What the positions of some [`Vectors`] hold.
+///
+/// ```
+/// use cellgraph::{Symbols, Vectors};
+///
+/// assert_eq!(Vectors::from_words(["0110"])?.symbols(), Symbols::Bits);
+/// assert_eq!(Vectors::from_words(["ACGT"])?.symbols(), Symbols::Letters);
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Symbols {
+    /// 0 and 1.
+    Bits,
+    /// Characters.
+    Letters,
+    /// Numbers from 0 to 255, under [`ReadOptions::symbols`].
+    Numbers,
 }
 
 /// What a vector file cannot say for itself. Each option is the command line's of that name.
@@ -168,6 +220,13 @@ impl ReadOptions {
     /// The column that holds the vectors, or a run of columns as `FIRST..LAST`.
     pub fn column(mut self, name: impl Into<String>) -> Self {
         self.0.column = Some(name.into());
+        self
+    }
+
+    /// Whether [`Self::column`] may be meant for another file, such as that of the queries. A file
+    /// that is not a table then gets no warning.
+    pub fn shared_column(mut self, is_shared: bool) -> Self {
+        self.0.is_column_shared = is_shared;
         self
     }
 

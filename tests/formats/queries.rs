@@ -94,3 +94,21 @@ fn the_ends_of_a_route_come_in_any_spelling() {
         "word\ncord\ncold\n"
     );
 }
+
+#[test]
+fn a_column_may_be_meant_for_one_of_the_two_files() {
+    let folder = Folder::new();
+    folder.write("table.csv", "id,umi\nr1,ACGT\nr2,TTTT\n");
+    folder.write("reads.fa", ">r\nTTTT\n");
+    folder.run(&["build", "reads.fa", "-o", "graph.npz"]).exits(0);
+    for (files, cells) in [
+        (["graph.npz", "table.csv"], "-1\n0\n"),
+        (["reads.fa", "table.csv"], "-1\n0\n"),
+        (["table.csv", "reads.fa"], "1\n"),
+    ] {
+        let run = folder.run(&["lookup", files[0], files[1], "--column", "umi"]).exits(0);
+        assert_eq!((&*run.stdout, &*run.stderr), (cells, ""));
+    }
+    let run = folder.run(&["build", "graph.npz", "--column", "umi"]).exits(0);
+    assert!(run.stderr.contains("--column does not apply"), "{run:?}");
+}

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const COMMAND_LINE: [&str; 5] = ["main", "commands", "arguments", "report", "terminal"];
+const COMMAND_LINE: [&str; 2] = ["main", "command_line"];
 
 fn entries(folder: &Path) -> Vec<PathBuf> {
     fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect()

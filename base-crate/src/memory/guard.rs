@@ -23,6 +23,7 @@ const NEXT_TO_NOTHING: u64 = 3 << 20;
 const BYTES_PER_SECOND: f64 = 8e9;
 
 static CLEAN_UP: OnceLock<fn()> = OnceLock::new();
+static ON_REFUSAL: OnceLock<extern "C" fn() -> bool> = OnceLock::new();
 
 thread_local! {
     static CAN_FAIL: Cell<bool> = const { Cell::new(false) };
@@ -57,19 +58,22 @@ unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promises are those that this needs.
-        granted(unsafe { System.alloc(layout) }, layout.size())
+        granted(|| unsafe { System.alloc(layout) }, layout.size())
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: as above.
-        granted(unsafe { System.alloc_zeroed(layout) }, layout.size())
+        granted(|| unsafe { System.alloc_zeroed(layout) }, layout.size())
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: as above.
-        granted(unsafe { System.realloc(block, layout, size) }, size.saturating_sub(layout.size()))
+        granted(
+            || unsafe { System.realloc(block, layout, size) },
+            size.saturating_sub(layout.size()),
+        )
     }
 
     #[inline]
@@ -80,25 +84,36 @@ unsafe impl GlobalAlloc for Allocator {
 }
 
 #[inline]
-fn granted(block: *mut u8, wanted: usize) -> *mut u8 {
-    if block.is_null() {
-        refused(wanted);
+fn granted(allocate: impl Fn() -> *mut u8, wanted: usize) -> *mut u8 {
+    loop {
+        let block = allocate();
+        if !block.is_null() || !tries_again(wanted) {
+            return block;
+        }
     }
-    block
 }
 
 #[cold]
-fn refused(wanted: usize) {
-    if !CAN_FAIL.get() {
-        end(Shortage { wanted: wanted as u64, limit: limits::tightest_known() });
+fn tries_again(wanted: usize) -> bool {
+    match ON_REFUSAL.get() {
+        _ if CAN_FAIL.get() => false,
+        Some(handler) => handler(),
+        None => end(Shortage { wanted: wanted as u64, limit: limits::tightest_known() }),
     }
+}
+
+/// Makes the [`Allocator`] call `handler` in place of ending the process. It runs on the thread
+/// that was refused, must not allocate, and says whether to try again; if not, the allocation
+/// fails. Only the first handler counts.
+pub fn on_refused_allocation(handler: extern "C" fn() -> bool) {
+    ON_REFUSAL.get_or_init(|| handler);
 }
 
 /// Guards against the ways to run out of memory that the [`Allocator`] does not see. `clean_up`
 /// is called before the process ends. For programs to call once.
 pub fn guard(clean_up: fn()) {
     CLEAN_UP.get_or_init(|| clean_up);
-    if limits::tightest_of_process().is_some() {
+    if limits::has_process_limit() {
         end_if_full();
         reserve_stack();
         let usual = std::panic::take_hook();

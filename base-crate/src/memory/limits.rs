@@ -50,6 +50,11 @@ pub fn tightest_of_process() -> Option<Limit> {
     limits.min_by_key(|limit| limit.free)
 }
 
+/// Whether `ulimit` bounds the memory.
+pub fn has_process_limit() -> bool {
+    tightest_of_process().is_some()
+}
+
 fn machine() -> Option<Limit> {
     let [size, free] = system::machine_memory().or_else(|| {
         let [total, free, swap, free_swap] =

@@ -5,12 +5,12 @@ mod limits;
 
 use bytemuck::Zeroable;
 
-use crate::system::{self, prefer_huge_pages};
+use crate::system::{self, HUGE_PAGE, prefer_huge_pages};
 use crate::{Error, Result};
-pub use guard::{Allocator, guard};
+pub use guard::{Allocator, guard, on_refused_allocation};
 use limits::Shortage;
+pub use limits::has_process_limit;
 
-pub(crate) const HUGE_PAGE: usize = 2 << 20;
 /// Smaller allocations are not worth reading the system's accounts for.
 const CHECKED_FROM: usize = 64 << 20;
 

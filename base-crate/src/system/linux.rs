@@ -10,7 +10,7 @@ use std::path::Path;
 
 use memmap2::{Advice, MmapOptions};
 
-use crate::memory::HUGE_PAGE;
+use super::HUGE_PAGE;
 
 /// First touches of 4 KiB pages would cost more than most passes over the data.
 pub fn prefer_huge_pages<T>(values: &mut [T]) {

@@ -13,6 +13,8 @@ mod family;
 pub use extras::*;
 pub use family::*;
 
+pub const HUGE_PAGE: usize = 2 << 20;
+
 /// Equal for all the names of one file: its device, and its number there.
 pub type FileId = [u64; 2];
 

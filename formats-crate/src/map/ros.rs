@@ -119,6 +119,7 @@ pub fn parse(text: &str, path: &Path) -> Result<Map> {
     let file = image_file(path, name).ok_or_else(|| {
         Error::input(format!("no file {}; the path is relative to the YAML file", quoted(name)))
             .at(Place::Part("`image`".into()))
+            .unopened(std::io::ErrorKind::NotFound)
     })?;
     let (size, blocked) = pixels(&file, &rule).map_err(|error| error.in_file(&file))?;
     Ok(Map { files: vec![path.to_owned(), file], size, blocked, origin: [x, y], step })

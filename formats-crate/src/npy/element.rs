@@ -49,6 +49,11 @@ impl Element {
         Ok(Self { kind, size, is_big_endian: descr.starts_with('>') && size > 1 })
     }
 
+    /// The size of an array, or `usize::MAX` if it has none that fits.
+    pub fn bytes_in(self, shape: &[usize]) -> usize {
+        shape.iter().fold(self.size, |bytes, &size| bytes.saturating_mul(size))
+    }
+
     pub fn is_number(self) -> bool {
         !matches!(self.kind, Kind::Bytes | Kind::Unicode)
     }

@@ -6,7 +6,7 @@ pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
 /// numpy pads the header so that the data starts at a multiple of this.
 const ALIGNMENT: usize = 64;
 
-pub(super) struct Header {
+pub(crate) struct Header {
     pub element: Element,
     pub is_fortran_order: bool,
     pub shape: Vec<usize>,

@@ -10,7 +10,7 @@ use bytemuck::NoUninit;
 use super::lines::write_lines;
 use super::{Vectors, quoted, text};
 pub(super) use element::{Element, Kind};
-pub(super) use header::{MAGIC, encode as header};
+pub(super) use header::{Header, MAGIC, encode as header};
 
 const _: () = assert!(cfg!(target_endian = "little"), "arrays are written as they lie in memory");
 
@@ -25,9 +25,13 @@ pub(super) struct Array<'a> {
 impl<'a> Array<'a> {
     /// An error is its cause.
     pub fn parse(file: &'a [u8]) -> Result<Self, String> {
-        let header::Header { element, is_fortran_order, shape, end } = header::Header::parse(file)?;
-        let data = &file[end..];
-        let claimed = shape.iter().fold(element.size, |bytes, &size| bytes.saturating_mul(size));
+        Self::new(&Header::parse(file)?, file)
+    }
+
+    /// As [`Self::parse`], where the header is known.
+    pub fn new(header: &Header, file: &'a [u8]) -> Result<Self, String> {
+        let &Header { element, is_fortran_order, ref shape, end } = header;
+        let (data, claimed) = (&file[end..], element.bytes_in(shape));
         let present = data.len();
         if claimed == usize::MAX {
             Err(format!("the header claims the shape {shape:?}, which is too large for any file"))
@@ -43,7 +47,7 @@ impl<'a> Array<'a> {
         } else {
             let is_fortran_order =
                 is_fortran_order && shape.iter().filter(|&&size| size > 1).count() > 1;
-            Ok(Self { element, shape, is_fortran_order, data })
+            Ok(Self { element, shape: shape.clone(), is_fortran_order, data })
         }
     }
 

@@ -240,8 +240,12 @@ fn resolve(path: &Path) -> io::Result<PathBuf> {
 fn unusable(path: &Path, error: io::Error) -> Error {
     use io::ErrorKind::*;
     match error.kind() {
-        NotFound | NotADirectory => refusal(path, "its folder does not exist".into()),
-        IsADirectory => refusal(path, "this is a folder; name a file in it".into()),
+        NotFound | NotADirectory => {
+            refusal(path, "its folder does not exist".into()).unopened(error.kind())
+        }
+        IsADirectory => {
+            refusal(path, "this is a folder; name a file in it".into()).unopened(error.kind())
+        }
         InvalidInput | InvalidFilename => {
             refusal(path, format!("this cannot be the name of a file: {error}"))
         }

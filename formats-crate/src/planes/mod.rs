@@ -8,7 +8,7 @@ mod rows;
 use std::path::Path;
 
 use crate::npy::{self, Element, Kind};
-use crate::source::Source;
+use crate::source::{Bytes, Source};
 use crate::table::printed;
 use crate::{Error, Place, Result, input_extension, text};
 pub use bounds::{bounds_of_floats, parse_bounds};
@@ -18,7 +18,15 @@ pub(crate) use matrix::fraction;
 
 /// Reads an `.ine` file, a `.npy` array or a table.
 pub fn read(path: &Path) -> Result<Matrix> {
-    let source = Source::open(path)?;
+    parse(Source::open(path)?, path)
+}
+
+/// As [`read`], from the file's content.
+pub fn from_bytes(bytes: Vec<u8>, path: &Path) -> Result<Matrix> {
+    parse(Source::new(path, Bytes::Owned(bytes))?, path)
+}
+
+fn parse(source: Source, path: &Path) -> Result<Matrix> {
     let matrix = if source.bytes.starts_with(npy::MAGIC) {
         read_array(&source.bytes)
     } else if input_extension(path) == "ine" {

@@ -15,7 +15,7 @@ use zip::{CompressionMethod, DateTime, System, ZipWriter};
 
 use super::npy;
 use super::source::Source;
-use crate::{Alphabet, Error, Graph, Result, SavedGraph, SavedScene, Vectors};
+use crate::{Alphabet, Error, Graph, Result, SavedGraph, SavedScene, Vectors, memory};
 use archive::Archive;
 
 /// Version 2 adds the radius, unequal lengths, groups and counts.
@@ -28,10 +28,11 @@ pub fn read(path: &Path) -> Result<SavedGraph> {
 }
 
 pub(super) fn parse(source: &Source) -> Result<SavedGraph> {
-    read_arrays(&source.bytes).map_err(|error| error.in_file(&source.name))
+    from_bytes(&source.bytes).map_err(|error| error.in_file(&source.name))
 }
 
-fn read_arrays(bytes: &[u8]) -> Result<SavedGraph> {
+/// As [`read`], from the file's content.
+pub fn from_bytes(bytes: &[u8]) -> Result<SavedGraph> {
     let mut archive = Archive::open(bytes)?;
     if !archive.has("format_version") {
         return Err(Error::input(
@@ -132,6 +133,26 @@ fn read_scene(archive: &mut Archive, cells: &Vectors) -> Result<SavedScene> {
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::input(format!("the saved graph is damaged: {cause}"))
+}
+
+/// The content of a file.
+pub fn to_bytes(saved: &SavedGraph) -> Result<Vec<u8>> {
+    /// A list that fails, and does not abort, where it cannot grow.
+    struct Growing(Vec<u8>);
+    impl Write for Growing {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            memory::reserve(&mut self.0, bytes.len()).map_err(io::Error::other)?;
+            self.0.write(bytes)
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+    let mut bytes = Growing(Vec::new());
+    let failure = |error| Error::system("cannot save the graph", error);
+    write(&mut bytes, saved).map_err(|error| error.downcast().unwrap_or_else(failure))?;
+    Ok(bytes.0)
 }
 
 pub(super) fn write(sink: &mut (dyn Write + Send), saved: &SavedGraph) -> io::Result<()> {

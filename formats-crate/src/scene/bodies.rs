@@ -182,7 +182,9 @@ pub fn file(field: Field) -> Result<PathBuf> {
         .find(|path| path.is_file());
     let missing = || -> Error {
         let path = folder.join(written);
-        field.error(format!("no file {}; the path is relative to the scene", path.display()))
+        field
+            .error(format!("no file {}; the path is relative to the scene", path.display()))
+            .unopened(std::io::ErrorKind::NotFound)
     };
     found.ok_or_else(missing)
 }

@@ -6,8 +6,8 @@ use super::layout::Kind;
 use super::pattern::Pattern;
 use super::spelling::{Bit, small_number};
 use super::symbols::{Piece, Symbols};
-use super::{Parsed, Radix, Request, Values, packed};
-use crate::npy::{self, Array};
+use super::{Parsed, Radix, Request, Values, packed, words};
+use crate::npy::{self, Array, Header};
 use crate::source::Source;
 use crate::{Alphabet, Error, Place, Result, Vectors, memory};
 use cellgraph_base::simd::Simd;
@@ -17,8 +17,8 @@ const PIECE_ELEMENTS: usize = if cfg!(test) { 1 << 10 } else { 1 << 20 };
 /// The row, the column and the value of an element that does not fit.
 type Misfit = (usize, usize, f64);
 
-pub(super) fn parse(source: Source, request: Request) -> Result<Parsed> {
-    let array = Array::parse(&source.bytes).map_err(Error::input)?;
+pub(super) fn parse(source: Source, header: &Header, request: Request) -> Result<Parsed> {
+    let array = Array::new(header, &source.bytes).map_err(Error::input)?;
     let options = request.options;
     let length = request.dictionary.map(Vectors::length).or(options.bits);
     let is_integers = matches!(array.element.kind, npy::Kind::Unsigned | npy::Kind::Signed);
@@ -59,7 +59,7 @@ pub(super) fn parse(source: Source, request: Request) -> Result<Parsed> {
         let is_plain_bit =
             length == 1 && (!is_bytes || options.bits.is_none() && !array.data.contains(&0x80));
         if may_be_packed && width == length.div_ceil(element_bits) && !is_plain_bit {
-            return packed::read(source.bytes, length, options.bit_order)
+            return packed::read(source.bytes, header, length, options.bit_order)
                 .map(|it| Values::Bits(it).into());
         }
         if width != length && rows > 0 {
@@ -135,12 +135,11 @@ fn explain_width(
 
 /// Numbers that have more or fewer bits than their elements are read as their text would be.
 fn parse_integers(array: &Array, rows: usize, name: &str, request: Request) -> Result<Parsed> {
-    memory::ensure_room(rows * 21)?;
-    let mut text = String::new();
+    let mut text = text_with_room(rows * 21)?;
     for row in 0..rows {
         text.extend([itoa::Buffer::new().format(array.element.integer(array.at(row, 0).0)), "\n"]);
     }
-    super::parse_bare(name, text, request)
+    super::parse_bare(&Source::from_text(name.into(), text), request)
 }
 
 /// Strings are read as the lines of a text file, so row and line numbers agree.
@@ -151,7 +150,9 @@ fn parse_strings(
     name: &str,
     request: Request,
 ) -> Result<Parsed> {
-    let mut text = String::new();
+    let characters =
+        array.element.size / if array.element.kind == npy::Kind::Unicode { 4 } else { 1 };
+    let mut text = text_with_room(rows * (width * characters + 1))?;
     for row in 0..rows {
         let string = |column| array.element.string(&array.at(row, column).0[..array.element.size]);
         // A short sequence ends in empty strings.
@@ -168,7 +169,13 @@ fn parse_strings(
         }
         text.push('\n');
     }
-    super::parse_bare(name, text, request)
+    words::parse(&Source::from_text(name.into(), text), request)
+}
+
+fn text_with_room(bytes: usize) -> Result<String> {
+    let mut text = Vec::new();
+    memory::reserve(&mut text, bytes)?;
+    Ok(String::from_utf8(text).unwrap_or_default())
 }
 
 struct Table<'a> {

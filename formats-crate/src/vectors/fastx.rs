@@ -52,8 +52,7 @@ pub(super) fn read(source: &Source, start: usize, request: Request) -> Result<Pa
                 "sequences are letters, so --bits, --hex and --integers do not apply",
             ));
         }
-        None if options.column.is_some() => super::warn_of_column(source),
-        None => {}
+        None => super::warn_of_column(source, options),
     }
     // Blank lines, or the Ctrl-Z of DOS, may follow the last record.
     let bytes = &source.bytes[start..];

@@ -12,6 +12,7 @@ mod fastx;
 mod hashes;
 mod head;
 mod heading;
+mod in_memory;
 mod layout;
 mod packed;
 mod pattern;
@@ -22,6 +23,7 @@ mod spelling;
 mod symbols;
 #[cfg(test)]
 mod tests;
+mod words;
 
 use std::path::Path;
 
@@ -30,6 +32,7 @@ use super::{SavedGraph, input_extension, is_table, npy, saved, text};
 use crate::table::printed;
 use crate::{Error, Result, Vectors, progress};
 use beside::Beside;
+pub use in_memory::Rows;
 use layout::{Kind, Layout};
 pub use queries::{parse_vector, read_queries};
 use symbols::Symbols;
@@ -62,6 +65,8 @@ pub struct ReadOptions {
     pub symbols: bool,
     /// `NAME`, `FIRST..LAST`, or a list of those with commas. Columns may be numbered from 1.
     pub column: Option<String>,
+    /// Whether `column` may be meant for another file, so that one without columns is no surprise.
+    pub is_column_shared: bool,
     /// The column that says how many times each row counts.
     pub counts: Option<String>,
     /// The columns, as for `column`, whose values make a row's group.
@@ -85,8 +90,8 @@ pub enum Input {
 /// Reads a file, or standard input for `-`. The format is known by the content.
 pub fn read(path: &Path, options: &ReadOptions) -> Result<Input> {
     let source = Source::open_with(path, options.mapping)?;
-    if options.column.is_some() && is_array(&source) {
-        warn_of_column(&source);
+    if is_array(&source) {
+        warn_of_column(&source, options);
     }
     let extension = input_extension(path);
     if source.bytes.starts_with(saved::MAGIC) || extension == "npz" {
@@ -120,6 +125,12 @@ impl<'a> Request<'a> {
             ["fa", "fasta", "fna", "faa", "fas", "fq", "fastq"].contains(&&*input_extension(path));
         Self { options, is_table: is_table(path), has_records, is_bare: false, dictionary: None }
     }
+
+    /// For rows that come from no file.
+    fn bare(options: &'a ReadOptions, dictionary: Option<&'a Vectors>) -> Self {
+        let dictionary = dictionary.filter(|it| !it.is_empty());
+        Self { options, is_table: false, has_records: false, is_bare: true, dictionary }
+    }
 }
 
 /// Rows, before those of letters or numbers have their alphabet.
@@ -133,14 +144,34 @@ enum Values {
     Symbols(Symbols),
 }
 
+impl Parsed {
+    fn into_vectors(self, name: &str, options: &ReadOptions) -> Result<Vectors> {
+        self.beside.attach_to(match self.values {
+            Values::Bits(vectors) => vectors,
+            Values::Symbols(symbols) => symbols.into_vectors(name, options)?,
+        })
+    }
+}
+
+impl Values {
+    fn len(&self) -> usize {
+        match self {
+            Self::Bits(vectors) => vectors.len(),
+            Self::Symbols(symbols) => symbols.pieces.iter().map(symbols::Piece::row_count).sum(),
+        }
+    }
+}
+
 impl From<Values> for Parsed {
     fn from(values: Values) -> Self {
         Self { values, beside: Beside::default() }
     }
 }
 
-fn warn_of_column(source: &Source) {
-    progress::warn(format!("--column does not apply to {}, which is not a table", source.name));
+fn warn_of_column(source: &Source, options: &ReadOptions) {
+    if options.column.is_some() && !options.is_column_shared {
+        progress::warn(format!("--column does not apply to {}, which is not a table", source.name));
+    }
 }
 
 fn refuse_columns(subject: &str, options: &ReadOptions) -> Result<()> {
@@ -156,22 +187,23 @@ fn is_array(source: &Source) -> bool {
 
 fn read_vectors(source: Source, request: Request) -> Result<Vectors> {
     let name = source.name.clone();
-    let Parsed { values, beside } = parse(source, request)?;
-    let vectors = match values {
-        Values::Bits(vectors) => Ok(vectors),
-        Values::Symbols(symbols) => symbols.into_vectors(&name, request.options),
-    };
-    vectors.and_then(|vectors| beside.attach_to(vectors)).map_err(|error| error.in_file(name))
+    parse(source, request)?.into_vectors(&name, request.options).map_err(|it| it.in_file(name))
+}
+
+fn check_bits(options: &ReadOptions) -> Result<()> {
+    match options.bits {
+        Some(0) => Err(Error::input("--bits must be at least 1")),
+        bits => Vectors::check_limits(0, bits.unwrap_or(0)),
+    }
 }
 
 fn parse(source: Source, request: Request) -> Result<Parsed> {
-    match request.options.bits {
-        Some(0) => return Err(Error::input("--bits must be at least 1")),
-        bits => Vectors::check_limits(0, bits.unwrap_or(0))?,
-    }
+    check_bits(request.options)?;
     let name = source.name.clone();
     if source.bytes.starts_with(npy::MAGIC) {
-        refuse_columns("an array has", request.options).and_then(|()| array::parse(source, request))
+        refuse_columns("an array has", request.options)
+            .and_then(|()| npy::Header::parse(&source.bytes).map_err(Error::input))
+            .and_then(|header| array::parse(source, &header, request))
     } else {
         let source = text::narrow(source)?;
         match fastx::first_record(&source.bytes, request) {
@@ -237,7 +269,7 @@ impl Reading {
 }
 
 /// Reads lines that can only be vectors: there is no header, and no table.
-fn parse_bare(name: &str, lines: String, request: Request) -> Result<Parsed> {
+fn parse_bare(source: &Source, request: Request) -> Result<Parsed> {
     let options = &ReadOptions {
         column: None,
         counts: None,
@@ -245,8 +277,5 @@ fn parse_bare(name: &str, lines: String, request: Request) -> Result<Parsed> {
         header: Some(false),
         ..request.options.clone()
     };
-    parse_text(
-        &Source::from_text(name.into(), lines),
-        Request { options, is_table: false, is_bare: true, ..request },
-    )
+    parse_text(source, Request { options, is_table: false, is_bare: true, ..request })
 }

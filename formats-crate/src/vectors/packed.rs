@@ -3,15 +3,20 @@
 use rayon::prelude::*;
 
 use super::BitOrder;
-use crate::npy::Array;
+use crate::npy::{Array, Header};
 use crate::source::Bytes;
 use crate::{Alphabet, Error, Place, Result, Vectors, memory};
 
 const PIECE_ROWS: usize = 1 << 14;
 
-/// `file` is a `.npy` file of integers, in rows that are as wide as `length` needs.
-pub(super) fn read(file: Bytes, length: usize, order: BitOrder) -> Result<Vectors> {
-    let array = Array::parse(&file).map_err(Error::input)?;
+/// `file` holds an array of integers, in rows that are as wide as `length` needs.
+pub(super) fn read(
+    file: Bytes,
+    header: &Header,
+    length: usize,
+    order: BitOrder,
+) -> Result<Vectors> {
+    let array = Array::new(header, &file).map_err(Error::input)?;
     let size = array.element.size;
     let vectors = if size == 1 && order == BitOrder::Big && !array.is_fortran_order {
         let range = file.len() - array.data.len()..file.len();

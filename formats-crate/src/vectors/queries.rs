@@ -17,13 +17,25 @@ pub fn read_queries(path: &Path, options: &ReadOptions, dictionary: &Vectors) ->
     // A saved graph knows its groups without the option.
     let own_groups = dictionary.groups().map(|groups| groups.columns().join(","));
     let group_by = options.group_by.clone().or(own_groups);
-    let options = &ReadOptions { header: None, counts: None, group_by, ..options.clone() };
-    let request = request(path, options, dictionary);
-    let queries = translate(super::parse(source, request)?, request)?;
+    let options = &ReadOptions {
+        header: None,
+        counts: None,
+        group_by,
+        is_column_shared: true,
+        ..options.clone()
+    };
+    let dictionary = Some(dictionary).filter(|it| !it.is_empty());
+    let request = Request { dictionary, ..Request::new(path, options) };
+    finish(&name, super::parse(source, request)?, request)
+}
+
+/// Translates the rows, and warns of those whose length fits no word.
+pub(super) fn finish(name: &str, parsed: Parsed, request: Request) -> Result<Queries> {
+    let queries = translate(parsed, request)?;
     let mut with_unknown = Vec::from_iter(queries.unknown.iter().map(|[query, _]| query));
     with_unknown.dedup();
     let misfits = queries.foreign.iter().filter(|&&it| it).count() - with_unknown.len();
-    if misfits > 0 && !dictionary.is_empty() && !dictionary.is_ragged() {
+    if let Some(dictionary) = request.dictionary.filter(|it| misfits > 0 && !it.is_ragged()) {
         progress::warn(format!(
             "{name}: {misfits} of {} queries do not have {} positions, and so match nothing",
             queries.vectors.len(),
@@ -39,9 +51,10 @@ pub fn parse_vector(
     options: &ReadOptions,
     dictionary: &Vectors,
 ) -> Result<Option<Vec<u8>>> {
-    let request = request(Path::new(""), options, dictionary);
+    let request = Request::bare(options, Some(dictionary));
     let name = quoted(text);
-    let parsed = super::parse_bare(&name, text.into(), request).map_err(|error| match error {
+    let source = Source::from_text(name.clone(), text.into());
+    let parsed = super::parse_bare(&source, request).map_err(|error| match error {
         Error::Input { cause, .. } => Error::input(format!("{name}: {cause}")),
         other => other,
     });
@@ -49,13 +62,6 @@ pub fn parse_vector(
     match queries.foreign[..] {
         [foreign] => Ok((!foreign).then(|| queries.vectors.row(0).to_vec())),
         _ => Err(Error::input(format!("{name} is not one vector"))),
-    }
-}
-
-fn request<'a>(path: &Path, options: &'a ReadOptions, dictionary: &'a Vectors) -> Request<'a> {
-    Request {
-        dictionary: Some(dictionary).filter(|it| !it.is_empty()),
-        ..Request::new(path, options)
     }
 }
 

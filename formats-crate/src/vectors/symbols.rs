@@ -1,5 +1,6 @@
 //! Text to rows of letters or numbers.
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -8,7 +9,7 @@ use super::rows::{Expected, Flaw, Reader, Rows};
 use super::spelling::{letter, small_number};
 use super::{Parsed, Request, Values};
 use crate::source::Source;
-use crate::{Result, memory, progress, quoted, records};
+use crate::{Error, Result, memory, progress, quoted, records};
 use cellgraph_base::vectors::MAX_SYMBOLS;
 
 /// In a table of codes, a symbol that has none.
@@ -79,6 +80,29 @@ pub(super) fn read(
         ));
     }
     Ok(Parsed { values: Values::Symbols(Symbols { kind, pieces }), beside })
+}
+
+/// Lines of ASCII letters, none of them empty. The last has no end.
+pub(super) fn of_words(mut text: &[u8]) -> Result<Symbols> {
+    const PIECE_BYTES: usize = if cfg!(test) { 1 << 6 } else { 1 << 20 };
+    let mut parts = Vec::new();
+    while let Some(end) = text.get(PIECE_BYTES..).and_then(|rest| memchr::memchr(b'\n', rest)) {
+        parts.push(&text[..PIECE_BYTES + end]);
+        text = &text[PIECE_BYTES + end + 1..];
+    }
+    parts.push(text);
+    let piece = |part: &[u8]| {
+        let words = || part.split(|&byte| byte == b'\n');
+        let mut piece = Piece::new(Kind::Letters, words().next().map_or(0, <[u8]>::len), 0);
+        memory::reserve(&mut piece.codes, part.len())?;
+        for word in words() {
+            word.iter().try_for_each(|&letter| piece.push(letter.into())).map_err(Error::input)?;
+            piece.close_row(word.len());
+        }
+        Ok(piece)
+    };
+    let pieces = parts.into_par_iter().map(piece).collect::<Result<_>>()?;
+    Ok(Symbols { kind: Kind::Letters, pieces })
 }
 
 impl Piece {

@@ -2,9 +2,7 @@
 
 mod choice;
 mod pairs;
-mod threads;
-
-pub use threads::start_shared_pool;
+pub mod threads;
 
 use std::collections::BTreeMap;
 

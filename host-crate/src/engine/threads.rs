@@ -7,7 +7,8 @@ use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 use crate::{Error, Result};
 
-pub(super) fn pool(threads: usize) -> Result<ThreadPool> {
+/// 0 is a thread for each core.
+pub fn pool(threads: usize) -> Result<ThreadPool> {
     builder(threads).build().map_err(not_started)
 }
 

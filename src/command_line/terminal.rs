@@ -7,7 +7,7 @@ use std::time::Duration;
 use cellgraph::{Observer, Progress};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::report;
+use crate::command_line::report;
 
 /// Work that ends sooner than this shows no bar.
 const PATIENCE: Duration = Duration::from_millis(400);

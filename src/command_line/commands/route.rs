@@ -7,8 +7,8 @@ use clap::Args;
 use serde::Serialize;
 
 use super::Answer;
-use crate::arguments::{EngineArguments, InputArguments, With};
-use crate::report::{self, Account};
+use crate::command_line::arguments::{EngineArguments, InputArguments, With};
+use crate::command_line::report::{self, Account};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -73,11 +73,10 @@ impl Arguments {
     fn route(&self, engine: &Engine, graph: &Graph) -> Result<Option<Vec<u32>>> {
         let (from, to) =
             (self.cells(graph, "FROM", &self.from)?, self.cells(graph, "TO", &self.to)?);
-        let route = match (&from[..], &to[..]) {
-            ([], _) | (_, []) => return Ok(None),
-            (&[from], &[to]) => engine.route(graph, from, to)?,
-            _ => route_in_first_group(engine, graph, &from, &to)?,
-        };
+        if from.is_empty() || to.is_empty() {
+            return Ok(None);
+        }
+        let route = engine.route_between(graph, &from, &to)?;
         if route.is_none() {
             report::remark(&format!(
                 "no route: {} and {} are in different components",
@@ -95,21 +94,4 @@ impl Arguments {
         }
         Ok(cells)
     }
-}
-
-/// The route in the first group that has one. Components never span groups, so they ascend too.
-fn route_in_first_group(
-    engine: &Engine,
-    graph: &Graph,
-    from: &[u32],
-    to: &[u32],
-) -> Result<Option<Vec<u32>>> {
-    let components = engine.components(graph)?;
-    let component = |&cell: &u32| components[cell as usize];
-    for first in from {
-        if let Ok(last) = to.binary_search_by_key(&component(first), component) {
-            return engine.route(graph, *first, to[last]);
-        }
-    }
-    Ok(None)
 }

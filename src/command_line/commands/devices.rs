@@ -7,8 +7,8 @@ use clap::Args;
 use serde_json::json;
 
 use super::Answer;
-use crate::arguments::{DEVICES, one_of};
-use crate::report;
+use crate::command_line::arguments::{DEVICES, one_of};
+use crate::command_line::report;
 
 const NOTES: &str = "\
 `--device auto` gives large inputs to the first usable GPU, and all else to the CPU.

@@ -12,8 +12,8 @@ use clap::Args;
 use serde::{Serialize, Serializer};
 
 use super::Answer;
-use crate::arguments::{EngineArguments, SamplingArguments, SceneArguments, With};
-use crate::report::{self, Account, Style};
+use crate::command_line::arguments::{EngineArguments, SamplingArguments, SceneArguments, With};
+use crate::command_line::report::{self, Account, Style};
 
 /// The most blockers in a line of text.
 const NAMES_SHOWN: usize = 8;
@@ -67,7 +67,7 @@ pub struct Arguments {
 
 /// The answer to one query.
 #[derive(Serialize)]
-struct Outcome<'a> {
+pub struct Outcome<'a> {
     #[serde(serialize_with = "as_text")]
     status: Status,
     length: Option<f64>,
@@ -206,7 +206,7 @@ fn as_text<S: Serializer>(value: &impl Display, serializer: S) -> Result<S::Ok, 
 
 impl<'a> Outcome<'a> {
     /// There is no plan if time ran out before planning began.
-    fn of(plan: Option<&'a Plan>) -> Self {
+    pub fn of(plan: Option<&'a Plan>) -> Self {
         Self {
             status: plan.map_or(Status::NotFound, Plan::status),
             length: plan.and_then(Plan::length),

@@ -1,18 +1,18 @@
 //! One module for each command.
 
 mod bench;
-mod build;
+pub mod build;
 mod check;
 mod devices;
 mod lookup;
-mod plan;
+pub mod plan;
 mod route;
 
 use cellgraph::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
-use crate::report;
+use crate::command_line::report;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -8,8 +8,10 @@ use clap::Args;
 use serde::Serialize;
 
 use super::Answer;
-use crate::arguments::{EngineArguments, InputArguments, With, one_of, signed_positions};
-use crate::report::{Account, Style};
+use crate::command_line::arguments::{
+    EngineArguments, InputArguments, With, one_of, signed_positions,
+};
+use crate::command_line::report::{Account, Style};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -20,7 +22,7 @@ Examples:
   cellgraph build planes.ine --exact --json
   cellgraph build layer.npy --planes --bounds -1,1 -o regions.npz";
 
-const RULES: [(&str, ClusterRule); 2] =
+pub const RULES: [(&str, ClusterRule); 2] =
     [("components", ClusterRule::Components), ("directional", ClusterRule::Directional)];
 
 #[derive(Args)]

@@ -6,8 +6,8 @@ use cellgraph::{Algorithm, EngineOptions, Error, ExperimentOptions, Result};
 use clap::Args;
 
 use super::Answer;
-use crate::arguments::{EngineArguments, With};
-use crate::report;
+use crate::command_line::arguments::{EngineArguments, With};
+use crate::command_line::report;
 
 const EXAMPLES: &str = "\
 The CPU and a GPU give times; the emulator gives counts. An engine option holds in every

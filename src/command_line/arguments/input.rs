@@ -7,7 +7,7 @@ use clap::Args;
 
 use super::arrangement::ArrangementArguments;
 use super::{SamplingArguments, With};
-use crate::report;
+use crate::command_line::report;
 
 const HEADING: &str = "Vector files";
 
@@ -53,6 +53,9 @@ pub struct InputArguments {
     /// No line is a comment, even if it starts with #, % or //
     #[arg(long, help_heading = HEADING)]
     no_comments: bool,
+    /// Whether the options are also those of a file of queries.
+    #[arg(skip)]
+    pub has_queries: bool,
     #[command(flatten)]
     sampling: SamplingArguments,
     #[command(flatten)]
@@ -70,6 +73,7 @@ impl InputArguments {
             .comments(!self.no_comments)
             .with(self.bits, ReadOptions::bits)
             .with(self.column.as_ref(), ReadOptions::column)
+            .shared_column(self.has_queries)
             .with(self.counts.as_ref(), ReadOptions::counts)
             .with(self.group_by.as_ref(), ReadOptions::group_by)
             .with((self.header || self.no_header).then_some(self.header), ReadOptions::header);

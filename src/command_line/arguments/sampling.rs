@@ -28,7 +28,8 @@ pub struct SamplingArguments {
     pub exact: bool,
 }
 
-const SAMPLERS: [(&str, Sampler); 2] = [("uniform", Sampler::Uniform), ("lines", Sampler::Lines)];
+pub const SAMPLERS: [(&str, Sampler); 2] =
+    [("uniform", Sampler::Uniform), ("lines", Sampler::Lines)];
 
 impl SamplingArguments {
     pub fn asks_for_random_states(&self) -> bool {

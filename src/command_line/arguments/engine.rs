@@ -34,7 +34,7 @@ pub struct EngineArguments {
     device_memory: Option<u64>,
 }
 
-const ALGORITHMS: [(&str, Algorithm); 5] = [
+pub const ALGORITHMS: [(&str, Algorithm); 5] = [
     ("auto", Algorithm::Split),
     ("naive", Algorithm::Naive),
     ("heuristic", Algorithm::Heuristic),
@@ -69,7 +69,7 @@ impl EngineArguments {
 }
 
 /// `K` and `KiB` are 1024 bytes, `KB` is 1000, and so on up to terabytes.
-fn parse_size(text: &str) -> Result<u64, String> {
+pub fn parse_size(text: &str) -> Result<u64, String> {
     let text = text.trim().to_ascii_lowercase();
     let number = text.trim_end_matches(char::is_alphabetic);
     let unit = match &text.as_bytes()[number.len()..] {

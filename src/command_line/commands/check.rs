@@ -7,8 +7,8 @@ use clap::Args;
 use serde_json::{Value, json};
 
 use super::Answer;
-use crate::arguments::SceneArguments;
-use crate::report;
+use crate::command_line::arguments::SceneArguments;
+use crate::command_line::report;
 
 const EXAMPLES: &str = "\
 Example:

@@ -1,9 +1,9 @@
 //! The groups of options that several commands share.
 
 mod arrangement;
-mod engine;
+pub mod engine;
 mod input;
-mod sampling;
+pub mod sampling;
 mod scene;
 
 pub use arrangement::signed_positions;

@@ -8,8 +8,8 @@ use clap::Args;
 use serde::Serialize;
 
 use super::Answer;
-use crate::arguments::{EngineArguments, InputArguments};
-use crate::report::{self, Account, Style};
+use crate::command_line::arguments::{EngineArguments, InputArguments};
+use crate::command_line::report::{self, Account, Style};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -55,7 +55,8 @@ struct Summary {
 }
 
 impl Arguments {
-    pub fn run(self, json: bool) -> Result<Answer> {
+    pub fn run(mut self, json: bool) -> Result<Answer> {
+        self.input.has_queries = true;
         if self.input.path == Path::new("-") && self.queries == Path::new("-") {
             return Err(Error::input("INPUT and QUERIES cannot both be standard input"));
         }
