@@ -9,9 +9,9 @@ use cellgraph_host::Engine;
 use cellgraph_scene::motion::BodyChecker;
 use cellgraph_scene::{Point, State, Validity};
 
+use crate::path::{direct, tidy};
 use crate::plan::{Method, Plan, Status};
 use crate::polish::{Polisher, ROUGH, USUAL};
-use crate::search::{direct, tidy};
 use crate::subdivision::{Answer, Subdivision};
 use crate::trees::Trees;
 
@@ -111,4 +111,21 @@ fn shorten(
     }
     polisher.polish(&mut best, USUAL, SWEEPS_FOR_POLISH / effort);
     best
+}
+
+/// Says how an end is blocked, and warns of meshes that may not mean what their user thinks.
+pub fn explain(checker: &BodyChecker, plan: &mut Plan) {
+    let ends = [
+        ("the start", &plan.start, Status::StartBlocked),
+        ("the goal", &plan.goal, Status::GoalBlocked),
+    ];
+    for (what, end, status) in ends {
+        if plan.status == status {
+            plan.is_inside =
+                plan.obstacle.as_ref().and_then(|name| checker.is_inside(what, end, name));
+        } else if plan.path.is_empty() {
+            checker.warn_of_open_meshes(what, &[end]);
+        }
+    }
+    checker.warn_of_open_meshes("the path", &plan.path);
 }

@@ -8,11 +8,9 @@ use cellgraph_scene::motion::{BodyChecker, Checker};
 use cellgraph_scene::space::Draws;
 use cellgraph_scene::{Point, Scene, State, Validity};
 
-use crate::explore::Explorer;
+use crate::path::{points, tidy};
 use crate::polish::{FINE, Polisher, ROUGH, USUAL};
-use crate::roadmap::Roadmap;
-use crate::search::tidy;
-use crate::shortcut::CLEARANCE;
+use crate::roadmap::{CLEARANCE, Explorer, Roadmap};
 use crate::trees::Trees;
 
 /// Far along the seed's sequence, past every number that the search draws.
@@ -55,7 +53,7 @@ fn run(
 ) -> Vec<State> {
     let (space, mut draws) = (validity.space(), Draws(Random::new(seed).skip(FIRST_DRAW)));
     let mut polisher = Polisher::new(validity, !seed, clearance);
-    let mut best: Vec<Point> = given.iter().map(|state| Point::from_slice(state)).collect();
+    let mut best = points(&given);
     let mut sweeps = SWEEPS;
     while best.len() > 2 && !is_stopped() {
         polisher.polish(&mut best, FINE, sweeps);

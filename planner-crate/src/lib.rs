@@ -3,35 +3,34 @@
 //!
 //! | room | holds |
 //! |---|---|
-//! | `query` | chooses the search for a scene, and answers one query or many; start reading here |
 //! | `plan` | the request and the answer |
+//! | `entry` | takes one query or many; start reading here |
+//! | `query`, `planner` | chooses the search for a query, and keeps what the next can use |
 //! | [`plane`] | shortest paths and proofs in R^2, through convex cells |
 //! | `bodies`, `trees` | a rigid robot in R^3, SO(3), SE(2) or SE(3) |
 //! | [`subdivision`] | paths and proofs in three degrees of freedom, through boxes |
-//! | `search` | the rounds of a query anywhere else |
-//! | `cells`, `walk`, `lift`, `complete`, `linear_part` | the graph of sign vectors: its growth, routes and proofs |
-//! | `roadmap`, `explore`, `nearest` | checked motions, and the walks that find more |
-//! | `shortcut`, `detour`, `polish`, `improve` | shortening |
+//! | `signs` | the search in the graph of sign vectors: its growth, routes and proofs |
+//! | `roadmap` | checked motions among constraints, the walks that find more, and their shortening |
+//! | `polish`, `improve` | shortening that needs no constraints |
+//! | `path`, `clock`, `batch` | what the searches share, time limits, and threads |
 
+mod batch;
 mod bodies;
-mod cells;
-mod complete;
-mod detour;
-mod explore;
+mod clock;
+mod entry;
 mod improve;
-mod lift;
-mod linear_part;
-mod nearest;
+mod path;
 mod plan;
 pub mod plane;
+mod planner;
 mod polish;
 mod query;
 mod roadmap;
-mod search;
-mod shortcut;
+mod signs;
 pub mod subdivision;
 mod trees;
-mod walk;
 
+pub use clock::GRACE;
+pub use entry::plan;
 pub use plan::{Method, Plan, Request, Status};
-pub use query::{GRACE, Planner, Prepared, plan};
+pub use planner::{Planner, Prepared};

@@ -7,7 +7,7 @@ use cellgraph_kernels::sampling::random::Random;
 use cellgraph_scene::space::Draws;
 use cellgraph_scene::{Point, Space, Validity};
 
-use super::shortcut::farthest;
+use crate::path::drop_corners;
 
 /// The shares of its length that a path must gain in a pass, for three degrees of care.
 pub const ROUGH: f64 = 5e-3;
@@ -48,7 +48,7 @@ impl<'a> Polisher<'a> {
     /// more motions were checked.
     pub fn polish(&mut self, path: &mut Vec<Point>, least_gain: f64, checks: u64) {
         let checks = self.checks + checks;
-        self.drop_corners(path);
+        drop_corners(path, |from, to| self.is_clear(from, to));
         let (mut length, mut idle) = (self.space.length(path), 0);
         while idle < 3 && path.len() > 2 && self.checks < checks && !is_stopped() {
             // A change must pay for the states that it adds.
@@ -63,7 +63,7 @@ impl<'a> Polisher<'a> {
                     marks = self.marks(path);
                 }
             }
-            self.drop_corners(path);
+            drop_corners(path, |from, to| self.is_clear(from, to));
             let before = std::mem::replace(&mut length, self.space.length(path));
             idle = if before - length < least_gain * length { idle + 1 } else { 0 };
         }
@@ -72,18 +72,6 @@ impl<'a> Polisher<'a> {
     fn is_clear(&mut self, from: &[f64], to: &[f64]) -> bool {
         self.checks += 1;
         !is_stopped() && self.validity.is_clear(from, to, self.clearance)
-    }
-
-    fn drop_corners(&mut self, path: &mut Vec<Point>) {
-        let mut at = 0;
-        while at + 2 < path.len() {
-            match farthest(path.len() - at - 2, |skip| {
-                self.is_clear(&path[at], &path[at + 2 + skip])
-            }) {
-                Some(skip) => drop(path.drain(at + 1..=at + 1 + skip)),
-                None => at += 1,
-            }
-        }
     }
 
     /// The length up to each state.

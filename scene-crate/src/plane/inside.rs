@@ -25,8 +25,10 @@ impl Plane {
                 .map(|end| plus(&outline.rough[end], &mover.mirrored[0]))
         };
         let size = magnitude(&[point]);
-        let is_clear =
-            |wall: &&Wall| separation(&rough_side(wall), &[point]) > doubt(wall.magnitude + size);
+        let is_clear = |wall: &&Wall| {
+            let (side, doubt) = (rough_side(wall), doubt(wall.magnitude + size));
+            side.iter().all(|end| end[0] - point[0] > doubt) || separation(&side, &[point]) > doubt
+        };
         if size < super::LARGEST && walls.iter().all(is_clear) {
             return self.enclosure_by(&walls, &point, rough_side);
         }

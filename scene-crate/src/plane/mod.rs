@@ -4,6 +4,7 @@
 //! an outline. Each such pair blocks a convex polygon with rounded corners: a [`Wall`]. Floats here
 //! are in the space's units.
 
+mod band;
 mod formula;
 mod inside;
 mod outlines;
@@ -13,9 +14,10 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, RTree, RTreeObject, SelectionFunction};
+use rstar::{AABB, RTree};
 use smallvec::SmallVec;
 
+use band::Band;
 pub use outlines::{Blocker, Fill, Outline};
 
 use crate::algebra::convex::{hull, separation};
@@ -184,21 +186,24 @@ impl Plane {
             .map_or_else(|| name.to_string(), |part| format!("{name} with {part}"))
     }
 
-    /// Visits the number of each wall whose box may be within `reach` of a segment. The visitor may
-    /// lower the reach.
+    /// Visits the number of each wall that may be within `reach` of a segment. The visitor may lower
+    /// the reach.
     pub fn near<B>(
         &self,
         segment: [Xy; 2],
         reach: &Cell<f64>,
         mut visit: impl FnMut(usize) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        let band = Band { segment, reach, doubt: doubt(magnitude(&segment)) };
-        self.tree
-            .locate_with_selection_function(band)
-            .try_for_each(|leaf| visit(leaf.data as usize))
+        let band = Band::new(segment);
+        band.search(self.tree.root(), &|| reach.get(), &mut |wall| match band
+            .misses(&self.walls[wall], reach.get())
+        {
+            true => ControlFlow::Continue(()),
+            false => visit(wall),
+        })
     }
 
-    /// The walls whose boxes may be within `reach` of a segment.
+    /// The walls that may be within `reach` of a segment.
     pub fn all_near(&self, segment: [Xy; 2], reach: f64) -> Vec<usize> {
         let mut walls = Vec::new();
         let _ = self.near::<()>(segment, &Cell::new(reach), |wall| {
@@ -244,37 +249,4 @@ pub fn magnitude(points: &[Xy]) -> f64 {
 /// A bound on the error of a distance that was worked out from numbers of this size.
 pub fn doubt(magnitude: f64) -> f64 {
     ROUNDING * magnitude + SMALLEST
-}
-
-/// Selects the boxes that may be near a segment. A number that overflows selects them all.
-struct Band<'a> {
-    segment: [Xy; 2],
-    reach: &'a Cell<f64>,
-    doubt: f64,
-}
-
-impl SelectionFunction<Leaf> for Band<'_> {
-    #[inline]
-    fn should_unpack_parent(&self, sides: &AABB<Xy>) -> bool {
-        let ([a, b], low, high) = (self.segment, sides.lower(), sides.upper());
-        let reach = self.reach.get() + self.doubt;
-        let is_beside = |axis: usize| {
-            a[axis].min(b[axis]) - reach > high[axis] || a[axis].max(b[axis]) + reach < low[axis]
-        };
-        if is_beside(0) || is_beside(1) {
-            return false;
-        }
-        let along = minus(&b, &a);
-        let half = [0, 1].map(|axis| 0.5 * (high[axis] - low[axis]) * (1.0 + ROUNDING) + reach);
-        let middle = [0, 1].map(|axis| 0.5 * (low[axis] + high[axis]) - a[axis]);
-        let across = (along[0] * middle[1] - along[1] * middle[0]).abs();
-        let is_clear =
-            across > along[0].abs() * half[1] + along[1].abs() * half[0] + SMALLEST * SMALLEST;
-        !(is_clear && across.is_finite())
-    }
-
-    #[inline]
-    fn should_unpack_leaf(&self, leaf: &Leaf) -> bool {
-        self.should_unpack_parent(&leaf.envelope())
-    }
 }

@@ -11,8 +11,8 @@ use cellgraph_scene::sampling::Sampling;
 use cellgraph_scene::{Point, Side};
 use rayon::prelude::*;
 
-use super::Plan;
-use super::walk::cells_along;
+use super::crossed::cells_along;
+use crate::plan::Plan;
 
 /// Fewer cells than this are classified on one thread.
 const PARALLEL_CELLS: usize = 4096;

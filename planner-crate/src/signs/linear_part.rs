@@ -11,9 +11,9 @@ use cellgraph_scene::motion::Checker;
 use cellgraph_scene::shapes::{Body, Shape, Shapes};
 use cellgraph_scene::{Scene, State, Validity};
 
-use crate::complete::most_cells;
+use super::Search;
+use super::complete::most_cells;
 use crate::plan::{Plan, Request, Status};
-use crate::search::Search;
 
 pub struct LinearPart<'a> {
     scene: Scene,

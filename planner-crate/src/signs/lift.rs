@@ -3,11 +3,11 @@
 //! A route is only a proposal: a curved cell can be in several pieces, and the wall between two
 //! free cells can be blocked.
 
-use super::explore::Explorer;
-use super::roadmap::{GOAL, Roadmap, START};
-use super::shortcut::farthest;
 use cellgraph_base::monitor::is_stopped;
 use cellgraph_scene::Point;
+
+use crate::path::farthest;
+use crate::roadmap::{Explorer, GOAL, Roadmap, START};
 
 /// Follows a route's witnesses from the start, adding what is free to the roadmap. Where a motion
 /// is blocked it tries a way round, and goes on behind it, so that later rounds can close the gap.

@@ -1,15 +1,23 @@
 //! Free states, and the motions between them that passed the check.
 
+mod detour;
+mod explore;
+mod nearest;
+mod shortcut;
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use cellgraph_base::monitor::is_stopped;
 use cellgraph_base::sets::DisjointSets;
 use cellgraph_scene::Point;
 use cellgraph_scene::motion::Surfaces;
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use smallvec::SmallVec;
 
-use super::nearest::Nearest;
+pub use detour::best_way;
+pub use explore::Explorer;
+use nearest::Nearest;
+pub use shortcut::CLEARANCE;
 
 /// The numbers of the first two waypoints.
 pub const START: usize = 0;

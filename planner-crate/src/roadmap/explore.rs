@@ -9,7 +9,7 @@ use cellgraph_scene::space::{Draws, room};
 use cellgraph_scene::vector::{dot, norm};
 use cellgraph_scene::{Point, Space};
 
-use super::roadmap::{GOAL, Roadmap, START};
+use super::{GOAL, Roadmap, START};
 
 /// Far along the seed's sequence, past every number that the samplers draw.
 const FIRST_DRAW: u64 = 1 << 62;

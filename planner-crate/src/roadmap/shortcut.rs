@@ -1,9 +1,11 @@
 //! Pulls a free path tight. Every change is checked, so the path is free after each.
 
-use super::explore::along;
 use cellgraph_base::monitor::is_stopped;
 use cellgraph_scene::motion::Surfaces;
 use cellgraph_scene::{Point, Space};
+
+use super::explore::along;
+use crate::path::drop_corners;
 
 /// New motions keep about this share of the path's length from flat obstacles, so that a path stays
 /// free for a program that rounds it, or checks it with a tolerance.
@@ -16,34 +18,18 @@ const LEAST_CORNER: f64 = 1e-3;
 /// How often a move is halved.
 const HALVINGS: usize = 5;
 
-/// The highest index below `count` that is found to be good, trying 0, 1, 3, 7 and so on, and the
-/// last. It stops at the first failure after a success.
-pub fn farthest(count: usize, mut is_good: impl FnMut(usize) -> bool) -> Option<usize> {
-    let doubling =
-        (0..usize::BITS).map(|power| (1 << power) - 1).take_while(|index| index + 1 < count);
-    let mut best = None;
-    for index in doubling.chain(count.checked_sub(1)) {
-        if is_good(index) {
-            best = Some(index);
-        } else if best.is_some() {
-            break;
-        }
-    }
-    best
-}
-
 pub fn shorten(validity: &dyn Surfaces, mut path: Vec<Point>) -> Vec<Point> {
     let space = validity.space();
     let mut length = space.length(&path);
     let mut shortcutter = Shortcutter { validity, space, clearance: CLEARANCE * length };
-    shortcutter.drop_corners(&mut path);
+    drop_corners(&mut path, |from, to| shortcutter.is_clear(&[from, to]));
     for _ in 0..MOST_PASSES {
         shortcutter.clearance = CLEARANCE * length;
         for corner in 1..path.len() - 1 {
             path[corner] = shortcutter.pull([corner - 1, corner, corner + 1].map(|at| &path[at]));
         }
         path = shortcutter.cut_corners(&path, LEAST_CORNER * length);
-        shortcutter.drop_corners(&mut path);
+        drop_corners(&mut path, |from, to| shortcutter.is_clear(&[from, to]));
         let before = std::mem::replace(&mut length, space.length(&path));
         if before - length <= LEAST_GAIN * length {
             break;
@@ -62,18 +48,6 @@ impl Shortcutter<'_> {
     fn is_clear(&self, states: &[&Point]) -> bool {
         let is_clear = |pair: &[&Point]| self.validity.is_clear(pair[0], pair[1], self.clearance);
         !is_stopped() && states.windows(2).all(is_clear)
-    }
-
-    fn drop_corners(&self, path: &mut Vec<Point>) {
-        let mut at = 0;
-        while at + 2 < path.len() {
-            match farthest(path.len() - at - 2, |skip| {
-                self.is_clear(&[&path[at], &path[at + 2 + skip]])
-            }) {
-                Some(skip) => drop(path.drain(at + 1..=at + 1 + skip)),
-                None => at += 1,
-            }
-        }
     }
 
     /// Moves a corner along each of its two motions, and then along the wall that holds it.

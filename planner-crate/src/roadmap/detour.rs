@@ -1,10 +1,10 @@
 //! Looks for a shorter way round the obstacles than the one that was found first.
 
-use super::explore::Explorer;
-use super::roadmap::{GOAL, Roadmap, START};
-use super::shortcut::shorten;
 use cellgraph_base::monitor::is_stopped;
 use cellgraph_scene::Point;
+
+use super::shortcut::shorten;
+use super::{Explorer, GOAL, Roadmap, START};
 
 /// The most free states of one try.
 const MOST_SAMPLES: usize = 4096;
@@ -16,7 +16,7 @@ const PROMISING_GAIN: f64 = 0.05;
 const MOST_TRIES: usize = 4;
 
 /// Shortens a path, and replaces it if a route among more free states shortens to less.
-pub fn improve(roadmap: &mut Roadmap, explorer: &mut Explorer, path: Vec<Point>) -> Vec<Point> {
+pub fn best_way(roadmap: &mut Roadmap, explorer: &mut Explorer, path: Vec<Point>) -> Vec<Point> {
     let (validity, space) = (roadmap.validity, roadmap.validity.space());
     let wanted = (validity.affordable_states() + roadmap.waypoints.len()).min(MOST_SAMPLES);
     let [start, goal] = [START, GOAL].map(|end| roadmap.waypoints[end].clone());

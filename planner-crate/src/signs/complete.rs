@@ -3,19 +3,19 @@
 //! The free set is open, so a path can be nudged to pass from cell to cell through facets only.
 //! A path therefore exists exactly if free cells and free facets join the two ends.
 
+use std::collections::BTreeSet;
+
 use cellgraph_base::monitor::{Monitor, is_stopped};
 use cellgraph_base::{Graph, Result};
 use cellgraph_host::Engine;
 use cellgraph_scene::exact::Linear;
 use cellgraph_scene::motion::Checker;
 use cellgraph_scene::{Compiled, Point, State, Validity};
-use std::collections::BTreeSet;
-
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::cells::Cells;
-use super::shortcut::farthest;
+use crate::path::farthest;
 
 /// How many routes are tried, each avoiding the facet where the last was too narrow for floats.
 const ATTEMPTS: usize = 64;
