@@ -10,9 +10,11 @@ use cellgraph_scene::convex::{distance_squared, sides};
 use cellgraph_scene::plane::{Plane, Xy};
 use cellgraph_scene::vector::{plus, times, turn};
 use rayon::prelude::*;
+use spade::handles::FixedVertexHandle;
 use spade::{PositionInTriangulation, Triangulation as _};
 
 use super::grown::Growth;
+use super::hints::Hints;
 use super::triangulation::{Triangulation, orientation, triangulate, vertex};
 
 /// No side, no corner, or no free region.
@@ -48,7 +50,8 @@ pub struct Cells {
     /// By triangle, what it shares with those that are joined to it, if they are free.
     regions: Vec<u32>,
     triangulation: Triangulation,
-    frame: [Xy; 2],
+    hints: Hints,
+    pub frame: [Xy; 2],
 }
 
 pub fn next(side: u32) -> u32 {
@@ -75,8 +78,9 @@ impl Cells {
         let (sides, points): (_, Vec<Xy>) =
             (sides.collect(), triangulation.vertices().map(|at| at.position().into()).collect());
         let (corners, corner_at, regions) = (Vec::new(), vec![NONE; points.len()], Vec::new());
+        let (size, hints) = ([0; 2], Hints::new(&points, frame));
         let mut cells =
-            Self { points, sides, corners, corner_at, size: [0; 2], regions, triangulation, frame };
+            Self { points, sides, corners, corner_at, size, regions, triangulation, hints, frame };
         monitor::check()?;
         cells.regions = cells.free_regions(plane, growth)?;
         cells.find_corners();
@@ -93,6 +97,12 @@ impl Cells {
     #[inline]
     pub fn start(&self, side: u32) -> Xy {
         self.points[self.sides[side as usize].from as usize]
+    }
+
+    /// That of a corner, by either of its two nodes.
+    #[inline]
+    pub fn place(&self, node: u32) -> Xy {
+        self.corners[node as usize / 2].at
     }
 
     pub fn corners_of(&self, triangle: u32) -> [Xy; 3] {
@@ -114,7 +124,8 @@ impl Cells {
 
     /// A free triangle that holds a point.
     pub fn locate(&self, point: Xy) -> Option<u32> {
-        let (all, first) = (&self.triangulation, self.triangulation.fixed_vertices().next()?);
+        let (all, first) =
+            (&self.triangulation, FixedVertexHandle::from_index(self.hints.near(point)));
         let is_inside =
             (0..2).all(|axis| (self.frame[axis][0]..=self.frame[axis][1]).contains(&point[axis]));
         let faces = match is_inside.then(|| all.locate_with_hint(vertex(point), first))? {

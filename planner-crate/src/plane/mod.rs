@@ -3,7 +3,7 @@
 //! The walls are grown by a hair, and their arcs replaced by polygons around them (`grown`). The
 //! rest of the bounds is cut into triangles (`triangulation`, `cells`). A shortest path runs from
 //! corner to corner of those, and an interval search through the triangles tells which corners see
-//! each other (`sight`, `route`).
+//! each other (`sight`, `links`, `route`).
 //!
 //! Growing could close a passage. So wherever two grown walls meet, the true ones are compared, and
 //! if they leave a gap the cells are made again with less growth there (`junctions`). The walls that
@@ -12,7 +12,10 @@
 
 mod cells;
 mod grown;
+mod hints;
+mod horizon;
 mod junctions;
+mod links;
 mod ring;
 mod route;
 mod sight;
@@ -120,7 +123,7 @@ impl Atlas {
 
     /// Works out on all threads what many queries would each work out a part of.
     pub fn survey(&self) -> Result<()> {
-        self.router.survey(&self.cells)
+        self.router.links.survey(&self.cells)
     }
 
     /// Both ends must be free, and the straight motion between them blocked.

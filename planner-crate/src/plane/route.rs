@@ -1,34 +1,28 @@
-//! A* from corner to corner. What a corner sees is worked out once, and kept for later queries.
+//! A* from corner to corner. The two ends are looked from only as far as the path may reach.
 
+use std::cell::Cell;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
-use cellgraph_base::progress::Progress;
 use cellgraph_base::{Result, monitor};
 use cellgraph_scene::convex::distance_squared;
-use cellgraph_scene::plane::Xy;
-use rayon::prelude::*;
+use cellgraph_scene::plane::{Xy, doubt, magnitude};
 
 use super::cells::{Cells, NONE};
-use super::sight::{Node, Sight};
+use super::horizon::Horizon;
+use super::links::Links;
+use super::sight::{Node, Sight, turning};
 
-/// The most links that are kept: 128 MiB of them.
-const MOST_LINKS: usize = 1 << 25;
-/// A survey ends once it has looked through so many triangles for each node, as it would in a wide
-/// field of small obstacles. Queries then work out only what they need.
-const LOOKS_PER_NODE: usize = 512;
-const NODES_PER_TASK: usize = 256;
-const STEPS_PER_CHECK: usize = 64;
+const STEPS_PER_CHECK: usize = 256;
+/// Lengths that differ by less than this share may be in either order, for all that floats tell.
+const TIE: f64 = 1e-11;
 
 /// A point, and the triangle that holds it.
 type End = (Xy, u32);
 
 pub struct Router {
-    /// By node.
-    links: Vec<OnceLock<Box<[Node]>>>,
-    kept_links: AtomicUsize,
+    pub links: Links,
     /// Those of finished searches, with no marks left.
     spare_marks: Mutex<Vec<Vec<Mark>>>,
 }
@@ -40,126 +34,153 @@ struct Mark {
     before: Node,
     sees_goal: bool,
     is_done: bool,
+    /// Whether another way is as short. The path may then come from another direction.
+    is_tied: bool,
 }
 
 const UNMARKED: Mark =
-    Mark { length: f64::INFINITY, before: NONE, sees_goal: false, is_done: false };
+    Mark { length: f64::INFINITY, before: NONE, sees_goal: false, is_done: false, is_tied: false };
 
 impl Router {
     pub fn new(cells: &Cells) -> Self {
-        let links = std::iter::repeat_with(OnceLock::new).take(2 * cells.corners.len()).collect();
-        Self { links, kept_links: AtomicUsize::new(0), spare_marks: Mutex::default() }
-    }
-
-    pub fn survey(&self, cells: &Cells) -> Result<()> {
-        let (progress, looks) =
-            (Progress::new("joining corners", self.links.len() as u64), AtomicUsize::new(0));
-        self.links.par_chunks(NODES_PER_TASK).enumerate().try_for_each(|(task, part)| {
-            if looks.load(Relaxed) < LOOKS_PER_NODE * self.links.len() {
-                let mut own = 0;
-                let mut sight = Sight::new(cells, |_| own += 1);
-                for node in (task * NODES_PER_TASK..).take(part.len()) {
-                    self.with_links(node as Node, &mut sight, |_| {});
-                }
-                looks.fetch_add(own, Relaxed);
-            }
-            progress.advance(part.len() as u64)
-        })
-    }
-
-    #[inline]
-    fn with_links(
-        &self,
-        node: Node,
-        sight: &mut Sight<impl FnMut(u32)>,
-        work: impl FnOnce(&[Node]),
-    ) {
-        let slot = &self.links[node as usize];
-        if let Some(links) = slot.get() {
-            return work(links);
-        }
-        let links = sight.beyond(node);
-        work(&links);
-        if self.kept_links.fetch_add(links.len(), Relaxed) < MOST_LINKS {
-            let _ = slot.set(links.into());
-        }
+        Self { links: Links::new(cells), spare_marks: Mutex::new(vec![unmarked(cells)]) }
     }
 
     /// The corners of a shortest way between two points that do not see each other.
     pub fn route(&self, cells: &Cells, start: End, goal: End) -> Result<Option<Vec<Xy>>> {
-        self.search(cells, start, goal, |_| {})
+        self.search(cells, [start, goal], |_| {}, |_| {})
     }
 
     /// The triangles that such a search looks through.
     pub fn searched(&self, cells: &Cells, start: End, goal: End) -> Result<Vec<u32>> {
-        let (mut nodes, mut is_seen) = (Vec::new(), vec![false; cells.count() as usize]);
-        self.search(cells, start, goal, |node| nodes.push(node))?;
-        let mut sight = Sight::new(cells, |triangle| is_seen[triangle as usize] = true);
-        [start, goal].into_iter().for_each(|(point, triangle)| drop(sight.around(point, triangle)));
+        let (mut nodes, is_seen) = (Vec::new(), vec![Cell::new(false); cells.count() as usize]);
+        let look = |triangle: u32| is_seen[triangle as usize].set(true);
+        self.search(cells, [start, goal], look, |node| nodes.push(node))?;
+        let mut sight = Sight::new(cells, look);
         nodes.into_iter().for_each(|node| drop(sight.beyond(node)));
-        Ok((0..cells.count()).filter(|&triangle| is_seen[triangle as usize]).collect())
+        Ok((0..cells.count()).filter(|&triangle| is_seen[triangle as usize].get()).collect())
     }
 
     fn search(
         &self,
         cells: &Cells,
-        (start, from): End,
-        (goal, to): End,
+        ends @ [(start, _), (goal, _)]: [End; 2],
+        look: impl Fn(u32) + Copy,
         mut expanded: impl FnMut(Node),
     ) -> Result<Option<Vec<Xy>>> {
         let spare = || self.spare_marks.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut marks = spare().pop().unwrap_or_else(|| vec![UNMARKED; self.links.len()]);
-        let place = |node: Node| cells.corners[node as usize / 2].at;
-        let distance = |a: Xy, b: Xy| distance_squared(&a, &b).sqrt();
-        let mut sight = Sight::new(cells, |_| {});
-        // Seen from the goal, a wall is on the other hand.
-        let mut marked: Vec<Node> =
-            sight.around(goal, to).into_iter().map(|node| node ^ 1).collect();
-        marked.iter().for_each(|&node| marks[node as usize].sees_goal = true);
-
-        // Floats that are not negative are ordered as their bits are.
-        let mut queue = BinaryHeap::new();
-        let mut reach = |marks: &mut [Mark],
-                         queue: &mut BinaryHeap<_>,
-                         (before, at, length): (Node, Xy, f64),
-                         nodes: &[Node]| {
-            for &node in nodes {
-                let (mark, length) =
-                    (&mut marks[node as usize], length + distance(at, place(node)));
-                if length < mark.length && !mark.is_done {
-                    (mark.length, mark.before) = (length, before);
-                    marked.push(node);
-                    queue.push(Reverse(((length + distance(place(node), goal)).to_bits(), node)));
+        let marks = spare().pop().unwrap_or_else(|| unmarked(cells));
+        let (marked, queue) = (Vec::with_capacity(256), BinaryHeap::with_capacity(256));
+        let mut front = Front { cells, start, goal, marks, marked, queue };
+        let mut horizon = Horizon::new([start, goal], doubt(magnitude(&cells.frame)));
+        let mut lookouts = ends.map(|(eye, triangle)| Sight::around(cells, look, eye, triangle));
+        let (mut sight, mut steps) = (Sight::new(cells, |_| {}), 0usize);
+        let last = 'search: loop {
+            let [from_start, from_goal] = lookouts.each_mut().map(|each| each.up_to(&horizon));
+            from_start.into_iter().for_each(|node| front.reach(node, NONE, start, 0.0));
+            // Seen from the goal, a wall is on the other hand.
+            from_goal.into_iter().for_each(|node| front.mark(node ^ 1).sees_goal = true);
+            let is_all_seen = lookouts.iter().all(Sight::is_finished);
+            while let Some(node) =
+                front.pop(if is_all_seen { f64::INFINITY } else { horizon.bound })
+            {
+                // The estimate of a node that sees the goal is its true length, and no other is less.
+                if front.marks[node as usize].sees_goal {
+                    break 'search Some(node);
+                }
+                expanded(node);
+                self.links.with(node, &mut sight, |links| front.expand(node, links));
+                steps += 1;
+                if steps.is_multiple_of(STEPS_PER_CHECK) {
+                    monitor::check()?;
                 }
             }
-        };
-        reach(&mut marks, &mut queue, (NONE, start, 0.0), &sight.around(start, from));
-        let mut last = None;
-        for step in 0usize.. {
-            let Some(Reverse((_, node))) = queue.pop() else { break };
-            if step.is_multiple_of(STEPS_PER_CHECK) {
-                monitor::check()?;
+            if is_all_seen {
+                break None;
             }
-            let Mark { length, sees_goal, is_done, .. } = marks[node as usize];
-            // The estimate of a node that sees the goal is its true length, and no other is less.
-            if sees_goal {
-                last = Some(node);
-                break;
-            } else if !is_done {
-                marks[node as usize].is_done = true;
-                expanded(node);
-                self.with_links(node, &mut sight, |links| {
-                    reach(&mut marks, &mut queue, (node, place(node), length), links)
-                });
+            horizon = horizon.widened();
+        };
+        let corners = last.map(|last| front.corners_up_to(last));
+        spare().push(front.into_clean_marks());
+        Ok(corners)
+    }
+}
+
+fn unmarked(cells: &Cells) -> Vec<Mark> {
+    vec![UNMARKED; 2 * cells.corners.len()]
+}
+
+/// The nodes that one search has reached.
+struct Front<'a> {
+    cells: &'a Cells,
+    start: Xy,
+    goal: Xy,
+    marks: Vec<Mark>,
+    marked: Vec<Node>,
+    /// By estimate. Floats that are not negative are ordered as their bits are.
+    queue: BinaryHeap<Reverse<(u64, Node)>>,
+}
+
+impl Front<'_> {
+    fn mark(&mut self, node: Node) -> &mut Mark {
+        self.marked.push(node);
+        &mut self.marks[node as usize]
+    }
+
+    /// The best node that is still to do, if its estimate is within a bound.
+    fn pop(&mut self, bound: f64) -> Option<Node> {
+        loop {
+            self.queue.peek().filter(|Reverse((bits, _))| f64::from_bits(*bits) <= bound)?;
+            let Reverse((_, node)) = self.queue.pop()?;
+            if !std::mem::replace(&mut self.marks[node as usize].is_done, true) {
+                return Some(node);
             }
         }
-        let back = std::iter::successors(last, |&node| {
-            Some(marks[node as usize].before).filter(|&before| before != NONE)
+    }
+
+    /// A shortest path is taut: at a corner it turns only towards the wall.
+    fn expand(&mut self, node: Node, links: &[Node]) {
+        let (Mark { length, before, is_tied, .. }, cells) = (self.marks[node as usize], self.cells);
+        let (from, at) =
+            (if before == NONE { self.start } else { cells.place(before) }, cells.place(node));
+        for &next in links {
+            if !is_tied && turning(node, [from, at, cells.place(next)]) < 0.0 {
+                break;
+            }
+            self.reach(next, node, at, length);
+        }
+    }
+
+    /// Offers a way of some length that comes from `before`, which is `at` a place.
+    #[inline]
+    fn reach(&mut self, node: Node, before: Node, at: Xy, length: f64) {
+        let distance = |a: Xy, b: Xy| distance_squared(&a, &b).sqrt();
+        let (place, old) = (self.cells.place(node), self.marks[node as usize]);
+        let length = length + distance(at, place);
+        if length > old.length * (1.0 + TIE) {
+            return;
+        }
+        let is_near = length >= old.length * (1.0 - TIE);
+        let is_tied = is_near && (old.is_tied || before != old.before);
+        let is_shorter = length < old.length && !old.is_done;
+        if is_shorter || (is_tied && !old.is_tied) {
+            let way = if is_shorter { Mark { length, before, ..old } } else { old };
+            *self.mark(node) = Mark { is_tied, is_done: false, ..way };
+            self.queue.push(Reverse(((way.length + distance(place, self.goal)).to_bits(), node)));
+        }
+    }
+
+    fn corners_up_to(&self, last: Node) -> Vec<Xy> {
+        let back = std::iter::successors(Some(last), |&node| {
+            Some(self.marks[node as usize].before).filter(|&before| before != NONE)
         });
-        let mut corners: Vec<Xy> = back.map(place).collect();
+        let mut corners: Vec<Xy> = back.map(|node| self.cells.place(node)).collect();
         corners.reverse();
-        marked.into_iter().for_each(|node| marks[node as usize] = UNMARKED);
-        spare().push(marks);
-        Ok(last.map(|_| corners))
+        corners
+    }
+
+    fn into_clean_marks(mut self) -> Vec<Mark> {
+        self.marked.into_iter().for_each(|node| self.marks[node as usize] = UNMARKED);
+        self.marks
     }
 }

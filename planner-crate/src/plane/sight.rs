@@ -1,13 +1,23 @@
 //! What can be seen from a point: an interval of directions is followed from cell to cell, and each
 //! vertex within it splits it in two. Every decision is the exact orientation of three points.
 
+use std::vec::Drain;
+
 use cellgraph_scene::plane::Xy;
+use smallvec::{SmallVec, smallvec};
 
 use super::cells::{Cells, Corner, NONE, next, previous};
+use super::horizon::Horizon;
 use super::triangulation::orientation;
 
 /// A corner, passed with its wall on the right (even) or on the left (odd).
 pub type Node = u32;
+
+/// Positive if three points turn towards the hand on which a node has its wall.
+#[inline]
+pub fn turning(node: Node, [a, b, c]: [Xy; 3]) -> f64 {
+    if node.is_multiple_of(2) { -orientation(a, b, c) } else { orientation(a, b, c) }
+}
 
 /// The ray from the eye through a point; or, with a sign of -1, away from it.
 #[derive(Clone, Copy)]
@@ -25,9 +35,11 @@ struct Interval {
 
 /// Collects the nodes that a straight motion reaches as a tangent.
 pub struct Sight<'a, Look> {
-    cells: &'a Cells,
+    pub cells: &'a Cells,
     eye: Xy,
     pending: Vec<Interval>,
+    /// Those that have passed the horizon.
+    deferred: Vec<Interval>,
     seen: Vec<Node>,
     /// Hears of each triangle that is looked through.
     look: Look,
@@ -39,37 +51,48 @@ fn through(point: Xy) -> Ray {
 
 impl<'a, Look: FnMut(u32)> Sight<'a, Look> {
     pub fn new(cells: &'a Cells, look: Look) -> Self {
-        Self { cells, eye: [0.0; 2], pending: Vec::new(), seen: Vec::new(), look }
+        let [pending, deferred] = [(); 2].map(|()| Vec::new());
+        Self { cells, eye: [0.0; 2], pending, deferred, seen: Vec::new(), look }
     }
 
-    /// In all directions, from a point of a triangle.
-    pub fn around(&mut self, eye: Xy, triangle: u32) -> Vec<Node> {
-        self.eye = eye;
-        let (mut holders, mut done) = (vec![triangle], 0);
+    /// Begins to look in all directions, from a point of a triangle.
+    pub fn around(cells: &'a Cells, look: Look, eye: Xy, triangle: u32) -> Self {
+        let [pending, deferred] = [(); 2].map(|()| Vec::with_capacity(16));
+        let mut sight = Self { cells, eye, pending, deferred, seen: Vec::new(), look };
+        let (mut holders, mut done): (SmallVec<[u32; 8]>, _) = (smallvec![triangle], 0);
         while let Some(&triangle) = holders.get(done) {
             done += 1;
-            (self.look)(triangle);
+            (sight.look)(triangle);
             for side in 3 * triangle..3 * triangle + 3 {
-                let [from, to] = [side, next(side)].map(|side| self.cells.start(side));
-                let twin = self.cells.sides[side as usize].twin;
-                self.see(side);
+                let [from, to] = [side, next(side)].map(|side| cells.start(side));
+                let twin = cells.sides[side as usize].twin;
+                sight.see(side);
                 if orientation(eye, from, to) > 0.0 {
-                    self.pending.push(Interval { side, right: through(from), left: through(to) });
+                    sight.deferred.push(Interval { side, right: through(from), left: through(to) });
                 } else if twin != NONE && !holders.contains(&(twin / 3)) {
                     holders.push(twin / 3);
                 }
             }
         }
-        self.follow()
+        sight
+    }
+
+    /// Looks on, at least as far as a horizon around the eye. Returns what it has newly seen.
+    pub fn up_to(&mut self, horizon: &Horizon) -> Drain<'_, Node> {
+        std::mem::swap(&mut self.pending, &mut self.deferred);
+        self.follow(|point| horizon.sides_passed(point));
+        self.seen.drain(..)
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.deferred.is_empty()
     }
 
     /// In the directions in which a path goes on that has come to a node.
     pub fn beyond(&mut self, node: Node) -> Vec<Node> {
         let Corner { at, ends, side: wall } = self.cells.corners[node as usize / 2];
         self.eye = at;
-        let sign = if node.is_multiple_of(2) { -1.0 } else { 1.0 };
-        let is_onward =
-            |point: Xy| ends.iter().all(|end| sign * orientation(at, point, *end) >= 0.0);
+        let is_onward = |point: Xy| ends.iter().all(|end| turning(node, [at, point, *end]) >= 0.0);
         for side in self.cells.fan(wall).map(next) {
             let [from, to] = [side, next(side)].map(|side| self.cells.start(side));
             let onward @ [has_from, has_to] = [from, to].map(is_onward);
@@ -86,40 +109,46 @@ impl<'a, Look: FnMut(u32)> Sight<'a, Look> {
                 self.pending.push(Interval { side, right, left });
             }
         }
-        self.follow()
+        self.follow(|_| 0);
+        self.seen.sort_unstable();
+        self.seen.dedup();
+        std::mem::take(&mut self.seen)
     }
 
-    fn follow(&mut self) -> Vec<Node> {
+    fn follow(&mut self, sides_passed: impl Fn(Xy) -> u8) {
         let cells = self.cells;
         while let Some(Interval { mut side, right, mut left }) = self.pending.pop() {
+            let mut passed = [side, next(side)].map(|side| sides_passed(cells.start(side)));
             loop {
                 let entry = cells.sides[side as usize].twin;
                 if entry == NONE {
+                    break;
+                } else if passed[0] & passed[1] != 0 {
+                    self.deferred.push(Interval { side, right, left });
                     break;
                 }
                 (self.look)(entry / 3);
                 let (on_right, on_left) = (next(entry), previous(entry));
                 let apex = cells.start(on_left);
-                let [past_right, past_left] =
-                    [right, left].map(|ray| ray.sign * orientation(self.eye, ray.point, apex));
+                let past_right = right.sign * orientation(self.eye, right.point, apex);
+                let past_left = left.sign * orientation(self.eye, left.point, apex);
                 if past_right >= 0.0 && past_left <= 0.0 {
                     self.see(on_left);
-                }
-                side = match (past_right > 0.0, past_left < 0.0) {
-                    (true, true) => {
-                        self.pending.push(Interval { side: on_left, right: through(apex), left });
+                    if past_right > 0.0 && past_left < 0.0 {
+                        if cells.sides[on_left as usize].twin != NONE {
+                            let right = through(apex);
+                            self.pending.push(Interval { side: on_left, right, left });
+                        }
                         left = through(apex);
-                        on_right
                     }
-                    (true, false) => on_right,
-                    (false, true) => on_left,
-                    (false, false) => break,
+                }
+                (side, passed) = match past_right > 0.0 {
+                    true => (on_right, [passed[0], sides_passed(apex)]),
+                    false if past_left < 0.0 => (on_left, [sides_passed(apex), passed[1]]),
+                    false => break,
                 };
             }
         }
-        self.seen.sort_unstable();
-        self.seen.dedup();
-        std::mem::take(&mut self.seen)
     }
 
     /// Notes the start of a side, if it is a corner that the line of sight only grazes.

@@ -18,7 +18,15 @@ const STEPS_PER_VERTEX: usize = 64;
 /// Positive if the points turn left. The sign is exact.
 #[inline]
 pub fn orientation(a: Xy, b: Xy, c: Xy) -> f64 {
-    let [a, b, c] = [a, b, c].map(|[x, y]| robust::Coord { x, y });
+    let (left, right) = ((a[0] - c[0]) * (b[1] - c[1]), (a[1] - c[1]) * (b[0] - c[0]));
+    // `robust` has this filter too, but behind branches on the signs, which cannot be guessed.
+    let is_sure = (left - right).abs() > 2.0 * f64::EPSILON * (left.abs() + right.abs());
+    if is_sure { left - right } else { close_orientation([a, b, c]) }
+}
+
+#[cold]
+fn close_orientation(points: [Xy; 3]) -> f64 {
+    let [a, b, c] = points.map(|[x, y]| robust::Coord { x, y });
     robust::orient2d(a, b, c)
 }
 

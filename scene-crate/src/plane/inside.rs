@@ -12,7 +12,7 @@ impl Plane {
     /// binary number.
     pub fn enclosure(&self, state: &[f64]) -> Option<(usize, usize)> {
         let point = self.scaled(state);
-        let far = self.tree.root().envelope().upper()[0].max(point[0]);
+        let far = self.tree.corners[1][0].max(point[0]);
         let walls =
             self.all_near([point, [far, point[1]]], 0.0).into_iter().map(|wall| &self.walls[wall]);
         let walls: Vec<&Wall> =

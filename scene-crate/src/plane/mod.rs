@@ -8,17 +8,17 @@ mod band;
 mod formula;
 mod inside;
 mod outlines;
+mod tree;
 
 use std::cell::Cell;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, RTree};
 use smallvec::SmallVec;
 
 use band::Band;
 pub use outlines::{Blocker, Fill, Outline};
+use tree::Tree;
 
 use crate::algebra::convex::{hull, separation};
 use crate::algebra::vector::{minus, rough, times};
@@ -48,7 +48,7 @@ pub struct Plane {
     pub movers: Vec<Mover>,
     /// Those of one outline and mover follow each other, in the order of the sides.
     pub walls: Vec<Wall>,
-    tree: RTree<Leaf>,
+    tree: Tree,
 }
 
 /// A convex piece of the robot.
@@ -74,8 +74,6 @@ pub struct Wall {
     /// The size of the numbers that it was worked out from.
     pub magnitude: f64,
 }
-
-type Leaf = GeomWithData<Rectangle<Xy>, u32>;
 
 impl Plane {
     /// With the walls of `formula` too, whose constraints must be linear. `None` where floats
@@ -103,7 +101,7 @@ impl Plane {
             outlines,
             movers: movers(shapes, unit),
             walls: Vec::new(),
-            tree: RTree::new(),
+            tree: Tree::new([].into_iter()),
         };
         for (number, outline) in (0..).zip(&plane.outlines) {
             monitor::check()?;
@@ -138,18 +136,7 @@ impl Plane {
                 }
             }
         }
-        let leaves = (0..).zip(&plane.walls).map(|(number, wall)| {
-            let (core, reach) =
-                (AABB::from_points(&wall.corners), wall.radius + doubt(wall.magnitude));
-            Leaf::new(
-                Rectangle::from_corners(
-                    core.lower().map(|x| x - reach),
-                    core.upper().map(|x| x + reach),
-                ),
-                number,
-            )
-        });
-        plane.tree = RTree::bulk_load(leaves.collect());
+        plane.tree = Tree::new(plane.walls.iter().map(Wall::box_around));
         Ok(Some(plane))
     }
 
@@ -195,12 +182,14 @@ impl Plane {
         mut visit: impl FnMut(usize) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let band = Band::new(segment);
-        band.search(self.tree.root(), &|| reach.get(), &mut |wall| match band
-            .misses(&self.walls[wall], reach.get())
-        {
-            true => ControlFlow::Continue(()),
-            false => visit(wall),
-        })
+        self.tree.near(
+            &band,
+            reach,
+            &mut |wall| match band.misses(&self.walls[wall], reach.get()) {
+                true => ControlFlow::Continue(()),
+                false => visit(wall),
+            },
+        )
     }
 
     /// The walls that may be within `reach` of a segment.
@@ -215,6 +204,15 @@ impl Plane {
 }
 
 impl Wall {
+    fn box_around(&self) -> [Xy; 2] {
+        let reach = self.radius + doubt(self.magnitude);
+        let along = |axis: usize| self.corners.iter().map(move |corner| corner[axis]);
+        [
+            [0, 1].map(|axis| along(axis).fold(f64::INFINITY, f64::min) - reach),
+            [0, 1].map(|axis| along(axis).fold(f64::NEG_INFINITY, f64::max) + reach),
+        ]
+    }
+
     /// The least and the most that its distance from a point or a segment can be. Below zero, they
     /// meet.
     pub fn gap(&self, points: &[Xy]) -> [f64; 2] {
