@@ -6,15 +6,16 @@ use std::ops::ControlFlow;
 use cellgraph_base::monitor::Monitor;
 use cellgraph_base::sets::DisjointSets;
 use cellgraph_base::{Result, monitor};
+use cellgraph_kernels::sampling::random::Random;
 use cellgraph_scene::convex::{distance_squared, sides};
 use cellgraph_scene::plane::{Plane, Xy};
 use cellgraph_scene::vector::{plus, times, turn};
 use rayon::prelude::*;
-use spade::handles::FixedVertexHandle;
-use spade::{PositionInTriangulation, Triangulation as _};
+use smallvec::{SmallVec, smallvec};
+use spade::Triangulation as _;
 
+use super::curve::Curve;
 use super::grown::Growth;
-use super::hints::Hints;
 use super::triangulation::{Triangulation, orientation, triangulate, vertex};
 
 /// No side, no corner, or no free region.
@@ -49,8 +50,11 @@ pub struct Cells {
     pub size: [usize; 2],
     /// By triangle, what it shares with those that are joined to it, if they are free.
     regions: Vec<u32>,
-    triangulation: Triangulation,
-    hints: Hints,
+    /// By side, its twin even if it is a wall.
+    behind: Vec<u32>,
+    /// By triangle, where its centre is on the curve. They rise.
+    places: Vec<u32>,
+    curve: Curve,
     pub frame: [Xy; 2],
 }
 
@@ -68,25 +72,37 @@ impl Cells {
         let Some(triangulation) = triangulate(&growth.segments(plane)?, frame)? else {
             return Ok(None);
         };
-        let edges = || triangulation.inner_faces().flat_map(|face| face.adjacent_edges());
-        let mut numbers = vec![NONE; triangulation.num_directed_edges()];
-        edges().zip(0..).for_each(|(edge, side)| numbers[edge.index()] = side);
-        let sides = edges().map(|edge| Side {
-            from: edge.from().index() as u32,
-            twin: if edge.is_constraint_edge() { NONE } else { numbers[edge.rev().index()] },
-        });
-        let (sides, points): (_, Vec<Xy>) =
-            (sides.collect(), triangulation.vertices().map(|at| at.position().into()).collect());
-        let (corners, corner_at, regions) = (Vec::new(), vec![NONE; points.len()], Vec::new());
-        let (size, hints) = ([0; 2], Hints::new(&points, frame));
-        let mut cells =
-            Self { points, sides, corners, corner_at, size, regions, triangulation, hints, frame };
+        let mut cells = Self::along_curve(&triangulation, frame);
+        drop(triangulation);
         monitor::check()?;
         cells.regions = cells.free_regions(plane, growth)?;
         cells.find_corners();
         let (all, walls) = (cells.free_sides().count(), cells.walls().count());
         cells.size = [all / 3, (all - walls) / 2];
         Ok((cells.count() > 0).then_some(cells))
+    }
+
+    /// Only the triangles, with them and their vertices numbered along a curve.
+    fn along_curve(all: &Triangulation, frame: [Xy; 2]) -> Self {
+        let given: Vec<Xy> = all.vertices().map(|at| at.position().into()).collect();
+        let (curve, faces) = (Curve::new(&given, frame), Vec::from_iter(all.inner_faces()));
+        let (mut points, mut vertices) = (Vec::new(), vec![NONE; given.len()]);
+        for (_, vertex) in curve.sorted(given.iter().copied()) {
+            vertices[vertex as usize] = points.len() as u32;
+            points.push(given[vertex as usize]);
+        }
+        let (places, order): (_, Vec<u32>) =
+            curve.sorted(faces.iter().map(|face| face.center().into())).into_iter().unzip();
+        let edges = || order.iter().flat_map(|&face| faces[face as usize].adjacent_edges());
+        let mut numbers = vec![NONE; all.num_directed_edges()];
+        edges().zip(0..).for_each(|(edge, side)| numbers[edge.index()] = side);
+        let each = edges().map(|edge| {
+            let (from, behind) = (vertices[edge.from().index()], numbers[edge.rev().index()]);
+            (Side { from, twin: if edge.is_constraint_edge() { NONE } else { behind } }, behind)
+        });
+        let ((sides, behind), corner_at) = (each.unzip(), vec![NONE; points.len()]);
+        let (corners, size, regions) = Default::default();
+        Self { points, sides, corners, corner_at, size, regions, behind, places, curve, frame }
     }
 
     /// The number of triangles, free or not.
@@ -124,38 +140,58 @@ impl Cells {
 
     /// A free triangle that holds a point.
     pub fn locate(&self, point: Xy) -> Option<u32> {
-        let (all, first) =
-            (&self.triangulation, FixedVertexHandle::from_index(self.hints.near(point)));
-        let is_inside =
-            (0..2).all(|axis| (self.frame[axis][0]..=self.frame[axis][1]).contains(&point[axis]));
-        let faces = match is_inside.then(|| all.locate_with_hint(vertex(point), first))? {
-            PositionInTriangulation::OnFace(face) => vec![face.index()],
-            PositionInTriangulation::OnEdge(edge) => {
-                [edge, edge.rev()].map(|edge| all.directed_edge(edge).face().index()).into()
+        if (0..2).any(|axis| !(self.frame[axis][0]..=self.frame[axis][1]).contains(&point[axis])) {
+            return None;
+        }
+        let (place, point) = (self.curve.place(point), vertex(point).into());
+        let mut triangle = self.places[1..].partition_point(|&other| other < place) as u32;
+        // Trying the sides in one fixed order could lead round in a circle.
+        for step in (0..).map(Random::new) {
+            let first = (3.0 * step.unit()) as u32;
+            let mut sides = (first..first + 3).map(|nth| 3 * triangle + nth % 3);
+            match sides.find(|&side| self.side_of(side, point) < 0.0) {
+                Some(side) if self.behind[side as usize] == NONE => return None,
+                Some(side) => triangle = self.behind[side as usize] / 3,
+                None => break,
             }
-            PositionInTriangulation::OnVertex(at) => {
-                all.vertex(at).out_edges().map(|edge| edge.face().index()).collect()
+        }
+        let holders = self.holders(point, triangle, |side| self.behind[side as usize]);
+        holders.into_iter().find(|&holder| self.regions[holder as usize] != NONE)
+    }
+
+    /// A triangle that holds a point, and the others that do, as far as `twin` leads to them.
+    pub fn holders(&self, point: Xy, first: u32, twin: impl Fn(u32) -> u32) -> SmallVec<[u32; 8]> {
+        let (mut holders, mut done): (SmallVec<_>, _) = (smallvec![first], 0);
+        while let Some(&triangle) = holders.get(done) {
+            for side in 3 * triangle..3 * triangle + 3 {
+                if self.side_of(side, point) == 0.0
+                    && twin(side) != NONE
+                    && !holders.contains(&(twin(side) / 3))
+                {
+                    holders.push(twin(side) / 3);
+                }
             }
-            _ => Vec::new(),
-        };
-        // Face 0 is the outside.
-        faces
-            .into_iter()
-            .filter_map(|face| (face as u32).checked_sub(1))
-            .find(|&triangle| self.regions[triangle as usize] != NONE)
+            done += 1;
+        }
+        holders
+    }
+
+    /// Positive if a point is on the same side of it as its triangle.
+    #[inline]
+    pub fn side_of(&self, side: u32, point: Xy) -> f64 {
+        orientation(self.start(side), self.start(next(side)), point)
     }
 
     /// The vertices of the free border at which chains meet each other, or the frame.
     pub fn junctions(&self) -> Vec<Xy> {
         let mut degrees = vec![0u8; self.points.len()];
-        for edge in self
-            .triangulation
-            .undirected_edges()
-            .filter(|edge| edge.is_constraint_edge() || edge.is_part_of_convex_hull())
-        {
-            edge.vertices()
-                .iter()
-                .for_each(|end| degrees[end.index()] = degrees[end.index()].saturating_add(1));
+        for (side, &behind) in (0..).zip(&self.behind) {
+            // A wall between two triangles counts once.
+            if self.sides[side as usize].twin == NONE && side < behind {
+                for end in [side, next(side)].map(|side| self.sides[side as usize].from as usize) {
+                    degrees[end] = degrees[end].saturating_add(1);
+                }
+            }
         }
         self.walls()
             .filter(|&side| degrees[self.sides[side as usize].from as usize] > 2)

@@ -11,8 +11,8 @@
 //! (`ring`).
 
 mod cells;
+mod curve;
 mod grown;
-mod hints;
 mod horizon;
 mod junctions;
 mod links;

@@ -4,7 +4,6 @@
 use std::vec::Drain;
 
 use cellgraph_scene::plane::Xy;
-use smallvec::{SmallVec, smallvec};
 
 use super::cells::{Cells, Corner, NONE, next, previous};
 use super::horizon::Horizon;
@@ -58,19 +57,14 @@ impl<'a, Look: FnMut(u32)> Sight<'a, Look> {
     /// Begins to look in all directions, from a point of a triangle.
     pub fn around(cells: &'a Cells, look: Look, eye: Xy, triangle: u32) -> Self {
         let [pending, deferred] = [(); 2].map(|()| Vec::with_capacity(16));
-        let mut sight = Self { cells, eye, pending, deferred, seen: Vec::new(), look };
-        let (mut holders, mut done): (SmallVec<[u32; 8]>, _) = (smallvec![triangle], 0);
-        while let Some(&triangle) = holders.get(done) {
-            done += 1;
-            (sight.look)(triangle);
-            for side in 3 * triangle..3 * triangle + 3 {
-                let [from, to] = [side, next(side)].map(|side| cells.start(side));
-                let twin = cells.sides[side as usize].twin;
+        let mut sight = Self { cells, eye, pending, deferred, seen: Vec::with_capacity(64), look };
+        for holder in cells.holders(eye, triangle, |side| cells.sides[side as usize].twin) {
+            (sight.look)(holder);
+            for side in 3 * holder..3 * holder + 3 {
                 sight.see(side);
-                if orientation(eye, from, to) > 0.0 {
-                    sight.deferred.push(Interval { side, right: through(from), left: through(to) });
-                } else if twin != NONE && !holders.contains(&(twin / 3)) {
-                    holders.push(twin / 3);
+                if cells.side_of(side, eye) > 0.0 {
+                    let [right, left] = [side, next(side)].map(|side| through(cells.start(side)));
+                    sight.deferred.push(Interval { side, right, left });
                 }
             }
         }

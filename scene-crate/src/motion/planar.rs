@@ -8,7 +8,7 @@ use super::{Checker, Collision, Validity, exact, segments};
 use crate::Result;
 use crate::algebra::convex::{closest_points, distance_squared};
 use crate::algebra::vector::{dot, minus, root_above};
-use crate::algebra::{Constraints, Rational, number};
+use crate::algebra::{Constraints, Formula, Rational, number};
 use crate::contacts::Builder;
 use crate::plane::{Plane, Wall, Xy};
 use crate::scene::Scene;
@@ -51,7 +51,8 @@ impl<'a> PlanarChecker<'a> {
                     obstacle: self.plane.contact_name(blocker, mover),
                 }
             });
-            let other = self.rest.collision(from, to).map(|other| Collision { segment, ..other });
+            let other = (!self.is_plainly_allowed(from, to)).then(|| self.rest.collision(from, to));
+            let other = other.flatten().map(|other| Collision { segment, ..other });
             own.into_iter().chain(other).min_by(|a, b| a.fraction.total_cmp(&b.fraction))
         })
     }
@@ -67,7 +68,13 @@ impl<'a> PlanarChecker<'a> {
         });
         search.is_continue()
             && doubtful.iter().all(|wall| self.contact(wall, from, to).is_none())
-            && self.rest.is_free(from, to)
+            && (self.is_plainly_allowed(from, to) || self.rest.is_free(from, to))
+    }
+
+    /// Whether a motion stays within the bounds, and there is no formula to ask.
+    fn is_plainly_allowed(&self, from: &[f64], to: &[f64]) -> bool {
+        let space = self.rest.space();
+        self.rest.scene.blocked == Formula::FALSE && space.contains(from) && space.contains(to)
     }
 
     /// When a motion first touches a wall, and that wall's blocker and mover.

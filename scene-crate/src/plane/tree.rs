@@ -16,6 +16,7 @@ const LEAF: u32 = 1 << 31;
 pub type Corners = [Xy; 2];
 
 #[derive(Debug, Default)]
+#[repr(C, align(64))]
 struct Node {
     /// Axis by axis.
     centres: [[f64; WIDTH]; 2],
@@ -28,6 +29,7 @@ struct Node {
 #[derive(Debug)]
 pub struct Tree {
     nodes: Vec<Node>,
+    simd: Simd,
     /// Around all the boxes.
     pub corners: Corners,
 }
@@ -35,7 +37,7 @@ pub struct Tree {
 impl Tree {
     pub fn new(boxes: impl Iterator<Item = Corners>) -> Self {
         let mut items: Vec<(Corners, u32)> = boxes.zip(0..).collect();
-        let mut tree = Self { nodes: Vec::new(), corners: around(&items) };
+        let mut tree = Self { nodes: Vec::new(), simd: Simd::best(), corners: around(&items) };
         tree.add_node(&mut items);
         tree
     }
@@ -84,7 +86,7 @@ impl Tree {
         reach: &Cell<f64>,
         visit: &mut impl FnMut(usize) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        let (gaps, limit) = (node.gaps(band), band.limit(reach.get()));
+        let (gaps, limit) = (node.gaps(band, self.simd), band.limit(reach.get()));
         let far = (0..WIDTH).fold(0, |far, lane| far | u32::from(gaps[lane] > limit) << lane);
         let mut lanes = node.lanes & !far;
         while lanes != 0 {
@@ -106,12 +108,12 @@ impl Tree {
 }
 
 impl Node {
-    #[inline]
-    fn gaps(&self, &band: &Band) -> [f64; WIDTH] {
-        let Self { centres: [x, y], halves: [width, height], .. } = self;
-        Simd::best().run(
+    #[inline(always)]
+    fn gaps(&self, band: &Band, simd: Simd) -> [f64; WIDTH] {
+        simd.run(
             #[inline(always)]
             move || {
+                let Self { centres: [x, y], halves: [width, height], .. } = self;
                 let mut gaps = [0.0; WIDTH];
                 for (lane, gap) in gaps.iter_mut().enumerate() {
                     *gap = band.gap_to_box([x[lane], y[lane]], [width[lane], height[lane]]);
