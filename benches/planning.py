@@ -52,8 +52,10 @@ def compare(bench: harness.Bench, scene: Path) -> Comparison:
     """Also records the scene's own targets."""
     read, name = tomllib.loads if scene.suffix == ".toml" else json.loads, scene.stem
     problem = planning_peer.Problem(read(scene.read_text()), scene.parent, bench.work)
-    runs = [plan(bench, scene, seed) for seed in range(bench.repeats)]
-    attempts = problem.solve(bench.repeats, PEER_SECONDS)
+    runs, attempts = [], []
+    for seed in range(bench.repeats):
+        runs.append(plan(bench, scene, seed))
+        attempts.append(problem.solve(seed, PEER_SECONDS))
     ours, theirs = [run.json() for run in runs], [each for each in attempts if each.length]
     rejected = problem.rejected([each["path"] for each in ours])
     harness.require(rejected == 0, f"FCL rejects {rejected} of our paths in {scene}")

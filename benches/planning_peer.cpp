@@ -1,6 +1,6 @@
 // The peer of the planning suite: OMPL's RRTConnect at its defaults, with FCL as its validity test.
 //
-//     peer PROBLEM solve RUNS SECONDS    one line of JSON for each run
+//     peer PROBLEM solve SEED SECONDS    one run, as a line of JSON
 //     peer PROBLEM recheck PATHS         1 for each path that collides at a fine step, else 0
 //
 // planning_peer.py writes both files, as words and numbers.
@@ -225,12 +225,13 @@ void solve(Problem &problem, double limit) {
 int main(int count, char **arguments) {
     const std::vector<std::string> words(arguments, arguments + count);
     ompl::msg::setLogLevel(ompl::msg::LOG_NONE);
-    ompl::RNG::setSeed(1);
+    const bool solves = words.at(2) == "solve";
+    if (solves) ompl::RNG::setSeed(std::stoi(words.at(3)));
     std::ifstream file(words.at(1));
     Problem problem(file);
     std::cout.precision(17);
-    if (words.at(2) == "solve") {
-        for (int left = std::stoi(words.at(3)); left > 0; left--) solve(problem, std::stod(words.at(4)));
+    if (solves) {
+        solve(problem, std::stod(words.at(4)));
         return 0;
     }
     std::ifstream paths(words.at(3));

@@ -21,7 +21,7 @@ Corner = Sequence[float]
 @dataclass(frozen=True)
 class Attempt:
     tree_seconds: float
-    """FCL's time to build its trees, once for all attempts."""
+    """FCL's time to build its trees."""
     seconds: float
     simplify_seconds: float = 0
     length: float | None = None
@@ -111,12 +111,14 @@ class Problem:
 
     def ask(self, *words: object) -> list[str]:
         command = list(map(str, [program(), self.file, *words]))
-        return subprocess.run(
-            command, capture_output=True, text=True, check=True
-        ).stdout.splitlines()
+        # Looking symbols up is no part of planning, so it is done before the clock starts.
+        bound = os.environ | {"LD_BIND_NOW": "1"}
+        done = subprocess.run(command, capture_output=True, text=True, check=True, env=bound)
+        return done.stdout.splitlines()
 
-    def solve(self, runs: int, seconds: float) -> list[Attempt]:
-        return [Attempt(**json.loads(line)) for line in self.ask("solve", runs, seconds)]
+    def solve(self, seed: int, seconds: float) -> Attempt:
+        """In a fresh process, as cellgraph is timed. OMPL has no seed 0."""
+        return Attempt(**json.loads(self.ask("solve", seed + 1, seconds)[0]))
 
     def rejected(self, paths: list[list[list[float]]]) -> int:
         """How many of the paths collide at a fine step."""
