@@ -117,10 +117,12 @@ impl<'a> Query<'a> {
 
     fn through_triangles(&self, checker: &PlanarChecker) -> Result<Option<Plan>> {
         let (ends, plan) = (&self.ends, Plan::new(self.ends.clone())?);
-        for (end, status) in ends.iter().zip([Status::StartBlocked, Status::GoalBlocked]) {
-            if let Some(collision) = checker.first_collision(&[end]) {
-                return Ok(Some(Plan { status, obstacle: Some(collision.obstacle), ..plan }));
-            }
+        let blocked = |end: &State, status| {
+            let obstacle = Some(checker.first_collision(&[end])?.obstacle);
+            Some(Plan { status, obstacle, ..plan.clone() })
+        };
+        if let Some(plan) = blocked(&ends[0], Status::StartBlocked) {
+            return Ok(Some(plan));
         }
         let solved = |path, shortest, plan| Plan {
             status: Status::Solved,
@@ -131,6 +133,9 @@ impl<'a> Query<'a> {
         };
         if checker.is_free(&ends[0], &ends[1]) {
             return Ok(Some(solved(ends.to_vec(), true, plan)));
+        }
+        if let Some(plan) = blocked(&ends[1], Status::GoalBlocked) {
+            return Ok(Some(plan));
         }
         let search = || {
             let Some(atlas) = self.planner.atlas()? else { return Ok((None, Answer::Unknown)) };

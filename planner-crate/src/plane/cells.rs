@@ -28,24 +28,27 @@ pub struct Side {
     pub from: u32,
     /// The same side of the next triangle, unless it is a wall.
     pub twin: u32,
+    /// The third vertex of that triangle, which can so be fetched together with it.
+    pub apex: u32,
 }
 
-/// A vertex at which the free space spans more than a half turn.
+/// All that a line of sight asks of a vertex, within one line of the cache.
 #[derive(Clone, Copy)]
-pub struct Corner {
+#[repr(align(32))]
+pub struct Vertex {
     pub at: Xy,
-    /// The far ends of its two walls. The free space leads anticlockwise from the first.
-    pub ends: [Xy; 2],
-    /// The side along the first.
-    pub side: u32,
+    /// Its number as a corner, if the free space spans more than a half turn at it.
+    pub corner: u32,
+    /// The far ends of a corner's two walls. The free space leads anticlockwise from the first.
+    pub ends: [u32; 2],
 }
 
 pub struct Cells {
-    pub points: Vec<Xy>,
+    pub vertices: Vec<Vertex>,
     pub sides: Vec<Side>,
-    pub corners: Vec<Corner>,
-    /// By vertex.
-    pub corner_at: Vec<u32>,
+    /// By corner, where it is, and the side along its first wall.
+    pub corners: Vec<Xy>,
+    pub first_walls: Vec<u32>,
     /// The number of free triangles, and of the sides that two of them share.
     pub size: [usize; 2],
     /// By triangle, what it shares with those that are joined to it, if they are free.
@@ -86,10 +89,10 @@ impl Cells {
     fn along_curve(all: &Triangulation, frame: [Xy; 2]) -> Self {
         let given: Vec<Xy> = all.vertices().map(|at| at.position().into()).collect();
         let (curve, faces) = (Curve::new(&given, frame), Vec::from_iter(all.inner_faces()));
-        let (mut points, mut vertices) = (Vec::new(), vec![NONE; given.len()]);
+        let (mut vertices, mut renumbered) = (Vec::new(), vec![NONE; given.len()]);
         for (_, vertex) in curve.sorted(given.iter().copied()) {
-            vertices[vertex as usize] = points.len() as u32;
-            points.push(given[vertex as usize]);
+            renumbered[vertex as usize] = vertices.len() as u32;
+            vertices.push(Vertex { at: given[vertex as usize], corner: NONE, ends: [NONE; 2] });
         }
         let (places, order): (_, Vec<u32>) =
             curve.sorted(faces.iter().map(|face| face.center().into())).into_iter().unzip();
@@ -97,12 +100,16 @@ impl Cells {
         let mut numbers = vec![NONE; all.num_directed_edges()];
         edges().zip(0..).for_each(|(edge, side)| numbers[edge.index()] = side);
         let each = edges().map(|edge| {
-            let (from, behind) = (vertices[edge.from().index()], numbers[edge.rev().index()]);
-            (Side { from, twin: if edge.is_constraint_edge() { NONE } else { behind } }, behind)
+            let (from, behind) = (renumbered[edge.from().index()], numbers[edge.rev().index()]);
+            let apex = renumbered[edge.rev().next().to().index()];
+            (
+                Side { from, apex, twin: if edge.is_constraint_edge() { NONE } else { behind } },
+                behind,
+            )
         });
-        let ((sides, behind), corner_at) = (each.unzip(), vec![NONE; points.len()]);
-        let (corners, size, regions) = Default::default();
-        Self { points, sides, corners, corner_at, size, regions, behind, places, curve, frame }
+        let (sides, behind) = each.unzip();
+        let (corners, first_walls, size, regions) = Default::default();
+        Self { vertices, sides, corners, first_walls, size, regions, behind, places, curve, frame }
     }
 
     /// The number of triangles, free or not.
@@ -112,13 +119,19 @@ impl Cells {
 
     #[inline]
     pub fn start(&self, side: u32) -> Xy {
-        self.points[self.sides[side as usize].from as usize]
+        self.vertex(side).at
+    }
+
+    /// That at which a side begins.
+    #[inline]
+    pub fn vertex(&self, side: u32) -> &Vertex {
+        &self.vertices[self.sides[side as usize].from as usize]
     }
 
     /// That of a corner, by either of its two nodes.
     #[inline]
     pub fn place(&self, node: u32) -> Xy {
-        self.corners[node as usize / 2].at
+        self.corners[node as usize / 2]
     }
 
     pub fn corners_of(&self, triangle: u32) -> [Xy; 3] {
@@ -184,7 +197,7 @@ impl Cells {
 
     /// The vertices of the free border at which chains meet each other, or the frame.
     pub fn junctions(&self) -> Vec<Xy> {
-        let mut degrees = vec![0u8; self.points.len()];
+        let mut degrees = vec![0u8; self.vertices.len()];
         for (side, &behind) in (0..).zip(&self.behind) {
             // A wall between two triangles counts once.
             if self.sides[side as usize].twin == NONE && side < behind {
@@ -243,16 +256,17 @@ impl Cells {
     }
 
     fn find_corners(&mut self) {
-        let corner = |side: u32| {
-            let (at, ends) = (
-                self.start(side),
-                [next(side), previous(self.fan(side).last()?)].map(|side| self.start(side)),
-            );
-            (orientation(at, ends[0], ends[1]) < 0.0).then_some(Corner { at, ends, side })
-        };
-        self.corners = self.walls().filter_map(corner).collect();
-        for (number, corner) in (0..).zip(&self.corners) {
-            self.corner_at[self.sides[corner.side as usize].from as usize] = number;
+        for wall in Vec::from_iter(self.walls()) {
+            let last = self.fan(wall).last().expect("a fan begins with its wall");
+            let ends = [next(wall), previous(last)];
+            if self.side_of(wall, self.start(ends[1])) < 0.0 {
+                let (at, corner) = (self.start(wall), self.corners.len() as u32);
+                let ends = ends.map(|side| self.sides[side as usize].from);
+                self.vertices[self.sides[wall as usize].from as usize] =
+                    Vertex { at, corner, ends };
+                self.corners.push(at);
+                self.first_walls.push(wall);
+            }
         }
     }
 }

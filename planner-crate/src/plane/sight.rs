@@ -5,7 +5,7 @@ use std::vec::Drain;
 
 use cellgraph_scene::plane::Xy;
 
-use super::cells::{Cells, Corner, NONE, next, previous};
+use super::cells::{Cells, NONE, Side, Vertex, next, previous};
 use super::horizon::Horizon;
 use super::triangulation::orientation;
 
@@ -61,7 +61,7 @@ impl<'a, Look: FnMut(u32)> Sight<'a, Look> {
         for holder in cells.holders(eye, triangle, |side| cells.sides[side as usize].twin) {
             (sight.look)(holder);
             for side in 3 * holder..3 * holder + 3 {
-                sight.see(side);
+                sight.see(cells.vertex(side));
                 if cells.side_of(side, eye) > 0.0 {
                     let [right, left] = [side, next(side)].map(|side| through(cells.start(side)));
                     sight.deferred.push(Interval { side, right, left });
@@ -84,7 +84,9 @@ impl<'a, Look: FnMut(u32)> Sight<'a, Look> {
 
     /// In the directions in which a path goes on that has come to a node.
     pub fn beyond(&mut self, node: Node) -> Vec<Node> {
-        let Corner { at, ends, side: wall } = self.cells.corners[node as usize / 2];
+        let (cells, wall) = (self.cells, self.cells.first_walls[node as usize / 2]);
+        let Vertex { at, ends, .. } = *cells.vertex(wall);
+        let ends = ends.map(|end| cells.vertices[end as usize].at);
         self.eye = at;
         let is_onward = |point: Xy| ends.iter().all(|end| turning(node, [at, point, *end]) >= 0.0);
         for side in self.cells.fan(wall).map(next) {
@@ -96,7 +98,7 @@ impl<'a, Look: FnMut(u32)> Sight<'a, Look> {
                     .into_iter()
                     .zip(onward)
                     .filter(|(_, is)| *is)
-                    .for_each(|(side, _)| self.see(side));
+                    .for_each(|(side, _)| self.see(cells.vertex(side)));
                 let right =
                     if has_from { through(from) } else { Ray { point: ends[0], sign: -1.0 } };
                 let left = if has_to { through(to) } else { Ray { point: ends[1], sign: -1.0 } };
@@ -114,7 +116,7 @@ impl<'a, Look: FnMut(u32)> Sight<'a, Look> {
         while let Some(Interval { mut side, right, mut left }) = self.pending.pop() {
             let mut passed = [side, next(side)].map(|side| sides_passed(cells.start(side)));
             loop {
-                let entry = cells.sides[side as usize].twin;
+                let Side { twin: entry, apex, .. } = cells.sides[side as usize];
                 if entry == NONE {
                     break;
                 } else if passed[0] & passed[1] != 0 {
@@ -123,11 +125,11 @@ impl<'a, Look: FnMut(u32)> Sight<'a, Look> {
                 }
                 (self.look)(entry / 3);
                 let (on_right, on_left) = (next(entry), previous(entry));
-                let apex = cells.start(on_left);
+                let vertex @ &Vertex { at: apex, .. } = &cells.vertices[apex as usize];
                 let past_right = right.sign * orientation(self.eye, right.point, apex);
                 let past_left = left.sign * orientation(self.eye, left.point, apex);
                 if past_right >= 0.0 && past_left <= 0.0 {
-                    self.see(on_left);
+                    self.see(vertex);
                     if past_right > 0.0 && past_left < 0.0 {
                         if cells.sides[on_left as usize].twin != NONE {
                             let right = through(apex);
@@ -145,14 +147,18 @@ impl<'a, Look: FnMut(u32)> Sight<'a, Look> {
         }
     }
 
-    /// Notes the start of a side, if it is a corner that the line of sight only grazes.
+    /// Notes a vertex, if it is a corner that the line of sight only grazes.
     #[inline]
-    fn see(&mut self, side: u32) {
-        let number = self.cells.corner_at[self.cells.sides[side as usize].from as usize];
-        if let Some(Corner { at, ends, .. }) = self.cells.corners.get(number as usize) {
-            let [first, second] = ends.map(|end| orientation(self.eye, *at, end));
-            self.seen.extend((first <= 0.0 && second <= 0.0).then_some(2 * number));
-            self.seen.extend((first >= 0.0 && second >= 0.0).then_some(2 * number + 1));
+    fn see(&mut self, &Vertex { at, corner, ends }: &Vertex) {
+        if corner != NONE {
+            let turn = |end: u32| orientation(self.eye, at, self.cells.vertices[end as usize].at);
+            let (first, second) = (turn(ends[0]), turn(ends[1]));
+            if first <= 0.0 && second <= 0.0 {
+                self.seen.push(2 * corner);
+            }
+            if first >= 0.0 && second >= 0.0 {
+                self.seen.push(2 * corner + 1);
+            }
         }
     }
 }
