@@ -263,3 +263,38 @@ fn many_round_corners_in_a_wide_scene_do_not_spoil_the_proof() {
     let least = 2.0 * ((400f64.powi(2) - radius.powi(2)).sqrt() + radius * (radius / 400.0).asin());
     assert!(plan.shortest && (plan.length.unwrap() / least - 1.0).abs() < 1e-3, "{plan:?}");
 }
+
+#[test]
+fn equally_short_ways_round_equal_posts_hide_no_shorter_one() {
+    let post = |at: u32| {
+        let [x, y] = [at % 4, at / 4].map(|step| f64::from(2 * step) + 1.5);
+        [[x, y], [x + 1.0, y], [x + 1.0, y + 1.0], [x, y + 1.0]]
+    };
+    let shapes: String = (0..16).map(|at| polygon("obstacle", &post(at))).collect();
+    let oracle = Oracle { sides: (0..16).flat_map(|at| sides(&post(at))).collect(), radius: 0.0 };
+    for (start, goal) in [([1.0; 2], [9.0; 2]), ([0.0, 2.0], [10.0, 8.0]), ([4.0, 0.0], [4.0, 9.0])]
+    {
+        let text = room(&start, &goal) + &shapes;
+        let plan = solve(&parse(&text), 0);
+        oracle.agrees(&plan, &text);
+        // A corner of a path is a vertex of the cells, on the border of the free ones.
+        let text = room(&plan.path[1], &goal) + &shapes;
+        oracle.agrees(&solve(&parse(&text), 0), &text);
+    }
+}
+
+#[test]
+fn near_ends_are_joined_by_a_long_way_round() {
+    let text = room(&[4.99, 1.0], &[5.01, 1.0]) + &wall(&[4.995, -1.0], &[5.005, 9.0]);
+    let plan = solve(&parse(&text), 0);
+    assert!(plan.shortest && (plan.length.unwrap() - 16.01).abs() < 1e-4, "{:?}", plan.length);
+}
+
+#[test]
+fn inequalities_alone_are_routed_in_their_graph_and_then_made_shortest() {
+    let constraints = "[constraints]\nleft = 'x >= 4'\nright = 'x <= 6'\nlow = 'y <= 5'\n";
+    let text = room(&[1.0, 1.0], &[9.0, 1.0]) + "blocked = 'left and right and low'\n";
+    let plan = solve(&parse(&(text + constraints)), 0);
+    assert_eq!((plan.method, plan.size(), plan.shortest), (Method::Cells, [6, 7], true));
+    assert!((plan.length.unwrap() - 12.0).abs() < 1e-6, "{:?}", plan.length);
+}

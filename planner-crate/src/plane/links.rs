@@ -62,7 +62,7 @@ impl Links {
         });
         work(&links);
         if self.kept.fetch_add(links.len(), Relaxed) < MOST_LINKS {
-            let _ = slot.set(links.into());
+            let _ = slot.set(links[..].into());
         }
     }
 }

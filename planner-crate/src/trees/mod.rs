@@ -36,6 +36,12 @@ const STANDOFF: f64 = 0.1;
 const RESOLUTION: f64 = 0.01;
 /// A blocked step ends this share of its way before the contact.
 const BACKOFF: f64 = 0.15;
+/// Sliding along a fine mesh costs far more than a motion in the open, and an easy query needs
+/// none. So the first walks stop well short of what they meet: so many for each step of effort.
+const HASTY_WALKS: u64 = 2;
+const MOST_HASTY_WALKS: u64 = 24;
+const HASTY_BACKOFF: f64 = 0.5;
+const HASTY_RESOLUTION: f64 = 0.05;
 /// A walk ends after so many steps, so many blocked ones in a row, or once less than this share of
 /// a step leads towards its target.
 const MOST_STEPS: usize = 24;
@@ -69,6 +75,7 @@ pub struct Trees<'a> {
     pub clearance: f64,
     /// The motions that were checked.
     pub sweeps: u64,
+    hasty_walks_left: u64,
 }
 
 /// Where a walk ended.
@@ -123,6 +130,7 @@ impl<'a> Trees<'a> {
             },
             clearance: gaps[0].min(gaps[1]) / 2.0,
             sweeps: 0,
+            hasty_walks_left: (HASTY_WALKS * (bodies.effort() - 1)).min(MOST_HASTY_WALKS),
         };
         trees.restart();
         trees
@@ -197,10 +205,14 @@ impl<'a> Trees<'a> {
         let (mut walls, mut reach) = (Walls::default(), f64::INFINITY);
         // Nothing tells how wide a passage is, so each walk has its own length of step.
         let stride = self.draws.between(STRIDES).exp2();
+        let is_hasty = self.hasty_walks_left > 0;
+        self.hasty_walks_left -= u64::from(is_hasty);
+        let (backoff, resolution) =
+            if is_hasty { (HASTY_BACKOFF, HASTY_RESOLUTION) } else { (BACKOFF, RESOLUTION) };
         let care = Care {
             clearance: self.clearance,
-            backoff: BACKOFF,
-            resolution: RESOLUTION * stride * self.size,
+            backoff,
+            resolution: resolution * stride * self.size,
         };
         let (mut misses, mut here) = (0, self.trees[side].poses[at as usize]);
         for _ in 0..MOST_STEPS {
@@ -245,6 +257,9 @@ impl<'a> Trees<'a> {
                 here = self.within_bounds(here.moved(twist * contact.free));
                 at = self.add(side, at, here);
                 walls.pass(step * contact.free);
+            }
+            if is_hasty {
+                return Arrival { at, is_there: false };
             }
             (misses, reach) = (misses + 1, stride.min(reach));
             if length == 0.0 || misses > MOST_MISSES {

@@ -85,26 +85,33 @@ pub fn closest_points<T: Field>(first: &[[T; 2]], second: &[[T; 2]]) -> [[T; 2];
 /// The distance between two polygons; negative, how deep they overlap. It is off by a few
 /// roundings of the largest coordinate.
 pub fn separation(first: &[[f64; 2]], second: &[[f64; 2]]) -> f64 {
-    let (mut widest, mut least) = (f64::NEG_INFINITY, f64::INFINITY);
-    for (own, other) in [(first, second), (second, first)] {
-        for side @ [a, b] in sides(own) {
-            let mut deepest = f64::NEG_INFINITY;
+    let (both, mut least) = ([(first, second), (second, first)], f64::INFINITY);
+    for (own, other) in both {
+        // The two sides of a segment are equally near.
+        for side in sides(own).take(if own.len() == 2 { 1 } else { own.len() }) {
             for point in other {
-                deepest = deepest.max(turn(a, b, point));
-                least = least.min(distance_squared(point, &nearest_on_side(side, point)));
-            }
-            let length = distance_squared(a, b).sqrt();
-            if length > 0.0 {
-                widest = widest.max(-deepest / length);
+                let squared = distance_squared(point, &nearest_on_side(side, point));
+                least = if squared < least { squared } else { least };
             }
         }
     }
     // Where no side separates them they overlap, unless they lie on one line, or nearly do.
-    let boxes_meet = (0..2).all(|axis| {
-        let precedes = |one: &[[f64; 2]], other: &[[f64; 2]]| {
-            one.iter().all(|a| other.iter().all(|b| a[axis] < b[axis]))
-        };
-        !precedes(first, second) && !precedes(second, first)
-    });
-    if widest < 0.0 && boxes_meet { widest.max(-least.sqrt()) } else { least.sqrt() }
+    let precedes = |axis: usize, (one, other): (&[[f64; 2]], &[[f64; 2]])| {
+        one.iter().all(|a| other.iter().all(|b| a[axis] < b[axis]))
+    };
+    if (0..2).any(|axis| both.into_iter().any(|pair| precedes(axis, pair))) {
+        return least.sqrt();
+    }
+    let mut shallowest = least.sqrt();
+    for (own, other) in both {
+        for [a, b] in sides(own).filter(|[a, b]| distance_squared(a, b) > 0.0) {
+            let turns = other.iter().map(|point| turn(a, b, point));
+            let depth = turns.fold(f64::NEG_INFINITY, f64::max) / distance_squared(a, b).sqrt();
+            if depth <= 0.0 {
+                return least.sqrt();
+            }
+            shallowest = shallowest.min(depth);
+        }
+    }
+    -shallowest
 }

@@ -90,11 +90,10 @@ impl Tree {
         let far = (0..WIDTH).fold(0, |far, lane| far | u32::from(gaps[lane] > limit) << lane);
         let mut lanes = node.lanes & !far;
         while lanes != 0 {
-            let mut lane = lanes.trailing_zeros() as usize % WIDTH;
-            if reach.get() > 0.0 && !lanes.is_power_of_two() {
-                for other in (0..WIDTH).filter(|other| lanes >> other & 1 == 1) {
-                    lane = if gaps[other] < gaps[lane] { other } else { lane };
-                }
+            let (mut lane, mut others) = (lowest(lanes), lanes & (lanes - 1));
+            while others != 0 && reach.get() > 0.0 {
+                lane = if gaps[lowest(others)] < gaps[lane] { lowest(others) } else { lane };
+                others &= others - 1;
             }
             lanes &= !(1 << lane);
             match node.children[lane] {
@@ -122,6 +121,10 @@ impl Node {
             },
         )
     }
+}
+
+fn lowest(lanes: u32) -> usize {
+    lanes.trailing_zeros() as usize % WIDTH
 }
 
 fn around(items: &[(Corners, u32)]) -> Corners {
