@@ -3,7 +3,6 @@
 import json
 import math
 import statistics
-import sys
 import tomllib
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -34,14 +33,6 @@ def saved(bench: harness.Bench, name: str, scene: Scene) -> Path:
     path = bench.work / f"{name}.json"
     path.write_text(json.dumps(scene))
     return path
-
-
-def generated(bench: harness.Bench, name: str, size: int = 0) -> Iterator[Path]:
-    """A problem of the outside data, where there is some."""
-    if reference := harness.reference_folder():
-        folder = bench.work / str(size)
-        bench.unmeasured([sys.executable, reference / "problems.py", name, folder, "--size", size])
-        yield folder / f"{name}.json"
 
 
 def plan(bench: harness.Bench, scene: Path, seed: int) -> harness.Run:
@@ -92,29 +83,32 @@ def problems(bench: harness.Bench) -> Iterator[Path]:
     yield saved(bench, "bug trap", planning_scenes.bug_trap(bench.work))
     if bench.scale < 1:
         return
-    yield saved(bench, "cubicles", planning_scenes.cubicles(bench.work))
-    yield saved(bench, "flat", planning_scenes.flat(bench.work, 37_000))
-    if reference := harness.reference_folder():
-        yield from (reference / "scenes" / f"{name}.toml" for name in ("pyramid", "slew", "ladder"))
-    for name in ("drone", "dish", "car-maze", "twist", "table", "rings"):
-        yield from generated(bench, name)
+    for name, scene in {
+        "cubicles": planning_scenes.cubicles(bench.work),
+        "flat": planning_scenes.flat(bench.work, 37_000),
+        "pyramid": planning_scenes.pyramid(bench.work),
+        "slew": planning_scenes.slew(),
+        "ladder": planning_scenes.ladder(0.95),
+        "drone": planning_scenes.drone(bench.work, 92_000),
+        "dish": planning_scenes.dish(bench.work, 10_000),
+        "car-maze": planning_scenes.car_maze(12),
+        "twist": planning_scenes.twist(bench.work, 150),
+        "table": planning_scenes.table(bench.work, 30_000),
+        "rings": planning_scenes.rings(bench.work, 32),
+    }.items():
+        yield saved(bench, name, scene)
 
 
 def narrow(bench: harness.Bench) -> Iterator[list[str]]:
-    for name, size in [
-        ("twist", 150),
-        ("twist", 140),
-        ("rings", 32),
-        ("rings", 28),
-        ("table", 30_000),
-    ]:
-        for scene in generated(bench, name, size):
-            command: harness.Command = [bench.binary, "plan", scene, "--time-limit", 10, "--json"]
-            runs = [bench.once([*command, "--seed", seed]).json() for seed in range(10)]
-            seconds = [run.get("seconds_to_first_path", math.inf) for run in runs]
-            solved = sum(map(math.isfinite, seconds))
-            bench.at_least(f"{name} at {size}: solved within 10 s, of 10", solved, 9)
-            yield [name, f"{size:,}", str(solved), f"{middle(seconds):.3f}", f"{max(seconds):.3f}"]
+    twist, rings, table = planning_scenes.twist, planning_scenes.rings, planning_scenes.table
+    for make, size in [(twist, 150), (twist, 140), (rings, 32), (rings, 28), (table, 30_000)]:
+        name, scene = make.__name__, saved(bench, "narrow", make(bench.work, size))
+        command: harness.Command = [bench.binary, "plan", scene, "--time-limit", 10, "--json"]
+        runs = [bench.once([*command, "--seed", seed]).json() for seed in range(10)]
+        seconds = [run.get("seconds_to_first_path", math.inf) for run in runs]
+        solved = sum(map(math.isfinite, seconds))
+        bench.at_least(f"{name} at {size}: solved within 10 s, of 10", solved, 9)
+        yield [name, f"{size:,}", str(solved), f"{middle(seconds):.3f}", f"{max(seconds):.3f}"]
 
 
 def growth(
