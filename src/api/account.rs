@@ -4,6 +4,15 @@ use serde::Serialize;
 use super::Device;
 
 /// Where an engine's time went: see [`Engine::take_account`](super::Engine::take_account).
+///
+/// ```
+/// use cellgraph::{Device, Engine, Vectors};
+///
+/// let engine = Engine::new()?;
+/// engine.graph(&Vectors::from_words(["00", "01", "11"])?)?;
+/// assert_eq!(engine.take_account().device, Device::Cpu);
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Account {
@@ -18,6 +27,14 @@ pub struct Account {
 }
 
 /// The totals of one stage, such as `cells` or `edges`.
+///
+/// ```
+/// let engine = cellgraph::Engine::new()?;
+/// engine.time("my own", || ());
+/// let stage = &engine.take_account().stages[0];
+/// assert_eq!((stage.name, stage.cost), ("my own", None));
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Stage {
@@ -30,6 +47,15 @@ pub struct Stage {
 }
 
 /// Work as the emulator counts it. It serialises as an object of counts, which are not times.
+///
+/// ```
+/// use cellgraph::{Device, Engine, EngineOptions, Vectors};
+///
+/// let engine = Engine::with_options(&EngineOptions::new().device(Device::Emulator))?;
+/// engine.graph(&Vectors::from_words(["00", "01", "11"])?)?;
+/// assert!(engine.take_account().cost.unwrap().get("launches") > Some(0));
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub struct Cost(meter::Cost);
 

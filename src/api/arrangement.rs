@@ -9,6 +9,13 @@ use super::{BuildOptions, Coverage, Engine, Error, Graph, Input, Place, Result, 
 
 /// A box around an arrangement: one pair `[low, high]` for all axes, or a pair for each. An end may
 /// be infinite. The default is all of space.
+///
+/// ```
+/// use cellgraph::Bounds;
+///
+/// assert_eq!(Bounds::parse("-1,0.5")?, Bounds::new(&[[-1.0, 0.5]])?);
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Bounds(Vec<Interval>);
 
@@ -25,6 +32,16 @@ impl Bounds {
 }
 
 /// Where a constraint has its bit.
+///
+/// ```
+/// use cellgraph::{Bounds, Scene};
+///
+/// // x >= 0 and -2x >= 0 share a bit.
+/// let scene = Scene::from_planes(1, &[1.0, -2.0], &[0.0, 0.0], &Bounds::default())?;
+/// let second = scene.positions()[1].unwrap();
+/// assert_eq!((second.index, second.is_opposite), (0, true));
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Position {

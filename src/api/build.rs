@@ -19,6 +19,14 @@ const DEFAULT_SAMPLES: usize = 100_000;
 const LARGE_BYTES: usize = 1 << 20;
 
 /// Anything that has a cell graph.
+///
+/// ```
+/// use cellgraph::{Input, ReadOptions};
+///
+/// let input = Input::read("examples/three-lines.toml", &ReadOptions::new())?;
+/// assert!(matches!(input, Input::Scene(_)));
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Input {
@@ -46,6 +54,15 @@ impl Input {
 }
 
 /// How a scene's cells are found.
+///
+/// ```
+/// use cellgraph::{BuildOptions, Coverage, Engine, Input, Scene};
+///
+/// let scene = Input::Scene(Scene::read("examples/three-lines.toml")?);
+/// let built = Engine::new()?.build(scene, &BuildOptions::new().coverage(Coverage::Exact))?;
+/// assert_eq!((built.graph.cells().len(), built.graph.is_complete()), (7, true));
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub enum Coverage {
@@ -61,6 +78,15 @@ pub enum Coverage {
 }
 
 /// What [`Engine::build`] works out.
+///
+/// ```
+/// use cellgraph::{BuildOptions, Engine, Input, Vectors};
+///
+/// let rows = Input::Vectors(Vectors::from_words(["00", "01", "11"])?);
+/// let options = BuildOptions::new().radius(2).edges(false).degrees(true);
+/// assert_eq!(Engine::new()?.build(rows, &options)?.degrees, [2, 2, 2]);
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct BuildOptions {
@@ -158,6 +184,15 @@ impl BuildOptions {
 }
 
 /// The outcome of [`Engine::build`].
+///
+/// ```
+/// use cellgraph::{BuildOptions, Engine, Input, Vectors};
+///
+/// let rows = Input::Vectors(Vectors::from_words(["11", "00", "11"])?);
+/// let built = Engine::new()?.build(rows, &BuildOptions::new().labels(true).counts(true))?;
+/// assert_eq!((built.labels, built.counts), (vec![1, 0, 1], vec![1, 2]));
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Built {

@@ -7,6 +7,15 @@ use cellgraph_host::search::{Tally, Totals, clusters};
 use super::{BuildOptions, Built, Engine, Error, Graph, Result};
 
 /// How cells are put into clusters.
+///
+/// ```
+/// use cellgraph::{BuildOptions, ClusterRule, Engine, Input, Vectors};
+///
+/// let umis = Input::Vectors(Vectors::from_words(["AAA", "AAC", "GGG"])?);
+/// let options = BuildOptions::new().clusters(ClusterRule::Components);
+/// assert_eq!(Engine::new()?.build(umis, &options)?.clusters, [0, 0, 1]);
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ClusterRule {

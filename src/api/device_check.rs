@@ -2,11 +2,10 @@ use std::path::Path;
 
 use cellgraph_base::vectors::RowSource;
 use cellgraph_host::gpu::check;
-pub use cellgraph_host::gpu::check::{CaseCheck, DeviceCheck, KernelCheck};
 use cellgraph_scene::sampling::Sampling;
 
 use super::engine::PTX;
-use super::{Device, Result, Sampler};
+use super::{Device, DeviceCheck, Result, Sampler};
 
 const SAMPLES: usize = 2000;
 const CONSTRAINTS: usize = 40;

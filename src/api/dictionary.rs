@@ -10,6 +10,14 @@ use cellgraph_host::{dictionary, neighbours};
 use super::{Engine, Error, ReadOptions, Result, Rows, Vectors};
 
 /// A set of long words over a small alphabet, searched on its engine's device.
+///
+/// ```
+/// use cellgraph::{Engine, Vectors};
+///
+/// let dictionary = Engine::new()?.dictionary(&Vectors::from_words(["dog", "cat"])?)?;
+/// assert_eq!(dictionary.look_up(&Vectors::from_words(["dog", "cog"])?)?, [Some(1), None]);
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
 pub struct Dictionary {
     /// Made for the first exact look-up; a search within a radius has no use for it.
     trie: OnceLock<dictionary::Dictionary>,
@@ -18,6 +26,16 @@ pub struct Dictionary {
 }
 
 /// What [`Dictionary::search`] looks for.
+///
+/// ```
+/// use cellgraph::{Engine, SearchOptions, Vectors};
+///
+/// let dictionary = Engine::new()?.dictionary(&Vectors::from_words(["cat", "dog"])?)?;
+/// let options = SearchOptions::new().radius(2).pairs(true);
+/// let matches = dictionary.search(&Vectors::from_words(["cog"])?, &options)?;
+/// assert_eq!(matches.pairs, [[0, 0, 2], [0, 1, 1]]);
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct SearchOptions {
@@ -44,6 +62,16 @@ impl SearchOptions {
 }
 
 /// The outcome of [`Dictionary::search`].
+///
+/// ```
+/// use cellgraph::{Engine, SearchOptions, Vectors};
+///
+/// let dictionary = Engine::new()?.dictionary(&Vectors::from_words(["cat", "cut"])?)?;
+/// let queries = Vectors::from_words(["cot"])?;
+/// let matches = dictionary.search(&queries, &SearchOptions::new().radius(1))?;
+/// assert_eq!((matches.nearest[0], matches.ties), (Some(0), 1));
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Matches {

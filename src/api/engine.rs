@@ -12,6 +12,15 @@ use super::{
 pub(super) const PTX: &str = include_str!(concat!(env!("OUT_DIR"), "/kernels.ptx"));
 
 /// Builds and searches cell graphs on one device. A clone shares the device and the threads.
+///
+/// ```
+/// use cellgraph::{Engine, Vectors};
+///
+/// let engine = Engine::new()?;
+/// let graph = engine.graph(&Vectors::from_words(["00", "01", "11"])?)?;
+/// assert_eq!(engine.route(&graph, 2, 0)?, Some(vec![2, 1, 0]));
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Engine(pub(crate) Arc<cellgraph_host::Engine>);
 

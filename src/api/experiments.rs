@@ -9,11 +9,26 @@ use super::{EngineOptions, Error, Result};
 use crate::experiments::{self, EXPERIMENTS, Settings};
 
 /// The sizes of the paper's experiments.
+///
+/// ```no_run
+/// use cellgraph::{EngineOptions, ExperimentOptions};
+///
+/// ExperimentOptions::new().vectors(10_000).run(&EngineOptions::new(), "results")?;
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct ExperimentOptions(Settings);
 
 /// The experiments' results. It displays as tables, and serialises as `bench --json` prints it.
+///
+/// ```no_run
+/// use cellgraph::{EngineOptions, ExperimentOptions};
+///
+/// let report = ExperimentOptions::new().run(&EngineOptions::new(), "results")?;
+/// println!("{report}");
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
 #[derive(Debug, Serialize)]
 pub struct Report(experiments::Report);
 

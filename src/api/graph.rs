@@ -9,6 +9,15 @@ use cellgraph_formats::{saved, write};
 use super::{ReadOptions, Result, Vectors};
 
 /// Distinct vectors, and an edge between any two that differ in at most [`Graph::radius`] positions.
+///
+/// ```
+/// use cellgraph::{Engine, Graph, Vectors};
+///
+/// let graph = Engine::new()?.graph(&Vectors::from_words(["00", "01", "11"])?)?;
+/// assert_eq!((graph.find("11"), graph.position(graph.edges()[0])), (Some(2), 1));
+/// assert_eq!(Graph::from_bytes(&graph.to_bytes()?)?, graph);
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Graph {
     pub(crate) saved: SavedGraph,

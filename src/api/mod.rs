@@ -13,6 +13,7 @@ mod options;
 mod outputs;
 mod plan;
 pub mod process;
+mod reexports;
 mod rows;
 mod scene;
 mod states;
@@ -21,16 +22,9 @@ mod vectors;
 pub use account::{Account, Cost, Stage};
 pub use arrangement::{Bounds, Position};
 pub use build::{BuildOptions, Built, Coverage, Input};
-pub use cellgraph_base::monitor::{CancelToken, Monitor, Observer};
-pub use cellgraph_base::progress::Progress;
-pub use cellgraph_base::vectors::Sampler;
-pub use cellgraph_base::{Error, Place, Result};
-pub use cellgraph_host::backend::{Algorithm, Device};
-pub use cellgraph_host::gpu::device::Availability;
-pub use cellgraph_planner::{Method, Status};
-pub use cellgraph_scene::motion::{Collision, Verdict};
+pub use cellgraph_base::Result;
 pub use clusters::ClusterRule;
-pub use device_check::{CaseCheck, DeviceCheck, KernelCheck, check_device};
+pub use device_check::check_device;
 pub use dictionary::{Dictionary, Matches, SearchOptions};
 pub use engine::{Engine, devices};
 pub use experiments::{ExperimentOptions, Report};
@@ -38,6 +32,10 @@ pub use graph::Graph;
 pub use options::EngineOptions;
 pub use outputs::{Content, Outputs};
 pub use plan::{Plan, PlanOptions};
+pub use reexports::{
+    Algorithm, Availability, CancelToken, CaseCheck, Collision, Device, DeviceCheck, Error,
+    KernelCheck, Method, Monitor, Observer, Place, Progress, Sampler, Status, Verdict,
+};
 pub use rows::Rows;
 pub use scene::Scene;
 pub use states::States;

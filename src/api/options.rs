@@ -3,6 +3,14 @@ use cellgraph_host::backend::Options;
 use super::{Algorithm, Device};
 
 /// How and where an [`Engine`](crate::Engine) works. No option changes a result.
+///
+/// ```
+/// use cellgraph::{Device, Engine, EngineOptions};
+///
+/// let engine = Engine::with_options(&EngineOptions::new().device(Device::Cpu).threads(1))?;
+/// assert_eq!(engine.device(), Device::Cpu);
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct EngineOptions(pub(crate) Options);

@@ -8,6 +8,12 @@ use cellgraph_host::search::clusters::numbered;
 use super::{BuildOptions, Built, ClusterRule, Error, Matches, Plan, Result, Scene, Status};
 
 /// What an output file is to hold. Its extension chooses the format.
+///
+/// ```
+/// use cellgraph::{Content, Outputs};
+///
+/// assert!(Outputs::new().add(Content::Edges, "edges.png").is_err());
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Content {
@@ -47,6 +53,19 @@ impl Content {
 
 /// Files that appear together, whole, or not at all. They are named before the work, so that a bad
 /// name is refused at once. Dropping them unsaved leaves the old files as they were.
+///
+/// ```
+/// use cellgraph::{Content, Engine, Input, Outputs, Vectors};
+///
+/// let folder = tempfile::tempdir().unwrap();
+/// let (file, mut outputs) = (folder.path().join("labels.txt"), Outputs::new());
+/// outputs.add(Content::Labels, &file)?;
+/// let rows = Input::Vectors(Vectors::from_words(["11", "00"])?);
+/// let built = Engine::new()?.build(rows, &outputs.build_options())?;
+/// outputs.save_build(&built)?;
+/// assert_eq!(std::fs::read_to_string(file).unwrap(), "1\n0\n");
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
 #[derive(Default)]
 pub struct Outputs {
     all: output::Outputs,

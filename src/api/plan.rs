@@ -6,6 +6,15 @@ use cellgraph_planner::{Planner, Request};
 use super::{Coverage, Engine, Error, Graph, Method, Result, Scene, States, Status};
 
 /// What to plan. Unless time runs out, the same scene and options give the same path.
+///
+/// ```
+/// use cellgraph::{Engine, PlanOptions, Scene};
+///
+/// let scene = Scene::read("examples/warehouse.toml")?;
+/// let options = PlanOptions::new().start(&[1.0, 1.0]).goal(&[4.0, 1.0]);
+/// assert_eq!(Engine::new()?.plan(&scene, &options)?.path(), [[1.0, 1.0], [4.0, 1.0]]);
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct PlanOptions(Request, Coverage);
@@ -66,6 +75,15 @@ impl PlanOptions {
 }
 
 /// The outcome of [`Engine::plan`](crate::Engine::plan).
+///
+/// ```
+/// use cellgraph::{Engine, PlanOptions, Scene};
+///
+/// let scene = Scene::read("examples/warehouse.toml")?;
+/// let plan = Engine::new()?.plan(&scene, &PlanOptions::new())?;
+/// assert!(plan.is_shortest() && plan.picture()?.contains("<svg"));
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Plan {
     plan: cellgraph_planner::Plan,

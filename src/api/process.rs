@@ -5,7 +5,15 @@ use cellgraph_host::backend::Options;
 use cellgraph_host::engine::threads;
 
 use super::Result;
-pub use cellgraph_base::memory::{Allocator, on_refused_allocation};
+
+/// The allocator of the command.
+///
+/// ```
+/// #[global_allocator]
+/// static ALLOCATOR: cellgraph::process::Allocator = cellgraph::process::Allocator::new();
+/// ```
+pub use cellgraph_base::memory::Allocator;
+pub use cellgraph_base::memory::on_refused_allocation;
 
 /// Tunes the allocator for large graphs, and lets Ctrl-C remove half-written output files.
 /// From here on, a process that is about to be killed for its memory ends as the [`Allocator`] ends it.

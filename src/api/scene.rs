@@ -13,6 +13,14 @@ use super::{Error, Result, Verdict};
 ///
 /// A state is a point's coordinates, or a rotation's quaternion `[x, y, z, w]`. What is worked
 /// out to check or plan is kept for later calls, and a clone shares it.
+///
+/// ```
+/// let scene = cellgraph::Scene::parse(
+///     "space = 'euclidean'\nbounds = [[0, 4], [0, 4]]\nconstraints = { left = 'x <= 1' }",
+/// )?;
+/// assert_eq!((scene.state_length(), scene.constraints()), (2, vec!["left".into()]));
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Scene(pub(crate) Arc<cellgraph_scene::Scene>, pub(super) Arc<Prepared>);
 

@@ -6,6 +6,15 @@ use rayon::prelude::*;
 use super::{Error, Place, ReadOptions, Result, Scene};
 
 /// States of one scene, checked and normalised: a path, or samples.
+///
+/// ```
+/// use cellgraph::{Scene, States};
+///
+/// let rotations = Scene::parse("space = 'rotation'")?;
+/// let states = States::new(&rotations, vec![0.0, 0.0, 0.0, 2.0])?;
+/// assert_eq!(states.iter().next().unwrap(), [0.0, 0.0, 0.0, 1.0]);
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct States {
     values: Vec<f64>,

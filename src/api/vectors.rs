@@ -7,6 +7,14 @@ use cellgraph_formats::vectors::{self, BitOrder, Input, Radix};
 use super::{Error, Place, Result, Rows};
 
 /// Bits of one length, or words of any lengths over at most 256 letters. A clone shares the rows.
+///
+/// ```
+/// use cellgraph::Vectors;
+///
+/// let packed = Vectors::from_packed(vec![0b0110_0000, 0b1110_0000], 3)?;
+/// assert_eq!(packed, Vectors::from_words(["011", "111"])?);
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Vectors(pub(crate) cellgraph_base::Vectors);
 
@@ -174,6 +182,14 @@ pub enum Symbols {
 }
 
 /// What a vector file cannot say for itself. Each option is the command line's of that name.
+///
+/// ```
+/// use cellgraph::{ReadOptions, Rows, Vectors};
+///
+/// let hashes = Vectors::from_rows(Rows::lines("a"), &ReadOptions::new().hex(true).bits(6))?;
+/// assert_eq!(hashes.word(0), "001010");
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct ReadOptions(pub(super) vectors::ReadOptions);
