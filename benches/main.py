@@ -20,6 +20,7 @@ SUITES = [
     "plane",
     "planning",
     "proofs",
+    "python",
 ]
 
 

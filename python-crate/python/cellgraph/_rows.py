@@ -1,0 +1,214 @@
+"""From whatever holds vectors to the bytes that the library reads."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _columns
+from ._columns import Groups, is_missing
+from ._options import file_name, whole
+
+
+class Reading(NamedTuple):
+    """How to read vectors. The last five are for files only."""
+
+    bits: int | None = None
+    bit_order: str = "big"
+    hex: bool = False
+    integers: bool = False
+    symbols: bool = False
+    keep_case: bool = False
+    comments: bool = True
+    header: bool | None = None
+    column: str | None = None
+    counts: str | None = None
+    groups: str | None = None
+
+    def checked(self) -> "Reading":
+        if self.bit_order not in ("big", "little"):
+            raise ValueError(f"bit_order must be 'big' or 'little', not {self.bit_order!r:.40}")
+        for name in ("hex", "integers", "symbols", "keep_case", "comments"):
+            if not isinstance(value := getattr(self, name), (bool, np.bool_)):
+                raise TypeError(f"{name} must be True or False, not {value!r:.40}")
+        if self.hex and self.integers:
+            raise ValueError("give only one of hex and integers")
+        if self.symbols and (self.hex or self.integers or self.bits is not None):
+            raise ValueError("symbols are not bits, so bits, hex and integers do not apply")
+        if self.bits is None or (type(self.bits) is int and 0 < self.bits < 1 << 32):
+            return self
+        return self._replace(bits=whole("bits", self.bits, 1))
+
+
+class Table(NamedTuple):
+    """The bytes of an array or, without a `dtype`, a line of text for each row."""
+
+    name: str
+    data: NDArray[np.uint8]
+    dtype: str | None
+    shape: tuple[int, ...]
+    is_fortran_order: bool = False
+    groups: Groups | None = None
+
+
+class Source(NamedTuple):
+    rows: str | Table
+    """A file, or rows in memory."""
+    reading: Reading
+    counts: NDArray[np.uint64] | None
+    column: Any
+    """Where the vectors are, in a table."""
+
+
+def source(
+    name: str, data: Any, reading: Reading, bits: int | None, column: Any, counts: Any, groups: Any
+) -> Source:
+    """`bits` is the length of the vectors, if they are known to be bits."""
+    rows: str | Table
+    if isinstance(data, (str, os.PathLike)):
+        names = [_columns.names_of(it) for it in (column, counts, groups)]
+        if (column is not None and not names[0]) or (groups is not None and not names[2]):
+            raise ValueError("with a file, column and groups must name its columns")
+        rows, counts = file_name(data), None if names[1] else counts
+        reading = reading._replace(column=names[0], counts=names[1], groups=names[2])
+    else:
+        if _columns.is_frame(data):
+            data, column, counts, groups = _columns.split_frame(name, data, column, counts, groups)
+        elif column is not None:
+            raise ValueError(f"{name} is not a table, so it has no column {column!r:.40}")
+        rows, reading = _table(name, data, reading, bits)
+        if groups is not None:
+            rows = rows._replace(groups=_columns.as_groups(groups))
+    return Source(rows, reading, None if counts is None else _columns.as_counts(counts), column)
+
+
+def _table(name: str, data: Any, reading: Reading, bits: int | None) -> tuple[Table, Reading]:
+    if type(data) is not np.ndarray and not isinstance(data, (list, tuple)):
+        data = _plain(name, data, bits)
+    if isinstance(data, np.ndarray):
+        if data.dtype.kind not in "OT" or data.ndim == 0:
+            return _of_array(name, data), reading
+        data = data.tolist()
+    first = data[0] if data else ""
+    if isinstance(first, str):
+        return _of_strings(name, data), reading
+    _ensure_alike(name, data)
+    if isinstance(first, (bytes, bytearray)):
+        is_text = reading.hex or reading.integers
+        if bits and not is_text and set(map(len, data)) == {(bits + 7) // 8}:
+            return _of_array(name, _packed(name, b"".join(data), bits)), reading
+        return _of_strings(name, [item.decode("latin-1") for item in data]), reading
+    if bits and _kind(first) == "an integer" and int in set(map(type, data)):
+        # Python's integers have no width, and so cannot be packed bits.
+        return _of_integers(name, data), reading._replace(hex=False, integers=True)
+    return _of_array(name, _stacked(name, data, bits)), reading
+
+
+def _plain(name: str, data: Any, bits: int | None) -> NDArray[Any] | list[Any]:
+    if isinstance(data, (bytes, bytearray)):
+        return _packed(name, data, bits)
+    if isinstance(data, np.ndarray) and np.ma.is_masked(data):
+        row = np.argwhere(np.atleast_1d(np.ma.getmaskarray(data)))[0][0]
+        raise ValueError(f"{name}: row {row + 1}: a value is masked")
+    if hasattr(data, "toarray"):
+        return np.asarray(data.toarray())
+    if hasattr(data, "__array__") or isinstance(data, memoryview):
+        return np.asarray(data)
+    if isinstance(data, Iterable) and not isinstance(data, Mapping):
+        return list(data)
+    raise TypeError(f"{name} must be an array, strings, a table or a path, not {_kind(data)}")
+
+
+def _packed(name: str, data: bytes | bytearray, bits: int | None) -> NDArray[np.uint8]:
+    if not bits:
+        raise ValueError(f"{name}: bytes are read as packed rows, so give their length as `bits`")
+    if len(data) % (width := (bits + 7) // 8):
+        raise ValueError(f"{name}: {len(data)} bytes are not whole rows of {bits} bits")
+    return np.frombuffer(data, np.uint8).reshape(-1, width)
+
+
+def _of_array(name: str, array: NDArray[Any]) -> Table:
+    if array.dtype.kind == "O":
+        raise TypeError(f"{name} must hold vectors, not {_kind(array.item())}")
+    if array.ndim == 1 and array.dtype.kind == "f" and np.isnan(array).any():
+        raise ValueError(f"{name}: row {np.isnan(array).argmax() + 1}: the value is missing")
+    is_fortran_order = array.flags.fnc
+    flat = array.ravel("F" if is_fortran_order else "C")
+    return Table(name, flat.view(np.uint8), array.dtype.str, array.shape, is_fortran_order)
+
+
+def _of_strings(name: str, strings: Sequence[Any]) -> Table:
+    try:
+        text = "\n".join([*strings, ""])
+    except TypeError:
+        _ensure_alike(name, strings)
+        raise
+    if text.count("\n") != len(strings) or "\r" in text:
+        row = next(row for row, it in enumerate(strings, 1) if "\n" in it or "\r" in it)
+        raise ValueError(f"{name}: row {row}: {strings[row - 1]!r:.40} has a line end in it")
+    return Table(name, np.frombuffer(text.encode(), np.uint8), None, (len(strings),))
+
+
+def _of_integers(name: str, numbers: Sequence[Any]) -> Table:
+    if min(numbers) >= 0 and max(numbers) < 1 << 64:
+        return _of_array(name, np.array(numbers, np.uint64))
+    return _of_strings(name, list(map(str, numbers)))
+
+
+def _stacked(name: str, rows: Sequence[Any], bits: int | None) -> NDArray[Any]:
+    """Rows that are lists or arrays of their own."""
+    if _kind(rows[0]) != "a sequence":
+        array = np.array(rows)
+        if array.dtype.kind == "O":
+            advice = "; give the length of a hash as `bits`" if type(rows[0]) is int else ""
+            raise ValueError(f"{name}: row 1: {_kind(rows[0])} is not a vector{advice}")
+        return array
+    if len(set(map(len, rows))) > 1:
+        row, length = next((n, len(it)) for n, it in enumerate(rows, 1) if len(it) != len(rows[0]))
+        cause = f"the row has {length} positions, but the first has {len(rows[0])}"
+        raise ValueError(f"{name}: row {row}: {cause}")
+    array = np.array(rows)
+    if array.dtype.kind == "O":
+        array = np.array(array.tolist())
+    if array.dtype.kind in "OUS" and array.ndim == 2:
+        # numpy would spell the numbers and the NaNs among strings.
+        kind = (str, bytes) if array.dtype.kind != "O" else (bool, int, float, np.generic)
+        for row, values in enumerate(rows, 1):
+            for value in values:
+                if not isinstance(value, kind) or is_missing(value):
+                    cause = "is missing" if is_missing(value) else "is unlike the others"
+                    raise ValueError(f"{name}: row {row}: a value {cause}: {value!r:.40}")
+    if array.dtype.kind == "O":
+        raise ValueError(f"{name}: the rows must be lists of bits, bytes or letters")
+    is_bytes = bits and array.shape[1:] == ((bits + 7) // 8,) and bits > 1
+    if is_bytes and type(next(iter(rows[0]))) is int and (array == array.astype(np.uint8)).all():
+        return array.astype(np.uint8)
+    return array
+
+
+def _ensure_alike(name: str, items: Sequence[Any]) -> None:
+    """Refuses a missing value, and an item of another kind than the first."""
+    samples = dict(zip(map(type, items), items, strict=True)).values()
+    if len(set(map(_kind, samples))) == 1 and not any(map(is_missing, samples)):
+        return
+    for row, item in enumerate(items, 1):
+        if is_missing(item):
+            raise ValueError(f"{name}: row {row}: the value is missing")
+        if _kind(item) != _kind(items[0]):
+            cause = f"this is {_kind(item)}, but the first row is {_kind(items[0])}"
+            raise ValueError(f"{name}: row {row}: {cause}")
+
+
+def _kind(item: Any) -> str:
+    """What a message calls it."""
+    if isinstance(item, str):
+        return "a string"
+    if isinstance(item, (bytes, bytearray)):
+        return "bytes"
+    if isinstance(item, (int, np.integer)) and not isinstance(item, bool):
+        return "an integer"
+    if isinstance(item, Sequence) or getattr(item, "ndim", 0) > 0:
+        return "a sequence"
+    return f"a value of type {type(item).__name__}"

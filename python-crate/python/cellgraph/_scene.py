@@ -1,0 +1,312 @@
+"""A scene, and the check of a path."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _documents, _native, _options, _states
+from ._graph import Graph
+from ._options import Device, Path, Tuning
+from ._plan import Plan
+
+if TYPE_CHECKING:
+    from typing_extensions import Self, Unpack
+
+_Result = TypeVar("_Result")
+_INE_FILE = re.compile(r"\.ine(\.gz)?$", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class Collision:
+    """Where a path is first blocked."""
+
+    segment: int
+    """The motion from `path[segment]` to the next state."""
+    fraction: float
+    """The share of that motion's length before the contact."""
+    state: NDArray[np.float64]
+    """The state at the contact."""
+    obstacle: str
+    """The name of what is touched."""
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """What `Scene.check` finds. It is true if the path is free."""
+
+    free: bool
+    """Whether the path touches nothing, and stays within the bounds."""
+    length: float
+    """The path's length; in radians for rotations."""
+    clearance: float | None
+    """The least distance to a shape, never overstated and within 1%; None without shapes."""
+    joins_ends: bool
+    """Whether the path leads from the scene's start to its goal, where it has them."""
+    collision: Collision | None
+    """The first collision."""
+
+    def __bool__(self) -> bool:
+        return self.free
+
+
+class Recipe(NamedTuple):
+    """All that a scene is made from, but for the meshes and maps that it names."""
+
+    content: bytes
+    path: str
+    is_matrix: bool = False
+    bounds: str | list[list[float]] | None = None
+    margin: float | None = None
+
+    def make(self) -> _native.Scene:
+        content = np.frombuffer(self.content, np.uint8)
+        if self.is_matrix:
+            scene = _native.Scene.parse_planes(content, self.path, self.bounds)
+        else:
+            scene = _native.Scene.parse(content, self.path)
+        return scene if self.margin is None else scene.with_margin(self.margin)
+
+
+class Request(NamedTuple):
+    start: str | list[float] | None
+    goal: str | list[float] | None
+    time_limit: float
+    improve: float
+    graph: _native.Graph | None
+    sampling: _states.Sampling
+
+
+class Scene:
+    """A space, what is blocked in it, and perhaps a start and a goal.
+
+    What is worked out for one plan is kept for the next. `build(scene)` gives its cell graph.
+    A pickle holds the scene's text, and only the paths of its meshes and maps.
+
+    Args:
+        source: A `.toml`, `.json` or `.ine` file, a dictionary with the keys of such a file, or
+            its text. The last two find their meshes from the current folder.
+        margin: Replaces the scene's: the robot stays more than this from every shape.
+        planes: The source is a file or an array of rows `b a1 .. ad`.
+        bounds: A box around those planes or an `.ine` file's, as for `arrangement`.
+    """
+
+    def __init__(
+        self,
+        source: Path | Mapping[str, Any] | ArrayLike,
+        *,
+        margin: float | None = None,
+        planes: bool = False,
+        bounds: Any = None,
+    ) -> None:
+        keys: tuple[str, ...] = ()
+        if isinstance(source, Mapping):
+            lines, keys = zip(*_documents.scene_lines(source), strict=True)
+            recipe = Recipe("\n".join(lines).encode(), "scene")
+        elif isinstance(source, str) and "\n" in source:
+            recipe = Recipe(source.encode(), "scene", planes)
+        elif isinstance(source, (str, os.PathLike)):
+            path = _options.file_name(source)
+            with open(path, "rb") as file:
+                recipe = Recipe(file.read(), path, planes or bool(_INE_FILE.search(path)))
+        elif planes:
+            rows = np.asarray(source)
+            if rows.ndim != 2 or rows.shape[1] < 2:
+                raise ValueError(f"planes are rows `b a1 .. ad`, but the shape is {rows.shape}")
+            recipe = Recipe(_documents.matrix_file(rows[:, 1:], rows[:, 0]), "planes", True)
+        else:
+            raise TypeError(f"a scene is a path or a dictionary, not {type(source).__name__}")
+        if bounds is not None and not recipe.is_matrix:
+            raise ValueError("bounds need an .ine file or planes=True; a scene has its own key")
+        margin = None if margin is None else _options.amount("margin", margin)
+        try:
+            self._open(recipe._replace(bounds=_documents.box(bounds), margin=margin))
+        except ValueError as error:
+            # The user has never seen the lines of a dictionary.
+            place = re.match(r"scene: line (\d+), column \d+", str(error))
+            if not (keys and place):
+                raise
+            key, cause = keys[int(place[1]) - 1], str(error)[place.end() :]
+            raise ValueError(f"scene{': ' * bool(key)}{key}{cause}") from None
+
+    @classmethod
+    def from_planes(cls, A: ArrayLike, b: ArrayLike, bounds: Any = None) -> Self:
+        """The scene of `arrangement`, with nothing blocked: to sample it, or to locate states."""
+        scene = cls.__new__(cls)
+        scene._open(Recipe(_documents.matrix_file(A, b), "planes", True, _documents.box(bounds)))
+        return scene
+
+    def _open(self, recipe: Recipe) -> None:
+        self._loaded = recipe.make()
+        # The current folder may be another by the time that the scene is made again.
+        self._recipe = recipe._replace(path=os.path.abspath(recipe.path))
+
+    @cached_property
+    def _loaded(self) -> _native.Scene:
+        return self._recipe.make()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_recipe": self._recipe}
+
+    @property
+    def _is_matrix(self) -> bool:
+        return self._recipe.is_matrix
+
+    @property
+    def state_length(self) -> int:
+        """The numbers in one state."""
+        return self._loaded.state_length
+
+    @property
+    def constraints(self) -> list[str]:
+        """The name of the constraint behind each position of a vector."""
+        return self._loaded.constraints()
+
+    @property
+    def positions(self) -> list[tuple[int, int] | None]:
+        """The bit of each constraint as given, since those on one surface share a bit.
+
+        `(p, 1)` holds where bit p is 1, `(p, -1)` where it is 0, and None everywhere or nowhere.
+        """
+        return self._loaded.positions()
+
+    def with_margin(self, margin: float) -> Self:
+        """The same scene with another margin."""
+        scene = type(self).__new__(type(self))
+        margin = _options.amount("margin", margin)
+        scene._loaded = self._loaded.with_margin(margin)
+        scene._recipe = self._recipe._replace(margin=margin)
+        return scene
+
+    def plan(
+        self,
+        start: ArrayLike | str | None = None,
+        goal: ArrayLike | str | None = None,
+        seed: int = 0,
+        time_limit: float = 30,
+        *,
+        margin: float | None = None,
+        improve: float = 0,
+        graph: Graph | Path | None = None,
+        samples: float | None = None,
+        sampler: _states.Sampler | None = None,
+        points: _states.States | None = None,
+        exact: bool = False,
+        comments: bool = True,
+        device: Device = "auto",
+        **tuning: Unpack[Tuning],
+    ) -> Plan:
+        """Plans a certified motion. Finding none is not an error: see `Plan.status`.
+
+        Args:
+            start, goal: Replace those of the scene. A rotation is `x, y, z, w`.
+            seed: Unless time runs out, the same seed gives the same path.
+            time_limit: The seconds after which to give up.
+            margin: Replaces the scene's for this call; `with_margin` prepares it once for many.
+            improve: Goes on shortening the path for so many seconds, within the limit.
+            graph: A graph of this scene to start from, or its file.
+            samples, sampler, points, exact: The cells to begin with, as for `build`.
+            comments, device, **tuning: As for `build`.
+        """
+        scene, engine = self._for(margin), _options.engine(device, tuning)
+        sampling = _states.sampling(
+            self.state_length, seed, samples, sampler, points, exact, comments
+        )
+        ends = _end("start", start), _end("goal", goal)
+        request = Request(*ends, *_limits(time_limit, improve), _graph(graph, engine), sampling)
+        return Plan(scene._use(_native.Plan.find, engine, request), scene, engine)
+
+    def plan_many(
+        self,
+        queries: _states.States,
+        seed: int = 0,
+        time_limit: float = 30,
+        *,
+        margin: float | None = None,
+        improve: float = 0,
+        graph: Graph | Path | None = None,
+        samples: float | None = None,
+        sampler: _states.Sampler | None = None,
+        points: _states.States | None = None,
+        exact: bool = False,
+        comments: bool = True,
+        device: Device = "auto",
+        **tuning: Unpack[Tuning],
+    ) -> list[Plan]:
+        """As `plan`, for many queries on all cores. The time limit is for each.
+
+        Args:
+            queries: A start and a goal in each row, as n x 2d or n x 2 x d numbers, or a file.
+        """
+        scene, engine = self._for(margin), _options.engine(device, tuning)
+        sampling = _states.sampling(
+            self.state_length, seed, samples, sampler, points, exact, comments
+        )
+        source = _states.source("queries", queries, self.state_length, comments, per_row=2)
+        request = Request(
+            None, None, *_limits(time_limit, improve), _graph(graph, engine), sampling
+        )
+        plans = scene._use(_native.Plan.find_many, engine, source, request)
+        return [Plan(plan, scene, engine) for plan in plans]
+
+    def check(
+        self, path: _states.States | Plan, *, margin: float | None = None, comments: bool = True
+    ) -> Verdict:
+        """Says whether a path, from any planner, is free. Touching is a collision.
+
+        Args:
+            path: One state a row, or a file of them.
+            margin: Replaces the scene's.
+            comments: Whether the lines of a file that start with #, % or // are skipped.
+        """
+        states = path.path if isinstance(path, Plan) else path
+        source = _states.source("path", states, self.state_length, comments)
+        length, clearance, joins_ends, hit = self._for(margin)._loaded.check(source)
+        collision = None if hit is None else Collision(hit[0], hit[1], np.array(hit[2]), hit[3])
+        return Verdict(hit is None, length, clearance, joins_ends, collision)
+
+    def follow(self, path: _states.States) -> Plan:
+        """Makes a plan of a free path from another planner, to draw or to save it."""
+        engine = _options.engine("auto", None)
+        source = _states.source("path", path, self.state_length, comments=True)
+        return Plan(self._use(_native.Plan.follow, engine, source), self, engine)
+
+    def _for(self, margin: float | None) -> Self:
+        return self if margin is None else self.with_margin(margin)
+
+    def _use(self, call: Callable[..., _Result], engine: _options.Engine, *rest: Any) -> _Result:
+        try:
+            return call(engine.native, self._loaded, *rest)
+        except MemoryError:
+            # A thread that waits for memory may hold a part of what the scene has prepared.
+            self.__dict__.pop("_loaded", None)
+            raise
+
+    def __repr__(self) -> str:
+        name = os.path.basename(self._recipe.path)
+        return f"<cellgraph.Scene {name!r}: states of {self.state_length} numbers>"
+
+
+def _limits(time_limit: float, improve: float) -> tuple[float, float]:
+    return _options.amount("time_limit", time_limit), _options.amount("improve", improve)
+
+
+def _end(name: str, state: Any) -> str | list[float] | None:
+    if state is None or isinstance(state, str):
+        return state
+    if (numbers := _states.reals(name, state)).ndim > 1:
+        raise ValueError(f"{name} must be one state, not the shape {numbers.shape}")
+    return list(numbers.ravel().tolist())
+
+
+def _graph(graph: Graph | Path | None, engine: _options.Engine) -> _native.Graph | None:
+    if graph is None or isinstance(graph, Graph):
+        return None if graph is None else graph._listed()
+    return _native.Graph.open(engine.native, _options.file_name(graph))

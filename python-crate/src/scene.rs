@@ -1,0 +1,167 @@
+//! The class behind `cellgraph.Scene`, and the states and samples of a scene.
+
+use std::path::PathBuf;
+
+use cellgraph::{Bounds, Coverage, Place, ReadOptions, Result, Sampler, States, Verdict};
+use pyo3::prelude::*;
+
+use crate::arrays::Loan;
+use crate::call::{self, Workers};
+use crate::command_line::arguments::sampling::SAMPLERS;
+use crate::command_line::arguments::signed_positions;
+use crate::engine::one_of;
+use crate::shortage;
+
+#[pyclass(frozen, module = "cellgraph._native")]
+pub struct Scene(pub cellgraph::Scene);
+
+/// The segment, the fraction, the state and the obstacle.
+type Collision = (usize, f64, Vec<f64>, String);
+
+#[derive(FromPyObject)]
+enum BoundsSource {
+    Text(String),
+    Pairs(Vec<[f64; 2]>),
+}
+
+impl BoundsSource {
+    fn read(this: Option<Self>) -> Result<Bounds> {
+        let bounds = match this {
+            Some(Self::Text(text)) => Bounds::parse(&text),
+            Some(Self::Pairs(pairs)) => Bounds::new(&pairs),
+            None => Ok(Bounds::default()),
+        };
+        bounds.map_err(|error| error.at(Place::Part("bounds".into())))
+    }
+}
+
+#[pymethods]
+impl Scene {
+    #[staticmethod]
+    fn parse(py: Python<'_>, content: Loan<u8>, path: PathBuf) -> PyResult<Self> {
+        run(py, move || cellgraph::Scene::from_bytes(copy(&content)?, path).map(Self))
+    }
+
+    #[staticmethod]
+    fn parse_planes(
+        py: Python<'_>,
+        content: Loan<u8>,
+        path: PathBuf,
+        bounds: Option<BoundsSource>,
+    ) -> PyResult<Self> {
+        run(py, move || {
+            let bounds = BoundsSource::read(bounds)?;
+            cellgraph::Scene::planes_from_bytes(copy(&content)?, path, &bounds).map(Self)
+        })
+    }
+
+    fn with_margin(&self, py: Python<'_>, margin: f64) -> PyResult<Self> {
+        let scene = self.0.clone();
+        run(py, move || scene.with_margin(margin).map(Self))
+    }
+
+    #[getter]
+    fn state_length(&self) -> usize {
+        self.0.state_length()
+    }
+
+    fn constraints(&self, py: Python<'_>) -> PyResult<Vec<String>> {
+        let scene = self.0.clone();
+        run(py, move || Ok(scene.constraints()))
+    }
+
+    fn positions(&self, py: Python<'_>) -> PyResult<Vec<Option<(usize, i8)>>> {
+        let scene = self.0.clone();
+        run(py, move || Ok(signed_positions(&scene.positions())))
+    }
+
+    /// The length, the clearance, whether the path joins the scene's ends, and the first collision.
+    fn check(
+        &self,
+        py: Python<'_>,
+        path: StateSource,
+    ) -> PyResult<(f64, Option<f64>, bool, Option<Collision>)> {
+        let scene = self.0.clone();
+        let Verdict { length, clearance, joins_ends, collision, .. } = run(py, move || {
+            let states = path.read(&scene)?;
+            scene.check(&shortage::collect(states.iter())?)
+        })?;
+        let collision = collision.map(|it| (it.segment, it.fraction, it.state, it.obstacle));
+        Ok((length, clearance, joins_ends, collision))
+    }
+}
+
+fn run<T: Send + 'static>(
+    py: Python<'_>,
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+) -> PyResult<T> {
+    call::run(py, Workers::Threads(None), work)
+}
+
+fn copy<T: Copy>(values: &[T]) -> Result<Vec<T>> {
+    shortage::collect(values.iter().copied())
+}
+
+#[derive(FromPyObject)]
+pub enum StateSource {
+    /// What messages call them, and their numbers.
+    Memory(String, Loan<f64>),
+    /// A path, and whether it may have comments.
+    File(PathBuf, bool),
+}
+
+impl StateSource {
+    pub fn read(self, scene: &cellgraph::Scene) -> Result<States> {
+        match self {
+            Self::Memory(name, numbers) => {
+                States::new(scene, copy(&numbers)?).map_err(|error| error.in_file(name))
+            }
+            Self::File(path, comments) => {
+                States::read_with(scene, path, &ReadOptions::new().comments(comments))
+            }
+        }
+    }
+
+    /// A start and a goal from each row. The planner checks and normalises those in memory.
+    pub fn read_pairs(self, scene: &cellgraph::Scene) -> Result<Vec<[Vec<f64>; 2]>> {
+        match self {
+            Self::Memory(_, numbers) => {
+                let rows = numbers.chunks_exact(2 * scene.state_length());
+                let halves = rows.map(|row| row.split_at(row.len() / 2));
+                shortage::collect(halves.map(|(start, goal)| [start.into(), goal.into()]))
+            }
+            Self::File(path, comments) => {
+                let options = ReadOptions::new().comments(comments);
+                let [starts, goals] = States::read_pairs(scene, path, &options)?;
+                let pairs = starts.iter().zip(goals.iter());
+                shortage::collect(pairs.map(|(start, goal)| [start.into(), goal.into()]))
+            }
+        }
+    }
+}
+
+/// How a scene's cells are found.
+#[derive(FromPyObject)]
+pub struct Sampling {
+    pub seed: u64,
+    exact: bool,
+    points: Option<StateSource>,
+    samples: Option<usize>,
+    #[pyo3(from_py_with = sampler)]
+    sampler: Option<Sampler>,
+}
+
+fn sampler(name: &Bound<'_, PyAny>) -> PyResult<Option<Sampler>> {
+    name.extract::<Option<&str>>()?.map(|name| one_of("sampler", &SAMPLERS, name)).transpose()
+}
+
+impl Sampling {
+    pub fn coverage(self, scene: &cellgraph::Scene) -> Result<Coverage> {
+        Ok(match (self.points, self.sampler, self.samples) {
+            (Some(points), ..) => Coverage::Points(points.read(scene)?),
+            _ if self.exact => Coverage::Exact,
+            (None, None, None) => Coverage::Auto,
+            (None, sampler, samples) => Coverage::Random(sampler.unwrap_or_default(), samples),
+        })
+    }
+}
