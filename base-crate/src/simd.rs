@@ -44,6 +44,7 @@ impl Simd {
         levels.into_iter().filter(|&level| level <= widest()).map(Self)
     }
 
+    #[inline]
     pub fn level(self) -> Level {
         self.0
     }
@@ -52,6 +53,15 @@ impl Simd {
     /// the closure and what it calls `#[inline(always)]`.
     #[inline(always)]
     pub fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        self.run_with(
+            #[inline(always)]
+            |_| work(),
+        )
+    }
+
+    /// As [`Self::run`]. `work` gets this set as a constant, so that choosing by it costs nothing.
+    #[inline(always)]
+    pub fn run_with<T>(self, work: impl FnOnce(Self) -> T) -> T {
         match self.0 {
             // SAFETY: `self` proves that the CPU has these features.
             #[cfg(target_arch = "x86_64")]
@@ -59,22 +69,65 @@ impl Simd {
             // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
             Level::Avx512 => unsafe { with_avx512(work) },
-            _ => work(),
+            _ => work(Self::PORTABLE),
+        }
+    }
+
+    /// The bits of `word` that `mask` has, moved together at the low end.
+    #[inline(always)]
+    pub fn extract(self, word: u64, mask: u64) -> u64 {
+        match self.0 {
+            // SAFETY: `self` proves that the CPU has BMI2.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 | Level::Avx512 => unsafe { std::arch::x86_64::_pext_u64(word, mask) },
+            _ => {
+                let (mut moved, mut rest) = (0u64, mask);
+                while rest != 0 {
+                    let (skipped, taken) = (rest.trailing_zeros(), (mask ^ rest).count_ones());
+                    let run = rest & !rest.wrapping_add(1 << skipped);
+                    moved |= (word & run) >> skipped << taken;
+                    rest ^= run;
+                }
+                moved
+            }
+        }
+    }
+
+    /// At least the bits of `mask`, such that [`Self::extract`] takes one step.
+    #[inline(always)]
+    pub fn extractable(self, mask: u64) -> u64 {
+        match self.0 {
+            Level::Portable if mask != 0 => {
+                u64::MAX >> mask.leading_zeros() & u64::MAX << mask.trailing_zeros()
+            }
+            _ => mask,
+        }
+    }
+
+    /// The `count` lowest bits of an [extractable](Self::extractable) mask; at least one.
+    #[inline(always)]
+    pub fn lowest_ones(self, mask: u64, count: u32) -> u64 {
+        let ones = u64::MAX >> (64 - count);
+        match self.0 {
+            // SAFETY: `self` proves that the CPU has BMI2.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 | Level::Avx512 => unsafe { std::arch::x86_64::_pdep_u64(ones, mask) },
+            _ => ones << mask.trailing_zeros(),
         }
     }
 }
 
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2,fma,bmi1,bmi2,lzcnt,movbe,popcnt")]
-fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
-    work()
+fn with_avx2<T>(work: impl FnOnce(Simd) -> T) -> T {
+    work(Simd(Level::Avx2))
 }
 
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2,fma,bmi1,bmi2,lzcnt,movbe,popcnt")]
 #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vpopcntdq")]
-fn with_avx512<T>(work: impl FnOnce() -> T) -> T {
-    work()
+fn with_avx512<T>(work: impl FnOnce(Simd) -> T) -> T {
+    work(Simd(Level::Avx512))
 }
 
 fn widest() -> Level {

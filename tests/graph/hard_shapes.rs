@@ -5,11 +5,12 @@ use std::collections::HashMap;
 use cellgraph_base::Alphabet;
 use cellgraph_base::Graph;
 use cellgraph_base::Vectors;
-use cellgraph_host::backend::{Algorithm, Built, Options};
+use cellgraph_host::backend::{Algorithm, Built, Options, Source, Wanted};
+use cellgraph_host::cpu::Simd;
 use fastrand::Rng;
 
-use crate::common::oracle;
-use crate::{build, on_cpu};
+use crate::common::{engine, oracle};
+use crate::{build, build_with, on_cpu};
 
 /// A second oracle, for sizes past the quadratic one: clearing a set bit must give another cell.
 fn by_clearing_bits(vectors: &Vectors) -> Built {
@@ -112,6 +113,30 @@ fn repeats_too_rare_for_the_hash_table_are_left_to_the_sort() {
     rows.extend(vec![rows[0].clone(); 9]);
     rows.push(rows[7].iter().copied().filter(|&one| one != rows[7][0]).collect());
     assert_eq!(agrees(&with_ones(200, rows)), 1);
+}
+
+/// Short rows are dealt and long ones gathered; a part may tie on any word, or on all of them.
+#[test]
+fn parts_of_every_kind_on_all_instruction_sets_with_and_without_labels() {
+    let mut rng = Rng::with_seed(7);
+    for length in [23, 70, 256, 300, 512, 520, 1500] {
+        let mut rows: Vec<Vec<usize>> = Vec::new();
+        for first in [0, length / 2, length - 20] {
+            rows.extend((0..18_000).map(|_| (0..9).map(|_| rng.usize(first..length)).collect()));
+        }
+        rows.extend_from_within(..rng.usize(..50));
+        let rare_repeats = with_ones(length, rows.clone());
+        rows.extend(vec![rows[0].clone(); 20_000]);
+        for vectors in [rare_repeats, with_ones(length, rows)] {
+            let expected = by_clearing_bits(&vectors);
+            for simd in Simd::supported() {
+                assert!(build_with(&vectors, Algorithm::Split, simd) == expected, "{length} bits");
+            }
+            let plain =
+                engine(on_cpu(Algorithm::Split)).build(Source::Vectors(&vectors), Wanted::EDGES);
+            assert!(plain.unwrap().graph == expected.graph, "{length} bits, without labels");
+        }
+    }
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod guard;
 mod limits;
 
 use bytemuck::Zeroable;
+use rayon::prelude::*;
 
 use crate::system::{self, HUGE_PAGE, prefer_huge_pages};
 use crate::{Error, Result};
@@ -49,6 +50,15 @@ pub fn reserve<T>(values: &mut Vec<T>, more: usize) -> Result<()> {
     ensure_room(more.saturating_mul(size_of::<T>()))?;
     let bytes = more.max(values.len()).saturating_mul(size_of::<T>());
     guard::fallibly(|| values.try_reserve(more)).map_err(|_| exhausted(bytes))
+}
+
+/// Has the system give pages to zeroed `values` now, each huge page on one thread. Threads that
+/// first touch a page together all clear one, and a page that is read first faults twice.
+pub fn touch<T: Zeroable + Send>(values: &mut [T]) {
+    let [small, huge] = [4096, HUGE_PAGE].map(|bytes: usize| bytes.div_ceil(size_of::<T>()));
+    values.par_chunks_mut(4 * huge).for_each(|values| {
+        values.iter_mut().step_by(small).for_each(|value| *value = T::zeroed());
+    });
 }
 
 /// Cuts `slice` into consecutive parts, for threads to fill.

@@ -81,7 +81,13 @@ impl Vectors {
 
     /// Other rows of the same length and alphabet, without groups or counts.
     pub fn with_rows(&self, bytes: Vec<u8>) -> Result<Self> {
-        let vectors = Self::new(bytes, self.length, self.alphabet.clone())?;
+        let range = 0..bytes.len();
+        self.with_rows_within(bytes, range)
+    }
+
+    /// As [`Self::with_rows`], for a part of the bytes.
+    pub fn with_rows_within(&self, bytes: Vec<u8>, range: Range<usize>) -> Result<Self> {
+        let vectors = Self::within(bytes, range, self.length, self.alphabet.clone())?;
         Ok(Self { is_ragged: self.is_ragged, ..vectors })
     }
 

@@ -24,13 +24,6 @@ impl<T: Zeroable> Arena<T> {
         Self(Mutex::new(Slabs { all: Vec::new(), used: 0, next_len: expected }))
     }
 
-    /// Takes back all slices. The last allocation is used again, with its old contents.
-    pub fn clear(&mut self) {
-        let slabs = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
-        slabs.all.drain(..slabs.all.len().saturating_sub(1));
-        slabs.used = 0;
-    }
-
     #[expect(clippy::mut_from_ref, reason = "every call gets other items")]
     pub fn take(&self, len: usize) -> Result<&mut [T]> {
         let mut slabs = self.0.lock().unwrap_or_else(PoisonError::into_inner);

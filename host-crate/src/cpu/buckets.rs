@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::arena::Arena;
 use super::finely;
+use super::rows::{CACHE_LINE, prefetch};
 use crate::Result;
 
 /// Items in a chunk: few enough to sort in the L2 cache, enough for pieces of several cache lines.
@@ -80,13 +81,13 @@ impl<'a, T: Copy + Zeroable + Send + Sync> Buckets<'a, T> {
         len: usize,
         count: usize,
         arena: &'a Arena<T>,
-        make: impl Fn(Range<usize>, &mut Vec<T>, &mut Vec<u16>) + Sync,
+        make: impl Fn(Range<usize>, &mut Vec<T>, &mut Vec<u16>) -> Result<()> + Sync,
     ) -> Result<Self> {
         let starts = finely((0..len).into_par_iter().step_by(CHUNK));
         let chunks = starts.map_init(<(Vec<T>, Vec<u16>)>::default, |(items, buckets), start| {
             items.clear();
             buckets.clear();
-            make(start..len.min(start + CHUNK), items, buckets);
+            make(start..len.min(start + CHUNK), items, buckets)?;
             let buckets = buckets.iter().map(|&bucket| usize::from(bucket));
             Chunk::new(buckets.zip(items.iter().copied()), count, arena)
         });
@@ -102,7 +103,10 @@ impl<'a, T: Copy + Zeroable + Send + Sync> Buckets<'a, T> {
     /// Replaces `items` by those of one bucket, in their first order.
     pub fn gather(&self, bucket: usize, items: &mut Vec<T>) {
         items.clear();
-        self.pieces(bucket).for_each(|piece| items.extend_from_slice(piece));
+        for piece in self.pieces(bucket) {
+            prefetch_after(piece);
+            items.extend_from_slice(piece);
+        }
     }
 
     pub fn sizes(&self) -> Vec<usize> {
@@ -114,4 +118,12 @@ impl<'a, T: Copy + Zeroable + Send + Sync> Buckets<'a, T> {
         }
         sizes
     }
+}
+
+/// A thread mostly takes the next bucket next, and its pieces are too many for the hardware to follow.
+#[inline(always)]
+fn prefetch_after<T>(piece: &[T]) {
+    let end = piece.as_ptr_range().end.cast::<u8>();
+    let lines = size_of_val(piece).div_ceil(CACHE_LINE).min(8);
+    (1..=lines).for_each(|line| prefetch(end.wrapping_add(line * CACHE_LINE)));
 }

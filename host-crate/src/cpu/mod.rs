@@ -71,8 +71,13 @@ impl Cpu {
     }
 }
 
-fn streamed_cells(source: &dyn RowSource, wanted: Wanted, meter: &Meter) -> Result<Built> {
-    let mut stream = cells::Stream::new(source.count(), source.length(), wanted)?;
+fn streamed_cells(
+    source: &dyn RowSource,
+    wanted: Wanted,
+    simd: Simd,
+    meter: &Meter,
+) -> Result<Built> {
+    let mut stream = cells::Stream::new(source.count(), source.length(), wanted, simd)?;
     let mut resumed = Instant::now();
     source.for_each_batch(&mut |batch| {
         meter.add_seconds("sample", resumed.elapsed().as_secs_f64());
@@ -90,8 +95,10 @@ impl Backend for Cpu {
 
     fn build(&self, source: Source<'_>, wanted: Wanted, meter: &Meter) -> Result<Built> {
         let mut built = match source {
-            Source::Vectors(vectors) => meter.time("cells", || cells::distinct(vectors, wanted))?,
-            Source::Batches(source) => streamed_cells(source, wanted, meter)?,
+            Source::Vectors(vectors) => {
+                meter.time("cells", || cells::distinct(vectors, wanted, self.simd))?
+            }
+            Source::Batches(source) => streamed_cells(source, wanted, self.simd, meter)?,
         };
         if wanted.edges {
             built.graph.edges = meter.time("edges", || self.edges(&built.graph.cells, meter))?;

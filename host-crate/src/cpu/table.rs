@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::backend::PairSearch;
 use crate::blocks::{Profile, Scope, sample_size};
 use crate::cpu::rows::{Symbols, copy_row, prefetch};
-use crate::cpu::{Level, Simd, numbers, ones};
+use crate::cpu::{Simd, numbers};
 use crate::{Result, Vectors, memory};
 
 /// The rows that one thread copies at a time.
@@ -232,23 +232,11 @@ impl Squeeze {
     #[inline(always)]
     fn apply(&self, row: &[u64], target: &mut [u64]) {
         for &Move { from_word, mask, to_bit } in &self.moves {
-            let moved = u128::from(self.extract(row[from_word], mask)) << (to_bit % 64);
+            let moved = u128::from(self.simd.extract(row[from_word], mask)) << (to_bit % 64);
             target[to_bit / 64] |= moved as u64;
             if let Some(next) = target.get_mut(to_bit / 64 + 1) {
                 *next |= (moved >> 64) as u64;
             }
-        }
-    }
-
-    #[inline(always)]
-    fn extract(&self, word: u64, mask: u64) -> u64 {
-        match self.simd.level() {
-            // SAFETY: `simd` proves that the CPU has BMI2.
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx2 | Level::Avx512 => unsafe { std::arch::x86_64::_pext_u64(word, mask) },
-            _ if mask == u64::MAX => word,
-            _ => ones(word & mask)
-                .fold(0, |moved, bit| moved | 1 << (mask & ((1 << bit) - 1)).count_ones()),
         }
     }
 }

@@ -19,8 +19,14 @@ impl Aliases {
 
     #[inline(always)]
     pub fn set(&self, dropped: u32, kept: u32) {
-        if let Some(alias) = self.0.get(dropped as usize) {
-            alias.store(kept, Relaxed);
+        self.set_with(dropped, || kept);
+    }
+
+    /// As [`Self::set`], and `kept` is called only if labels are wanted. It may give the row itself.
+    #[inline(always)]
+    pub fn set_with(&self, row: u32, kept: impl FnOnce() -> u32) {
+        if let Some(alias) = self.0.get(row as usize) {
+            alias.store(kept(), Relaxed);
         }
     }
 
@@ -33,11 +39,15 @@ impl Aliases {
         kept.par_iter().with_min_len(CHUNK).enumerate().for_each(|(index, &row)| {
             indices[row as usize].store(index as u32, Relaxed);
         });
-        let follow = |row: usize| self.0[row].load(Relaxed) as usize;
+        let alias = |row: usize| self.0[row].load(Relaxed) as usize;
         let mut labels = memory::zeroed(self.0.len())?;
-        // A row is dropped by the hash table in favour of one that the sort may drop in its turn.
         labels.par_iter_mut().with_min_len(CHUNK).enumerate().for_each(|(row, label)| {
-            *label = indices[follow(follow(row))].load(Relaxed);
+            // A row is mostly dropped for one that stays, but that one may be dropped in its turn.
+            let mut kept = alias(row);
+            while alias(kept) != kept {
+                kept = alias(kept);
+            }
+            *label = indices[kept].load(Relaxed);
         });
         Ok(labels)
     }

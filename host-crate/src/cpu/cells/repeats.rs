@@ -1,23 +1,27 @@
 //! Drops repeated rows with a hash table that all threads share.
 //!
-//! The table takes no locks and no compare-and-swap. When two threads race for a slot, a repeat
-//! may survive, and the sort removes it. A row is only ever dropped for an equal, earlier row.
+//! Most rows are only looked up, in steps that overlap their cache misses and have no branch to
+//! mispredict. Those that are not found are then inserted one by one.
 
+use std::hint::select_unpredictable;
+use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
 use super::aliases::Aliases;
-use crate::cpu::rows::{Rows, Span, prefetch};
-use crate::cpu::{ones, scattered};
+use crate::cpu::rows::{BURST, REST_AHEAD, Rows, View, prefetch};
+use crate::cpu::{Simd, ones, scattered};
 use crate::progress::Progress;
 use crate::{Result, memory};
 
-/// Rows whose cache misses overlap; one bit each in a `u64`.
+/// Rows whose fates share a `u64`.
 const BLOCK: usize = 64;
-const BLOCKS_PER_TASK: usize = 64;
-const SLOTS_PER_PAGE: usize = 1024;
-const SLOTS_PER_TASK: usize = 512 * SLOTS_PER_PAGE;
+const BLOCKS_PER_TASK: usize = 256;
+/// The bursts that are on their way through the look-up fit in this.
+const RING: usize = 8;
+/// The bursts between two steps.
+const LAG: usize = 2;
 /// Fewer rows than this are sorted sooner than they are sampled.
 const FEW_ROWS: usize = 512;
 /// Rows built to collide must not make the table quadratic; past this they are left to the sort.
@@ -39,24 +43,33 @@ pub fn are_common(rows: &Rows<'_>) -> bool {
 }
 
 /// The rows that are left, in ascending order. The first of each set of equal rows is among them.
-pub fn without_repeats(rows: &Rows<'_>, aliases: &Aliases) -> Result<Vec<u32>> {
-    let table = Table::new(rows, aliases)?;
+pub fn without_repeats(rows: &Rows<'_>, aliases: &Aliases, simd: Simd) -> Result<Vec<u32>> {
+    let mut slots = memory::zeroed::<AtomicU32>(rows.len() + rows.len() / 4 + MAX_PROBES + 1)?;
+    memory::touch(&mut slots);
+    let row_mask = u32::MAX >> (rows.len().max(1) as u32).leading_zeros();
     let progress = Progress::new("removing duplicates", rows.len() as u64);
     let mut kept = memory::zeroed::<u64>(rows.len().div_ceil(BLOCK))?;
     let insert = |(task, masks): (usize, &mut [u64])| {
-        rows.whole().unrolled(
+        let first = task * BLOCKS_PER_TASK * BLOCK;
+        let range = first..rows.len().min(first + masks.len() * BLOCK);
+        progress.advance(range.len() as u64)?;
+        Ok(rows.unrolled_for(
+            simd,
+            rows.whole(),
             #[inline(always)]
-            |whole| table.insert_blocks(whole, task * BLOCKS_PER_TASK, masks),
-        );
-        progress.advance((masks.len() * BLOCK) as u64)
+            |rows| Table { rows, aliases, slots: &slots, row_mask }.insert_all(range, masks),
+        ))
     };
-    let mut tasks = kept.chunks_mut(BLOCKS_PER_TASK).enumerate();
-    match tasks.len() {
-        0 | 1 => tasks.try_for_each(insert)?,
+    let tasks = kept.chunks_mut(BLOCKS_PER_TASK).enumerate();
+    let overtaken: Vec<Vec<u32>> = match tasks.len() {
+        0 | 1 => tasks.map(insert).collect::<Result<_>>()?,
         // The bridge hands tasks out in order, so that earlier rows mostly reach the table first.
-        _ => tasks.par_bridge().try_for_each(insert)?,
+        _ => tasks.par_bridge().map(insert).collect::<Result<_>>()?,
+    };
+    drop(slots);
+    for row in overtaken.into_iter().flatten() {
+        kept[row as usize / BLOCK] &= !(1 << (row as usize % BLOCK));
     }
-    drop(table);
     set_bits(&kept)
 }
 
@@ -77,124 +90,110 @@ fn set_bits(masks: &[u64]) -> Result<Vec<u32>> {
     Ok(numbers)
 }
 
-/// A slot holds a row's number plus one, below as many bits of its hash as there is room for.
+/// A slot holds a row's number plus one, below as many bits of its hash as there is room for. Once
+/// taken, it only ever changes to an earlier copy of the same row.
+#[derive(Clone, Copy)]
 struct Table<'a> {
-    rows: &'a Rows<'a>,
+    rows: View<'a>,
     aliases: &'a Aliases,
-    slots: Vec<AtomicU32>,
+    /// The last few are no row's first choice, so that a probe need not wrap around.
+    slots: &'a [AtomicU32],
     row_mask: u32,
 }
 
-/// A row on its way into the table.
-#[derive(Clone, Copy, Default)]
-struct Probe {
-    slot: usize,
-    tag: u32,
-    /// The row in `slot`, once that is known to have the same tag.
-    rival: u32,
-}
-
-impl<'a> Table<'a> {
-    fn new(rows: &'a Rows<'a>, aliases: &'a Aliases) -> Result<Self> {
-        let row_mask = u32::MAX >> (rows.len().max(1) as u32).leading_zeros();
-        let mut slots = memory::zeroed::<AtomicU32>(rows.len() + rows.len() / 4 + 1)?;
-        // A page that is read before it is written faults twice, and the second stops all threads.
-        slots.par_chunks_mut(SLOTS_PER_TASK).for_each(|slots| {
-            slots.iter().step_by(SLOTS_PER_PAGE).for_each(|slot| slot.store(0, Relaxed));
-        });
-        Ok(Self { rows, aliases, slots, row_mask })
-    }
-
-    /// Three steps, each a block apart, so that slots and rivals have arrived when they are read.
+impl Table<'_> {
+    /// Sets the bits of the rows that stay. Returns later rows that another thread had put into
+    /// the table first, and that are repeats after all.
+    ///
+    /// A burst of rows takes three steps, some bursts apart, so that their slots and their rivals
+    /// have arrived by the time that they are read.
     #[inline(always)]
-    fn insert_blocks(&self, whole: Span, first_block: usize, masks: &mut [u64]) {
-        let mut probes = [[Probe::default(); BLOCK]; 4];
-        let rows_of = |index: usize| {
-            let start = (first_block + index) * BLOCK;
-            start as u32..self.rows.len().min(start + BLOCK) as u32
+    fn insert_all(self, range: Range<usize>, masks: &mut [u64]) -> Vec<u32> {
+        let mut overtaken = Vec::new();
+        let (mut hashes, mut rivals) = ([[0; BURST]; RING], [[0; BURST]; RING]);
+        let bursts = range.len().div_ceil(BURST);
+        let rows_of = |burst: usize| {
+            let start = range.start + burst * BURST;
+            start as u32..range.end.min(start + BURST) as u32
         };
-        let mut contested = [0; 4];
-        for step in 0..masks.len() + 2 {
-            let behind = |lag| step.checked_sub(lag).filter(|&index| index < masks.len());
-            let (hashing, placing, checking) = (behind(0), behind(1), behind(2));
-            if let Some(index) = hashing {
-                for (row, probe) in rows_of(index).zip(&mut probes[index % 4]) {
-                    self.rows.prefetch(row.wrapping_add(BLOCK as u32));
-                    *probe = self.start(whole, row);
+        for step in 0..bursts + 2 * LAG {
+            let behind = |steps: usize| step.checked_sub(steps).filter(|&burst| burst < bursts);
+            if let Some(burst) = behind(0) {
+                let (rows, hashes) = (rows_of(burst), &mut hashes[burst % RING]);
+                self.rows.prefetch_run(rows.start + (2 * LAG * BURST) as u32);
+                for (row, hash) in rows.zip(hashes.iter_mut()) {
+                    self.rows.prefetch_rest(row + 2 * REST_AHEAD as u32);
+                    *hash = self.rows.hash(row);
+                }
+                for &hash in hashes.iter() {
+                    prefetch(self.slots.as_ptr().wrapping_add(self.first_slot(hash)));
                 }
             }
-            if let Some(index) = placing {
-                let mut mask = 0;
-                for (bit, (row, probe)) in rows_of(index).zip(&mut probes[index % 4]).enumerate() {
-                    mask |= u64::from(self.meets_rival(row, probe)) << bit;
+            if let Some(burst) = behind(LAG) {
+                let (hashes, rivals) = (&hashes[burst % RING], &mut rivals[burst % RING]);
+                for ((row, &hash), rival) in rows_of(burst).zip(hashes).zip(rivals.iter_mut()) {
+                    *rival = self.rival(row, hash);
                 }
-                contested[index % 4] = mask;
+                rivals.iter().for_each(|&rival| self.rows.prefetch(rival));
             }
-            if let Some(index) = checking {
-                let rows = rows_of(index);
-                masks[index] = u64::MAX >> (BLOCK - rows.len());
-                for bit in ones(contested[index % 4]) {
-                    let dropped =
-                        self.is_repeat(whole, rows.start + bit as u32, probes[index % 4][bit]);
-                    masks[index] ^= u64::from(dropped) << bit;
+            if let Some(burst) = behind(2 * LAG) {
+                let (rows, mut missing, mut kept) = (rows_of(burst), 0, 0);
+                for (bit, (row, &rival)) in rows.clone().zip(&rivals[burst % RING]).enumerate() {
+                    let later = (burst * BURST + bit + REST_AHEAD) % (RING * BURST);
+                    self.rows.prefetch_rest(rivals.as_flattened()[later]);
+                    let is_repeat = (rival < row) & self.rows.equal(row, rival);
+                    missing |= u64::from(!is_repeat) << bit;
+                    self.aliases.set_with(row, || select_unpredictable(is_repeat, rival, row));
                 }
+                for bit in ones(missing) {
+                    let (row, hash) = (rows.start + bit as u32, hashes[burst % RING][bit % BURST]);
+                    kept |= u64::from(self.insert(row, hash, &mut overtaken)) << bit;
+                }
+                masks[burst * BURST / BLOCK] |= kept << (burst * BURST % BLOCK);
             }
         }
+        overtaken
     }
 
     #[inline(always)]
-    fn start(&self, whole: Span, row: u32) -> Probe {
-        let hash = whole.hash(self.rows.get(row));
-        let slot = ((u128::from(hash) * self.slots.len() as u128) >> 64) as usize;
-        prefetch(self.slots.as_ptr().wrapping_add(slot));
-        Probe { slot, tag: hash as u32 & !self.row_mask, rival: 0 }
+    fn first_slot(self, hash: u64) -> usize {
+        ((u128::from(hash) * (self.slots.len() - MAX_PROBES) as u128) >> 64) as usize
     }
 
-    /// Walks to a row with the same tag, or else takes the first empty slot.
+    /// The first row on the probe's way that has the same tag, or else `row` itself.
     #[inline(always)]
-    fn meets_rival(&self, row: u32, probe: &mut Probe) -> bool {
-        for _ in 0..MAX_PROBES {
-            let entry = self.slots[probe.slot].load(Relaxed);
-            if entry == 0 {
-                self.claim(row, probe);
-                break;
+    fn rival(self, row: u32, hash: u64) -> u32 {
+        let (first, tag) = (self.first_slot(hash), hash as u32 & !self.row_mask);
+        for slot in &self.slots[first..first + MAX_PROBES] {
+            let entry = slot.load(Relaxed);
+            // Zero if the slot is empty or the tags agree: one branch, and nearly always taken.
+            if entry.min((entry ^ tag) & !self.row_mask) == 0 {
+                return (entry & self.row_mask).wrapping_sub(1).min(row);
             }
-            if entry & !self.row_mask == probe.tag {
-                probe.rival = (entry & self.row_mask) - 1;
-                self.rows.prefetch(probe.rival);
+        }
+        row
+    }
+
+    /// Whether the row stays.
+    #[inline(always)]
+    fn insert(self, row: u32, hash: u64, overtaken: &mut Vec<u32>) -> bool {
+        let (first, tag) = (self.first_slot(hash), hash as u32 & !self.row_mask);
+        let (own, row_of) = (tag | (row + 1), |entry: u32| (entry & self.row_mask) - 1);
+        for slot in &self.slots[first..first + MAX_PROBES] {
+            let entry = match slot.load(Relaxed) {
+                0 => slot.compare_exchange(0, own, Relaxed, Relaxed).unwrap_or_else(|taken| taken),
+                taken => taken,
+            };
+            if entry == 0 {
                 return true;
             }
-            self.advance(probe);
-        }
-        false
-    }
-
-    #[inline(always)]
-    fn is_repeat(&self, whole: Span, row: u32, mut probe: Probe) -> bool {
-        for _ in 0..MAX_PROBES {
-            if whole.equal(self.rows.get(row), self.rows.get(probe.rival)) {
-                if probe.rival < row {
-                    self.aliases.set(row, probe.rival);
-                    return true;
-                }
-                self.claim(row, &probe);
-                break;
-            }
-            self.advance(&mut probe);
-            if !self.meets_rival(row, &mut probe) {
-                break;
+            if entry & !self.row_mask == tag && self.rows.equal(row, row_of(entry)) {
+                let rival = row_of(if entry < own { entry } else { slot.fetch_min(own, Relaxed) });
+                self.aliases.set(rival.max(row), rival.min(row));
+                overtaken.extend((rival > row).then_some(rival));
+                return rival > row;
             }
         }
-        false
-    }
-
-    #[inline(always)]
-    fn claim(&self, row: u32, probe: &Probe) {
-        self.slots[probe.slot].store(probe.tag | (row + 1), Relaxed);
-    }
-
-    #[inline(always)]
-    fn advance(&self, probe: &mut Probe) {
-        probe.slot = if probe.slot + 1 == self.slots.len() { 0 } else { probe.slot + 1 };
+        true
     }
 }

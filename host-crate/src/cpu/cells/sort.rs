@@ -1,276 +1,162 @@
-//! Sorts row numbers by their rows, one word at a time: only rows that tie go on to the next word.
+//! Sorts a part of the rows inside the cache, by short keys. Rows whose keys tie get new ones.
 
-use std::hint::select_unpredictable;
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use rayon::prelude::*;
-
-use super::LOOKAHEAD;
 use super::aliases::Aliases;
-use crate::cpu::arena::Arena;
-use crate::cpu::buckets::{Buckets, bucket_count, counting_sort};
-use crate::cpu::rows::Rows;
-use crate::cpu::{finely, scattered};
-use crate::graph::ABSENT;
-use crate::progress::Progress;
+use super::keys::{BLOCK, INDEX_BITS, INDEX_MASK, Keys, index_of};
+use super::partition::are_moved;
+use crate::cpu::Simd;
+use crate::cpu::buckets::counting_sort;
+use crate::cpu::rows::{Rows, copy_row};
 use crate::{Result, memory};
 
-/// More rows than this are partitioned by all threads; fewer are sorted by one.
-const PARALLEL: usize = 1 << 15;
-const SAMPLES_PER_BUCKET: usize = 4;
-/// From this many items on, a counting pass on the leading bits pays for itself.
+/// Stands for an item that was dropped.
+const DROPPED: u64 = u64::MAX;
+/// From this many items on, a counting pass on the leading bits can pay for itself.
 const RADIX_FROM: usize = 96;
-/// This few rows are compared whole, instead of word by word.
-const FEW: usize = 4;
 
-#[derive(Clone, Copy, bytemuck::Zeroable)]
-#[repr(C, packed(4))]
-struct Item {
-    key: u64,
-    row: u32,
-}
-
-/// Sorts `order`. Of equal rows the lowest stays and the others become [`ABSENT`]; says whether
-/// any did.
-pub fn sort(rows: &Rows<'_>, order: &mut [u32], aliases: &Aliases) -> Result<bool> {
-    let progress = Progress::new("sorting", order.len() as u64);
-    let sorter = Sorter { rows, aliases, progress, dropped_any: AtomicBool::new(false) };
-    let mut arena = Arena::new(order.len());
-    // A list instead of recursion: sparse rows can tie for thousands of words.
-    let mut unsorted = vec![(order, 0)];
-    while let Some((order, word)) = unsorted.pop() {
-        if order.len() > PARALLEL {
-            unsorted.extend(sorter.partition(order, word, &arena)?);
-            arena.clear();
-        } else {
-            let mut scratch = Scratch::default();
-            sorter.load(order, word, &mut scratch.items);
-            sorter.finish(order, word, &mut scratch)?;
-        }
-    }
-    Ok(sorter.dropped_any.into_inner())
-}
-
-struct Sorter<'a> {
-    rows: &'a Rows<'a>,
-    aliases: &'a Aliases,
-    progress: Progress,
-    dropped_any: AtomicBool,
-}
-
-#[derive(Default)]
-struct Scratch {
-    items: Vec<Item>,
-    spare: Vec<Item>,
+/// Buffers that one thread reuses from part to part.
+pub struct Sorter<'a> {
+    source: &'a Rows<'a>,
+    keeps_numbers: bool,
+    simd: Simd,
+    /// A copy of the part's rows, and at least a block of padding.
+    rows: Vec<u8>,
+    numbers: Vec<u32>,
+    items: Vec<u64>,
+    spare: Vec<u64>,
     starts: Vec<u32>,
-    /// Items that agree before a word, and hold its keys.
+    /// Items whose rows agree before a byte.
     ties: Vec<(Range<usize>, usize)>,
-    /// Items that agree before a word, and are being prefetched.
-    next_ties: Vec<(Range<usize>, usize)>,
 }
 
-impl Sorter<'_> {
-    fn load(&self, order: &[u32], word: usize, items: &mut Vec<Item>) {
-        items.extend(order.iter().enumerate().map(|(index, &row)| {
-            if let Some(&later) = order.get(index + LOOKAHEAD) {
-                self.rows.prefetch_word(later, word);
-            }
-            Item { key: self.rows.key(row, word), row }
-        }));
+impl<'a> Sorter<'a> {
+    pub fn new(source: &'a Rows<'a>, keeps_numbers: bool, simd: Simd) -> Self {
+        let (rows, numbers, items, spare, starts, ties) = Default::default();
+        Self { source, keeps_numbers, simd, rows, numbers, items, spare, starts, ties }
     }
 
-    /// One round of sample sort on rows that agree before `word`. Returns the large ties.
-    fn partition<'o>(
-        &self,
-        order: &'o mut [u32],
-        word: usize,
-        arena: &Arena<Item>,
-    ) -> Result<Vec<(&'o mut [u32], usize)>> {
-        let word = self.first_varying_word(order, word);
-        let splitters = self.splitters(order, word);
-        let buckets =
-            Buckets::new(order.len(), 2 * splitters.len(), arena, |range, items, buckets| {
-                self.load(&order[range], word, items);
-                classify(items, &splitters, buckets);
-            })?;
-        let parts = finely(memory::cut(order, buckets.sizes()).into_par_iter().enumerate());
-        let ties = parts.map_init(Scratch::default, |scratch, (bucket, part)| {
-            if bucket % 2 == 1 && part.len() > PARALLEL && word + 1 < self.rows.words() {
-                let pieces = buckets.pieces(bucket);
-                for (rows, piece) in
-                    memory::cut(part, pieces.clone().map(<[_]>::len)).into_iter().zip(pieces)
-                {
-                    copy_numbers(piece, rows);
-                }
-                return Some(Ok((part, word + 1)));
-            }
-            if part.is_empty() {
-                return None;
-            }
-            buckets.gather(bucket, &mut scratch.items);
-            self.finish(part, word, scratch).err().map(Err)
-        });
-        ties.flatten_iter().collect()
-    }
-
-    /// Skips a prefix that all the rows share, in one pass however long it is.
-    fn first_varying_word(&self, order: &[u32], from: usize) -> usize {
-        let shorten = |until, &row: &u32| self.rows.common_words(order[0], row, from, until);
-        let sample = scattered(order.len(), 256).map(|index| &order[index]);
-        let until = sample.fold(self.rows.words() - 1, shorten);
-        if until == from {
-            return from;
+    /// Sorts a part as it was dealt, and returns how many rows are left. Of equal rows the first
+    /// stays.
+    pub fn sort(
+        &mut self,
+        bytes: &mut [u8],
+        numbers: &mut [u32],
+        aliases: &Aliases,
+    ) -> Result<usize> {
+        assert!(numbers.len() <= 1 << INDEX_BITS, "an index must fit below its key");
+        let (stride, size) = (self.source.stride(), bytes.len() + BLOCK);
+        if let Some(more) = size.checked_sub(self.rows.len()) {
+            memory::reserve(&mut self.rows, more)?;
+            self.rows.resize(size, 0);
         }
-        order.par_iter().fold(|| until, shorten).min().unwrap_or(from)
+        match are_moved(self.source) {
+            true => self.rows[..bytes.len()].copy_from_slice(bytes),
+            false => self.source.gather(numbers, &mut self.rows),
+        }
+        let numbers = if self.keeps_numbers { numbers } else { &mut [] };
+        self.numbers.clear();
+        self.numbers.extend_from_slice(numbers);
+        self.items.clear();
+        self.items.extend(0..(bytes.len() / stride) as u64);
+        self.simd.run_with(
+            #[inline(always)]
+            |simd| {
+                self.order_items(aliases, simd);
+                let copy = self.rows.as_slice();
+                for (&item, target) in self.items.iter().zip(bytes.chunks_exact_mut(stride)) {
+                    copy_row(&copy[index_of(item) * stride..][..stride], target);
+                }
+            },
+        );
+        for (number, &item) in numbers.iter_mut().zip(&self.items) {
+            *number = self.numbers[index_of(item)];
+        }
+        Ok(self.items.len())
     }
 
-    /// A power of two of ascending keys, the last the highest possible.
-    fn splitters(&self, order: &[u32], word: usize) -> Vec<u64> {
-        let picks = scattered(order.len(), bucket_count(order.len()) * SAMPLES_PER_BUCKET);
-        let mut keys: Vec<u64> = picks.map(|index| self.rows.key(order[index], word)).collect();
-        keys.sort_unstable();
-        keys = keys.into_iter().step_by(SAMPLES_PER_BUCKET).skip(1).collect();
-        keys.dedup();
-        keys.resize((keys.len() + 1).next_power_of_two(), u64::MAX);
-        keys
-    }
-
-    /// Sorts `scratch.items`, which hold the keys of `word`, to the end and writes them to `order`.
-    /// All ties advance together, so that their cache misses overlap.
-    fn finish(&self, order: &mut [u32], word: usize, scratch: &mut Scratch) -> Result<()> {
-        let Scratch { items, spare, starts, ties, next_ties } = scratch;
-        ties.push((0..items.len(), word));
-        while !ties.is_empty() {
-            for (tie, word) in ties.drain(..) {
-                sort_by_key(&mut items[tie.clone()], spare, starts);
-                let mut start = tie.start;
-                for run in items[tie].chunk_by(|a, b| { a.key } == { b.key }) {
-                    if run.len() > 1 {
-                        next_ties.push((start..start + run.len(), word + 1));
-                        self.prefetch(run, word + 1);
+    /// Leaves the indices of the distinct rows, in their order.
+    #[inline(always)]
+    fn order_items(&mut self, aliases: &Aliases, simd: Simd) {
+        let Self { rows, numbers, items, spare, starts, ties, .. } = self;
+        let (part, mut dropped_any) = (Keys { rows, stride: self.source.stride(), simd }, false);
+        ties.extend((items.len() > 1).then_some((0..items.len(), 0)));
+        while let Some((range, from)) = ties.pop() {
+            let tie = &mut items[range.clone()];
+            let (bits, next) = part.add_keys(tie, from);
+            if bits == 0 {
+                let first = index_of(tie[0]);
+                for copy in &mut tie[1..] {
+                    if let Some(&number) = numbers.get(index_of(*copy)) {
+                        aliases.set(number, numbers[first]);
                     }
-                    start += run.len();
+                    *copy = DROPPED;
                 }
+                dropped_any = true;
+                continue;
             }
-            for (tie, word) in next_ties.drain(..) {
-                let run = &mut items[tie.clone()];
-                if run.len() <= FEW && word < self.rows.words() {
-                    self.sort_few(run, word);
-                } else if let Some(word) = self.load_varying(run, word) {
-                    ties.push((tie, word));
-                } else {
-                    self.drop_all_but_first(run);
+            sort_items(tie, spare, starts);
+            let (mut start, mut key) = (0, tie[0] >> INDEX_BITS);
+            let mut is_tied = false;
+            for (nth, item) in tie.iter_mut().enumerate() {
+                let is_same = nth > 0 && *item >> INDEX_BITS == key;
+                if is_same != is_tied {
+                    match is_same {
+                        true => start = nth - 1,
+                        false => ties.push((range.start + start..range.start + nth, next)),
+                    }
+                    is_tied = is_same;
                 }
+                key = *item >> INDEX_BITS;
+                *item &= INDEX_MASK;
+            }
+            if is_tied {
+                ties.push((range.start + start..range.end, next));
             }
         }
-        copy_numbers(items, order);
-        self.progress.advance(order.len() as u64)
-    }
-
-    /// Loads the keys of the first word, from `from` on, in which the rows are not all equal.
-    #[inline(always)]
-    fn load_varying(&self, tie: &mut [Item], from: usize) -> Option<usize> {
-        (from..self.rows.words()).find(|&word| {
-            let (first, mut differences) = (self.rows.key(tie[0].row, word), 0);
-            for item in tie.iter_mut() {
-                item.key = self.rows.key(item.row, word);
-                differences |= item.key ^ first;
-            }
-            differences != 0
-        })
-    }
-
-    #[inline(always)]
-    fn prefetch(&self, tie: &[Item], word: usize) {
-        if tie.len() > FEW {
-            tie.iter().for_each(|item| self.rows.prefetch_word(item.row, word));
-        } else if word < self.rows.words() {
-            tie.iter().for_each(|item| self.rows.prefetch_from(item.row, word));
-        }
-    }
-
-    fn sort_few(&self, items: &mut [Item], word: usize) {
-        let mut any_equal = false;
-        // A sort has to compare rows that end up side by side, so it sees any that are equal.
-        items.sort_unstable_by(|a, b| {
-            let order = self.rows.compare(a.row, b.row, word);
-            any_equal |= order.is_eq();
-            order
-        });
-        if any_equal {
-            let equal = |a: &Item, b: &Item| self.rows.compare(a.row, b.row, word).is_eq();
-            items.chunk_by_mut(equal).for_each(|run| self.drop_all_but_first(run));
-        }
-    }
-
-    fn drop_all_but_first(&self, equal: &mut [Item]) {
-        let first = equal.iter().map(|item| item.row).min().unwrap_or(ABSENT);
-        for item in equal.iter_mut().filter(|item| item.row != first) {
-            self.aliases.set(item.row, first);
-            item.row = ABSENT;
-        }
-        if !self.dropped_any.load(Relaxed) {
-            self.dropped_any.store(true, Relaxed);
+        if dropped_any {
+            items.retain(|&item| item != DROPPED);
         }
     }
 }
 
-fn copy_numbers(items: &[Item], order: &mut [u32]) {
-    order.iter_mut().zip(items).for_each(|(slot, item)| *slot = item.row);
-}
-
-/// Appends each item's bucket. Odd buckets hold the keys that equal a splitter, so that a frequent
-/// key ends up alone. Several binary searches run abreast, since each waits for its own loads.
-fn classify(items: &[Item], splitters: &[u64], buckets: &mut Vec<u16>) {
-    const ABREAST: usize = 8;
-    let splitter = |index: usize| splitters[index & (splitters.len() - 1)];
-    for items in items.chunks(ABREAST) {
-        let keys: [u64; ABREAST] =
-            std::array::from_fn(|nth| items.get(nth).map_or(0, |item| item.key));
-        let mut below = [0; ABREAST];
-        for step in (0..splitters.len().ilog2()).rev().map(|power| 1 << power) {
-            for (below, key) in below.iter_mut().zip(keys) {
-                *below =
-                    select_unpredictable(splitter(*below + step - 1) < key, *below + step, *below);
-            }
-        }
-        let bucket =
-            |nth: usize| (2 * below[nth] + usize::from(splitter(below[nth]) == keys[nth])) as u16;
-        buckets.extend((0..items.len()).map(bucket));
-    }
-}
-
+/// Evenly spread keys are counted into place by their leading bits, and others compared.
 #[inline(always)]
-fn sort_by_key(items: &mut [Item], spare: &mut Vec<Item>, starts: &mut Vec<u32>) {
+fn sort_items(items: &mut [u64], spare: &mut Vec<u64>, starts: &mut Vec<u32>) {
     if items.len() < RADIX_FROM {
-        return items.sort_unstable_by_key(|item| item.key);
+        return items.sort_unstable();
     }
-    let keys = items.iter().map(|item| item.key);
-    let (low, high) = keys.fold((u64::MAX, 0), |(low, high), key| (key.min(low), key.max(high)));
-    if low == high {
-        return;
+    let (low, high) =
+        items.iter().fold((u64::MAX, 0), |(low, high), &item| (item.min(low), item.max(high)));
+    // Two digits have about 32 values for each item, so that few items share one.
+    let digit_bits = items.len().ilog2() / 2 + 3;
+    let shift = ((high - low).ilog2() + 1).saturating_sub(2 * digit_bits);
+    let leading = |item: u64| ((item - low) >> shift) as usize;
+    if items[..RADIX_FROM].windows(2).filter(|pair| leading(pair[0]) == leading(pair[1])).count()
+        > 1
+    {
+        return items.sort_unstable();
     }
-    let shift = (high - low).ilog2().saturating_sub(items.len().ilog2().min(15));
-    let digit = |key: u64| ((key - low) >> shift) as usize;
-    spare.clear();
-    spare.extend_from_slice(items);
-    counting_sort(
-        spare.iter().map(|&item| (digit(item.key), item)),
-        digit(high) + 1,
-        starts,
-        items,
-    );
-    // Crowded digits are sorted on their own; what is left is nearly in order.
-    for bounds in starts.windows(2).filter(|bounds| bounds[1] - bounds[0] > 8) {
-        items[bounds[0] as usize..bounds[1] as usize].sort_unstable_by_key(|item| item.key);
-    }
+    let digits = 1 << digit_bits;
+    spare.resize(items.len(), 0);
+    let by_low_digit = items.iter().map(|&item| (leading(item) & (digits - 1), item));
+    counting_sort(by_low_digit, digits, starts, spare);
+    let by_high_digit = spare.iter().map(|&item| (leading(item) >> digit_bits, item));
+    counting_sort(by_high_digit, digits, starts, items);
+    let mut moves = 0;
     for next in 1..items.len() {
         let (item, mut slot) = (items[next], next);
-        while slot > 0 && items[slot - 1].key > item.key {
+        if items[next - 1] < item {
+            continue;
+        }
+        while slot > 0 && items[slot - 1] > item {
             items[slot] = items[slot - 1];
             slot -= 1;
         }
         items[slot] = item;
+        moves += next - slot;
+        if moves > 2 * items.len() {
+            return items.sort_unstable();
+        }
     }
 }

@@ -3,9 +3,10 @@
 use rayon::prelude::*;
 
 use super::aliases::Aliases;
-use super::{COPY_BYTES, copy_rows, distinct, repeats};
+use super::{distinct, repeats};
 use crate::backend::{Built, Wanted};
 use crate::cpu::rows::Rows;
+use crate::cpu::{Simd, finely};
 use crate::{Alphabet, Result, Vectors, memory};
 
 /// At least this many new rows, or this many bytes of them, are gathered before repeats are dropped.
@@ -13,11 +14,14 @@ const WINDOW_ROWS: usize = 1 << 20;
 const WINDOW_BYTES: usize = 32 << 20;
 /// And this many times the rows that were kept, since those pass through the hash table again.
 const GROWTH: usize = 6;
+/// The least that a thread copies at a time.
+const COPY_BYTES: usize = 1 << 19;
 
 pub struct Stream {
     rows: usize,
     length: usize,
     wanted: Wanted,
+    simd: Simd,
     window_bytes: usize,
     /// Room for the held rows: those that outlived earlier windows, then the new ones.
     buffer: Vec<u8>,
@@ -31,19 +35,19 @@ pub struct Stream {
 
 impl Stream {
     /// For `rows` rows of `length` bits.
-    pub fn new(rows: usize, length: usize, wanted: Wanted) -> Result<Self> {
-        Self::with_window(rows, length, wanted, WINDOW_BYTES.min(WINDOW_ROWS * length.div_ceil(8)))
-    }
-
-    fn with_window(
-        rows: usize,
-        length: usize,
-        wanted: Wanted,
-        window_bytes: usize,
-    ) -> Result<Self> {
-        let holders = memory::zeroed(if wanted.labels { rows } else { 0 })?;
-        let (buffer, origins) = (Vec::new(), Vec::new());
-        Ok(Self { rows, length, wanted, window_bytes, buffer, held: 0, seen: 0, origins, holders })
+    pub fn new(rows: usize, length: usize, wanted: Wanted, simd: Simd) -> Result<Self> {
+        Ok(Self {
+            rows,
+            length,
+            wanted,
+            simd,
+            window_bytes: WINDOW_BYTES.min(WINDOW_ROWS * length.div_ceil(8)),
+            buffer: Vec::new(),
+            held: 0,
+            seen: 0,
+            origins: Vec::new(),
+            holders: memory::zeroed(if wanted.labels { rows } else { 0 })?,
+        })
     }
 
     fn stride(&self) -> usize {
@@ -75,12 +79,14 @@ impl Stream {
     fn make_room(&mut self, needed: usize) -> Result<()> {
         let rows = Rows::new(&self.buffer[..self.held * self.stride()], self.length, 1);
         let aliases = Aliases::new(self.held, self.wanted.labels)?;
-        let kept = repeats::without_repeats(&rows, &aliases)?;
+        let kept = repeats::without_repeats(&rows, &aliases, self.simd)?;
         let used = kept.len() * self.stride();
         let still_to_come = (self.rows - self.seen) * self.stride();
         let room = needed.max(GROWTH * used).max(self.window_bytes).min(still_to_come);
         let mut buffer = memory::zeroed(used + room)?;
-        copy_rows(&rows, &kept, &mut buffer[..used]);
+        let count = COPY_BYTES.div_ceil(self.stride());
+        let parts = kept.par_chunks(count).zip(buffer.par_chunks_mut(count * self.stride()));
+        finely(parts).for_each(|(kept, target)| rows.gather(kept, target));
         self.renumber(&kept, &aliases.into_labels(&kept)?);
         (self.buffer, self.held) = (buffer, kept.len());
         Ok(())
@@ -99,8 +105,8 @@ impl Stream {
     /// Everything of a build but the edges.
     pub fn finish(mut self) -> Result<Built> {
         let (used, buffer) = (self.held * self.stride(), std::mem::take(&mut self.buffer));
-        let built =
-            distinct(&Vectors::within(buffer, 0..used, self.length, Alphabet::Bits)?, self.wanted)?;
+        let held = Vectors::within(buffer, 0..used, self.length, Alphabet::Bits)?;
+        let built = distinct(&held, self.wanted, self.simd)?;
         self.renumber(&built.first_rows, &built.labels);
         Ok(Built { vectors: self.seen, labels: self.holders, first_rows: self.origins, ..built })
     }
@@ -117,7 +123,8 @@ mod tests {
         let bytes: Vec<u8> =
             (0..ROWS).flat_map(|_| rng.u16(..distinct_rows).to_le_bytes()).collect();
         let all = Vectors::new(bytes, 16, Alphabet::Bits).unwrap();
-        let mut stream = Stream::with_window(ROWS, 16, Wanted::ALL, 1000).unwrap();
+        let stream = Stream::new(ROWS, 16, Wanted::ALL, Simd::best()).unwrap();
+        let mut stream = Stream { window_bytes: 1000, ..stream };
         for batch in all.bytes().chunks(2 * 333) {
             stream.push(&all.with_rows(batch.to_vec()).unwrap()).unwrap();
         }
@@ -128,7 +135,10 @@ mod tests {
     fn batches_give_what_one_piece_gives() {
         for distinct_rows in [1, 300, u16::MAX] {
             let (stream, all) = streamed(distinct_rows);
-            assert_eq!(stream.finish().unwrap(), distinct(&all, Wanted::ALL).unwrap());
+            assert_eq!(
+                stream.finish().unwrap(),
+                distinct(&all, Wanted::ALL, Simd::best()).unwrap()
+            );
         }
     }
 

@@ -135,6 +135,7 @@ impl Search<'_> {
         let buckets = Buckets::new(len, count, &arena, |range, keyed, buckets| {
             append(range, keyed);
             buckets.extend(keyed.iter().map(|item| item.bucket(count)));
+            self.progress.advance(0)
         })?;
         self.in_parallel(count, found, |bucket, (keyed, classes), found| {
             buckets.gather(bucket, keyed);

@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::near::Batch;
+use super::near::Scratch;
 use crate::cpu::arena::Arena;
 use crate::cpu::buckets::{Buckets, CHUNK, Chunk, bucket_count, counting_sort};
 use crate::cpu::finely;
@@ -15,8 +15,7 @@ use crate::{Result, memory};
 pub struct Found<'a> {
     /// The newest edges. The search appends to them.
     pub edges: Vec<Edge>,
-    /// The small groups whose edges are still to be found.
-    pub batch: Batch,
+    pub scratch: Scratch,
     chunks: Vec<Chunk<'a, Edge>>,
     arena: &'a Arena<Edge>,
     cells: usize,
@@ -27,7 +26,14 @@ pub struct Found<'a> {
 impl<'a> Found<'a> {
     pub fn new(cells: usize, arena: &'a Arena<Edge>) -> Self {
         let shift = cells.div_ceil(bucket_count(cells)).next_power_of_two().ilog2();
-        Self { edges: Vec::new(), batch: Batch::default(), chunks: Vec::new(), arena, cells, shift }
+        Self {
+            edges: Vec::new(),
+            scratch: Scratch::default(),
+            chunks: Vec::new(),
+            arena,
+            cells,
+            shift,
+        }
     }
 
     fn buckets(&self) -> usize {
@@ -49,15 +55,15 @@ impl<'a> Found<'a> {
     }
 
     /// Runs `search` on all tasks at once, and keeps their edges in the order of the tasks.
-    pub fn in_parallel<Task, Scratch: Default + Send>(
+    pub fn in_parallel<Task, Buffers: Default + Send>(
         &mut self,
         tasks: impl IndexedParallelIterator<Item = Task>,
-        search: impl Fn(Task, &mut Scratch, &mut Self) -> Result<()> + Sync + Send,
+        search: impl Fn(Task, &mut Buffers, &mut Self) -> Result<()> + Sync + Send,
     ) -> Result<()> {
         self.seal()?;
-        let start = || (Scratch::default(), Self::new(self.cells, self.arena));
-        let parts = finely(tasks).try_fold(start, |(mut scratch, mut found), task| {
-            search(task, &mut scratch, &mut found).map(|()| (scratch, found))
+        let start = || (Buffers::default(), Self::new(self.cells, self.arena));
+        let parts = finely(tasks).try_fold(start, |(mut buffers, mut found), task| {
+            search(task, &mut buffers, &mut found).map(|()| (buffers, found))
         });
         let sealed =
             parts.map(|part| part.and_then(|(_, mut found)| found.seal().map(|()| found.chunks)));

@@ -25,9 +25,8 @@ use crate::graph::Edge;
 use crate::progress::Progress;
 use crate::{Result, Vectors};
 use found::Found;
+use near::{BATCH, Batch, SMALL};
 
-/// A group up to this size is compared pair by pair.
-const SMALL: usize = 128;
 /// A group above this size is searched by all threads.
 const PARALLEL: usize = 1 << 14;
 /// The cells that are looked at to see which positions vary in a group.
@@ -41,9 +40,8 @@ pub fn edges(cells: &Vectors, simd: Simd) -> Result<Vec<Edge>> {
     let arena = Arena::new(2 * cells.len());
     let mut found = Found::new(cells.len(), &arena);
     if cells.len() > 1 {
-        let scope = search.scope(0..cells.length(), 0);
-        search.group(&numbers(cells.len())?, &scope, &mut found)?;
-        search.flush(&scope, &mut found)?;
+        let (all, scope) = (numbers(cells.len())?, search.scope(0..cells.length(), 0));
+        search.groups(&all, &[0, all.len() as u32], &scope, &mut found)?;
     }
     found.into_sorted()
 }
@@ -66,19 +64,40 @@ impl Search<'_> {
         Scope { span: self.rows.span(&positions), positions, depth }
     }
 
-    /// A small group only joins the batch, which the caller must [`Self::flush`].
-    #[inline(always)]
-    fn group(&self, group: &[u32], scope: &Scope, found: &mut Found) -> Result<()> {
-        if group.len() > SMALL {
-            self.flush(scope, found)?;
-            return self.halve(group, scope, found);
+    /// Searches groups that lie side by side in `cells`. Small ones go in batches.
+    fn groups(
+        &self,
+        cells: &[u32],
+        bounds: &[u32],
+        scope: &Scope,
+        found: &mut Found,
+    ) -> Result<()> {
+        let mut waiting = 0;
+        for last in 1..bounds.len() {
+            let [start, end] = [bounds[last - 1] as usize, bounds[last] as usize];
+            if end - start > SMALL {
+                self.compare(cells, &bounds[waiting..last], scope, found)?;
+                self.halve(&cells[start..end], scope, found)?;
+                waiting = last;
+            } else if end - bounds[waiting] as usize >= BATCH || last + 1 == bounds.len() {
+                self.compare(cells, &bounds[waiting..=last], scope, found)?;
+                waiting = last;
+            }
         }
-        found.batch.push(group);
-        if found.batch.is_full() { self.flush(scope, found) } else { Ok(()) }
+        Ok(())
     }
 
-    fn flush(&self, scope: &Scope, found: &mut Found) -> Result<()> {
-        found.batch.compare(&self.rows, scope.span, self.simd, &mut found.edges);
+    fn compare(
+        &self,
+        cells: &[u32],
+        bounds: &[u32],
+        scope: &Scope,
+        found: &mut Found,
+    ) -> Result<()> {
+        if bounds.len() > 1 {
+            let batch = Batch { rows: &self.rows, span: scope.span, cells, bounds };
+            batch.compare(self.simd, &mut found.scratch, &mut found.edges);
+        }
         found.seal_if_full()
     }
 
@@ -130,6 +149,7 @@ impl Search<'_> {
         let buckets = Buckets::new(group.len(), count, &arena, |range, keyed, buckets| {
             self.hash(&group[range], late.span, keyed);
             buckets.extend(keyed.iter().map(|item| item.bucket(count)));
+            advance(0)
         })?;
         found.in_parallel((0..count).into_par_iter(), |bucket, (keyed, classes), found| {
             buckets.gather(bucket, keyed);
@@ -147,49 +167,58 @@ impl Search<'_> {
             let overhang = rest.partition_point(|&cell| prefix.equal(last, self.rows.get(cell)));
             parts.extend(group.split_off(..part.len() + overhang));
         }
-        parts.push(group);
+        parts.extend(Some(group).filter(|rest| !rest.is_empty()));
         parts
     }
 
     /// Cells are sorted, so those that agree on the early half stand side by side already.
     fn runs(&self, group: &[u32], early: Span, late: &Scope, found: &mut Found) -> Result<()> {
-        let mut start = 0;
-        for first in (1..group.len()).step_by(64) {
-            let (cells, mut changes) = (&group[first - 1..group.len().min(first + 64)], 0);
-            early.unrolled(
-                #[inline(always)]
-                |early| {
-                    for (bit, pair) in cells.windows(2).enumerate() {
-                        let is_same = early.equal(self.rows.get(pair[0]), self.rows.get(pair[1]));
-                        changes |= u64::from(!is_same) << bit;
-                    }
-                },
-            );
-            // A run starts or ends where a change follows none, or none follows a change.
-            let before = changes << 1 | u64::from(start + 1 == first);
-            let present = u64::MAX >> (65 - cells.len());
-            for bit in ones((changes ^ before) & present) {
-                match changes >> bit & 1 {
-                    1 => self.group(&group[start..first + bit], late, found)?,
-                    _ => start = first + bit - 1,
-                }
-            }
-            if changes >> (cells.len() - 2) == 1 {
-                start = first + cells.len() - 2;
-            }
-        }
-        if start + 1 < group.len() {
-            self.group(&group[start..], late, found)?;
-        }
-        self.flush(late, found)
+        let (mut cells, mut bounds) = (vec![0; group.len() + 1], vec![0; group.len() / 2 + 2]);
+        let (count, runs) = self.rows.unrolled_for(
+            self.simd,
+            early,
+            #[inline(always)]
+            |early| {
+                // Everything is written, and the counts say what stays: no branch to mispredict.
+                let (cells, bounds) = (cells.as_mut_slice(), bounds.as_mut_slice());
+                let (mut count, mut runs, mut continues, mut last) = (0, 0, false, group[0]);
+                early.for_each_fetched(
+                    &group[1..],
+                    0..group.len() - 1,
+                    #[inline(always)]
+                    |cell| {
+                        let is_same = early.equal(last, cell);
+                        (cells[count], bounds[runs]) = (last, count as u32);
+                        runs += usize::from(is_same & !continues);
+                        count += usize::from(is_same | continues);
+                        (continues, last) = (is_same, cell);
+                    },
+                );
+                cells[count] = last;
+                (count + usize::from(continues), runs)
+            },
+        );
+        bounds[runs] = count as u32;
+        self.groups(&cells[..count], &bounds[..=runs], late, found)
     }
 
     fn hash(&self, cells: &[u32], span: Span, keyed: &mut Vec<Keyed>) {
-        span.unrolled(
+        keyed.resize(cells.len(), Keyed { hash: 0, cell: 0 });
+        self.rows.unrolled_for(
+            self.simd,
+            span,
             #[inline(always)]
             |span| {
-                let hash = |cell| span.hash(self.rows.get(cell)) as u32;
-                keyed.extend(cells.iter().map(|&cell| Keyed { hash: hash(cell), cell }));
+                let mut items = keyed.iter_mut();
+                span.for_each_fetched(
+                    cells,
+                    0..cells.len(),
+                    #[inline(always)]
+                    |cell| {
+                        let item = items.next().expect("there is an item for each");
+                        *item = Keyed { hash: span.hash(cell) as u32, cell };
+                    },
+                );
             },
         );
     }
@@ -202,10 +231,7 @@ impl Search<'_> {
         found: &mut Found,
     ) -> Result<()> {
         let (cells, bounds) = classes.of(keyed);
-        for bounds in bounds.windows(2) {
-            self.group(&cells[bounds[0] as usize..bounds[1] as usize], scope, found)?;
-        }
-        self.flush(scope, found)
+        self.groups(cells, bounds, scope, found)
     }
 
     /// The position that halves those which vary in a sample of the group. Constant and nearly
