@@ -79,6 +79,16 @@ impl<'a> Table<'a> {
         TableRows { data: &self.data, more: &self.more }
     }
 
+    /// Some consecutive rows, as two runs of words with the index of the first row of each.
+    pub fn pieces(&self, rows: Range<usize>) -> [(u32, &[u64]); 2] {
+        let first_more = self.data.len() / self.words;
+        [(0, &self.data), (first_more, &self.more)].map(|(first, data)| {
+            let [start, end] = [rows.start, rows.end]
+                .map(|row| row.saturating_sub(first).min(data.len() / self.words));
+            ((first + start) as u32, &data[start * self.words..end * self.words])
+        })
+    }
+
     #[inline(always)]
     pub fn prefetch(&self, index: u32) {
         let start = self.data.as_ptr().wrapping_add(index as usize * self.words);

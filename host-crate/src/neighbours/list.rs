@@ -86,8 +86,10 @@ fn forecast(
         // A side with few rows is taken whole.
         let share =
             if search.queries.is_some() { share.max(256.0 / rows.len() as f64) } else { share };
-        let mut bytes = Vec::new();
-        for (index, row) in rows.rows().enumerate().filter(|_| rng.f64() < share) {
+        // The gaps between the chosen rows are drawn, so that the others cost nothing.
+        let mut gap = || ((1.0 - rng.f64()).ln() / (-share.min(1.0)).ln_1p()) as usize;
+        let (mut bytes, mut remaining) = (Vec::new(), rows.rows().enumerate());
+        while let Some((index, row)) = remaining.nth(gap()) {
             bytes.extend_from_slice(row);
             kinds.extend(search.kinds.map(|kinds| kinds[first + index]));
         }

@@ -4,6 +4,7 @@
 //! fits the cache better, and gets its own plan.
 
 mod found;
+mod keys;
 mod scan;
 
 use std::ops::Range;
@@ -16,11 +17,12 @@ use super::classes::{Classes, Keyed};
 use super::rows::Symbols;
 use super::table::Table;
 use super::{Simd, finely, numbers};
+use crate::Result;
 use crate::backend::{PairSearch, Sink};
 use crate::blocks::{Costs, Plan, Scope, Step};
 use crate::progress::Progress;
-use crate::{Result, memory};
 use found::Found;
+use keys::{Filter, Key};
 use scan::{Scan, Sketches, sketch_words};
 
 /// Nanoseconds to compare one word of two sketches, and to deal one row into its class.
@@ -42,10 +44,9 @@ pub fn pairs(request: &PairSearch<'_>, simd: Simd, sink: Sink<'_>) -> Result<()>
     let (table, mut found) = (Table::whole(request)?, Found::default());
     let scope = Scope::whole(table.words, request.radius);
     match request.kinds {
-        // An odd factor spreads the kinds, and merges none.
         Some(kinds) => {
-            let hash = |index: usize| kinds[index].wrapping_mul(0x9E37_79B1);
-            search.group(Place { table: &table, scope: &scope, depth: 0 }, hash, &mut found)?;
+            let place = Place { table: &table, scope: &scope, depth: 0 };
+            search.group(place, Key::Kinds(kinds), &mut found)?;
         }
         None => search.table(&table, scope, 0, &mut found)?,
     }
@@ -98,7 +99,7 @@ impl Search<'_> {
         for step in Plan::new(scope, table.profile(self.symbol_bits), costs) {
             match &step {
                 Step::Group { key, scope } => {
-                    self.group(Place { table, scope, depth }, hasher(table, key), found)?;
+                    self.group(Place { table, scope, depth }, Key::Positions(key), found)?;
                 }
                 Step::Compare(scope) => {
                     let place = Place { table, scope, depth };
@@ -111,20 +112,12 @@ impl Search<'_> {
     }
 
     /// Searches each class of rows that have one hash. Rows that collide fail the scope's check.
-    fn group(
-        &self,
-        place: Place<'_>,
-        hash: impl Fn(usize) -> u32 + Sync,
-        found: &mut Found,
-    ) -> Result<()> {
+    fn group(&self, place: Place<'_>, key: Key<'_>, found: &mut Found) -> Result<()> {
         let len = place.table.len();
-        let filter = Filter::of_smaller_side(place.table, &hash)?;
+        let filter = Filter::of_smaller_side(place.table, key)?;
         let append = |range: Range<usize>, keyed: &mut Vec<Keyed>| {
-            let all = range.map(|index| Keyed { hash: hash(index), cell: index as u32 });
-            match &filter {
-                Some(filter) => keyed.extend(all.filter(|item| filter.may_have(item.hash))),
-                None => keyed.extend(all),
-            }
+            key.hash(place.table, range, keyed);
+            filter.iter().for_each(|filter| filter.retain(keyed));
         };
         if len <= PARALLEL {
             let mut keyed = Vec::with_capacity(len);
@@ -259,51 +252,5 @@ impl Search<'_> {
             found.pairs.extend(pairs);
             self.hand_on_if_many(found)
         })
-    }
-}
-
-/// Hashes the positions `key` of a row.
-fn hasher<'a>(table: &'a Table<'_>, key: &'a [u64]) -> impl Fn(usize) -> u32 + Sync + 'a {
-    let first = key.iter().position(|&mask| mask != 0).unwrap_or(0);
-    let last = key.iter().rposition(|&mask| mask != 0).unwrap_or(0);
-    let (rows, words) = (table.rows(), table.words);
-    let mix = |word: u64| {
-        let product = u128::from(word ^ 0x243F_6A88_85A3_08D3) * 0x9E37_79B9_7F4A_7C15;
-        product as u64 ^ (product >> 64) as u64
-    };
-    move |index| {
-        let row = &rows.get(index as u32, words)[..=last];
-        let mut hash = mix(row[first] & key[first]);
-        for word in first + 1..=last {
-            hash = mix(hash ^ row[word] & key[word]);
-        }
-        (hash ^ hash >> 32) as u32
-    }
-}
-
-/// The hashes of the cells or of the queries, whichever are far fewer, as bits. Most rows of the
-/// other side then need not be grouped at all.
-struct Filter(Vec<u64>);
-
-impl Filter {
-    const BITS_PER_ROW: usize = 16;
-
-    fn of_smaller_side(table: &Table<'_>, hash: impl Fn(usize) -> u32) -> Result<Option<Self>> {
-        let [cells, queries] = table.sides();
-        let smaller = if cells.len() < queries.len() { cells } else { queries };
-        if 4 * smaller.len() > table.len() {
-            return Ok(None);
-        }
-        let words = (smaller.len() * Self::BITS_PER_ROW).div_ceil(64).next_power_of_two();
-        let mut bits = memory::zeroed::<u64>(words)?;
-        for hash in smaller.map(hash) {
-            bits[(hash as usize / 64) & (words - 1)] |= 1 << (hash % 64);
-        }
-        Ok(Some(Self(bits)))
-    }
-
-    #[inline(always)]
-    fn may_have(&self, hash: u32) -> bool {
-        self.0[(hash as usize / 64) & (self.0.len() - 1)] >> (hash % 64) & 1 == 1
     }
 }

@@ -3,7 +3,7 @@
 mod span;
 mod view;
 
-pub use span::{Span, Symbols};
+pub use span::{Span, Symbols, mix};
 pub use view::{BURST, REST_AHEAD, View};
 
 use std::ops::Range;

@@ -145,7 +145,7 @@ const SALTS: [u64; 64] = {
 };
 
 #[inline(always)]
-const fn mix(a: u64, b: u64) -> u64 {
+pub const fn mix(a: u64, b: u64) -> u64 {
     let product = a as u128 * b as u128;
     product as u64 ^ (product >> 64) as u64
 }
