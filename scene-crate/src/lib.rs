@@ -12,12 +12,14 @@
 //! | [`contacts`] | shapes as constraints and blocked regions |
 //! | [`shapes`] | bodies, and what a mesh or a polygon encloses |
 //! | [`algebra`] | exact numbers, polynomials and formulas, and their floating-point table |
+//! | `pace` | lets a long loop be stopped |
 
 pub mod algebra;
 pub mod collision;
 pub mod contacts;
 pub mod exact;
 pub mod motion;
+mod pace;
 pub mod plane;
 pub mod sampling;
 mod scene;

@@ -8,7 +8,7 @@
 //! |---|---|
 //! | `sweep`, `advance` | the first contact of a motion; start reading here |
 //! | `distance`, `depth`, `inside` | how far apart, how deep, and what holds what |
-//! | `model`, `enclosure` | from shapes to pieces, and what a mesh seals off |
+//! | `model`, `enclosure`, `mend` | from shapes to pieces, and what a mesh seals off |
 //! | `tree`, `fit`, `boxes` | the bounding volumes |
 //! | `piece`, `gjk` | convex pieces, and the direction between two |
 
@@ -20,6 +20,7 @@ mod enclosure;
 mod fit;
 mod gjk;
 mod inside;
+mod mend;
 mod model;
 mod piece;
 mod sweep;

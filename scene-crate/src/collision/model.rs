@@ -7,7 +7,7 @@ use super::enclosure::Enclosure;
 use super::piece::{Convex, NO_SHELL, Piece};
 use super::tree::Tree;
 use crate::algebra::{Rational, number};
-use crate::shapes::shells::pace;
+use crate::pace::pace;
 use crate::shapes::winding::Shell;
 use crate::shapes::{Map, Mesh, Outline, Shape};
 use crate::{Result, memory};

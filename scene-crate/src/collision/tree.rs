@@ -11,7 +11,7 @@ use super::boxes::{Boxes, MovingBox, OrientedBox, ROUNDING, WIDTH, Window};
 use super::fit::{Extent, fit};
 use super::piece::Piece;
 use crate::monitor::Monitor;
-use crate::shapes::shells::pace;
+use crate::pace::pace;
 use crate::{Result, memory};
 
 /// Marks a child that is a piece, not a node.

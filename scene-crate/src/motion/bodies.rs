@@ -4,7 +4,7 @@
 use std::f64::consts::PI;
 
 use super::checker::HALF_TURN_DOUBT;
-use super::turning::Formulas;
+use super::formulas::Formulas;
 use super::{Collision, Validity, segments};
 use crate::Result;
 use crate::algebra::number;

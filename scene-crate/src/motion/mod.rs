@@ -8,22 +8,22 @@ mod bodies;
 mod checker;
 mod clearance;
 mod exact;
+mod formulas;
 mod patch;
 mod planar;
 mod seams;
 mod spans;
 mod sweep;
-mod turning;
 mod validity;
 mod verdict;
 
 pub use bodies::BodyChecker;
 pub use checker::{Checker, Term};
+pub use formulas::Formulas;
 pub use patch::{Occupancy, Patch};
 pub use planar::PlanarChecker;
 pub use spans::{Moment, Span, Spans};
 pub use sweep::{Sweep, roots};
-pub use turning::Formulas;
 pub use validity::{Surfaces, Validity};
 pub use verdict::{Collision, Verdict, check, clearance};
 

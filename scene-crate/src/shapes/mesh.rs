@@ -5,11 +5,13 @@ use std::collections::BTreeSet;
 use cellgraph_base::sets::DisjointSets;
 
 use super::Mesh;
-use super::shells::{self, Triangle, Welded, pace, sides};
+use super::edges::{Triangle, pick, sides};
+use super::shells::{self, Welded};
 use super::winding::{Border, Facet, Point, Shell};
 use crate::Result;
 use crate::algebra::Rational;
 use crate::algebra::vector::{largest, minus, normal};
+use crate::pace::pace;
 
 /// A triangle with no area is widened by its length over this, so that it has a plane.
 const NEEDLE_RATIO: u64 = 1 << 40;
@@ -31,8 +33,7 @@ impl Surface {
         closed.retain(|_| mesh.solid != Some(false));
         let mut enclosing = vec![false; given.len()];
         closed.iter().flatten().for_each(|&at| enclosing[at] = sewn[at] == given[at]);
-        let groups: Vec<Vec<Triangle>> =
-            closed.iter().map(|group| group.iter().map(|&at| sewn[at]).collect()).collect();
+        let groups: Vec<Vec<Triangle>> = closed.iter().map(|group| pick(&sewn, group)).collect();
         let place = mesh.exact_placing();
         let vertices =
             points.iter().enumerate().map(|(at, point)| pace(at).map(|()| place(*point)));
@@ -78,7 +79,7 @@ impl Surface {
         let wanted = (0..given.len()).take_while(|&at| pace(at).is_ok());
         let (proper, flat): (Vec<usize>, Vec<usize>) = wanted.partition(has_area);
         crate::monitor::check()?;
-        self.triangles = proper.iter().map(|&at| given[at]).collect();
+        self.triangles = pick(given, &proper);
         self.loose = (0..proper.len()).filter(|&kept| !enclosing[proper[kept]]).collect();
         if flat.is_empty() {
             return Ok(());

@@ -1,6 +1,7 @@
 //! The bodies of a scene, and what they enclose.
 
 pub(crate) mod bsp;
+pub(crate) mod edges;
 mod map;
 pub(crate) mod mesh;
 pub(crate) mod shells;

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use crate::algebra::Rational;
-use crate::algebra::vector::{dot, extent, minus, normal, rough, turn};
+use crate::algebra::vector::{dot, extent, fixed, minus, normal, rough, turn};
 
 /// An exact point.
 pub type Point<const D: usize> = [Rational; D];
@@ -29,11 +29,10 @@ impl<const D: usize> Facet<D> {
     /// `None` if the corners do not span a hyperplane.
     pub fn new(corners: [Point<D>; D], shell: usize) -> Option<Self> {
         let normal: Point<D> = match &corners[..] {
-            [a, b] => crate::algebra::vector::fixed(&[&b[1] - &a[1], &a[0] - &b[0]]),
+            [a, b] => fixed(&[&b[1] - &a[1], &a[0] - &b[0]]),
             _ => {
-                let [a, b, c] =
-                    [0, 1, 2].map(|corner| crate::algebra::vector::fixed(&corners[corner]));
-                crate::algebra::vector::fixed(&normal([&a, &b, &c]))
+                let [a, b, c] = [0, 1, 2].map(|corner| fixed(&corners[corner]));
+                fixed(&normal([&a, &b, &c]))
             }
         };
         let extent = extent(corners.iter().map(rough));
