@@ -130,6 +130,18 @@ fn with_avx512<T>(work: impl FnOnce(Simd) -> T) -> T {
     work(Simd(Level::Avx512))
 }
 
+/// Asks for the line of the cache that holds an address.
+#[inline(always)]
+pub fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is only a hint. It reads nothing and cannot fault, whatever the address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T0);
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
 fn widest() -> Level {
     #[cfg(target_arch = "x86_64")]
     {

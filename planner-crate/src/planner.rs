@@ -60,6 +60,10 @@ impl<'a> Planner<'a> {
         self.engine.install(|| self.engine.meter().time("read", || BodyChecker::new(self.scene)))
     }
 
+    pub(crate) fn has_atlas(self) -> bool {
+        matches!(self.prepared.atlas.get(), Some(Some(_)))
+    }
+
     pub(crate) fn atlas(self) -> Result<Option<Arc<Atlas>>> {
         if self.prepared.atlas.get().is_none() && Atlas::suits(self.scene) {
             let atlas = self

@@ -11,7 +11,7 @@ use crate::bodies;
 use crate::clock::{Clock, in_time};
 use crate::improve::improve;
 use crate::plan::{Method, Plan, Request, Status};
-use crate::plane::Answer;
+use crate::plane::Way;
 use crate::planner::Planner;
 use crate::signs::{FEW_CONSTRAINTS, Search};
 
@@ -134,26 +134,27 @@ impl<'a> Query<'a> {
         if checker.is_free(&ends[0], &ends[1]) {
             return Ok(Some(solved(ends.to_vec(), true, plan)));
         }
-        if let Some(plan) = blocked(&ends[1], Status::GoalBlocked) {
+        // A way shows that the goal is free. But a blocked one need not wait for the cells.
+        let goal_blocked = || blocked(&ends[1], Status::GoalBlocked);
+        if !self.planner.has_atlas()
+            && let Some(plan) = goal_blocked()
+        {
             return Ok(Some(plan));
         }
+        let searched = |atlas| Plan { method: Method::Cells, atlas, ..plan.clone() };
         let search = || {
-            let Some(atlas) = self.planner.atlas()? else { return Ok((None, Answer::Unknown)) };
-            let meter = self.planner.engine.meter();
-            let answer = meter.time("search", || atlas.answer(checker, ends))?;
-            Ok((Some(atlas), answer))
+            let Some(atlas) = self.planner.atlas()? else { return Ok(None) };
+            self.planner.engine.meter().time("search", || {
+                if let Some(Way { states, is_shortest }) = atlas.way(checker, ends)? {
+                    return Ok(Some(solved(states, is_shortest, searched(Some(atlas)))));
+                } else if let Some(plan) = goal_blocked() {
+                    return Ok(Some(plan));
+                }
+                let Some(blockers) = atlas.blockers(ends)? else { return Ok(None) };
+                Ok(Some(Plan { status: Status::NoPath, blockers, ..searched(Some(atlas)) }))
+            })
         };
-        let plan = Plan { method: Method::Cells, ..plan };
-        Ok(match in_time(search())? {
-            Some((atlas, Answer::Path { states, is_shortest })) => {
-                Some(solved(states, is_shortest, Plan { atlas, ..plan }))
-            }
-            Some((atlas, Answer::NoPath(blockers))) => {
-                Some(Plan { status: Status::NoPath, blockers, atlas, ..plan })
-            }
-            Some((_, Answer::Unknown)) => None,
-            None => Some(plan),
-        })
+        Ok(in_time(search())?.unwrap_or_else(|| Some(searched(None))))
     }
 
     fn improved(&self, path: &[State], seed: u64, longer: Duration) -> Result<Option<Vec<State>>> {

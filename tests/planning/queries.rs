@@ -9,7 +9,10 @@ use crate::scenes::*;
 fn each_query_gets_the_answer_that_it_gets_alone() {
     let folder = Folder::new();
     for (name, queries) in [
-        ("warehouse.toml", &["3.2,4.5 14.8,7.6", "1,1 1,8", "4.5,4 1,1", "15,1 3,4"][..]),
+        (
+            "warehouse.toml",
+            &["3.2,4.5 14.8,7.6", "1,1 1,8", "4.5,4 1,1", "1,1 4.5,4", "15,1 3,4"][..],
+        ),
         ("spacecraft.toml", &["0,0,0,1 0,0,0.1,1", "0,0,0.1,1 0.1,0,0,1"]),
     ] {
         let scene = example(name);

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 
 use cellgraph_base::monitor::Monitor;
 use cellgraph_base::sets::DisjointSets;
+use cellgraph_base::simd::prefetch;
 use cellgraph_base::{Result, monitor};
 use cellgraph_kernels::sampling::random::Random;
 use cellgraph_scene::convex::{distance_squared, sides};
@@ -126,6 +127,15 @@ impl Cells {
     #[inline]
     pub fn vertex(&self, side: u32) -> &Vertex {
         &self.vertices[self.sides[side as usize].from as usize]
+    }
+
+    /// Asks for the triangle across a side, and for its third vertex.
+    #[inline(always)]
+    pub fn prefetch_across(&self, side: u32) {
+        let Side { twin, apex, .. } = self.sides[side as usize];
+        let twin = std::hint::select_unpredictable(twin == NONE, side, twin);
+        prefetch(&self.sides[twin as usize]);
+        prefetch(&self.vertices[apex as usize]);
     }
 
     /// That of a corner, by either of its two nodes.

@@ -40,7 +40,7 @@ impl Horizon {
     }
 
     /// A bit for each side that a point is beyond. A segment whose ends share one is outside.
-    #[inline]
+    #[inline(always)]
     pub fn sides_passed(&self, point: Xy) -> u8 {
         let (offset, [x, y]) = (minus(&point, &self.start), self.direction);
         let (along, across) = (dot(&offset, &[x, y]) - 0.5 * self.distance, dot(&offset, &[-y, x]));

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use cellgraph_base::Result;
 use cellgraph_base::progress::Progress;
+use cellgraph_base::simd::prefetch;
 use rayon::prelude::*;
 
 use super::cells::Cells;
@@ -45,6 +46,20 @@ impl Links {
             }
             progress.advance(part.len() as u64)
         })
+    }
+
+    /// For a node that may be wanted later.
+    #[inline]
+    pub fn prefetch_slot(&self, node: Node) {
+        prefetch(&self.by_node[node as usize]);
+    }
+
+    /// For one that may be next.
+    #[inline]
+    pub fn prefetch_list(&self, node: Node) {
+        if let Some(links) = self.by_node[node as usize].get() {
+            prefetch(links.as_ptr());
+        }
     }
 
     /// Lends those of a node, from the one that turns furthest round its wall.

@@ -58,15 +58,10 @@ pub struct Atlas {
     ring: OnceLock<Ring>,
 }
 
-pub enum Answer {
-    Path {
-        states: Vec<State>,
-        is_shortest: bool,
-    },
-    /// With the names of what closes the way.
-    NoPath(Vec<String>),
-    /// Floating point is too coarse for this query.
-    Unknown,
+/// A path that has passed the check.
+pub struct Way {
+    pub states: Vec<State>,
+    pub is_shortest: bool,
 }
 
 impl fmt::Debug for Atlas {
@@ -126,37 +121,32 @@ impl Atlas {
         self.router.links.survey(&self.cells)
     }
 
-    /// Both ends must be free, and the straight motion between them blocked.
-    pub fn answer(&self, checker: &PlanarChecker, ends: &[State; 2]) -> Result<Answer> {
+    /// The start must be free, and the straight motion to the goal blocked. `None` proves nothing.
+    pub fn way(&self, checker: &PlanarChecker, ends: &[State; 2]) -> Result<Option<Way>> {
         let inner = ends.each_ref().map(|end| self.step_out(checker, end));
-        if let [Some((start, from)), Some((goal, to))] = inner
-            && self.cells.are_joined(from, to)
-        {
-            let is_direct = [start, goal] != self.scaled(ends)
-                && checker.is_free(&self.state(start), &self.state(goal));
-            let corners = if is_direct {
-                Some(Vec::new())
-            } else {
-                self.router.route(&self.cells, (start, from), (goal, to))?
-            };
-            let Some(corners) = corners else { return Ok(Answer::Unknown) };
-            let way: Vec<Xy> = [start].into_iter().chain(corners).chain([goal]).collect();
-            let inside = way.iter().map(|&point| self.state(point));
-            let mut states: Vec<State> =
-                [ends[0].clone()].into_iter().chain(inside).chain([ends[1].clone()]).collect();
-            states.dedup();
-            let is_free = states.windows(2).all(|pair| checker.is_free(&pair[0], &pair[1]));
-            let is_shortest = self.is_shortest(&way, self.scaled(ends));
-            return Ok(if is_free {
-                Answer::Path { states, is_shortest }
-            } else {
-                Answer::Unknown
-            });
-        }
+        let [Some((start, from)), Some((goal, to))] = inner else { return Ok(None) };
+        let is_direct = [start, goal] != self.scaled(ends)
+            && checker.is_free(&self.state(start), &self.state(goal));
+        let corners = match self.cells.are_joined(from, to) {
+            false => None,
+            true if is_direct => Some(Vec::new()),
+            true => self.router.route(&self.cells, (start, from), (goal, to))?,
+        };
+        let Some(corners) = corners else { return Ok(None) };
+        let way: Vec<Xy> = [start].into_iter().chain(corners).chain([goal]).collect();
+        let inside = way.iter().map(|&point| self.state(point));
+        let mut states: Vec<State> =
+            [ends[0].clone()].into_iter().chain(inside).chain([ends[1].clone()]).collect();
+        states.dedup();
+        let is_free = states.windows(2).all(|pair| checker.is_free(&pair[0], &pair[1]));
+        Ok(is_free.then(|| Way { states, is_shortest: self.is_shortest(&way, self.scaled(ends)) }))
+    }
+
+    /// The names of what parts two free ends, if it is proved that something does.
+    pub fn blockers(&self, ends: &[State; 2]) -> Result<Option<Vec<String>>> {
         let ring = self.ring.get_or_init(|| Ring::new(&self.plane, &self.frame, &self.junctions));
         let blockers = ring.between(&self.plane, &self.frame, ends);
-        monitor::check()?;
-        Ok(blockers.map_or(Answer::Unknown, Answer::NoPath))
+        monitor::check().map(|()| blockers)
     }
 
     /// The triangles that the search for a path looked through; or, where there is none, those that

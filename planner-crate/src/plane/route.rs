@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::{Mutex, PoisonError};
 
+use cellgraph_base::simd::prefetch;
 use cellgraph_base::{Result, monitor};
 use cellgraph_scene::convex::distance_squared;
 use cellgraph_scene::plane::{Xy, doubt, magnitude};
@@ -15,6 +16,8 @@ use super::links::Links;
 use super::sight::{Node, Sight, turning};
 
 const STEPS_PER_CHECK: usize = 256;
+/// A taut path seldom gets further than this along the links of a node.
+const PREFETCHED_LINKS: usize = 16;
 /// Lengths that differ by less than this share may be in either order, for all that floats tell.
 const TIE: f64 = 1e-11;
 
@@ -71,12 +74,13 @@ impl Router {
         let spare = || self.spare_marks.lock().unwrap_or_else(PoisonError::into_inner);
         let marks = spare().pop().unwrap_or_else(|| unmarked(cells));
         let (marked, queue) = (Vec::with_capacity(256), BinaryHeap::with_capacity(256));
-        let mut front = Front { cells, start, goal, marks, marked, queue };
+        let mut front = Front { links: &self.links, cells, start, goal, marks, marked, queue };
         let mut horizon = Horizon::new([start, goal], doubt(magnitude(&cells.frame)));
         let mut lookouts = ends.map(|(eye, triangle)| Sight::around(cells, look, eye, triangle));
         let (mut sight, mut steps) = (Sight::new(cells, |_| {}), 0usize);
         let last = 'search: loop {
             let [from_start, from_goal] = lookouts.each_mut().map(|each| each.up_to(&horizon));
+            front.prefetch(from_start.as_slice());
             from_start.into_iter().for_each(|node| front.reach(node, NONE, start, 0.0));
             // Seen from the goal, a wall is on the other hand.
             from_goal.into_iter().for_each(|node| front.mark(node ^ 1).sees_goal = true);
@@ -113,12 +117,31 @@ fn unmarked(cells: &Cells) -> Vec<Mark> {
 /// The nodes that one search has reached.
 struct Front<'a> {
     cells: &'a Cells,
+    links: &'a Links,
     start: Xy,
     goal: Xy,
     marks: Vec<Mark>,
     marked: Vec<Node>,
-    /// By estimate. Floats that are not negative are ordered as their bits are.
-    queue: BinaryHeap<Reverse<(u64, Node)>>,
+    queue: BinaryHeap<Reverse<Entry>>,
+}
+
+/// An estimate and its node as one number, which compares with no branch. Floats that are not
+/// negative are ordered as their bits are.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Entry(u128);
+
+impl Entry {
+    fn new(estimate: f64, node: Node) -> Self {
+        Self(u128::from(estimate.to_bits()) << 64 | u128::from(node))
+    }
+
+    fn estimate(self) -> f64 {
+        f64::from_bits((self.0 >> 64) as u64)
+    }
+
+    fn node(self) -> Node {
+        self.0 as Node
+    }
 }
 
 impl Front<'_> {
@@ -127,11 +150,22 @@ impl Front<'_> {
         &mut self.marks[node as usize]
     }
 
+    /// Branches on each node would make its miss of the cache wait for the one before.
+    fn prefetch(&self, nodes: &[Node]) {
+        for &node in nodes {
+            prefetch(&self.marks[node as usize]);
+            prefetch(&self.cells.corners[node as usize / 2]);
+        }
+    }
+
     /// The best node that is still to do, if its estimate is within a bound.
     fn pop(&mut self, bound: f64) -> Option<Node> {
         loop {
-            self.queue.peek().filter(|Reverse((bits, _))| f64::from_bits(*bits) <= bound)?;
-            let Reverse((_, node)) = self.queue.pop()?;
+            self.queue.peek().filter(|best| best.0.estimate() <= bound)?;
+            let node = self.queue.pop()?.0.node();
+            if let Some(next) = self.queue.peek() {
+                self.links.prefetch_list(next.0.node());
+            }
             if !std::mem::replace(&mut self.marks[node as usize].is_done, true) {
                 return Some(node);
             }
@@ -143,6 +177,7 @@ impl Front<'_> {
         let (Mark { length, before, is_tied, .. }, cells) = (self.marks[node as usize], self.cells);
         let (from, at) =
             (if before == NONE { self.start } else { cells.place(before) }, cells.place(node));
+        self.prefetch(&links[..links.len().min(PREFETCHED_LINKS)]);
         for &next in links {
             if !is_tied && turning(node, [from, at, cells.place(next)]) < 0.0 {
                 break;
@@ -152,7 +187,7 @@ impl Front<'_> {
     }
 
     /// Offers a way of some length that comes from `before`, which is `at` a place.
-    #[inline]
+    #[inline(always)]
     fn reach(&mut self, node: Node, before: Node, at: Xy, length: f64) {
         let distance = |a: Xy, b: Xy| distance_squared(&a, &b).sqrt();
         let (place, old) = (self.cells.place(node), self.marks[node as usize]);
@@ -166,7 +201,8 @@ impl Front<'_> {
         if is_shorter || (is_tied && !old.is_tied) {
             let way = if is_shorter { Mark { length, before, ..old } } else { old };
             *self.mark(node) = Mark { is_tied, is_done: false, ..way };
-            self.queue.push(Reverse(((way.length + distance(place, self.goal)).to_bits(), node)));
+            self.queue.push(Reverse(Entry::new(way.length + distance(place, self.goal), node)));
+            self.links.prefetch_slot(node);
         }
     }
 

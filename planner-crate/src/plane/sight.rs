@@ -3,6 +3,7 @@
 
 use std::vec::Drain;
 
+use cellgraph_base::simd::prefetch;
 use cellgraph_scene::plane::Xy;
 
 use super::cells::{Cells, NONE, Side, Vertex, next, previous};
@@ -39,6 +40,8 @@ pub struct Sight<'a, Look> {
     pending: Vec<Interval>,
     /// Those that have passed the horizon.
     deferred: Vec<Interval>,
+    /// The corners in sight, whose walls are still to be looked at.
+    met: Vec<&'a Vertex>,
     seen: Vec<Node>,
     /// Hears of each triangle that is looked through.
     look: Look,
@@ -51,13 +54,14 @@ fn through(point: Xy) -> Ray {
 impl<'a, Look: FnMut(u32)> Sight<'a, Look> {
     pub fn new(cells: &'a Cells, look: Look) -> Self {
         let [pending, deferred] = [(); 2].map(|()| Vec::new());
-        Self { cells, eye: [0.0; 2], pending, deferred, seen: Vec::new(), look }
+        Self { cells, eye: [0.0; 2], pending, deferred, met: Vec::new(), seen: Vec::new(), look }
     }
 
     /// Begins to look in all directions, from a point of a triangle.
     pub fn around(cells: &'a Cells, look: Look, eye: Xy, triangle: u32) -> Self {
         let [pending, deferred] = [(); 2].map(|()| Vec::with_capacity(16));
-        let mut sight = Self { cells, eye, pending, deferred, seen: Vec::with_capacity(64), look };
+        let (met, seen) = (Vec::with_capacity(64), Vec::with_capacity(64));
+        let mut sight = Self { cells, eye, pending, deferred, met, seen, look };
         for holder in cells.holders(eye, triangle, |side| cells.sides[side as usize].twin) {
             (sight.look)(holder);
             for side in 3 * holder..3 * holder + 3 {
@@ -114,7 +118,8 @@ impl<'a, Look: FnMut(u32)> Sight<'a, Look> {
     fn follow(&mut self, sides_passed: impl Fn(Xy) -> u8) {
         let cells = self.cells;
         while let Some(Interval { mut side, right, mut left }) = self.pending.pop() {
-            let mut passed = [side, next(side)].map(|side| sides_passed(cells.start(side)));
+            let mut passed =
+                [sides_passed(cells.start(side)), sides_passed(cells.start(next(side)))];
             loop {
                 let Side { twin: entry, apex, .. } = cells.sides[side as usize];
                 if entry == NONE {
@@ -125,6 +130,8 @@ impl<'a, Look: FnMut(u32)> Sight<'a, Look> {
                 }
                 (self.look)(entry / 3);
                 let (on_right, on_left) = (next(entry), previous(entry));
+                cells.prefetch_across(on_right);
+                cells.prefetch_across(on_left);
                 let vertex @ &Vertex { at: apex, .. } = &cells.vertices[apex as usize];
                 let past_right = right.sign * orientation(self.eye, right.point, apex);
                 let past_left = left.sign * orientation(self.eye, left.point, apex);
@@ -145,12 +152,21 @@ impl<'a, Look: FnMut(u32)> Sight<'a, Look> {
                 };
             }
         }
+        self.keep_tangents();
     }
 
-    /// Notes a vertex, if it is a corner that the line of sight only grazes.
-    #[inline]
-    fn see(&mut self, &Vertex { at, corner, ends }: &Vertex) {
-        if corner != NONE {
+    /// Notes a vertex, if it is a corner. Its walls are fetched while the look goes on.
+    #[inline(always)]
+    fn see(&mut self, vertex: &'a Vertex) {
+        if vertex.corner != NONE {
+            vertex.ends.iter().for_each(|&end| prefetch(&self.cells.vertices[end as usize]));
+            self.met.push(vertex);
+        }
+    }
+
+    /// Keeps those of the corners that the line of sight only grazes.
+    fn keep_tangents(&mut self) {
+        for &Vertex { at, corner, ends } in self.met.drain(..) {
             let turn = |end: u32| orientation(self.eye, at, self.cells.vertices[end as usize].at);
             let (first, second) = (turn(ends[0]), turn(ends[1]));
             if first <= 0.0 && second <= 0.0 {

@@ -182,14 +182,10 @@ impl Plane {
         mut visit: impl FnMut(usize) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let band = Band::new(segment);
-        self.tree.near(
-            &band,
-            reach,
-            &mut |wall| match band.misses(&self.walls[wall], reach.get()) {
-                true => ControlFlow::Continue(()),
-                false => visit(wall),
-            },
-        )
+        self.tree.near(&band, reach, |wall| match band.misses(&self.walls[wall], reach.get()) {
+            true => ControlFlow::Continue(()),
+            false => visit(wall),
+        })
     }
 
     /// The walls that may be within `reach` of a segment.

@@ -1,9 +1,12 @@
 //! A tree of upright boxes in the plane, eight to a node, for finding those near a segment.
 
 use std::cell::Cell;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::ops::ControlFlow;
 
-use cellgraph_base::simd::Simd;
+use cellgraph_base::simd::{Simd, prefetch};
+use smallvec::{SmallVec, smallvec};
 
 use super::band::Band;
 use super::{Xy, doubt, magnitude};
@@ -69,46 +72,58 @@ impl Tree {
     }
 
     /// Visits the number of each box that may be within `reach`, which the visitor may lower. The
-    /// nearer boxes of a node come first.
+    /// boxes on the segment come first, and then the others from the nearest.
     pub fn near<B>(
         &self,
         band: &Band,
         reach: &Cell<f64>,
-        visit: &mut impl FnMut(usize) -> ControlFlow<B>,
+        mut visit: impl FnMut(usize) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        self.search(&self.nodes[0], band, reach, visit)
-    }
-
-    fn search<B>(
-        &self,
-        node: &Node,
-        band: &Band,
-        reach: &Cell<f64>,
-        visit: &mut impl FnMut(usize) -> ControlFlow<B>,
-    ) -> ControlFlow<B> {
-        let (gaps, limit) = (node.gaps(band, self.simd), band.limit(reach.get()));
-        let far = (0..WIDTH).fold(0, |far, lane| far | u32::from(gaps[lane] > limit) << lane);
-        let mut lanes = node.lanes & !far;
-        while lanes != 0 {
-            let (mut lane, mut others) = (lowest(lanes), lanes & (lanes - 1));
-            while others != 0 && reach.get() > 0.0 {
-                lane = if gaps[lowest(others)] < gaps[lane] { lowest(others) } else { lane };
-                others &= others - 1;
+        let (mut met, touch): (SmallVec<[u32; 64]>, _) = (smallvec![0], band.limit(0.0));
+        // Floats that are not negative are ordered as their bits are.
+        let mut beside = BinaryHeap::<Reverse<(u64, u32)>>::new();
+        loop {
+            let limit = band.limit(reach.get());
+            let child = match met.pop() {
+                Some(child) => child,
+                None => match beside.pop() {
+                    Some(Reverse((gap, child))) if f64::from_bits(gap) <= limit => child,
+                    _ => return ControlFlow::Continue(()),
+                },
+            };
+            if child & LEAF != 0 {
+                visit((child & !LEAF) as usize)?;
+                continue;
             }
-            lanes &= !(1 << lane);
-            match node.children[lane] {
-                _ if gaps[lane] > band.limit(reach.get()) => {}
-                child if child & LEAF != 0 => visit((child & !LEAF) as usize)?,
-                child => self.search(&self.nodes[child as usize], band, reach, visit)?,
+            let node = &self.nodes[child as usize];
+            let (gaps, far) = node.gaps(band, limit, self.simd);
+            let mut lanes = node.lanes & !far;
+            while lanes != 0 {
+                let lane = lanes.trailing_zeros() as usize % WIDTH;
+                lanes &= lanes - 1;
+                let child = node.children[lane];
+                if gaps[lane] > touch {
+                    beside.push(Reverse((gaps[lane].to_bits(), child)));
+                    continue;
+                } else if child & LEAF == 0 {
+                    self.nodes[child as usize].prefetch();
+                }
+                met.push(child);
             }
         }
-        ControlFlow::Continue(())
     }
 }
 
 impl Node {
     #[inline(always)]
-    fn gaps(&self, band: &Band, simd: Simd) -> [f64; WIDTH] {
+    fn prefetch(&self) {
+        self.centres.iter().chain(&self.halves).for_each(|line| prefetch(line));
+        prefetch(&self.children);
+    }
+
+    /// The gap to each box, and a bit for each that is beyond a limit.
+    #[inline(always)]
+    fn gaps(&self, band: &Band, limit: f64, simd: Simd) -> ([f64; WIDTH], u32) {
         simd.run(
             #[inline(always)]
             move || {
@@ -117,14 +132,11 @@ impl Node {
                 for (lane, gap) in gaps.iter_mut().enumerate() {
                     *gap = band.gap_to_box([x[lane], y[lane]], [width[lane], height[lane]]);
                 }
-                gaps
+                let far = |far, lane: usize| far | u32::from(gaps[lane] > limit) << lane;
+                (gaps, (0..WIDTH).fold(0, far))
             },
         )
     }
-}
-
-fn lowest(lanes: u32) -> usize {
-    lanes.trailing_zeros() as usize % WIDTH
 }
 
 fn around(items: &[(Corners, u32)]) -> Corners {
@@ -168,7 +180,7 @@ mod tests {
             for round in 0..100 {
                 let (segment, reach) = (pair(1 + round), scale * f64::from(round % 3));
                 let mut visits = vec![0; count];
-                let _ = tree.near::<()>(&Band::new(segment), &Cell::new(reach), &mut |item| {
+                let _ = tree.near::<()>(&Band::new(segment), &Cell::new(reach), |item| {
                     visits[item] += 1;
                     ControlFlow::Continue(())
                 });
