@@ -40,8 +40,8 @@ const BACKOFF: f64 = 0.15;
 /// none. So the first walks stop well short of what they meet: so many for each step of effort.
 const HASTY_WALKS: u64 = 2;
 const MOST_HASTY_WALKS: u64 = 24;
-const HASTY_BACKOFF: f64 = 0.5;
-const HASTY_RESOLUTION: f64 = 0.05;
+const HASTY_BACKOFF: f64 = 0.85;
+const HASTY_RESOLUTION: f64 = 0.1;
 /// A walk ends after so many steps, so many blocked ones in a row, or once less than this share of
 /// a step leads towards its target.
 const MOST_STEPS: usize = 24;
