@@ -2,10 +2,10 @@
 
 import json
 import math
+import statistics
 import subprocess
 from collections.abc import Iterator
 from pathlib import Path
-from statistics import mean
 from typing import Any
 
 import numpy as np
@@ -35,9 +35,7 @@ def answer(bench: Bench, scene: Path, queries: np.ndarray, *options: str) -> Run
     """Every answer must be a shortest path, or a proof that there is none."""
     np.savetxt(bench.work / "queries.txt", queries, "%.6g")
     command = ["plan", str(scene), "--queries", str(bench.work / "queries.txt"), "--json"]
-    done = median(
-        bench.once([bench.binary, *command, *options]) for _ in range(min(bench.repeats, 3))
-    )
+    done = bench.once([bench.binary, *command, *options])
     require(done.status in (0, 1), done.stderr)
     for result in done.json()["results"]:
         is_proved = result["shortest"] or result["status"] not in ("solved", "not-found")
@@ -51,7 +49,7 @@ def preparation(done: Run) -> float:
 
 
 def milliseconds(done: Run) -> float:
-    return 1000 * mean(float(result["seconds"]) for result in done.json()["results"])
+    return 1000 * statistics.mean(float(result["seconds"]) for result in done.json()["results"])
 
 
 def caves(bench: Bench) -> tuple[Path, np.ndarray]:
@@ -85,17 +83,21 @@ def maps(bench: Bench) -> Iterator[Row]:
         cases.append((published.with_suffix(".map"), np.loadtxt(published.with_suffix(".lengths"))))
     for grid, table in cases:
         scene = write_scene(bench, grid.stem, map=str(grid))
-        done = answer(bench, scene, table[:, :4], "--threads", "1")
-        lengths = np.array([result["length"] for result in done.json()["results"]], float)
-        peer = polyanya(bench, grid)
-        expected = table[:, 4] if table.shape[1] > 4 else peer[:, 0]
+        runs, peers = [], []
+        # They take turns, so that a busy host slows both alike.
+        for _ in range(bench.repeats):
+            runs.append(answer(bench, scene, table[:, :4], "--threads", "1"))
+            peers.append(polyanya(bench, grid))
+        lengths = np.array([result["length"] for result in runs[0].json()["results"]], float)
+        expected = table[:, 4] if table.shape[1] > 4 else peers[0][:, 0]
         require(
             np.allclose(lengths, expected, rtol=1e-4, equal_nan=True), f"{grid}: lengths differ"
         )
-        ours, theirs = milliseconds(done), 1000 * peer[:, 1].mean()
+        ours, prepared = (statistics.median(map(of, runs)) for of in (milliseconds, preparation))
+        theirs = statistics.median(1000 * peer[:, 1].mean() for peer in peers)
         bench.at_least(f"{grid.stem}: polyanya / a query with its check", theirs / ours, 2)
-        bench.at_most(f"{grid.stem}: seconds to prepare", preparation(done), 2)
-        figures = [f"{preparation(done):.2f}", f"{ours:.3f}", f"{theirs:.2f}"]
+        bench.at_most(f"{grid.stem}: seconds to prepare", prepared, 2)
+        figures = [f"{prepared:.2f}", f"{ours:.3f}", f"{theirs:.3f}"]
         yield [grid.stem, len(table), *figures, f"{theirs / ours:.1f}x"]
 
 
@@ -122,7 +124,8 @@ def batches(bench: Bench) -> Iterator[Row]:
         ("racks-disc", hall | {"robot": [DISC]}, aisles),
         ("caves-margin", {"map": str(grid), "margin": 2.5}, ways),
     ]:
-        done = answer(bench, write_scene(bench, name, **keys), queries)
+        scene = write_scene(bench, name, **keys)
+        done = median(answer(bench, scene, queries) for _ in range(min(bench.repeats, 3)))
         if "robot" in keys:
             bench.at_most(f"{name}: seconds", done.seconds, 5)
             bench.at_most(f"{name}: peak MB", done.peak_bytes / 1e6, 300)

@@ -13,7 +13,7 @@ import planning_peer
 import planning_scenes
 from planning_scenes import Scene
 
-PEER_SECONDS = 1.0
+PEER_SECONDS = 2.0
 """The peer's time limit. A run that reaches it counts as that long, and as unsolved."""
 HEADER = ["scene", "ms to a path", "ratio", "ms in all", "length", "solved", "rejected by FCL"]
 
@@ -27,6 +27,10 @@ class Comparison:
 
 def middle(values: Iterable[float]) -> float:
     return statistics.median(list(values) or [math.nan])
+
+
+def figure(value: float) -> str:
+    return f"{value:.3g}" if value < 100 else f"{value:.0f}"
 
 
 def saved(bench: harness.Bench, name: str, scene: Scene) -> Path:
@@ -68,7 +72,7 @@ def compare(bench: harness.Bench, scene: Path) -> Comparison:
         bench.at_most(f"{name}: peak MB", max(run.peak_bytes for run in runs) / 1e6, 300)
     row = [
         name,
-        f"{1e3 * first[0]:.3g} / {1e3 * first[1]:.4g}",
+        f"{figure(1e3 * first[0])} / {figure(1e3 * first[1])}",
         f"{first[1] / first[0]:.1f}",
         f"{1e3 * whole[0]:.0f} / {1e3 * whole[1]:.0f}",
         f"{lengths[0]:.4g} / {lengths[1]:.4g}".replace("nan", "-"),
