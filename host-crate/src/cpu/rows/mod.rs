@@ -3,6 +3,7 @@
 mod span;
 mod view;
 
+pub use cellgraph_base::simd::prefetch;
 pub use span::{Span, Symbols, mix};
 pub use view::{BURST, REST_AHEAD, View};
 
@@ -110,17 +111,6 @@ impl<'a> Rows<'a> {
             copy_row(rows.packed(row), targets.next().expect("there is room for every row"));
         });
     }
-}
-
-#[inline(always)]
-pub fn prefetch<T>(address: *const T) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch is only a hint. It reads nothing and cannot fault, whatever the address.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T0);
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = address;
 }
 
 /// Copies a row. A short one takes two moves of a fixed size, which may overlap, and no call.
