@@ -137,6 +137,15 @@ fn a_far_ball_does_not_hide_a_narrow_hole() {
 }
 
 #[test]
+fn a_bent_bar_twists_through_a_hole() {
+    let scene = input("twist.toml");
+    let found = plan(&scene, &[]).exits(0).json();
+    let path: Vec<Vec<f64>> = serde_json::from_value(found["path"].clone()).unwrap();
+    let verdict = motion::check(&read(&scene), &path).unwrap();
+    assert!(verdict.collision.is_none() && verdict.joins_ends);
+}
+
+#[test]
 fn a_plan_in_se2_saves_a_graph_that_the_next_one_takes() {
     let (folder, scene) = (Folder::new(), example("parking.toml"));
     folder.run(&["plan", &scene, "-o", "graph.npz"]).exits(0);
