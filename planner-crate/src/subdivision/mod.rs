@@ -21,9 +21,10 @@ use routes::{Flood, Routes};
 
 /// The trees check so many motions alone, so that an easy query pays nothing.
 const HEAD_START: u64 = 4000;
-/// After that the boxes' share of the work grows: it equals the trees' at so many motions.
-const EVEN_SHARE: u64 = 16_000;
-const LARGEST_SHARE: u64 = 4;
+/// After that the boxes' work over the trees' grows with the cube of the motions. It is 1 at so
+/// many, and has a limit.
+const EVEN_SHARE: f64 = 24_000.0;
+const LARGEST_SHARE: f64 = 4.0;
 /// A round reads so many links in the time of one check.
 const LINKS_PER_CHECK: u64 = 32;
 /// The most cells, which take about 150 MB with their links.
@@ -88,7 +89,8 @@ impl<'a> Subdivision<'a> {
             self.boxes = checker.map(|checker| Boxes::new(checker, self.ends.clone()));
         }
         let Some(boxes) = &mut self.boxes else { return Ok(None) };
-        let share = motions.min(LARGEST_SHARE * EVEN_SHARE).saturating_mul(motions) / EVEN_SHARE;
+        let growth = motions as f64 / EVEN_SHARE;
+        let share = (motions as f64 * (growth * growth * growth).min(LARGEST_SHARE)) as u64;
         while self.work.iter().sum::<u64>() < share && !is_stopped() {
             let aim = if self.work[0] <= self.work[1] { Aim::Whole } else { Aim::Middle };
             let before = boxes.checks;
