@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from harness import HERE, Bench, Command, Run, median, require, self_timed
+from peers import distinct
 from workloads import WORKLOADS
 
 PEERS = ["hammingbird", "faiss"]
@@ -109,11 +110,21 @@ def peer_seconds(bench: Bench, peer: str, rows: Path, edges: Path) -> float | st
     return self_timed([first, *more]).seconds
 
 
-def check_against_tree(bench: Bench, source: Command, edges: Path) -> None:
-    """Where no peer finishes, another algorithm is the second opinion."""
-    other = bench.work / "tree-edges.npy"
-    bench.unmeasured([bench.binary, "build", *source, "--algorithm", "tree", "--edges", other])
-    require(other.read_bytes() == edges.read_bytes(), f"tree disagrees on {source[0]}")
+def check_by_clearing_bits(rows: Path, edges: Path) -> None:
+    """Where no peer finishes: an edge leads from a cell to its row with one 1 cleared."""
+    cells = distinct(np.load(rows))
+    whole, pairs = f"V{cells.shape[1]}", []
+    keys = cells.view(whole).ravel()
+    for byte, column in enumerate(np.ascontiguousarray(cells.T)):
+        for bit in range(8):
+            upper = np.flatnonzero(column & (1 << bit))
+            cleared = cells[upper]
+            cleared[:, byte] ^= 1 << bit
+            lower = np.searchsorted(keys, cleared.view(whole).ravel())
+            pairs.append((lower << 32 | upper)[(cells[lower] == cleared).all(axis=1)])
+    ours = np.load(edges).astype(np.int64)
+    is_same = np.array_equal(np.sort(np.concatenate(pairs)), ours[:, 0] << 32 | ours[:, 1])
+    require(is_same, f"clearing bits gives other edges on {rows.name}")
 
 
 def measure(bench: Bench, name: str) -> Figures:
@@ -136,7 +147,7 @@ def measure(bench: Bench, name: str) -> Figures:
     ceiling = machine_gain(bench, source)
     peers = {peer: peer_seconds(bench, peer, rows, edges) for peer in PEERS}
     if all(isinstance(outcome, str) for outcome in peers.values()):
-        check_against_tree(bench, source, edges)
+        check_by_clearing_bits(rows, edges)
     rows.unlink()
     return Figures(whole, one, two, small, ceiling, floor, file_bytes, peers)
 

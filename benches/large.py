@@ -2,12 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 
-from graphs import check_against_tree, floor_seconds, timed_builds
-from harness import Bench, Command
+from graphs import floor_seconds, timed_builds
+from harness import Bench, Command, require
 from workloads import WORKLOADS
 
 TIMES_THE_WORKLOAD = 10
+
+
+def check_against_tree(bench: Bench, source: Command, edges: Path) -> None:
+    """No peer finishes, so another algorithm is the second opinion."""
+    other = bench.work / "tree-edges.npy"
+    bench.unmeasured([bench.binary, "build", *source, "--algorithm", "tree", "--edges", other])
+    require(other.read_bytes() == edges.read_bytes(), f"tree disagrees on {source[0]}")
 
 
 def rows(bench: Bench) -> Iterator[list[object]]:
