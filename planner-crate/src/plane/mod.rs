@@ -125,12 +125,14 @@ impl Atlas {
     pub fn way(&self, checker: &PlanarChecker, ends: &[State; 2]) -> Result<Option<Way>> {
         let inner = ends.each_ref().map(|end| self.step_out(checker, end));
         let [Some((start, from)), Some((goal, to))] = inner else { return Ok(None) };
+        if !self.cells.are_joined(from, to) {
+            return Ok(None);
+        }
         let is_direct = [start, goal] != self.scaled(ends)
             && checker.is_free(&self.state(start), &self.state(goal));
-        let corners = match self.cells.are_joined(from, to) {
-            false => None,
-            true if is_direct => Some(Vec::new()),
-            true => self.router.route(&self.cells, (start, from), (goal, to))?,
+        let corners = match is_direct {
+            true => Some(Vec::new()),
+            false => self.router.route(&self.cells, (start, from), (goal, to))?,
         };
         let Some(corners) = corners else { return Ok(None) };
         let way: Vec<Xy> = [start].into_iter().chain(corners).chain([goal]).collect();
