@@ -1,6 +1,7 @@
 //! Formats many lines on all threads, and writes them in order.
 
 use std::io::{self, Write};
+use std::ops::Range;
 
 use rayon::prelude::*;
 
@@ -33,6 +34,18 @@ pub(crate) fn write_lines<B: Buffer>(
     line_bytes: usize,
     format: impl Fn(usize, &mut B) + Sync,
 ) -> io::Result<()> {
+    write_pieces(sink, count, line_bytes, &|lines, buffer| {
+        lines.for_each(|line| format(line, buffer));
+    })
+}
+
+/// Takes a trait object, so that the work on threads is not compiled again for each format.
+fn write_pieces<B: Buffer>(
+    sink: &mut (dyn Write + Send),
+    count: usize,
+    line_bytes: usize,
+    format: &(dyn Fn(Range<usize>, &mut B) + Sync),
+) -> io::Result<()> {
     let piece_lines = PIECE_BYTES.div_ceil(line_bytes.max(1));
     let pieces =
         (rayon::current_num_threads() * PIECES_PER_THREAD).min(count.div_ceil(piece_lines));
@@ -48,7 +61,7 @@ pub(crate) fn write_lines<B: Buffer>(
             // A local buffer, so that threads do not share the cache line of its length.
             let mut local = std::mem::take(buffer);
             local.clear();
-            (start..count.min(start + piece_lines)).for_each(|line| format(line, &mut local));
+            format(start..count.min(start + piece_lines), &mut local);
             *buffer = local;
         };
         rayon::join(|| write(&ready), || next.par_iter_mut().enumerate().for_each(fill)).0?;

@@ -37,10 +37,17 @@ impl Engine {
 
     /// Runs `work` so that its parallel parts use this engine's threads.
     pub fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        let (mut work, mut result) = (Some(work), None);
+        self.install_erased(&mut || result = work.take().map(|work| work()));
+        result.expect("the work was run")
+    }
+
+    /// Not generic, so that entering a pool is compiled only once.
+    fn install_erased(&self, work: &mut (dyn FnMut() + Send)) {
         match &self.pool {
             Some(pool) => {
                 let monitor = Monitor::current();
-                pool.install(|| monitor.enter(work))
+                pool.install(|| monitor.enter(work));
             }
             None => work(),
         }
