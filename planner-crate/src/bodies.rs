@@ -11,7 +11,7 @@ use cellgraph_scene::{Point, State, Validity};
 
 use crate::path::{direct, tidy};
 use crate::plan::{Method, Plan, Status};
-use crate::polish::{Polisher, ROUGH, USUAL};
+use crate::polish::{MOST_CHECKS, Polisher, ROUGH, USUAL};
 use crate::subdivision::{Answer, Subdivision};
 use crate::trees::Trees;
 
@@ -21,11 +21,9 @@ const SWEEPS_BEFORE_CELLS: u64 = 4000;
 /// The trees and the boxes take turns, of so many motions.
 const SWEEPS_PER_TURN: u64 = 1000;
 /// The first way round the obstacles may not be the best. Others are tried, so many at most, until
-/// so many motions were checked in all.
+/// so many motions were checked in all. Fine meshes get a share of that, and of the polishing.
 const OTHER_WAYS: usize = 8;
 const SWEEPS_FOR_OTHER_WAYS: u64 = 12_000;
-/// Shortening checks at most so many motions each time. Fine meshes get a share of both numbers.
-const SWEEPS_FOR_POLISH: u64 = 40_000;
 
 /// `None` where the scene's constraints are to decide.
 pub fn search(
@@ -96,7 +94,7 @@ fn shorten(
 ) -> Vec<Point> {
     let (space, effort) = (checker.space(), checker.bodies.effort());
     let mut polisher = Polisher::new(checker, seed, trees.clearance / space.unit());
-    polisher.polish(&mut best, ROUGH, SWEEPS_FOR_POLISH / effort);
+    polisher.polish(&mut best, ROUGH, MOST_CHECKS / effort);
     for _ in 0..OTHER_WAYS {
         trees.restart();
         let Some(mut other) =
@@ -104,12 +102,12 @@ fn shorten(
         else {
             break;
         };
-        polisher.polish(&mut other, ROUGH, SWEEPS_FOR_POLISH / effort);
+        polisher.polish(&mut other, ROUGH, MOST_CHECKS / effort);
         if space.length(&other) < space.length(&best) {
             best = other;
         }
     }
-    polisher.polish(&mut best, USUAL, SWEEPS_FOR_POLISH / effort);
+    polisher.polish(&mut best, USUAL, MOST_CHECKS / effort);
     best
 }
 

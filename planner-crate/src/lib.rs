@@ -10,8 +10,8 @@
 //! | `bodies`, `trees` | a rigid robot in R^3, SO(3), SE(2) or SE(3) |
 //! | [`subdivision`] | paths and proofs in three degrees of freedom, through boxes |
 //! | `signs` | the search in the graph of sign vectors: its growth, routes and proofs |
-//! | `roadmap` | checked motions among constraints, the walks that find more, and their shortening |
-//! | `polish`, `improve` | shortening that needs no constraints |
+//! | `roadmap` | checked motions among constraints, and the walks that find more |
+//! | `polish`, `improve` | shortening, for every search outside the plane |
 //! | `path`, `clock`, `batch` | what the searches share, time limits, and threads |
 
 mod batch;

@@ -13,6 +13,8 @@ use crate::path::drop_corners;
 pub const ROUGH: f64 = 5e-3;
 pub const USUAL: f64 = 5e-4;
 pub const FINE: f64 = 2e-5;
+/// The motions that one polishing of a first path may check.
+pub const MOST_CHECKS: u64 = 40_000;
 
 /// Far along the seed's sequence, past every number that the search draws.
 const FIRST_DRAW: u64 = 3 << 62;

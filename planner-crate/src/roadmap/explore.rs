@@ -226,7 +226,7 @@ fn reversed(direction: &[f64]) -> Point {
 }
 
 /// The part of a direction that is perpendicular to all the normals.
-pub fn along(direction: &[f64], normals: &[Point]) -> Point {
+fn along(direction: &[f64], normals: &[Point]) -> Point {
     let without = |vector: Point, unit: &Point| -> Point {
         let share = dot(&vector, unit);
         vector.iter().zip(unit).map(|(part, unit)| part - share * unit).collect()

@@ -3,7 +3,6 @@
 mod detour;
 mod explore;
 mod nearest;
-mod shortcut;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -14,10 +13,9 @@ use cellgraph_scene::Point;
 use cellgraph_scene::motion::Surfaces;
 use smallvec::SmallVec;
 
-pub use detour::best_way;
+pub use detour::{CLEARANCE, best_way};
 pub use explore::Explorer;
 use nearest::Nearest;
-pub use shortcut::CLEARANCE;
 
 /// The numbers of the first two waypoints.
 pub const START: usize = 0;

@@ -1,4 +1,7 @@
 //! Nearest neighbours among states, in a k-d tree that grows one state at a time.
+//!
+//! It is exact, in any number of dimensions. The trees of a rigid body ask far more often, and have
+//! an approximate one for poses alone.
 
 use cellgraph_scene::{Point, Space};
 use smallvec::{SmallVec, smallvec};

@@ -97,6 +97,7 @@ impl<'a> Search<'a> {
                 });
             }
         }
+        let seed = request.seed;
         self.begin(request)?;
         let (outcome, is_direct) = match direct(self.checker, &self.ends) {
             Some(path) => {
@@ -109,7 +110,7 @@ impl<'a> Search<'a> {
         let Self { engine, roadmap, explorer, .. } = &mut self;
         let outcome = outcome.map(|path| match is_direct {
             true => path,
-            false => engine.meter().time("shorten", || best_way(roadmap, explorer, path)),
+            false => engine.meter().time("shorten", || best_way(roadmap, explorer, path, seed)),
         });
         let plan = self.finish(outcome)?;
         Ok(Plan { first_path_time, shortest: is_direct && plan.status == Status::Solved, ..plan })
