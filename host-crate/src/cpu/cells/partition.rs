@@ -12,7 +12,7 @@ use super::aliases::Aliases;
 use super::keys::INDEX_BITS;
 use super::splitters::Splitters;
 use crate::cpu::buckets::CHUNK;
-use crate::cpu::rows::{CACHE_LINE, Rows, copy_row, prefetch};
+use crate::cpu::rows::{CACHE_LINE, Rows, copy_row, prefetch_far};
 use crate::cpu::{Simd, scattered};
 use crate::progress::Progress;
 use crate::{Result, memory};
@@ -21,7 +21,7 @@ const MOST_ROWS: usize = 1 << INDEX_BITS;
 const MOST_BYTES: usize = 2 << 20;
 const TASKS_PER_THREAD: usize = 4;
 /// How many rows ahead of its use the place of a row is prefetched.
-const PLACES_AHEAD: usize = 16;
+const PLACES_AHEAD: usize = 32;
 
 /// Whether [`Dealer::deal`] moves these rows, or only their numbers.
 pub fn are_moved(rows: &Rows<'_>) -> bool {
@@ -180,7 +180,7 @@ impl Dealer<'_> {
                     |row| {
                         if let Some(&later) = chosen.get(nth + PLACES_AHEAD) {
                             let place = rooms[usize::from(later)].bytes.as_ptr();
-                            prefetch(place.wrapping_add(stride - 1));
+                            prefetch_far(place.wrapping_add(stride - 1));
                         }
                         let room = &mut rooms[usize::from(chosen[nth])];
                         if let Some(target) = room.bytes.split_off_mut(..stride) {

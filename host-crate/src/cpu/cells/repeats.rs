@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::aliases::Aliases;
-use crate::cpu::rows::{BURST, REST_AHEAD, Rows, View, prefetch};
+use crate::cpu::rows::{BURST, REST_AHEAD, Rows, View, prefetch_far};
 use crate::cpu::{Simd, ones, scattered};
 use crate::progress::Progress;
 use crate::{Result, memory};
@@ -19,9 +19,9 @@ use crate::{Result, memory};
 const BLOCK: usize = 64;
 const BLOCKS_PER_TASK: usize = 256;
 /// The bursts that are on their way through the look-up fit in this.
-const RING: usize = 8;
+const RING: usize = 16;
 /// The bursts between two steps.
-const LAG: usize = 2;
+const LAG: usize = 6;
 /// Fewer rows than this are sorted sooner than they are sampled.
 const FEW_ROWS: usize = 512;
 /// Rows built to collide must not make the table quadratic; past this they are left to the sort.
@@ -126,7 +126,7 @@ impl Table<'_> {
                     *hash = self.rows.hash(row);
                 }
                 for &hash in hashes.iter() {
-                    prefetch(self.slots.as_ptr().wrapping_add(self.first_slot(hash)));
+                    prefetch_far(self.slots.as_ptr().wrapping_add(self.first_slot(hash)));
                 }
             }
             if let Some(burst) = behind(LAG) {

@@ -11,7 +11,7 @@ const AIMED_BYTES: usize = 128 << 10;
 const MOST_SPLITTERS: usize = 1024;
 const SAMPLES_PER_SPLITTER: usize = 4;
 /// How many rows ahead of its use a key is prefetched.
-const LOOKAHEAD: usize = 32;
+const LOOKAHEAD: usize = 96;
 
 /// A bucket holds the keys above the splitter before it, up to its own.
 pub struct Splitters {

@@ -3,7 +3,7 @@
 mod span;
 mod view;
 
-pub use cellgraph_base::simd::prefetch;
+pub use cellgraph_base::simd::{prefetch, prefetch_far};
 pub use span::{Span, Symbols, mix};
 pub use view::{BURST, REST_AHEAD, View};
 

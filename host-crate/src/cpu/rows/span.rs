@@ -102,6 +102,17 @@ impl Span {
         self.differences(a, b, 0, |sum, difference| sum + symbols.nonzero(difference).count_ones())
     }
 
+    /// Whether the distance is 1. For a few words: the compiler would count those in wide masked
+    /// loads, which wait for lines beyond the row.
+    #[inline(always)]
+    pub fn differ_once(self, a: &[Word], b: &[Word], symbols: Symbols) -> bool {
+        let (once, twice) = self.differences(a, b, (0, 0), |(once, twice), difference| {
+            let difference = symbols.nonzero(difference);
+            (once | difference, twice | once & difference)
+        });
+        once.is_power_of_two() & (twice == 0)
+    }
+
     /// All words XORed into one. Rows that differ in one symbol have folds that do too.
     #[inline(always)]
     pub fn fold(self, row: &[Word]) -> u64 {
@@ -162,4 +173,24 @@ fn lane_sums(stripes: &[[Word; 4]]) -> [u64; 4] {
         }
     }
     sums
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_same_place_in_several_words_is_several_differences() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for (symbol_bits, flips) in [1, 2, 4, 8].into_iter().flat_map(|it| [(it, 1), (it, 3)]) {
+            let (span, symbols) = (Span::new(0..296), Symbols::new(symbol_bits));
+            for _ in 0..500 {
+                let a: [Word; 5] = std::array::from_fn(|_| rng.u64(..).to_ne_bytes());
+                let mut b = a;
+                // Byte 7 of the last word is outside the span.
+                (0..flips).for_each(|_| b[rng.usize(..5)][7 * rng.usize(..2)] ^= 1 << rng.u8(..3));
+                assert_eq!(span.differ_once(&a, &b, symbols), span.distance(&a, &b, symbols) == 1);
+            }
+        }
+    }
 }

@@ -3,14 +3,14 @@
 use std::ops::Range;
 
 use super::span::load;
-use super::{CACHE_LINE, Rows, Span, Symbols, Word, prefetch};
+use super::{CACHE_LINE, Rows, Span, Symbols, Word, prefetch_far};
 use crate::cpu::Simd;
 
 /// Rows are prefetched this many at a time. Their page walks then overlap, as they do not with other
 /// work between them; from about 24 lines on, AMD's processors drop prefetches.
 pub const BURST: usize = 8;
 /// How many rows ahead of its use the rest of a long row is prefetched.
-pub const REST_AHEAD: usize = 4;
+pub const REST_AHEAD: usize = 16;
 /// Past this many bytes of a row, the hardware's own prefetcher takes over.
 const PREFETCHED_BYTES: usize = 512;
 
@@ -47,13 +47,17 @@ impl Rows<'_> {
     pub(super) fn view(&self, span: Span, last: usize) -> View<'_> {
         let (stride, skipped) = (self.stride, 8 * span.first);
         let is_short = stride <= CACHE_LINE;
-        let is_aligned = stride.is_power_of_two() && self.bytes.as_ptr().addr() & (stride - 1) == 0;
+        // A row is read in whole words, and the last may reach into a line of its own.
+        let size = 8 * self.words();
+        let is_aligned = stride == size
+            && stride.is_power_of_two()
+            && self.bytes.as_ptr().addr() & (stride - 1) == 0;
         View {
             rows: self,
             bytes: self.bytes.get(skipped..).unwrap_or_default(),
             stride,
             skipped: span.first,
-            margins: if is_short { [skipped, stride - 1 - skipped] } else { [0, 8 * last + 7] },
+            margins: if is_short { [skipped, size - 1 - skipped] } else { [0, 8 * last + 7] },
             straddles: !(is_short && is_aligned),
             span: span.rebased(last),
         }
@@ -92,7 +96,7 @@ impl Column<'_> {
 
     #[inline(always)]
     pub fn prefetch(self, row: u32) {
-        prefetch(self.bytes.as_ptr().wrapping_add(row as usize * self.stride));
+        prefetch_far(self.bytes.as_ptr().wrapping_add(row as usize * self.stride));
     }
 }
 
@@ -145,9 +149,9 @@ impl<'a> View<'a> {
     #[inline(always)]
     pub fn prefetch(self, row: u32) {
         let start = self.bytes.as_ptr().wrapping_add(row as usize * self.stride);
-        prefetch(start.wrapping_sub(self.margins[0]));
+        prefetch_far(start.wrapping_sub(self.margins[0]));
         if !self.is_long() && self.straddles {
-            prefetch(start.wrapping_add(self.margins[1]));
+            prefetch_far(start.wrapping_add(self.margins[1]));
         }
     }
 
@@ -157,10 +161,10 @@ impl<'a> View<'a> {
             let start = self.bytes.as_ptr().wrapping_add(row as usize * self.stride);
             let (mut offset, size) = (CACHE_LINE, self.size().min(PREFETCHED_BYTES));
             while offset < size {
-                prefetch(start.wrapping_add(offset));
+                prefetch_far(start.wrapping_add(offset));
                 offset += CACHE_LINE;
             }
-            prefetch(start.wrapping_add(size - 1));
+            prefetch_far(start.wrapping_add(size - 1));
         }
     }
 
@@ -169,9 +173,9 @@ impl<'a> View<'a> {
     pub fn prefetch_run(self, first: u32) {
         let start = self.bytes.as_ptr().wrapping_add(first as usize * self.stride);
         match self.is_long() {
-            true => (0..BURST).for_each(|row| prefetch(start.wrapping_add(row * self.stride))),
+            true => (0..BURST).for_each(|row| prefetch_far(start.wrapping_add(row * self.stride))),
             false => (0..(BURST * self.size()).div_ceil(CACHE_LINE))
-                .for_each(|line| prefetch(start.wrapping_add(line * CACHE_LINE))),
+                .for_each(|line| prefetch_far(start.wrapping_add(line * CACHE_LINE))),
         }
     }
 
@@ -183,7 +187,7 @@ impl<'a> View<'a> {
         range: Range<usize>,
         mut visit: impl FnMut(u32),
     ) {
-        const AHEAD: usize = 2 * BURST;
+        const AHEAD: usize = 8 * BURST;
         if range.start == 0 {
             numbers.iter().take(AHEAD).for_each(|&row| self.prefetch(row));
         }
@@ -208,8 +212,12 @@ impl<'a> View<'a> {
     }
 
     #[inline(always)]
-    pub fn distance(self, a: u32, b: u32, symbols: Symbols) -> u32 {
-        self.span.distance(self.get(a), self.get(b), symbols)
+    pub fn are_adjacent(self, a: u32, b: u32, symbols: Symbols) -> bool {
+        let (a, b) = (self.get(a), self.get(b));
+        match self.is_long() {
+            true => self.span.distance(a, b, symbols) == 1,
+            false => self.span.differ_once(a, b, symbols),
+        }
     }
 
     #[inline(always)]

@@ -120,14 +120,14 @@ impl Batch<'_> {
             |whole| {
                 let edge = |pair: u32| [pair >> 16, pair & 0xFFFF].map(|nth| cells[nth as usize]);
                 for (nth, &pair) in pairs[..count].iter().enumerate() {
-                    if whole.is_long() && nth + REST_AHEAD < count {
-                        for cell in edge(pairs[nth + REST_AHEAD]) {
+                    if whole.is_long() && nth + REST_AHEAD / 2 < count {
+                        for cell in edge(pairs[nth + REST_AHEAD / 2]) {
                             whole.prefetch(cell);
                             whole.prefetch_rest(cell);
                         }
                     }
                     let [u, v] = edge(pair);
-                    if whole.distance(u, v, symbols) == 1 {
+                    if whole.are_adjacent(u, v, symbols) {
                         edges.push([u, v]);
                     }
                 }
