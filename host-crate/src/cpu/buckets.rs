@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::arena::Arena;
 use super::finely;
-use super::rows::{CACHE_LINE, prefetch_far};
+use super::rows::{CACHE_LINE, prefetch};
 use crate::Result;
 
 /// Items in a chunk: few enough to sort in the L2 cache, enough for pieces of several cache lines.
@@ -125,5 +125,5 @@ impl<'a, T: Copy + Zeroable + Send + Sync> Buckets<'a, T> {
 fn prefetch_after<T>(piece: &[T]) {
     let end = piece.as_ptr_range().end.cast::<u8>();
     let lines = size_of_val(piece).div_ceil(CACHE_LINE).min(8);
-    (1..=lines).for_each(|line| prefetch_far(end.wrapping_add(line * CACHE_LINE)));
+    (1..=lines).for_each(|line| prefetch(end.wrapping_add(line * CACHE_LINE)));
 }

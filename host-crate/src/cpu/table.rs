@@ -7,13 +7,13 @@ use rayon::prelude::*;
 
 use crate::backend::PairSearch;
 use crate::blocks::{Profile, Scope, sample_size};
-use crate::cpu::rows::{Symbols, copy_row, prefetch_far};
+use crate::cpu::rows::{Symbols, copy_row, prefetch};
 use crate::cpu::{Simd, numbers};
 use crate::{Result, Vectors, memory};
 
 /// The rows that one thread copies at a time.
 const PIECE: usize = 1 << 14;
-const LOOKAHEAD: usize = 48;
+const LOOKAHEAD: usize = 16;
 
 pub struct Table<'a> {
     data: Cow<'a, [u64]>,
@@ -92,8 +92,8 @@ impl<'a> Table<'a> {
     #[inline(always)]
     pub fn prefetch(&self, index: u32) {
         let start = self.data.as_ptr().wrapping_add(index as usize * self.words);
-        prefetch_far(start);
-        prefetch_far(start.wrapping_add(self.words - 1));
+        prefetch(start);
+        prefetch(start.wrapping_add(self.words - 1));
     }
 
     /// The indices of the cells and of the queries; without queries, all indices twice.

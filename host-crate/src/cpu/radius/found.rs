@@ -6,7 +6,7 @@ use crate::cpu::rows::Symbols;
 use crate::cpu::table::Table;
 use crate::graph::Edge;
 
-const LOOKAHEAD: usize = 24;
+const LOOKAHEAD: usize = 12;
 
 #[derive(Default)]
 pub struct Found {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::cpu::buckets::CHUNK;
 use crate::cpu::classes::Keyed;
-use crate::cpu::rows::{mix, prefetch_far};
+use crate::cpu::rows::{mix, prefetch};
 use crate::cpu::table::Table;
 use crate::{Result, memory};
 
@@ -62,7 +62,7 @@ impl Piece<'_> {
             mix(hash ^ word & mask ^ 0x243F_6A88_85A3_08D3, 0x9E37_79B9_7F4A_7C15)
         };
         keyed.extend(self.data.chunks_exact(self.words).enumerate().map(|(nth, row)| {
-            prefetch_far(row.as_ptr().wrapping_add(self.first + ROWS_AHEAD * self.words));
+            prefetch(row.as_ptr().wrapping_add(self.first + ROWS_AHEAD * self.words));
             let hash = row[self.first..][..masks.len()].iter().zip(masks).fold(0, add);
             Keyed { hash: (hash ^ hash >> 32) as u32, cell: self.start + nth as u32 }
         }));

@@ -164,7 +164,13 @@ impl Search<'_> {
         let mut parts = Vec::new();
         while let Some((part, rest)) = group.split_at_checked(CHUNK / 8) {
             let last = self.rows.get(part[part.len() - 1]);
-            let overhang = rest.partition_point(|&cell| prefix.equal(last, self.rows.get(cell)));
+            let continues = |&cell: &u32| prefix.equal(last, self.rows.get(cell));
+            // Most runs are short, and each step of a search over all the rest would miss the cache.
+            let mut reach = 1;
+            while rest.get(reach - 1).is_some_and(continues) {
+                reach *= 2;
+            }
+            let overhang = rest[..rest.len().min(reach - 1)].partition_point(continues);
             parts.extend(group.split_off(..part.len() + overhang));
         }
         parts.extend(Some(group).filter(|rest| !rest.is_empty()));
