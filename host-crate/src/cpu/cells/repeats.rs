@@ -19,7 +19,7 @@ use crate::{Result, memory};
 const BLOCK: usize = 64;
 const BLOCKS_PER_TASK: usize = 256;
 /// The bursts that are on their way through the look-up fit in this.
-const RING: usize = 16;
+const RING: usize = (2 * LAG + 1).next_power_of_two();
 /// The bursts between two steps.
 const LAG: usize = 6;
 /// Fewer rows than this are sorted sooner than they are sampled.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Word;
+use super::{CACHE_LINE, Word};
 
 #[inline(always)]
 pub(super) fn load(word: &Word) -> u64 {
@@ -98,14 +98,17 @@ impl Span {
 
     /// The Hamming distance, in positions.
     #[inline(always)]
-    pub fn distance(self, a: &[Word], b: &[Word], symbols: Symbols) -> u32 {
+    fn distance(self, a: &[Word], b: &[Word], symbols: Symbols) -> u32 {
         self.differences(a, b, 0, |sum, difference| sum + symbols.nonzero(difference).count_ones())
     }
 
-    /// Whether the distance is 1. For a few words: the compiler would count those in wide masked
-    /// loads, which wait for lines beyond the row.
+    /// Whether the distance is 1.
     #[inline(always)]
     pub fn differ_once(self, a: &[Word], b: &[Word], symbols: Symbols) -> bool {
+        if self.last - self.first >= CACHE_LINE / size_of::<Word>() {
+            return self.distance(a, b, symbols) == 1;
+        }
+        // The compiler would count a few words in wide masked loads, which reach beyond the row.
         let (once, twice) = self.differences(a, b, (0, 0), |(once, twice), difference| {
             let difference = symbols.nonzero(difference);
             (once | difference, twice | once & difference)

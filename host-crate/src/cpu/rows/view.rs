@@ -212,12 +212,8 @@ impl<'a> View<'a> {
     }
 
     #[inline(always)]
-    pub fn are_adjacent(self, a: u32, b: u32, symbols: Symbols) -> bool {
-        let (a, b) = (self.get(a), self.get(b));
-        match self.is_long() {
-            true => self.span.distance(a, b, symbols) == 1,
-            false => self.span.differ_once(a, b, symbols),
-        }
+    pub fn differ_once(self, a: u32, b: u32, symbols: Symbols) -> bool {
+        self.span.differ_once(self.get(a), self.get(b), symbols)
     }
 
     #[inline(always)]

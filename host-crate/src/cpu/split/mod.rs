@@ -106,7 +106,7 @@ impl Search<'_> {
         for (index, &u) in group.iter().enumerate() {
             for &v in &group[index + 1..] {
                 let (a, b) = (self.rows.get(u), self.rows.get(v));
-                if self.rows.whole().distance(a, b, self.rows.symbols()) == 1
+                if self.rows.whole().differ_once(a, b, self.rows.symbols())
                     && !scope.span.equal(a, b)
                 {
                     found.edges.push([u, v]);

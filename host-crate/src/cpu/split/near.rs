@@ -127,7 +127,7 @@ impl Batch<'_> {
                         }
                     }
                     let [u, v] = edge(pair);
-                    if whole.are_adjacent(u, v, symbols) {
+                    if whole.differ_once(u, v, symbols) {
                         edges.push([u, v]);
                     }
                 }
