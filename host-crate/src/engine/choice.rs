@@ -1,7 +1,7 @@
 //! Which backend gets a piece of work.
 //!
-//! Under `auto` the GPU gets what would take two CPU cores a few tenths of a second or more,
-//! since starting it should cost about that. docs/gpu.md has the figures.
+//! Under `auto` the GPU gets what would take two CPU cores a few tenths of a second or more, since
+//! a first run must compile the kernels. The sizes are estimates; docs/gpu.md has the figures.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
