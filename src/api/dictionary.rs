@@ -101,15 +101,6 @@ impl Dictionary {
         Ok(self.search(queries, &SearchOptions::new())?.nearest)
     }
 
-    /// As [`Self::look_up`], for a file of queries, which is read in the alphabet of the words.
-    pub fn look_up_file(
-        &self,
-        path: impl AsRef<Path>,
-        options: &ReadOptions,
-    ) -> Result<Vec<Option<u32>>> {
-        Ok(self.search_file(path, options, &SearchOptions::new())?.nearest)
-    }
-
     /// As [`Self::look_up`], within a radius. A query meets only words of its group and length.
     ///
     /// ```

@@ -5,8 +5,8 @@ use cellgraph_host::backend::{Source, Wanted};
 use cellgraph_host::neighbours;
 
 use super::{
-    Account, Algorithm, Availability, BuildOptions, Built, Coverage, Device, Dictionary,
-    EngineOptions, Error, Graph, Input, Result, Sampler, Scene, Vectors,
+    Account, Algorithm, Availability, BuildOptions, Device, Dictionary, EngineOptions, Error,
+    Graph, Input, Result, Vectors,
 };
 
 pub(super) const PTX: &str = include_str!(concat!(env!("OUT_DIR"), "/kernels.ptx"));
@@ -48,31 +48,6 @@ impl Engine {
     /// The cell graph of some vectors, which may repeat.
     pub fn graph(&self, vectors: &Vectors) -> Result<Graph> {
         Ok(self.build(Input::Vectors(vectors.clone()), &BuildOptions::new())?.graph)
-    }
-
-    /// The cell graph, and the cell of each vector.
-    pub fn graph_with_labels(&self, vectors: &Vectors) -> Result<(Graph, Vec<u32>)> {
-        let options = BuildOptions::new().labels(true);
-        let Built { graph, labels, .. } = self.build(Input::Vectors(vectors.clone()), &options)?;
-        Ok((graph, labels))
-    }
-
-    /// The graph of the cells that random states of a scene fall in. Small cells may be missed.
-    pub fn sampled_graph(
-        &self,
-        scene: &Scene,
-        sampler: Sampler,
-        samples: usize,
-        seed: u64,
-    ) -> Result<Graph> {
-        let options = BuildOptions::new().coverage(Coverage::Random(sampler, Some(samples)));
-        Ok(self.build(Input::Scene(scene.clone()), &options.seed(seed))?.graph)
-    }
-
-    /// The graph of every cell of a euclidean scene whose constraints are all linear.
-    pub fn complete_graph(&self, scene: &Scene) -> Result<Graph> {
-        let options = BuildOptions::new().coverage(Coverage::Exact);
-        Ok(self.build(Input::Scene(scene.clone()), &options)?.graph)
     }
 
     /// For each cell, the lowest cell of its connected component.

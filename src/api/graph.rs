@@ -101,12 +101,7 @@ impl Graph {
         self.saved.graph.find(&cells.alphabet().unspell(&padded, cells.length())?)
     }
 
-    /// As [`Self::find`], for a vector in any spelling that a text file may have.
-    pub fn find_as_read(&self, text: &str, options: &ReadOptions) -> Result<Option<u32>> {
-        Ok(self.find_all_as_read(text, options)?.first().copied())
-    }
-
-    /// As [`Self::find_as_read`], with the vector's cell in each group that has one.
+    /// The cell in each group that has this vector, which may be in any spelling of a text file.
     pub fn find_all_as_read(&self, text: &str, options: &ReadOptions) -> Result<Vec<u32>> {
         let row = parse_vector(text, &options.0, &self.cells.0)?;
         Ok(row.iter().flat_map(|row| self.saved.graph.find_all(row)).collect())

@@ -87,10 +87,11 @@ pub use cellgraph_base::progress::Progress;
 /// A way to sample a scene.
 ///
 /// ```
-/// use cellgraph::{Engine, Sampler, Scene};
+/// use cellgraph::{BuildOptions, Coverage, Engine, Input, Sampler, Scene};
 ///
-/// let scene = Scene::read("examples/three-lines.toml")?;
-/// assert_eq!(Engine::new()?.sampled_graph(&scene, Sampler::Lines, 1000, 0)?.cells().len(), 7);
+/// let scene = Input::Scene(Scene::read("examples/three-lines.toml")?);
+/// let lines = BuildOptions::new().coverage(Coverage::Random(Sampler::Lines, Some(1000)));
+/// assert_eq!(Engine::new()?.build(scene, &lines)?.graph.cells().len(), 7);
 /// # Ok::<(), cellgraph::Error>(())
 /// ```
 pub use cellgraph_base::vectors::Sampler;

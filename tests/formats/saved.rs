@@ -11,7 +11,7 @@ use cellgraph_base::graph::SavedGraph;
 use cellgraph_formats::output::Outputs;
 use cellgraph_formats::{saved, write};
 
-use crate::common::Folder;
+use crate::common::{Folder, example};
 use crate::samples::{BITS, build, cells};
 
 pub const SCENE: &[u8] = include_bytes!("version-1/scene.npz");
@@ -142,5 +142,14 @@ fn an_impossible_graph_is_refused_despite_its_checksums() {
         let cells = Vectors::new(rows.to_vec(), 2, Alphabet::Bits).unwrap();
         save(&folder.path("a.npz"), &SavedGraph::new(Graph { cells, edges: edges.to_vec() }, None));
         folder.run(&["build", "a.npz"]).refused(&["damaged", cause]);
+    }
+}
+
+#[test]
+fn the_saved_graph_of_each_example_still_belongs_to_it() {
+    for name in ["three-lines", "warehouse", "sofa", "drone", "spacecraft", "lever"] {
+        let graph = example(&format!("../tests/formats/version-1/examples/{name}.npz"));
+        let scene = example(&format!("{name}.toml"));
+        Folder::new().run(&["plan", &scene, "--graph", &graph, "--time-limit", "600"]).exits(0);
     }
 }

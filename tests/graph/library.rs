@@ -41,7 +41,8 @@ fn words_to_graph_route_and_components() {
     for engine in engines() {
         let words =
             Vectors::from_words(["cold", "cord", "card", "ward", "warm", "cold", "fish"]).unwrap();
-        let (graph, labels) = engine.graph_with_labels(&words).unwrap();
+        let Built { graph, labels, .. } =
+            engine.build(Input::Vectors(words), &BuildOptions::new().labels(true)).unwrap();
         assert_eq!(labels, [1, 2, 0, 4, 5, 1, 3]);
         assert_eq!(graph.edges(), [[0, 2], [0, 4], [1, 2], [4, 5]]);
         assert_eq!(graph.position([1, 2]), 2);
@@ -73,8 +74,13 @@ fn queries_may_have_another_alphabet_but_not_another_length() {
 fn a_scene_s_graph_is_saved_opened_and_planned_in() {
     let (folder, engine) = (Folder::new(), Engine::new().unwrap());
     let scene = Scene::read(example("three-lines.toml")).unwrap();
-    let complete = engine.complete_graph(&scene).unwrap();
-    let sampled = engine.sampled_graph(&scene, Sampler::Lines, 500, 1).unwrap();
+    let [complete, sampled] =
+        [Coverage::Exact, Coverage::Random(Sampler::Lines, Some(500))].map(|it| {
+            engine
+                .build(Input::Scene(scene.clone()), &BuildOptions::new().coverage(it))
+                .unwrap()
+                .graph
+        });
     assert_eq!((complete.cells().len(), complete.edges().len()), (7, 9));
     assert_eq!((sampled.cells(), sampled.edges()), (complete.cells(), complete.edges()));
     assert!(complete.is_complete() && !sampled.is_complete());

@@ -1,7 +1,6 @@
-//! The project's shape, and its promises to programs and files from earlier releases.
+//! The project's shape, and what a program hears of the work.
 
 #[path = "../common/mod.rs"]
 mod common;
 mod layers;
 mod monitor;
-mod released;

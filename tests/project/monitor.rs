@@ -55,12 +55,14 @@ fn every_stage_stops_when_it_is_cancelled() {
          goal = [1, 1, 1, 1]\nobstacle = [{ ball = { center = [0.5, 0.5, 0.5, 0.5], radius = 0.9 } }]",
     );
     let endless = PlanOptions::new().time_limit(std::time::Duration::MAX);
+    let build =
+        |coverage| cpu.build(Input::Scene(lines.clone()), &BuildOptions::new().coverage(coverage));
     let cases: [(&str, &dyn Fn() -> Result<()>); 6] = [
         ("sorting", &|| cpu.graph(&noise(200_000)).map(drop)),
         ("finding edges", &|| on(Algorithm::Naive, Device::Cpu).graph(&noise(100_000)).map(drop)),
         ("finding cells", &|| on(Algorithm::Split, Device::Emulator).graph(&noise(500)).map(drop)),
-        ("sampling", &|| cpu.sampled_graph(&lines, Sampler::Uniform, 4_000_000_000, 0).map(drop)),
-        ("finding cells", &|| cpu.complete_graph(&lines).map(drop)),
+        ("sampling", &|| build(Coverage::Random(Sampler::Uniform, Some(4_000_000_000))).map(drop)),
+        ("finding cells", &|| build(Coverage::Exact).map(drop)),
         ("planning, walks", &|| cpu.plan(closed.as_ref().unwrap(), &endless).map(drop)),
     ];
     for (stop_at, work) in cases {
@@ -68,7 +70,7 @@ fn every_stage_stops_when_it_is_cancelled() {
         let outcome = Monitor::new().cancel_token(&listener.token).observer(listener).run(work);
         assert!(matches!(outcome, Err(Error::Cancelled)), "{stop_at}: {outcome:?}");
     }
-    assert_eq!(cpu.complete_graph(&lines).unwrap().cells().len(), 7);
+    assert_eq!(build(Coverage::Exact).unwrap().graph.cells().len(), 7);
 }
 
 #[test]

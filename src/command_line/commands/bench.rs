@@ -25,7 +25,7 @@ pub struct Arguments {
     #[arg(short, long, value_name = "FOLDER", default_value = "cellgraph-bench")]
     output: PathBuf,
     /// The most vectors [default: 44000 as in the paper; 4000 on the emulator]
-    #[arg(long, visible_alias = "samples", value_name = "N")]
+    #[arg(long, value_name = "N")]
     vectors: Option<usize>,
     /// The most vectors for `naive` and `heuristic`
     #[arg(long, value_name = "N", default_value_t = 44_000)]
