@@ -23,7 +23,7 @@ use crate::backend::{Built, Wanted};
 use crate::progress::Progress;
 use crate::{Graph, Result, Vectors, memory};
 use aliases::Aliases;
-use partition::Dealer;
+use partition::Partitioner;
 use sort::Sorter;
 
 /// Everything of a build but the edges.
@@ -40,9 +40,9 @@ pub fn distinct(vectors: &Vectors, wanted: Wanted, simd: Simd) -> Result<Built> 
     // Rows that start on a cache line lie on fewer of them.
     let start = storage.as_ptr().addr().wrapping_neg() % CACHE_LINE;
     let bytes = &mut storage[start..];
-    let dealer =
-        Dealer { rows: &rows, aliases: &aliases, keeps_numbers, simd, progress: &progress };
-    let mut parts = dealer.deal(&mut order, bytes)?;
+    let partitioner =
+        Partitioner { rows: &rows, aliases: &aliases, keeps_numbers, simd, progress: &progress };
+    let mut parts = partitioner.partition(&mut order, bytes)?;
 
     let pieces = (cut(bytes, stride, &parts), cut(&mut order, 1, &parts), &mut parts);
     finely(pieces.into_par_iter()).try_for_each_init(

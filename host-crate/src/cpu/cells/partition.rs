@@ -23,12 +23,12 @@ const TASKS_PER_THREAD: usize = 4;
 /// How many rows ahead of its use the place of a row is prefetched.
 const PLACES_AHEAD: usize = 32;
 
-/// Whether [`Dealer::deal`] moves these rows, or only their numbers.
+/// Whether [`Partitioner::partition`] moves these rows, or only their numbers.
 pub fn are_moved(rows: &Rows<'_>) -> bool {
     rows.stride() <= CACHE_LINE
 }
 
-pub struct Dealer<'a> {
+pub struct Partitioner<'a> {
     pub rows: &'a Rows<'a>,
     pub aliases: &'a Aliases,
     /// Whether the parts need their rows' numbers.
@@ -59,10 +59,10 @@ impl Room<'_> {
     }
 }
 
-impl Dealer<'_> {
+impl Partitioner<'_> {
     /// Deals the rows `order` into `bytes`, and rearranges `order` to match. Returns where each part
     /// lies. Where very many rows are equal, all but the first are left out.
-    pub fn deal(&self, order: &mut Vec<u32>, bytes: &mut [u8]) -> Result<Vec<Range<usize>>> {
+    pub fn partition(&self, order: &mut Vec<u32>, bytes: &mut [u8]) -> Result<Vec<Range<usize>>> {
         let (stride, all) = (self.rows.stride(), 0..order.len());
         if all.len() <= self.most_rows() {
             self.fill(order, bytes);
@@ -86,7 +86,7 @@ impl Dealer<'_> {
                     true => std::mem::replace(order, memory::zeroed(all.len())?),
                     false => order[range.clone()].to_vec(),
                 };
-                let buckets = self.deal_once(&numbers, word, &mut order[range], bytes)?;
+                let buckets = self.partition_once(&numbers, word, &mut order[range], bytes)?;
                 waiting.extend(buckets.into_iter().rev().map(|Bucket { range, word }| Bucket {
                     range: start + range.start..start + range.end,
                     word,
@@ -107,7 +107,7 @@ impl Dealer<'_> {
     }
 
     /// One round on rows that agree before `word`.
-    fn deal_once(
+    fn partition_once(
         &self,
         numbers: &[u32],
         word: usize,
