@@ -26,6 +26,7 @@ pub mod vectors;
 pub mod write;
 
 pub use source::MayMap;
+pub use table::{Record, Sheet};
 
 use std::fmt::Display;
 use std::path::Path;

@@ -8,7 +8,6 @@ use std::path::Path;
 use flate2::bufread::MultiGzDecoder;
 use memmap2::Mmap;
 
-use super::text::name;
 use crate::{Error, Place, Result, memory, monitor, system};
 
 /// Smaller files are cheaper to read than to map.
@@ -64,6 +63,11 @@ pub(crate) struct Source {
 
 pub(crate) fn is_standard_stream(path: &Path) -> bool {
     path == Path::new("-")
+}
+
+/// What messages call an input.
+pub fn name(path: &Path) -> String {
+    if is_standard_stream(path) { "standard input".into() } else { path.display().to_string() }
 }
 
 impl Source {

@@ -1,11 +1,15 @@
 //! Text files in the encodings and line ends that editors and spreadsheets save.
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::path::Path;
+use std::sync::OnceLock;
 
-use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
-use super::source::{Bytes, Source, is_standard_stream};
+pub use super::source::name;
+use super::source::{Bytes, Source};
 use crate::{Result, monitor};
 
 /// The encoding and the line ends are judged by this much of a file.
@@ -13,7 +17,7 @@ const SAMPLE_BYTES: usize = 1 << 16;
 const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 
 /// Files that get passed by mistake, by their first bytes.
-const OTHER_FORMATS: [(&[u8], &str); 11] = [
+const OTHER_FORMATS: [(&[u8], &str); 12] = [
     (b"PK\x03\x04", "a zip archive or a spreadsheet; unpack it, or save it as CSV"),
     (b"\xd0\xcf\x11\xe0", "an Office document; save it as CSV"),
     (b"\x93NUMPY", "a .npy array, where text is needed"),
@@ -21,7 +25,14 @@ const OTHER_FORMATS: [(&[u8], &str); 11] = [
     (b"BZh91AY", "compressed with bzip2; unpack it first, or use gzip"),
     (b"\xfd7zXZ", "compressed with xz; unpack it first, or use gzip"),
     (b"\x28\xb5\x2f\xfd", "compressed with zstd; unpack it first, or use gzip"),
-    (b"PAR1\x15", "a Parquet file; save it as CSV or .npy"),
+    (
+        b"PAR1\x15",
+        "a Parquet file; save it as CSV, or in Python use cellgraph.build(pandas.read_parquet(FILE))",
+    ),
+    (
+        b"ARROW1\0",
+        "an Arrow file; save it as CSV, or in Python use cellgraph.build(pandas.read_feather(FILE))",
+    ),
     (b"\x89HDF", "an HDF5 file; save it as CSV or .npy"),
     (b"{\\rtf", "rich text; save it as plain text"),
     (b"version https://git-lfs", "a Git LFS pointer; fetch the file itself with `git lfs pull`"),
@@ -35,11 +46,6 @@ pub fn read(path: &Path) -> Result<String> {
 /// As [`read`], from the file's content.
 pub fn from_bytes(bytes: Vec<u8>, path: &Path) -> Result<String> {
     decode(Source::new(path, Bytes::Owned(bytes))?)
-}
-
-/// What messages call an input.
-pub fn name(path: &Path) -> String {
-    if is_standard_stream(path) { "standard input".into() } else { path.display().to_string() }
 }
 
 /// The lines of a text with their numbers. They end early if the work is to stop.
@@ -63,10 +69,47 @@ pub(crate) fn decode(source: Source) -> Result<String> {
     })
 }
 
-/// UTF-8 or, failing that, Windows-1252.
+/// A file whose encoding is looked for only when a line is not ASCII.
+pub(crate) struct Text {
+    pub source: Source,
+    encoding: OnceLock<&'static Encoding>,
+}
+
+impl Text {
+    pub fn new(source: Source) -> Self {
+        Self { source, encoding: OnceLock::new() }
+    }
+
+    /// The text of some lines, without the carriage return after the last.
+    #[inline]
+    pub fn get(&self, range: Range<usize>) -> Result<Cow<'_, str>> {
+        let (start, bytes) = (range.start, &self.source.bytes[range]);
+        let bytes = bytes.strip_suffix(b"\r").unwrap_or(bytes);
+        if bytes.is_ascii() {
+            // SAFETY: ASCII is UTF-8.
+            return Ok(Cow::Borrowed(unsafe { str::from_utf8_unchecked(bytes) }));
+        }
+        let encoding = self.encoding.get_or_init(|| encoding(&self.source.bytes));
+        encoding.decode_without_bom_handling_and_without_replacement(bytes).ok_or_else(|| {
+            let name = encoding.name();
+            let cause = format!("this line is not {name}, as the rest is; save the file as UTF-8");
+            self.source.error_at(start, cause)
+        })
+    }
+}
+
+/// Bytes as text, in the encoding that they seem to have.
 pub(crate) fn lenient(bytes: &[u8]) -> Cow<'_, str> {
-    str::from_utf8(bytes)
-        .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+    encoding(bytes).decode_without_bom_handling(bytes).0
+}
+
+fn encoding(bytes: &[u8]) -> &'static Encoding {
+    /// Where the evidence is slight, this makes the detector choose Windows-1252.
+    const WESTERN_DOMAIN: &[u8] = b"uk";
+    let end = bytes.len().min(Encoding::ascii_valid_up_to(bytes) + SAMPLE_BYTES);
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&bytes[..end], end == bytes.len());
+    detector.guess(Some(WESTERN_DOMAIN), Utf8Detection::Allow)
 }
 
 /// Where the text starts, after a byte-order mark.
@@ -111,11 +154,9 @@ pub(crate) fn is_binary(bytes: &[u8]) -> bool {
     controls > 1 && controls > sample.len() / 16
 }
 
-/// UTF-16 and UTF-32, by their mark or by the zero bytes in ASCII's characters.
+/// UTF-16, which the detector leaves to its caller: by its mark, or by the zero bytes in ASCII.
 pub(crate) fn decode_wide(bytes: &[u8]) -> Option<String> {
     let (encoding, bytes) = match bytes {
-        [0xff, 0xfe, 0, 0, rest @ ..] => return Some(decode_utf32(rest, false)),
-        [0, 0, 0xfe, 0xff, rest @ ..] => return Some(decode_utf32(rest, true)),
         [0xff, 0xfe, rest @ ..] => (UTF_16LE, rest),
         [0xfe, 0xff, rest @ ..] => (UTF_16BE, rest),
         [1..=127, 0, 1..=127, 0, ..] => (UTF_16LE, bytes),
@@ -123,10 +164,4 @@ pub(crate) fn decode_wide(bytes: &[u8]) -> Option<String> {
         _ => return None,
     };
     Some(encoding.decode_without_bom_handling(bytes).0.into_owned())
-}
-
-pub(crate) fn decode_utf32(bytes: &[u8], is_big_endian: bool) -> String {
-    let code = if is_big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
-    let character = |unit: &[u8]| char::from_u32(code(unit.try_into().ok()?));
-    bytes.chunks(4).map(|unit| character(unit).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
 }

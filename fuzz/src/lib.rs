@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use cellgraph_base::vectors::BLANK;
 use cellgraph_base::{Alphabet, Error, Result, Vectors};
 use cellgraph_formats as formats;
+use cellgraph_formats::Sheet;
 use cellgraph_formats::states::{Coordinates, Request, Turn};
 use cellgraph_formats::vectors::{BitOrder, Input, Radix, ReadOptions};
 use tempfile::TempDir;
@@ -66,6 +67,8 @@ fn read_vectors(path: &Path, text: &str) -> bool {
     let (plain, named) = (ReadOptions::default, |name: &str| Some(name.to_owned()));
     let all_options = [
         plain(),
+        ReadOptions { table: true, skip_missing: true, ..plain() },
+        ReadOptions { table: true, slice: Some(1..3), keep_na: true, ..plain() },
         ReadOptions { bits: Some(12), ..plain() },
         ReadOptions { bits: Some(4), bit_order: BitOrder::Little, header: Some(true), ..plain() },
         ReadOptions { symbols: true, header: Some(false), keep_case: true, ..plain() },
@@ -77,8 +80,11 @@ fn read_vectors(path: &Path, text: &str) -> bool {
     ];
     let mut is_accepted = false;
     for options in &all_options {
-        if let Some(Input::Vectors(vectors)) = accepted(formats::vectors::read(path, options)) {
+        if let Some(Input::Vectors(vectors, sheet)) =
+            accepted(formats::vectors::read(path, options))
+        {
             assert_well_packed(&vectors);
+            sheet.inspect(|sheet| assert_same_rows(&**sheet, &vectors));
             is_accepted = true;
         }
     }
@@ -88,7 +94,8 @@ fn read_vectors(path: &Path, text: &str) -> bool {
         [Alphabet::Bits, Alphabet::Letters(vec!['A', 'C', 'é']), Alphabet::Numbers(vec![1, 9])];
     for dictionary in others.map(of).iter().chain([&ragged]) {
         accepted(formats::vectors::parse_vector(text, &plain(), dictionary));
-        if let Some(queries) = accepted(formats::vectors::read_queries(path, &plain(), dictionary))
+        if let Some((queries, _)) =
+            accepted(formats::vectors::read_queries(path, &plain(), dictionary))
         {
             assert_eq!(
                 (queries.vectors.len(), queries.vectors.length()),
@@ -98,6 +105,13 @@ fn read_vectors(path: &Path, text: &str) -> bool {
         }
     }
     is_accepted
+}
+
+/// Each answer must land beside its own row.
+fn assert_same_rows(sheet: &dyn Sheet, vectors: &Vectors) {
+    let mut rows = 0;
+    (0..sheet.pieces().len()).for_each(|piece| sheet.visit(piece, &mut |_| rows += 1).unwrap());
+    assert_eq!([rows, sheet.pieces().iter().sum()], [vectors.len() + vectors.skipped().len(); 2]);
 }
 
 /// The engines rely on codes being in the alphabet, on blanks coming last, and on zero padding.
@@ -119,11 +133,13 @@ pub fn states(bytes: &[u8]) -> bool {
 
 fn read_states(path: &Path) -> bool {
     let mut is_accepted = false;
-    for (axes, turn) in
-        [(2, Turn::None), (0, Turn::Quaternion), (2, Turn::Angle), (3, Turn::Quaternion)]
+    let spaces = [(2, Turn::None), (0, Turn::Quaternion), (2, Turn::Angle), (3, Turn::Quaternion)];
+    let joints = Coordinates::named(vec!["hip".into(), "knee".into()]);
+    for coordinates in
+        spaces.map(|(axes, turn)| Coordinates::new(axes, turn)).iter().chain([&joints])
     {
         for is_pairs in [false, true] {
-            let request = Request { is_pairs, ..Request::new(Coordinates { axes, turn }) };
+            let request = Request { is_pairs, ..Request::new(coordinates) };
             let Some(states) = accepted(formats::states::read(path, request)) else { continue };
             assert!(states.values.len().is_multiple_of(states.width));
             assert!(states.values.iter().all(|value| value.is_finite()));
@@ -157,7 +173,16 @@ pub fn ine(bytes: &[u8]) -> bool {
 
 pub fn planes(bytes: &[u8]) -> bool {
     let path = file("planes.csv", bytes);
-    accepted(formats::planes::read(&path).and_then(|it| it.into_scene(&path, &[]))).is_some()
+    let chosen = ReadOptions {
+        constant: Some("2".into()),
+        column: Some("3..1".into()),
+        ..Default::default()
+    };
+    let read =
+        |options| formats::planes::read(&path, &options).and_then(|it| it.into_scene(&path, &[]));
+    [ReadOptions::default(), chosen]
+        .map(|options| accepted(read(options)).is_some())
+        .contains(&true)
 }
 
 /// Moving AI's maps, and ROS's description of an image.

@@ -62,6 +62,7 @@ impl Dictionary {
         let nearest = self.look_up(engine, &queries.vectors, &queries.foreign)?;
         let found = || (0..).zip(&nearest).filter(|&(_, &cell)| cell != ABSENT);
         let pairs = found().take_while(|_| wants_pairs).map(|(query, &cell)| [query, cell, 0]);
-        Ok(Matches { pair_count: found().count() as u64, pairs: pairs.collect(), ties: 0, nearest })
+        let (pair_count, pairs) = (found().count() as u64, pairs.collect());
+        Ok(Matches { pair_count, pairs, nearness: Vec::new(), nearest })
     }
 }

@@ -5,7 +5,9 @@ use std::path::Path;
 use cellgraph_formats::planes::{self, Matrix};
 use cellgraph_scene::space::Interval;
 
-use super::{BuildOptions, Coverage, Engine, Error, Graph, Input, Place, Result, Scene, States};
+use super::{
+    BuildOptions, Coverage, Engine, Error, Graph, Input, Place, ReadOptions, Result, Scene, States,
+};
 
 /// A box around an arrangement: one pair `[low, high]` for all axes, or a pair for each. An end may
 /// be infinite. The default is all of space.
@@ -83,18 +85,28 @@ impl Scene {
 
     /// Reads rows `b a1 .. ad` from an `.ine` file, a `.npy` array or a table.
     pub fn read_planes(path: impl AsRef<Path>, bounds: &Bounds) -> Result<Self> {
-        let path = path.as_ref();
-        planes::read(path)?.into_scene(path, &bounds.0).map(Self::new)
+        Self::read_planes_with(path, bounds, &ReadOptions::new())
     }
 
-    /// As [`Self::read_planes`], from the file's content.
+    /// As [`Self::read_planes`]. Of the options, `constant`, `column`, `header` and `comments` apply.
+    pub fn read_planes_with(
+        path: impl AsRef<Path>,
+        bounds: &Bounds,
+        options: &ReadOptions,
+    ) -> Result<Self> {
+        let path = path.as_ref();
+        planes::read(path, &options.0)?.into_scene(path, &bounds.0).map(Self::new)
+    }
+
+    /// As [`Self::read_planes_with`], from the file's content.
     pub fn planes_from_bytes(
         bytes: Vec<u8>,
         path: impl AsRef<Path>,
         bounds: &Bounds,
+        options: &ReadOptions,
     ) -> Result<Self> {
         let path = path.as_ref();
-        planes::from_bytes(bytes, path)?.into_scene(path, &bounds.0).map(Self::new)
+        planes::from_bytes(bytes, path, &options.0)?.into_scene(path, &bounds.0).map(Self::new)
     }
 
     /// The bit of each constraint or row, as given. Those with one surface share a bit, and one

@@ -2,17 +2,20 @@
 
 use std::path::Path;
 
-use cellgraph_base::graph::{SavedGraph, SavedScene};
+use cellgraph_base::graph::{ABSENT, SavedGraph, SavedScene};
+use cellgraph_base::memory;
 use cellgraph_base::progress::warn;
-use cellgraph_formats::{input_extension, vectors};
+use cellgraph_base::vectors::with_gaps;
+use cellgraph_formats::{input_extension, text, vectors};
 use cellgraph_host::backend::{self, Source, Wanted};
 use cellgraph_host::neighbours;
+use cellgraph_host::search::{Tally, Totals, clusters};
 use cellgraph_scene::exact;
 use cellgraph_scene::sampling::Sampling;
 
 use super::{
     ClusterRule, Engine, Error, Graph, Position, ReadOptions, Result, Sampler, Scene, States,
-    Vectors, clusters,
+    Table, Vectors,
 };
 
 const DEFAULT_SAMPLES: usize = 100_000;
@@ -44,10 +47,22 @@ impl Input {
     pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
         let path = path.as_ref();
         if matches!(input_extension(path).as_str(), "toml" | "json" | "ine") {
-            return Scene::read(path).map(Self::Scene);
+            let is_data = || text::read(path).is_ok_and(|text| !text.contains("\"space\""));
+            return Scene::read(path).map(Self::Scene).map_err(|error| match error {
+                Error::Input { .. }
+                    if input_extension(path) == "json" && path.is_file() && is_data() =>
+                {
+                    let cause = "this is not a scene, which has the key `space`, and not a table; \
+                                 save vectors as text or CSV";
+                    Error::input(cause).in_file(path)
+                }
+                error => error,
+            });
         }
         Ok(match vectors::read(path, &options.0)? {
-            vectors::Input::Vectors(vectors) => Self::Vectors(Vectors(vectors)),
+            vectors::Input::Vectors(vectors, sheet) => {
+                Self::Vectors(Vectors(vectors, sheet.map(Table::new)))
+            }
             vectors::Input::Graph(saved) => Self::Graph(Graph::new(saved)),
         })
     }
@@ -95,9 +110,9 @@ pub struct BuildOptions {
     seed: u64,
     radius: Option<u32>,
     counts: bool,
-    pub(super) degrees: bool,
-    pub(super) components: bool,
-    pub(super) clusters: Option<ClusterRule>,
+    degrees: bool,
+    components: bool,
+    clusters: Option<ClusterRule>,
 }
 
 impl Default for BuildOptions {
@@ -122,6 +137,7 @@ impl BuildOptions {
     }
 
     /// Edges join cells that differ in 1 to so many positions. By default 1, or a saved graph's own.
+    /// At 0 there are no edges.
     ///
     /// ```
     /// use cellgraph::{BuildOptions, Engine, Input, Vectors};
@@ -200,7 +216,11 @@ pub struct Built {
     pub graph: Graph,
     /// The number of rows or samples.
     pub rows: usize,
-    /// The cell of each, if that was asked for.
+    /// The number of those that have no cell, under [`ReadOptions::skip_missing`].
+    pub skipped: usize,
+    /// The rows with all their columns, under [`ReadOptions::table`].
+    pub table: Option<Table>,
+    /// The cell of each row, if that was asked for; `u32::MAX` for one that was skipped.
     pub labels: Vec<u32>,
     /// The number of edges, also where they passed by without being listed.
     pub edge_count: u64,
@@ -217,11 +237,38 @@ pub struct Built {
 }
 
 impl Built {
+    /// Gives a graph of rows its [`Graph::counts`] from the labels, if it has none.
+    pub fn keep_counts(&mut self) -> Result<()> {
+        if self.graph.counts().is_none()
+            && self.graph.constraints().is_none()
+            && self.labels.len() == self.rows
+        {
+            let counts = self.count_rows()?;
+            self.graph.set_tally(counts)?;
+        }
+        Ok(())
+    }
+
+    /// The sums of the rows' own counts, or else the number of rows in each cell.
+    fn count_rows(&self) -> Result<Vec<u64>> {
+        if let Some(counts) = self.graph.counts() {
+            return Ok(counts.to_vec());
+        }
+        let mut counts = memory::zeroed(self.graph.cells().len())?;
+        self.labels
+            .iter()
+            .filter(|&&cell| cell != ABSENT)
+            .for_each(|&cell| counts[cell as usize] += 1);
+        Ok(counts)
+    }
+
     fn new(graph: Graph, rows: usize, labels: Vec<u32>) -> Self {
         let (counts, degrees, components, clusters, positions) = Default::default();
         Self {
             graph,
             rows,
+            skipped: 0,
+            table: None,
             labels,
             edge_count: 0,
             counts,
@@ -244,44 +291,46 @@ impl Built {
 }
 
 impl Engine {
+    /// The cell graph of some vectors, which may repeat.
+    pub fn graph(&self, vectors: &Vectors) -> Result<Graph> {
+        Ok(self.build(Input::Vectors(vectors.clone()), &BuildOptions::new())?.graph)
+    }
+
     /// The cell graph of any input. A list of edges that would not fit in memory is refused with
     /// [`Error::Memory`], mostly before the search begins.
     pub fn build(&self, input: Input, options: &BuildOptions) -> Result<Built> {
         let own_radius = if let Input::Graph(graph) = &input { Some(graph.radius()) } else { None };
         let radius = options.radius.or(own_radius).unwrap_or(1);
-        if radius == 0 {
-            return Err(Error::input("the radius of a graph must be at least 1"));
-        }
         let is_directional = options.clusters == Some(ClusterRule::Directional);
         let reads_edges = options.degrees || options.components || options.clusters.is_some();
         let needs_list = options.wanted.edges || is_directional || reads_edges && radius == 1;
-        let keeps_counts = options.wanted.first_rows
-            && matches!(&input, Input::Vectors(rows) if radius > 1 || !rows.0.is_plain());
-        let needs_counts = options.counts || is_directional || keeps_counts;
+        let keeps_counts = options.wanted.first_rows && matches!(&input, Input::Vectors(_));
+        let needs_counts = options.counts || is_directional;
         if is_directional && matches!(&input, Input::Graph(graph) if graph.counts().is_none()) {
             warn("the saved graph has no counts, so each of its cells counts once");
         }
 
-        let labels = options.wanted.labels || needs_counts;
+        let labels = options.wanted.labels || needs_counts || keeps_counts;
         let wanted = Wanted { edges: needs_list && radius == 1, labels, ..options.wanted };
         let mut built = self.build_cells(input, &BuildOptions { wanted, ..options.clone() })?;
-        if needs_counts {
-            built.counts = self.time("cells", || clusters::counts(&built))?;
-        }
         let mut saved = built.graph.saved;
         let mut has_list = own_radius.map_or(wanted.edges, |own| own == radius);
         if !has_list {
             saved.radius = radius;
             saved.graph.edges = Vec::new();
+            has_list = radius == 0;
         }
         if needs_list && !has_list {
             saved.graph.edges = neighbours::edges(&self.0, &saved.graph.cells, radius)?;
             has_list = true;
         }
-        if keeps_counts {
-            saved.graph.cells = saved.graph.cells.with_counts(Some(built.counts.clone()))?;
-        }
         built.graph = Graph::new(saved);
+        if keeps_counts {
+            self.time("cells", || built.keep_counts())?;
+        }
+        if needs_counts {
+            built.counts = self.time("cells", || built.count_rows())?;
+        }
         self.describe_cells(&mut built, options, has_list)?;
         if !options.wanted.labels {
             built.labels = Vec::new();
@@ -289,17 +338,49 @@ impl Engine {
         Ok(built)
     }
 
+    /// Fills in what `options` ask for, from the graph's list of edges or else from a stream.
+    fn describe_cells(
+        &self,
+        built: &mut Built,
+        options: &BuildOptions,
+        has_list: bool,
+    ) -> Result<()> {
+        let (graph, cells) = (&built.graph, &built.graph.saved.graph.cells);
+        let components = options.components || options.clusters == Some(ClusterRule::Components);
+        let tally = Tally::new(cells.len(), components && !has_list, options.degrees)?;
+        if has_list {
+            tally.add(graph.edges());
+        } else if components || options.degrees {
+            neighbours::stream(&self.0, cells, graph.radius(), &tally)?;
+        }
+        let Totals { edges, components: streamed, degrees } = tally.finish();
+        let lowest = if components && has_list { self.components(graph)? } else { streamed.labels };
+        built.clusters = match options.clusters {
+            Some(ClusterRule::Components) => clusters::numbered(&lowest)?,
+            Some(rule) => self.clusters(graph, rule, &built.counts)?,
+            None => Vec::new(),
+        };
+        (built.edge_count, built.degrees) = (edges, degrees);
+        built.components = if options.components { lowest } else { Vec::new() };
+        Ok(())
+    }
+
     /// The cells of an input and, if `options` want edges, those of radius 1.
     fn build_cells(&self, input: Input, options: &BuildOptions) -> Result<Built> {
         match input {
-            Input::Vectors(vectors) => {
+            Input::Vectors(Vectors(vectors, table)) => {
                 let wanted = Wanted { first_rows: false, ..options.wanted };
-                let built = neighbours::build(&self.0, Source::Vectors(&vectors.0), wanted)?;
-                if vectors.0.bytes().len() >= LARGE_BYTES {
+                let mut built = neighbours::build(&self.0, Source::Vectors(&vectors), wanted)?;
+                let skipped = vectors.skipped().len();
+                built.vectors += skipped;
+                if wanted.labels {
+                    built.labels = with_gaps(built.labels, vectors.skipped(), ABSENT)?;
+                }
+                if vectors.bytes().len() >= LARGE_BYTES {
                     // Unmapping a large file takes about as long as writing its edges.
                     self.0.install(|| rayon::spawn(move || drop(vectors)));
                 }
-                Ok(Built::of(built, None))
+                Ok(Built { skipped, table, ..Built::of(built, None) })
             }
             Input::Scene(scene) => {
                 let built = self.0.install(|| self.build_scene(&scene.0, options))?;

@@ -1,10 +1,8 @@
-//! What a build can say of each cell: its count, its degree, its component and its cluster.
+//! Clusters of cells.
 
-use cellgraph_base::memory;
-use cellgraph_host::neighbours;
-use cellgraph_host::search::{Tally, Totals, clusters};
+use cellgraph_host::search::clusters;
 
-use super::{BuildOptions, Built, Engine, Error, Graph, Result};
+use super::{Engine, Error, Graph, Result};
 
 /// How cells are put into clusters.
 ///
@@ -29,7 +27,7 @@ pub enum ClusterRule {
 
 impl Engine {
     /// Each cell's cluster, numbered from 0 in the order of their lowest cells.
-    /// [`ClusterRule::Directional`] needs a count for each cell, such as [`Built::counts`].
+    /// [`ClusterRule::Directional`] needs a count for each cell, such as [`Graph::counts`].
     ///
     /// ```
     /// use cellgraph::{ClusterRule, Engine, Vectors};
@@ -51,41 +49,4 @@ impl Engine {
             }),
         }
     }
-
-    /// Fills in what `options` ask for, from the graph's list of edges or else from a stream.
-    pub(super) fn describe_cells(
-        &self,
-        built: &mut Built,
-        options: &BuildOptions,
-        has_list: bool,
-    ) -> Result<()> {
-        let (graph, cells) = (&built.graph, &built.graph.saved.graph.cells);
-        let components = options.components || options.clusters == Some(ClusterRule::Components);
-        let tally = Tally::new(cells.len(), components && !has_list, options.degrees)?;
-        if has_list {
-            tally.add(graph.edges());
-        } else if components || options.degrees {
-            neighbours::stream(&self.0, cells, graph.radius(), &tally)?;
-        }
-        let Totals { edges, components: streamed, degrees } = tally.finish();
-        let lowest = if components && has_list { self.components(graph)? } else { streamed.labels };
-        built.clusters = match options.clusters {
-            Some(ClusterRule::Components) => clusters::numbered(&lowest)?,
-            Some(rule) => self.clusters(graph, rule, &built.counts)?,
-            None => Vec::new(),
-        };
-        (built.edge_count, built.degrees) = (edges, degrees);
-        built.components = if options.components { lowest } else { Vec::new() };
-        Ok(())
-    }
-}
-
-/// The sums of the rows' own counts, or else the number of rows in each cell.
-pub(super) fn counts(built: &Built) -> Result<Vec<u64>> {
-    if let Some(counts) = built.graph.counts() {
-        return Ok(counts.to_vec());
-    }
-    let mut counts = memory::zeroed(built.graph.cells().len())?;
-    built.labels.iter().for_each(|&cell| counts[cell as usize] += 1);
-    Ok(counts)
 }

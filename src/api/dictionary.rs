@@ -1,13 +1,17 @@
 use std::fmt;
 use std::path::Path;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use cellgraph_base::graph::ABSENT;
-use cellgraph_base::vectors::Queries;
+use cellgraph_base::progress::warn;
+use cellgraph_base::vectors::{Queries, with_gaps};
 use cellgraph_formats::vectors::read_queries;
 use cellgraph_host::{dictionary, neighbours};
 
-use super::{Engine, Error, ReadOptions, Result, Rows, Vectors};
+use super::{
+    BuildOptions, Built, Engine, Error, Graph, Input, ReadOptions, Result, Rows, Table, Ties,
+    Vectors,
+};
 
 /// A set of long words over a small alphabet, searched on its engine's device.
 ///
@@ -22,6 +26,8 @@ pub struct Dictionary {
     /// Made for the first exact look-up; a search within a radius has no use for it.
     trie: OnceLock<dictionary::Dictionary>,
     words: Vectors,
+    /// The rows that the words were made of, and the word of each.
+    rows: Option<(Table, Arc<Vec<u32>>)>,
     engine: Engine,
 }
 
@@ -41,6 +47,7 @@ pub struct Dictionary {
 pub struct SearchOptions {
     radius: u32,
     pairs: bool,
+    ties: Option<Ties>,
 }
 
 impl SearchOptions {
@@ -53,6 +60,12 @@ impl SearchOptions {
     /// as the `N` of a read, is one difference.
     pub fn radius(self, radius: u32) -> Self {
         Self { radius, ..self }
+    }
+
+    /// Which of several equally near words a query gets. By default [`Ties::Count`] if the words
+    /// were given counts, and else [`Ties::Lowest`].
+    pub fn ties(self, ties: Ties) -> Self {
+        Self { ties: Some(ties), ..self }
     }
 
     /// Whether to list all the words within the radius, beside the nearest.
@@ -75,7 +88,7 @@ impl SearchOptions {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Matches {
-    /// For each query the number of its nearest word within the radius, the lowest on a tie.
+    /// For each query the number of its nearest word within the radius.
     pub nearest: Vec<Option<u32>>,
     /// The number of queries that have more than one nearest word.
     pub ties: usize,
@@ -83,11 +96,54 @@ pub struct Matches {
     pub pair_count: u64,
     /// Each of those as `[query, word, distance]`, sorted, if that was asked for.
     pub pairs: Vec<[u32; 3]>,
+    /// The queries with all their columns, under [`ReadOptions::table`].
+    pub table: Option<Table>,
+    /// Each query's least distance and the number of words there. Empty at radius 0.
+    nearness: Vec<[u32; 2]>,
+    pub(super) words: Vectors,
+    pub(super) rows: Option<(Table, Arc<Vec<u32>>)>,
+}
+
+impl Matches {
+    /// The distance of a query's nearest words, if any is within the radius, and the number of
+    /// those beyond the first.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such query.
+    pub fn nearness(&self, query: usize) -> (Option<u32>, u32) {
+        match self.nearness.get(query) {
+            Some(&[distance, words]) => ((words > 0).then_some(distance), words.saturating_sub(1)),
+            None => (self.nearest[query].map(|_| 0), 0),
+        }
+    }
+}
+
+impl Engine {
+    /// A dictionary of the distinct vectors, numbered as their cells would be.
+    pub fn dictionary(&self, vectors: &Vectors) -> Result<Dictionary> {
+        let options = BuildOptions::new().edges(false).labels(vectors.1.is_some());
+        let built = self.build(Input::Vectors(vectors.clone()), &options)?;
+        Ok(self.dictionary_of(&built.graph)?.with_rows(built))
+    }
+
+    /// A dictionary of a graph's cells.
+    pub fn dictionary_of(&self, graph: &Graph) -> Result<Dictionary> {
+        Ok(Dictionary {
+            trie: OnceLock::new(),
+            words: graph.cells().clone(),
+            rows: None,
+            engine: self.clone(),
+        })
+    }
 }
 
 impl Dictionary {
-    pub(super) fn new(engine: &Engine, words: Vectors) -> Self {
-        Self { trie: OnceLock::new(), words, engine: engine.clone() }
+    /// Takes the table and the labels of the build that gave the words. The table of a search then
+    /// has the other columns of each match.
+    #[must_use]
+    pub fn with_rows(self, built: Built) -> Self {
+        Self { rows: built.table.map(|table| (table, Arc::new(built.labels))), ..self }
     }
 
     /// The distinct words, by group and then in lexicographic order. A word's number is its index.
@@ -119,7 +175,7 @@ impl Dictionary {
             let cause = format!("the queries have {asked} positions, and the words {own}");
             return Err(Error::input(cause));
         }
-        self.answer(&Queries::new(&queries.0, &self.words.0)?, options)
+        self.answer(&Queries::new(&queries.0, &self.words.0)?, queries.1.clone(), options)
     }
 
     /// As [`Self::search`], for a file of queries, which is read in the alphabet of the words.
@@ -130,8 +186,8 @@ impl Dictionary {
         options: &SearchOptions,
     ) -> Result<Matches> {
         let read = || read_queries(path.as_ref(), &reading.0, &self.words.0);
-        let queries = self.engine.time("read", read)?;
-        self.answer(&queries, options)
+        let (queries, sheet) = self.engine.time("read", read)?;
+        self.answer(&queries, sheet.map(Table::new), options)
     }
 
     /// As [`Self::search_file`], for an array or lines in memory.
@@ -141,21 +197,52 @@ impl Dictionary {
         reading: &ReadOptions,
         options: &SearchOptions,
     ) -> Result<Matches> {
-        let queries =
+        let (queries, sheet) =
             self.engine.time("read", || rows.0.into_queries(&reading.0, &self.words.0))?;
-        self.answer(&queries, options)
+        self.answer(&queries, sheet.map(Table::new), options)
     }
 
-    fn answer(&self, queries: &Queries, options: &SearchOptions) -> Result<Matches> {
-        let found = match options.radius {
-            0 => self.trie()?.matches(&self.engine.0, queries, options.pairs),
-            radius => {
-                neighbours::nearest(&self.engine.0, &self.words.0, queries, radius, options.pairs)
+    fn answer(
+        &self,
+        queries: &Queries,
+        table: Option<Table>,
+        options: &SearchOptions,
+    ) -> Result<Matches> {
+        let (words, skipped) = (&self.words.0, queries.vectors.skipped());
+        let usual = if words.given_counts().is_some() { Ties::Count } else { Ties::Lowest };
+        let ties = options.ties.unwrap_or(usual);
+        if ties == Ties::Count && words.counts().is_none() {
+            warn("the graph has no counts, so the lowest cell wins a tie");
+        }
+        let neighbours::Matches { nearest, mut nearness, pair_count, mut pairs } =
+            match options.radius {
+                0 => self.trie()?.matches(&self.engine.0, queries, options.pairs),
+                radius => {
+                    neighbours::nearest(&self.engine.0, words, queries, radius, ties, options.pairs)
+                }
+            }?;
+        // Queries that were skipped keep their numbers.
+        let mut passed = 0;
+        for [query, ..] in pairs.iter_mut().take_while(|_| !skipped.is_empty()) {
+            while skipped.get(passed).is_some_and(|&row| row <= *query + passed as u32) {
+                passed += 1;
             }
-        }?;
-        let nearest = found.nearest.into_iter().map(|word| (word != ABSENT).then_some(word));
-        let neighbours::Matches { ties, pair_count, pairs, .. } = found;
-        Ok(Matches { nearest: nearest.collect(), ties, pair_count, pairs })
+            *query += passed as u32;
+        }
+        if !nearness.is_empty() {
+            nearness = with_gaps(nearness, skipped, [0; 2])?;
+        }
+        let nearest = nearest.into_iter().map(|word| (word != ABSENT).then_some(word));
+        Ok(Matches {
+            nearest: with_gaps(nearest.collect(), skipped, None)?,
+            ties: nearness.iter().filter(|[_, words]| *words > 1).count(),
+            words: self.words.clone(),
+            rows: self.rows.clone(),
+            pair_count,
+            pairs,
+            table,
+            nearness,
+        })
     }
 
     fn trie(&self) -> Result<&dictionary::Dictionary> {

@@ -1,13 +1,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use cellgraph_host::backend::{Source, Wanted};
-use cellgraph_host::neighbours;
-
-use super::{
-    Account, Algorithm, Availability, BuildOptions, Device, Dictionary, EngineOptions, Error,
-    Graph, Input, Result, Vectors,
-};
+use super::{Account, Algorithm, Availability, Device, EngineOptions, Result};
 
 pub(super) const PTX: &str = include_str!(concat!(env!("OUT_DIR"), "/kernels.ptx"));
 
@@ -43,58 +37,6 @@ impl Engine {
     /// How it finds edges.
     pub fn algorithm(&self) -> Algorithm {
         self.0.options().algorithm
-    }
-
-    /// The cell graph of some vectors, which may repeat.
-    pub fn graph(&self, vectors: &Vectors) -> Result<Graph> {
-        Ok(self.build(Input::Vectors(vectors.clone()), &BuildOptions::new())?.graph)
-    }
-
-    /// For each cell, the lowest cell of its connected component.
-    pub fn components(&self, graph: &Graph) -> Result<Vec<u32>> {
-        Ok(self.0.components(&graph.saved.graph)?.labels)
-    }
-
-    /// The cells of a shortest path, both ends included, or `None` if there is no path.
-    pub fn route(&self, graph: &Graph, from: u32, to: u32) -> Result<Option<Vec<u32>>> {
-        let (highest, cells) = (from.max(to), graph.cells().len());
-        if highest as usize >= cells {
-            return Err(Error::input(format!("there is no cell {highest} in a graph of {cells}")));
-        }
-        self.0.shortest_path(&graph.saved.graph, None, from, to)
-    }
-
-    /// As [`Self::route`], where an end may have a cell in several groups, as
-    /// [`Graph::find_all_as_read`] gives them. The route lies in the first group that has one.
-    pub fn route_between(
-        &self,
-        graph: &Graph,
-        from: &[u32],
-        to: &[u32],
-    ) -> Result<Option<Vec<u32>>> {
-        if let (&[from], &[to]) = (from, to) {
-            return self.route(graph, from, to);
-        }
-        // Components never span groups, so they ascend as the cells do.
-        let components = self.components(graph)?;
-        let component = |&cell: &u32| components.get(cell as usize);
-        for first in from {
-            if let Ok(last) = to.binary_search_by_key(&component(first), component) {
-                return self.route(graph, *first, to[last]);
-            }
-        }
-        Ok(None)
-    }
-
-    /// A dictionary of the distinct vectors, numbered as their cells would be.
-    pub fn dictionary(&self, vectors: &Vectors) -> Result<Dictionary> {
-        let words = neighbours::build(&self.0, Source::Vectors(&vectors.0), Wanted::default())?;
-        Ok(Dictionary::new(self, Vectors(words.graph.cells)))
-    }
-
-    /// A dictionary of a graph's cells.
-    pub fn dictionary_of(&self, graph: &Graph) -> Result<Dictionary> {
-        Ok(Dictionary::new(self, graph.cells().clone()))
     }
 
     /// Does `work`, and books its time under a stage of the [`Account`].

@@ -13,10 +13,12 @@ mod options;
 mod outputs;
 mod plan;
 pub mod process;
+mod reading;
 mod reexports;
 mod rows;
 mod scene;
 mod states;
+mod table;
 mod vectors;
 
 pub use account::{Account, Cost, Stage};
@@ -32,11 +34,13 @@ pub use graph::Graph;
 pub use options::EngineOptions;
 pub use outputs::{Content, Outputs};
 pub use plan::{Plan, PlanOptions};
+pub use reading::ReadOptions;
 pub use reexports::{
     Algorithm, Availability, CancelToken, CaseCheck, Collision, Device, DeviceCheck, Error,
-    KernelCheck, Method, Monitor, Observer, Place, Progress, Sampler, Status, Verdict,
+    KernelCheck, Method, Monitor, Observer, Place, Progress, Sampler, Status, Ties, Verdict,
 };
 pub use rows::Rows;
 pub use scene::Scene;
 pub use states::States;
-pub use vectors::{ReadOptions, Symbols, Vectors};
+pub use table::Table;
+pub use vectors::{Symbols, Vectors};

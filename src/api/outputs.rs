@@ -1,11 +1,12 @@
 use std::fmt;
 use std::path::Path;
 
+use cellgraph_base::graph::ABSENT;
 use cellgraph_formats::output::{self, Output};
 use cellgraph_formats::{states, write};
-use cellgraph_host::search::clusters::numbered;
+use cellgraph_host::search::clusters::{numbered, representatives};
 
-use super::{BuildOptions, Built, ClusterRule, Error, Matches, Plan, Result, Scene, Status};
+use super::{BuildOptions, Built, ClusterRule, Error, Matches, Plan, Result, Scene, Status, Table};
 
 /// What an output file is to hold. Its extension chooses the format.
 ///
@@ -35,6 +36,9 @@ pub enum Content {
     Nodes,
     /// A search's pairs of a query and a cell: `.csv`, `.tsv` or `.npy`.
     Pairs,
+    /// Every row of a build or query of a search, with its answer beside it: `.csv` or `.tsv`. For
+    /// all the columns of a text, read it with [`ReadOptions::table`](super::ReadOptions::table).
+    Table,
 }
 
 impl Content {
@@ -43,7 +47,7 @@ impl Content {
             Self::Cells => write::CELLS,
             Self::Edges | Self::Pairs => write::EDGES,
             Self::Labels | Self::Clusters => write::LABELS,
-            Self::Nodes => write::NODES,
+            Self::Nodes | Self::Table => write::TABLE,
             Self::Graph => write::GRAPH,
             Self::Path => &[],
             Self::Picture => &["svg", "glb"],
@@ -104,15 +108,18 @@ impl Outputs {
 
     /// The options of a build that works out just what these files need.
     pub fn build_options(&self) -> BuildOptions {
-        let is_saved = self.of(Content::Graph).any(|file| file.extension() == "npz");
-        let (has_nodes, has_clusters) = (self.has(Content::Nodes), self.has(Content::Clusters));
+        let has_nodes = self.has(Content::Nodes);
+        let has_rows = self.has(Content::Clusters) || self.has(Content::Table);
+        let is_described = has_nodes || self.of(Content::Graph).any(write::has_attributes);
         let options = BuildOptions::new()
-            .labels(self.has(Content::Labels) || has_clusters)
-            .states(is_saved)
-            .counts(has_nodes)
+            .labels(self.has(Content::Labels) || has_rows)
+            .states(
+                self.of(Content::Graph).any(|file| matches!(file.extension(), "npz" | "graphml")),
+            )
+            .counts(is_described || self.has(Content::Table))
             .degrees(has_nodes)
             .components(has_nodes);
-        if has_nodes || has_clusters { options.clusters(ClusterRule::default()) } else { options }
+        if is_described || has_rows { options.clusters(ClusterRule::default()) } else { options }
     }
 
     /// Whether one of the files is to hold this.
@@ -124,19 +131,30 @@ impl Outputs {
     pub fn save_build(self, built: &Built) -> Result<()> {
         let Built { labels, counts, degrees, components, clusters, .. } = built;
         let (saved, cells) = (&built.graph.saved, &built.graph.saved.graph.cells);
-        let has_labels = labels.len() == built.rows;
+        let (has_labels, has_clusters) =
+            (labels.len() == built.rows, clusters.len() == cells.len());
         let has_edges = saved.graph.edges.len() as u64 == built.edge_count;
         let has_nodes =
             [counts.len(), degrees.len(), components.len(), clusters.len()] == [cells.len(); 4];
         self.save(|content, file| match content {
             Content::Cells => write::cells(file, cells),
             Content::Edges if has_edges => write::edges(file, saved),
-            Content::Graph if has_edges => write::graph(file, saved),
+            Content::Graph if has_edges => built.graph.write(file, counts, clusters),
             Content::Labels if has_labels => write::labels(file, labels),
-            Content::Clusters if has_labels && clusters.len() == cells.len() => write::labels(
-                file,
-                &Vec::from_iter(labels.iter().map(|&cell| clusters[cell as usize])),
-            ),
+            Content::Clusters if has_labels && has_clusters => {
+                let cluster = |&cell: &u32| clusters.get(cell as usize).copied().unwrap_or(ABSENT);
+                write::labels(file, &Vec::from_iter(labels.iter().map(cluster)))
+            }
+            Content::Table if has_labels && has_clusters && counts.len() == cells.len() => {
+                let spelt = write::Spelt { vectors: cells.clone(), of_row: labels.into() };
+                let representatives = &representatives(clusters, counts)?;
+                let answers = write::Clustered { cells, labels, clusters, representatives };
+                write::clustered_table(
+                    file,
+                    built.table.as_ref().map_or(&spelt, Table::sheet),
+                    &answers,
+                )
+            }
             Content::Nodes if has_nodes => {
                 let components = &numbered(components)?;
                 write::nodes(file, &write::Nodes { cells, counts, degrees, components, clusters })
@@ -151,6 +169,18 @@ impl Outputs {
             Content::Pairs if matches.pairs.len() as u64 == matches.pair_count => {
                 write::pairs(file, &matches.pairs)
             }
+            Content::Table if let Some(queries) = &matches.table => {
+                let answers = write::Matched {
+                    cells: &matches.words.0,
+                    nearest: &matches.nearest,
+                    nearness: &|query| matches.nearness(query),
+                    input: matches
+                        .rows
+                        .as_ref()
+                        .map(|(table, labels)| (table.sheet(), &labels[..])),
+                };
+                write::matched_table(file, queries.sheet(), &answers)
+            }
             _ => Err(Error::input(format!("this search has no {content:?} to write"))),
         })
     }
@@ -161,7 +191,7 @@ impl Outputs {
             Content::Path if plan.status() != Status::Solved => Ok(()),
             Content::Path => states::write(file, plan.path()[0].len(), &plan.path().concat()),
             Content::Graph => {
-                plan.graph()?.iter().try_for_each(|graph| write::graph(file, &graph.saved))
+                plan.graph()?.iter().try_for_each(|graph| graph.write(file, &[], &[]))
             }
             Content::Picture if file.extension() == "glb" => file.write_bytes(&plan.animation()?),
             Content::Picture => file.write_bytes(plan.picture()?.as_bytes()),

@@ -96,6 +96,18 @@ pub use cellgraph_base::progress::Progress;
 /// ```
 pub use cellgraph_base::vectors::Sampler;
 
+/// The value of `--ties`.
+///
+/// ```
+/// use cellgraph::{Engine, SearchOptions, Ties, Vectors};
+///
+/// let dictionary = Engine::new()?.dictionary(&Vectors::from_words(["cat", "cut", "cut"])?)?;
+/// let options = SearchOptions::new().radius(1).ties(Ties::Count);
+/// assert_eq!(dictionary.search(&Vectors::from_words(["cot"])?, &options)?.nearest, [Some(1)]);
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
+pub use cellgraph_host::neighbours::Ties;
+
 /// The value of `--algorithm`.
 ///
 /// ```

@@ -42,6 +42,20 @@ impl Rows {
         self
     }
 
+    /// The number of words in each line, with tabs between them. They make one vector whose parts
+    /// are compared each with its own.
+    pub fn parts(mut self, parts: usize) -> Self {
+        self.0.parts = parts.max(1);
+        self
+    }
+
+    /// The rows, from 0, that only stand in for a missing one: see
+    /// [`ReadOptions::skip_missing`](crate::ReadOptions::skip_missing).
+    pub fn missing(mut self, rows: Vec<u32>) -> Self {
+        self.0.missing = rows;
+        self
+    }
+
     /// What errors and warnings call the rows.
     pub fn name(mut self, name: impl Into<String>) -> Self {
         self.0.name = name.into();

@@ -61,7 +61,7 @@ impl States {
         is_pairs: bool,
     ) -> Result<Self> {
         let space = &*scene.0.space;
-        let (coordinates, width) = (Coordinates::of(space), space.state_length());
+        let (coordinates, width) = (&Coordinates::of(space), space.state_length());
         let request = Request { coordinates, is_pairs, no_comments: options.0.no_comments };
         let mut read = states::read(path, request)?;
         let each = read.values.par_chunks_mut(width).enumerate();

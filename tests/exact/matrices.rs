@@ -94,11 +94,15 @@ fn faults_are_named() {
     for (text, expected) in [
         ("", "a: there is no row"),
         ("1\n2\n", "a: line 1: a row is `b a1 .. ad`"),
-        ("0 1 0\n0 1\n", "a: line 2: this row has 2 fields, and the first has 3"),
-        ("0,1,0\n0,,1\n", "a: line 2: column 2 is empty"),
-        ("nan nan\n0 1\n", "a: line 1: `nan` is not a finite number"),
+        ("0 1 0\n0 1\n", "this row has 3 fields, but the table has 2"),
+        ("0,1,0\n0,,1\n", "a: line 2: column 2: the value is missing"),
+        ("nan nan\n0 1\n", "a: line 1: column 1: \"nan\" stands for a missing"),
         ("0,1\n#DIV/0!,1\n", "a: line 2: "),
-        ("1.5;1\n1,500;1\n", "a: line 2: \"1,500\" has a comma"),
+        ("1.5;1\n1,500;1\n", "a: line 2: column 1: with \"1,500\" the numbers have both"),
+        ("0,1,2\n0.5,1.0,0.0\n", "a: line 1: \"0,1,2\" may be a header"),
+        ("0,1,0\n#0,0,1\n", "a: line 2: \"#0,0,1\" may be a comment"),
+        ("a,b,c\n1,0,0\n", "a: line 1: say with --constant"),
+        ("0,0,1,0\n1,0,0,1\n2,1,-1,-1\n", "column 1 may only number the rows"),
     ] {
         refuses(text.as_bytes(), &["--planes"], &[expected]);
     }
@@ -119,17 +123,11 @@ fn faults_are_named() {
 }
 
 #[test]
-fn what_may_be_misread_gets_a_warning() {
+fn rows_on_one_plane_get_a_warning() {
     let folder = Folder::new();
-    for (text, expected) in [
-        ("0,1,2\n0.5,1.0,0.0\n", "line 1: \"0,1,2\" is read as a row"),
-        ("0,1,0\n#0,0,1\n", "line 2: \"#0,0,1\" is skipped as a comment"),
-        ("0,1,0\n0,0,1\n0,-2,0\n", "row1 and row3 lie on one plane and share a bit"),
-    ] {
-        folder.write("a.csv", text);
-        let run = folder.run(&["build", "a.csv", "--planes"]).exits(0);
-        assert!(run.stderr.contains(expected), "{run:?}");
-    }
+    folder.write("a.csv", "0,1,0\n0,0,1\n0,-2,0\n");
+    let run = folder.run(&["build", "a.csv", "--planes"]).exits(0);
+    assert!(run.stderr.contains("row1 and row3 lie on one plane and share a bit"), "{run:?}");
 }
 
 #[test]

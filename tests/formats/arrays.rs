@@ -82,7 +82,7 @@ fn integers_of_any_type_hold_packed_bits() {
         build("a.npy", file, &["--bits", "17"]).refused(&["row 1", "padding", "--integers"]);
     }
     let small = npy("<i8", "2,", bytemuck::cast_slice(&[5i64, -1]));
-    assert_eq!(cells("a.npy", &small, &["--bits", "3", "--integers"]), "101\n111\n");
+    assert_eq!(cells("a.npy", &small, &["--bits", "3", "--integers"]), "-3\n-1\n");
     build("a.npy", &small, &["--bits", "3"]).refused(&["row 1", "--integers"]);
     let lowest_first =
         cells("a.npy", npy("<u2", "1,", &[1, 2]), &["--bits", "10", "--bit-order", "little"]);

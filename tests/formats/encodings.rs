@@ -16,7 +16,6 @@ fn every_encoding_gives_the_same_cells_from_a_file_or_a_pipe() {
         utf16(&windows, u16::to_le_bytes),
         utf16(&windows, u16::to_be_bytes),
         utf16(BITS, u16::to_le_bytes),
-        windows.chars().flat_map(|it| u32::from(it).to_le_bytes()).collect(),
         [b"# caf\xe9\n", BITS.as_bytes(), b"\x1a"].concat(),
         gzip(&utf16(&windows, u16::to_le_bytes)),
         [gzip(&BITS.as_bytes()[..7]), gzip(&BITS.as_bytes()[7..])].concat(),
@@ -30,16 +29,17 @@ fn every_encoding_gives_the_same_cells_from_a_file_or_a_pipe() {
 }
 
 #[test]
-fn letters_in_windows_1252_are_read_with_a_warning() {
-    let run = build("a.txt", b"\xe9t\xe9\n\xf4t\xe9\n", &[]).exits(0);
-    assert_eq!(run.stdout, "été\nôté\n");
-    assert!(run.stderr.contains("Windows-1252"), "{run:?}");
+fn letters_in_windows_1252_are_read() {
+    assert_eq!(cells("a.txt", b"\xe9t\xe9\n\xf4t\xe9\n", &[]), "été\nôté\n");
+    let late = [&b"abc\n".repeat(100_000)[..], b"s\xfc\xdf\nabc\n"].concat();
+    assert_eq!(cells("a.txt", late, &[]), "abc\nsüß\n");
 }
 
 #[test]
 fn files_of_other_kinds_are_named() {
     build("a.txt", b"BZh91AY&SY", &[]).refused(&["a.txt", "bzip2"]);
     build("a.txt", (0..=255).collect::<Vec<u8>>(), &[]).refused(&["a.txt", "binary"]);
+    build("a.parquet", b"PAR1\x15\x04", &[]).refused(&["Parquet", "CSV", "read_parquet"]);
     build("a.npy", "", &[]).refused(&["a.npy", "not a .npy file"]);
     build("a.npz", "PK", &[]).refused(&["a.npz", "not a saved graph"]);
     Folder::new().run(&["build", "absent.txt"]).refused(&["absent.txt", "no such file"]);

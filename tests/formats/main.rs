@@ -15,3 +15,4 @@ mod replay;
 mod samples;
 mod saved;
 mod states;
+mod vectors;

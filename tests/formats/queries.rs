@@ -20,13 +20,13 @@ fn letters_take_the_codes_of_the_dictionary() {
     let dna = "AAAA\nACGT\nTTTT\n";
     assert_eq!(answers(dna, "q.txt", "TTTT\n", &[]), "2 ");
     assert_eq!(
-        answers(dna, "q.txt", "wxyz\nacgt\nAAAN\nAAAA\nAAAA\nAAAA\nAAAA\n", &[]),
+        answers(dna, "q.txt", "ACGR\nacgt\nAAAN\nAAAA\nAAAA\nAAAA\nAAAA\n", &[]),
         "-1 1 -1 0 0 0 0 "
     );
     assert_eq!(answers(dna, "q.txt", "acgt\n", &["--keep-case"]), "-1 ");
     assert_eq!(answers(dna, "q.txt", "ACNT\nNCNT\n", &["--radius", "1"]), "1 -1 ");
     assert_eq!(answers(dna, "q.csv", "id,umi\nr1,ACGT\n", &[]), "1 ");
-    assert_eq!(answers("012\n110\n222\n", "q.txt", "110\n", &[]), "1 ");
+    assert_eq!(answers("012\n110\n222\n", "q.txt", "110\n", &["--symbols"]), "1 ");
     assert_eq!(answers("0 1 1\n7 8 200\n", "q.txt", "0 1 1\n9 1 1\n", &["--symbols"]), "0 -1 ");
 }
 

@@ -1,5 +1,4 @@
-//! Saved graphs. The files in `version-1/` and `version-2/` must open for good: never write them
-//! again.
+//! Saved graphs. The files in the folders `version-N` must open for good: never write them again.
 
 use std::path::Path;
 
@@ -20,7 +19,7 @@ const NUMBERS: &[u8] = include_bytes!("version-1/numbers.npz");
 const HASHES: &[u8] = include_bytes!("version-2/hashes.npz");
 /// With unequal lengths, groups and counts.
 pub const READS: &[u8] = include_bytes!("version-2/reads.npz");
-/// `WORDS`, saved again by numpy with `format_version` 3.
+/// `WORDS`, saved again by numpy with `format_version` 1000.
 const NEWER: &[u8] = include_bytes!("newer.npz");
 
 fn read(bytes: &[u8]) -> cellgraph_base::Result<SavedGraph> {
@@ -29,7 +28,7 @@ fn read(bytes: &[u8]) -> cellgraph_base::Result<SavedGraph> {
 
 fn save(path: &Path, saved: &SavedGraph) {
     let mut outputs = Outputs::default();
-    write::graph(&outputs.reserve(path, write::GRAPH).unwrap(), saved).unwrap();
+    write::graph(&outputs.reserve(path, write::GRAPH).unwrap(), saved, Default::default()).unwrap();
     outputs.commit().unwrap();
 }
 
@@ -73,11 +72,28 @@ fn graphs_of_version_2_open() {
 }
 
 #[test]
-fn a_graph_that_version_1_can_hold_is_written_as_it_always_was() {
+fn graphs_of_version_3_open() {
+    let hashes = include_bytes!("version-3/hashes.npz");
+    assert_eq!(cells("a.npz", hashes, &[]), "0x03FC\n0x9E41\n0x9E43\n");
+    let SavedGraph { graph, radius, .. } = read(hashes).unwrap();
+    assert_eq!((graph.cells.counts(), graph.cells.given_counts()), (Some(&[1, 2, 1][..]), None));
+    assert_eq!((radius, graph.edges.len()), (0, 0));
+
+    let pairs = include_bytes!("version-3/pairs.npz");
+    assert_eq!(cells("a.npz", pairs, &[]), "AC GT\nAC TA\nACG T\n");
+    let SavedGraph { graph, radius, .. } = read(pairs).unwrap();
+    assert_eq!((graph.cells.given_counts(), radius), (Some(&[5, 7, 1][..]), 2));
+    assert_eq!(graph.edges, [[0, 1]]);
+}
+
+#[test]
+fn an_older_graph_is_saved_again_whole() {
     let folder = Folder::new();
-    folder.write("in.txt", "cold\ncord\ncard\nward\nwarm\ncold\n");
-    folder.run(&["build", "in.txt", "--nodes", "nodes.csv", "-o", "a.npz"]).exits(0);
-    assert_eq!(folder.read("a.npz"), WORDS);
+    for old in [WORDS, SCENE, HASHES, READS] {
+        folder.write("old.npz", old);
+        folder.run(&["build", "old.npz", "-o", "new.npz"]).exits(0);
+        assert_eq!(read(&folder.read("new.npz")).unwrap(), read(old).unwrap());
+    }
 }
 
 #[test]
@@ -111,7 +127,7 @@ fn a_saved_graph_is_the_same_however_it_was_built() {
 
 #[test]
 fn a_newer_or_cut_off_graph_is_refused() {
-    build("a.npz", NEWER, &[]).refused(&["a.npz", "version 3", "newer"]);
+    build("a.npz", NEWER, &[]).refused(&["a.npz", "version 1000", "newer"]);
     build("a.npz", &WORDS[..WORDS.len() / 2], &[]).refused(&["a.npz", "damaged"]);
 }
 

@@ -6,13 +6,13 @@ use cellgraph_formats::states::{self, Coordinates, Request, Turn};
 use crate::common::{Folder, example};
 use crate::samples::{npy, npy_with, with_warnings};
 
-const PLANE: Coordinates = Coordinates { axes: 2, turn: Turn::None };
-const SPACE: Coordinates = Coordinates { axes: 3, turn: Turn::None };
-const ROTATION: Coordinates = Coordinates { axes: 0, turn: Turn::Quaternion };
-const SE2: Coordinates = Coordinates { axes: 2, turn: Turn::Angle };
-const SE3: Coordinates = Coordinates { axes: 3, turn: Turn::Quaternion };
+const PLANE: &Coordinates = &Coordinates::new(2, Turn::None);
+const SPACE: &Coordinates = &Coordinates::new(3, Turn::None);
+const ROTATION: &Coordinates = &Coordinates::new(0, Turn::Quaternion);
+const SE2: &Coordinates = &Coordinates::new(2, Turn::Angle);
+const SE3: &Coordinates = &Coordinates::new(3, Turn::Quaternion);
 
-fn read(name: &str, content: impl AsRef<[u8]>, of: Coordinates) -> Result<Vec<f64>, String> {
+fn read(name: &str, content: impl AsRef<[u8]>, of: &Coordinates) -> Result<Vec<f64>, String> {
     let states = states::read(&Folder::new().write(name, content), Request::new(of));
     states.map(|states| states.values).map_err(|error| error.to_string())
 }
@@ -118,7 +118,7 @@ fn positions_are_found_under_common_prefixes() {
             ("east,north\n1,2\n", "1 2…line 1…\"east\" and \"north\" are read by position, as x y"),
             ("x,y,theta\n1,2,3\n", "1 2…line 1…\"theta\""),
             ("x,y,lift,name\n1,2,3,a\n", "1 2…\"lift\", which"),
-            ("y,x\nm,m\n2,1\n", "1 2…line 2…title"),
+            ("y,x\ncm,cm\n2,1\n", "refused…line 2"),
             ("y (m) x (m)\n2 1\n", "1 2"),
             ("t,x\n0,1\n", "refused…\"x\" is out of place"),
             ("# x and y in metres\n1 2\n", "1 2"),
@@ -153,6 +153,72 @@ fn poses_are_found_by_name() {
 }
 
 #[test]
+fn a_pose_in_space_is_one_in_the_plane_if_it_stays_there() {
+    let header = "x,y,z,qx,qy,qz,qw\n";
+    check(
+        Request::new(SE2),
+        &[
+            (&format!("{header}1,2,0,0,0,1,0\n3,4,0,0,0,0,-1\n"), "1 2 3.141592653589793 3 4 -0"),
+            (&format!("{header}1,2,0,0,0,-1,1\n"), "1 2 -1.5707963267948966"),
+            (&format!("{header}1,2,0.5,0,0,0,1\n"), "refused…line 2…\"z\" is not 0"),
+            (&format!("{header}1,2,0,0.1,0,0,1\n"), "refused…line 2…no turn about z"),
+            (&format!("{header}1,2,0,0,0,1,90\n"), "refused…line 2…between 1/2 and 2"),
+        ],
+    );
+}
+
+#[test]
+fn a_unit_is_converted_or_refused() {
+    for header in [
+        "x (cm),y (cm)",
+        "x,y [mm]",
+        "x_cm,y_cm",
+        "X/mm,Y/mm",
+        "xcm,ycm",
+        "x_px,y_px",
+        "x in inches,y in inches",
+        "pos_x_millimetres,pos_y_millimetres",
+        "x (furlongs),y",
+        "east (km),north (km)",
+        "x (deg),y (deg)",
+        "# x (cm) y (cm)",
+        "# units: cm\nx,y",
+    ] {
+        check(Request::new(PLANE), &[(&format!("{header}\n1,2\n"), "refused…line 1…unit")]);
+    }
+    check(
+        Request::new(PLANE),
+        &[
+            ("x (cm) y (cm)\n1 2\n", "refused…line 1…unit"),
+            ("x cm y cm\n1 2\n", "refused…line"),
+            ("# the robot is 30 cm wide\nx [m],y [m],speed (cm/s)\n1,2,3\n", "1 2"),
+        ],
+    );
+    check(Request::new(SE2), &[("# x y theta in degrees\n1 2 90\n", "refused…line 1…unit")]);
+}
+
+#[test]
+fn any_number_of_named_coordinates_come_in_any_order() {
+    let names = Vec::from_iter((1..=32).map(|joint| format!("joint{joint}")));
+    let arm = &Coordinates::named(names.clone());
+    let header = Vec::from_iter(names.into_iter().rev()).join(",");
+    let row = Vec::from_iter((1..=32).rev().map(|value| value.to_string())).join(",");
+    let values = read("a.csv", format!("t,{header}\n0.5,{row}\n"), arm);
+    assert_eq!(values, Ok((1..=32).map(f64::from).collect()));
+    let leg = &Coordinates::named(vec!["hip".into(), "knee".into()]);
+    check(
+        Request::new(leg),
+        &[
+            ("Knee (deg),hip\n180,1\n", "1 3.141592653589793"),
+            ("1 2\n", "1 2"),
+            ("knee,ankle\n1,2\n", "refused…line 1…not \"hip\""),
+        ],
+    );
+    let pairs = Request { is_pairs: true, ..Request::new(leg) };
+    check(pairs, &[("goal_knee,goal_hip,start_hip,start_knee\n4,3,1,2\n", "1 2 3 4")]);
+}
+
+#[test]
 fn a_row_may_hold_a_start_and_a_goal() {
     let pairs = |coordinates| Request { is_pairs: true, ..Request::new(coordinates) };
     for header in [
@@ -169,7 +235,7 @@ fn a_row_may_hold_a_start_and_a_goal() {
         &[
             ("1 2 3 4\n5 6 7 8\n", "1 2 3 4 5 6 7 8"),
             ("x,y,x,y\n1,2,3,4\n", "1 2 3 4…of the start, and then of the goal"),
-            ("1 2 3\n", "refused…line 1: 3 values, but a start with its goal has 4"),
+            ("1 2 3\n", "refused…line 1: this row has 3 fields, but a start with its goal has 4"),
         ],
     );
     check(pairs(SE2), &[("sx,sy,gx,gy,stheta,gtheta\n1,2,4,5,3,6\n", "1 2 3 4 5 6")]);
@@ -183,15 +249,22 @@ fn no_line_is_passed_over_in_silence() {
     check(
         Request::new(PLANE),
         &[
-            ("name,x,y\na,1,1\n#2,3,3\nb,1,8\n", "1 1 1 8…line 3…shape of a row"),
-            ("#0 0\n1 1\n# 3 3\n# the end\n", "1 1…line 1…1 later line"),
-            ("name,x,y\nstart,,1\nend,1,8\n", "refused…line 2…empty"),
+            ("name,x,y\na,1,1\n#2,3,3\nb,1,8\n", "1 1 3 3 1 8"),
+            ("#0 0\n1 1\n", "refused…line 1…--no-comments"),
+            ("# a path\n1 1\n# 3 3\n#the end\n", "1 1"),
+            ("1 1\n### ###\n2 2\n", "refused…line 2"),
+            ("###;###\n1;1\n", "refused…line 1"),
+            ("1;1\n2;###\n", "refused…line 2"),
+            ("name,x,y\nstart,,1\nend,1,8\n", "refused…line 2…missing"),
             ("x;y\n1;1\n#WERT!;3\n", "refused…line 3…spreadsheet"),
             ("#N/D 3\n1 1\n", "refused…line 1…spreadsheet"),
-            ("x,y\n1,1\nx,y\n2,2\n", "1 1 2 2…line 3…repeats the header"),
-            ("name,x,y\na,1,1\nTotal,1,1\n", "refused…line 3…totals"),
-            ("0,1\n6,7\n", "0 1 6 7…line 1…pandas"),
-            ("Run three\nx,y\n1,1\n", "1 1…line 1…title"),
+            ("x,y\n1,1\nx,y\n2,2\n", "1 1 2 2"),
+            ("0,1\n6,7\n", "refused…line 1…header"),
+            ("x,y\n0,1\n6,7\n", "0 1 6 7"),
+            ("0 1\n6 7\n", "0 1 6 7"),
+            ("Run three\nx,y\n1,1\n", "1 1"),
+            ("# y, x\n2 1\n", "1 2"),
+            ("# y x\n2,1\n", "1 2"),
         ],
     );
     let request = Request { no_comments: true, ..Request::new(PLANE) };
@@ -214,17 +287,17 @@ fn check_does_not_call_a_misread_path_free() {
 #[test]
 fn what_is_not_a_state_is_refused() {
     for (text, cause) in [
-        ("0 1\n2 3 4\n", "line 2: 3 values"),
-        ("0 1\n2\n", "line 2: 1 value"),
+        ("0 1\n2 3 4\n", "line 2: this row has 3"),
+        ("0 1\n2\n", "line 2: this row has 1"),
         ("nan 1\n2 3\n", "line 1: NaN"),
         ("0 1\n1e999 3\n", "line 2: inf"),
         ("o.5 1\n2 3\n", "line 1: \"o.5\""),
-        ("start 0 1\n2 3\n", "line 1: 3 values"),
-        ("1.5m 2m\n2 3\n", "line 1: \"1.5m\""),
-        ("x,y\n,1\n", "line 2: column 1 is empty"),
-        ("x,y,z\n0,1,2\n", "line 1"),
+        ("start 0 1\n2 3\n", "line 1: this row has 3"),
+        ("1.5m 2m\n2 3\n", "line 1: column 1: \"1.5m\""),
+        ("x,y\n,1\n", "line 2: column \"x\": the value is missing"),
+        ("x,y,z\n0,1,2\n", "line 2: column \"z\" is not 0"),
         ("1,003 2.5\n", "points and commas"),
-        ("0,1\n0.5,0.25\n0.1,0.75\n", "pandas"),
+        ("0,1\n0.5,0.25\n0.1,0.75\n", "header"),
         ("not a path at all\n", "line 1"),
     ] {
         let message = read("a.csv", text, PLANE).unwrap_err();

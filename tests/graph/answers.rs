@@ -27,8 +27,7 @@ fn edges_beyond_radius_1_have_a_distance() {
     let edges = |radius| {
         folder.run(&["build", "in.txt", "--radius", radius, "--json"]).json()["edges"].clone()
     };
-    assert_eq!(["1", "2", "4", "4000000000"].map(edges), [2, 3, 6, 6]);
-    folder.run(&["build", "in.txt", "--radius", "0"]).refused(&["radius", "at least 1"]);
+    assert_eq!(["0", "1", "2", "4", "4000000000"].map(edges), [0, 2, 3, 6, 6]);
     folder
         .run(&["build", "in.txt", "--radius", "2", "--algorithm", "tree"])
         .refused(&["tree", "split"]);

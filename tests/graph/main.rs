@@ -12,6 +12,7 @@ mod library;
 mod radius;
 mod rows;
 mod search;
+mod tables;
 
 use cellgraph_base::Vectors;
 use cellgraph_host::backend::meter::Meter;

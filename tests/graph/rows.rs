@@ -7,7 +7,7 @@ use cellgraph_base::graph::ABSENT;
 use cellgraph_base::vectors::{Groups, Queries};
 use cellgraph_host::backend::{Algorithm, Device, Options, Source, Wanted};
 use cellgraph_host::dictionary::Dictionary;
-use cellgraph_host::neighbours::{self, Matches};
+use cellgraph_host::neighbours::{self, Matches, Ties};
 use fastrand::Rng;
 
 use crate::{common, on_cpu};
@@ -84,8 +84,8 @@ fn matches(cells: &[Row], queries: &[Row], radius: u32) -> Matches {
         let pairs: Vec<[u32; 3]> = (0..).zip(cells).filter_map(pair).collect();
         let best = pairs.iter().min_by_key(|pair| pair[2]);
         matches.nearest.push(best.map_or(ABSENT, |pair| pair[1]));
-        matches.ties +=
-            usize::from(pairs.iter().filter(|pair| pair[2] == best.unwrap()[2]).count() > 1);
+        let as_near = pairs.iter().filter(|pair| pair[2] == best.unwrap()[2]).count() as u32;
+        matches.nearness.extend((radius > 0).then(|| [best.map_or(u32::MAX, |it| it[2]), as_near]));
         matches.pair_count += pairs.len() as u64;
         matches.pairs.extend(pairs);
     }
@@ -108,7 +108,8 @@ fn queries_may_have_other_letters_lengths_and_groups() {
         let trie = Dictionary::new(&engine, words.clone()).unwrap();
         assert_eq!(trie.matches(&engine, &queries, true).unwrap(), matches(&cells, &asked, 0));
         for radius in [1, 2, 9] {
-            let found = neighbours::nearest(&engine, &words, &queries, radius, true).unwrap();
+            let found =
+                neighbours::nearest(&engine, &words, &queries, radius, Ties::Lowest, true).unwrap();
             assert_eq!(found, matches(&cells, &asked, radius), "radius {radius}");
         }
     }

@@ -3,6 +3,20 @@
 /// The most symbols that an alphabet may have.
 pub const MAX_SYMBOLS: usize = 256;
 
+/// The eight digits of each byte.
+const BITS: &str = {
+    const DIGITS: [u8; 8 * 256] = {
+        let (mut digits, mut at) = ([b'0'; 8 * 256], 0);
+        while at < digits.len() {
+            digits[at] += ((at / 8) >> (7 - at % 8)) as u8 & 1;
+            at += 1;
+        }
+        digits
+    };
+    let Ok(digits) = str::from_utf8(&DIGITS) else { unreachable!() };
+    digits
+};
+
 /// The symbols of a set of vectors. Lists are sorted and without repeats, and a symbol's code is
 /// its index, so packed rows sort as their words do.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -71,7 +85,12 @@ impl Alphabet {
     pub fn spell(&self, row: &[u8], length: usize, text: &mut String) {
         let codes = (0..length).map(|position| self.code(row, position));
         match self {
-            Self::Bits => text.extend(codes.map(|code| char::from(b'0' + code))),
+            // A byte at a time, which is several times as fast as spelling each position.
+            Self::Bits => {
+                let end = text.len() + length;
+                row.iter().for_each(|&byte| text.push_str(&BITS[8 * usize::from(byte)..][..8]));
+                text.truncate(end);
+            }
             Self::Letters(letters) => text.extend(codes.map(|code| letters[usize::from(code)])),
             Self::Numbers(numbers) => {
                 for (position, code) in codes.enumerate() {

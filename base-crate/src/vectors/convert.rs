@@ -1,11 +1,9 @@
 //! Vectors from a program's own data. Unlike files, it is taken literally: nothing is guessed.
 
-use std::collections::BTreeSet;
-
 use rayon::prelude::*;
 
-use super::{Alphabet, BLANK, MAX_SYMBOLS, Vectors};
-use crate::{Error, Place, Result, memory};
+use super::{Alphabet, SymbolRows, Vectors};
+use crate::{Error, Place, Result};
 
 impl Vectors {
     /// Packed bits, checked.
@@ -20,33 +18,21 @@ impl Vectors {
 
     /// Each character is a position. Words of only `0` and `1` are bits; others may be ragged.
     pub fn from_words(words: &[&str]) -> Result<Self> {
-        let mut letters: BTreeSet<char> = words.iter().flat_map(|word| word.chars()).collect();
-        if letters.iter().all(|letter| matches!(letter, '0' | '1')) {
+        if words.iter().all(|word| word.bytes().all(|letter| matches!(letter, b'0' | b'1'))) {
             let bits = |word: &&str| word.bytes().map(|digit| digit - b'0').collect();
             return Self::from_codes(words.iter().map(bits), Alphabet::Bits);
         }
-        let lengths = words.iter().map(|word| word.chars().count());
-        let longest = lengths.clone().max().unwrap_or(0);
-        let is_ragged = lengths.min() != Some(longest) && letters.insert(BLANK);
-        let letters = Vec::from_iter(letters);
-        if letters.len() > MAX_SYMBOLS {
-            let blank = usize::from(is_ragged);
-            let (count, limit) = (letters.len() - blank, MAX_SYMBOLS - blank);
-            return Err(Error::input(format!("{count} letters are past the limit of {limit}")));
-        }
-        let alphabet = Alphabet::Letters(letters.clone());
-        Self::check_limits(words.len(), longest)?;
-        memory::ensure_room(words.len().saturating_mul(alphabet.stride(longest)))?;
-        let code = |letter| letters.partition_point(|&known| known < letter) as u8;
-        let codes = |word: &&str| {
-            let mut codes: Vec<u8> = word.chars().map(code).collect();
-            if is_ragged && !codes.is_empty() {
-                codes.resize(longest, 0);
+        let mut rows = SymbolRows::new(words[0].chars().count(), 0);
+        for (word, row) in words.iter().zip(1..) {
+            if word.is_empty() {
+                return Err(Error::input("the row is empty").at(Place::Row(row)));
             }
-            codes
-        };
-        let vectors = Self::from_codes(words.iter().map(codes), alphabet)?;
-        if is_ragged { vectors.into_ragged() } else { Ok(vectors) }
+            word.chars()
+                .try_for_each(|letter| rows.push(letter, || Ok(true)))
+                .map_err(Error::input)?;
+            rows.end_row(word.chars().count());
+        }
+        SymbolRows::into_vectors(vec![rows], false, &|letter| letter)
     }
 
     /// One code of `alphabet` for each position.

@@ -1,6 +1,6 @@
 //! Vectors to look for among others.
 
-use super::{BLANK, Vectors};
+use super::{BLANK, SymbolRows, Vectors};
 use crate::Result;
 
 /// Queries in the length and the alphabet of a dictionary, unless that is empty.
@@ -30,25 +30,43 @@ impl Queries {
             code.filter(|_| !(dictionary.is_ragged() && *name == blank))
         };
         let recoded: Vec<Option<usize>> = asked.alphabet().names().iter().map(code).collect();
-        let (mut bytes, mut codes) = (Vec::new(), vec![0; dictionary.length()]);
-        let (mut foreign, mut unknown) = (vec![false; asked.len()], Vec::new());
-        for (query, is_foreign) in foreign.iter_mut().enumerate() {
-            let length = asked.length_of(query);
-            let fits = length == codes.len() || dictionary.is_ragged() && length < codes.len();
-            *is_foreign = !fits;
-            codes.fill(0);
-            for (position, code) in codes.iter_mut().enumerate().take(if fits { length } else { 0 })
-            {
-                let known_code = recoded[usize::from(asked.code(query, position))];
-                *code = known_code.unwrap_or(known.len() - 1) as u8;
-                if known_code.is_none() {
-                    *is_foreign = true;
-                    unknown.push([query as u32, position as u32]);
-                }
-            }
-            dictionary.alphabet().pack(&codes, &mut bytes);
+        // Each code stands for itself.
+        let mut rows = SymbolRows::new(asked.length(), asked.len() * asked.length());
+        rows.symbols = (0..=u8::MAX).take(recoded.len()).map(char::from).collect();
+        for query in 0..asked.len() {
+            rows.codes
+                .extend((0..asked.length_of(query)).map(|position| asked.code(query, position)));
+            rows.end_row(asked.length_of(query));
         }
-        let vectors = dictionary.with_rows(bytes)?.with_groups(asked.groups().cloned())?;
-        Ok(Self { vectors, foreign, unknown })
+        let queries = Self::of_symbols(vec![rows], dictionary, &|code| recoded[code as usize])?;
+        let vectors = queries.vectors.with_groups(asked.groups().cloned())?;
+        Ok(Self { vectors: vectors.with_skipped(asked.skipped().into()), ..queries })
+    }
+
+    /// `code` is a symbol's in the dictionary, if that has it.
+    pub fn of_symbols(
+        pieces: Vec<SymbolRows>,
+        dictionary: &Vectors,
+        code: &(dyn Fn(char) -> Option<usize> + Sync),
+    ) -> Result<Self> {
+        let (alphabet, length) = (dictionary.alphabet(), dictionary.length());
+        let (mut foreign, mut unknown) = (Vec::new(), Vec::new());
+        for piece in &pieces {
+            let is_unknown = Vec::from_iter(piece.symbols.iter().map(|&it| code(it).is_none()));
+            let has_unknown = is_unknown.contains(&true);
+            for row in piece.rows() {
+                let fits = row.len() == length || dictionary.is_ragged() && row.len() < length;
+                let before = unknown.len();
+                if fits && has_unknown {
+                    let positions =
+                        (0..).zip(row).filter(|&(_, &code)| is_unknown[usize::from(code)]);
+                    unknown.extend(positions.map(|(position, _)| [foreign.len() as u32, position]));
+                }
+                foreign.push(!fits || unknown.len() > before);
+            }
+        }
+        let stand_in = |symbol| code(symbol).unwrap_or(alphabet.size() - 1);
+        let bytes = SymbolRows::pack(pieces, alphabet, length, &stand_in)?;
+        Ok(Self { vectors: dictionary.with_rows(bytes)?, foreign, unknown })
     }
 }

@@ -42,7 +42,7 @@ impl Element {
             _ => {
                 return Err(format!(
                     "the array's type {} is not a boolean, integer, float or string",
-                    super::quoted(descr)
+                    crate::quoted(descr)
                 ));
             }
         };
@@ -96,8 +96,8 @@ impl Element {
     /// One element of a string type, without its padding.
     pub fn string(self, element: &[u8]) -> String {
         let mut string = match self.kind {
-            Kind::Unicode => super::text::decode_utf32(element, self.is_big_endian),
-            _ => super::text::lenient(element).into_owned(),
+            Kind::Unicode => decode_utf32(element, self.is_big_endian),
+            _ => crate::text::lenient(element).into_owned(),
         };
         string.truncate(string.trim_end_matches('\0').len());
         string
@@ -158,4 +158,10 @@ fn long_double(bits: u128) -> f64 {
         exponent => significand as f64 / 2f64.powi(63) * 2f64.powi(i32::from(exponent) - 16383),
     };
     if top >> 15 == 1 { -magnitude } else { magnitude }
+}
+
+fn decode_utf32(bytes: &[u8], is_big_endian: bool) -> String {
+    let code = if is_big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
+    let character = |unit: &[u8]| char::from_u32(code(unit.try_into().ok()?));
+    bytes.chunks(4).map(|unit| character(unit).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
 }

@@ -1,6 +1,6 @@
 //! The box around an arrangement.
 
-use super::fraction;
+use super::matrix::fraction;
 use crate::{Error, Result};
 use cellgraph_scene::space::Interval;
 use cellgraph_scene::{Rational, number};

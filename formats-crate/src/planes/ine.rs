@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Matrix, fraction};
+use super::matrix::{Matrix, fraction};
 use crate::{Error, Place, Result, monitor, progress, text};
 use cellgraph_scene::{MAX_CONSTRAINTS, Scene};
 

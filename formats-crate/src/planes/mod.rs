@@ -7,41 +7,43 @@ mod rows;
 
 use std::path::Path;
 
-use crate::npy::{self, Element, Kind};
+use crate::npy::{self, Kind};
 use crate::source::{Bytes, Source};
-use crate::table::printed;
-use crate::{Error, Place, Result, input_extension, text};
+use crate::vectors::ReadOptions;
+use crate::{Error, Place, Result, input_extension, is_table, text};
 pub use bounds::{bounds_of_floats, parse_bounds};
 use cellgraph_scene::Rational;
 pub use matrix::Matrix;
-pub(crate) use matrix::fraction;
 
 /// Reads an `.ine` file, a `.npy` array or a table.
-pub fn read(path: &Path) -> Result<Matrix> {
-    parse(Source::open(path)?, path)
+pub fn read(path: &Path, options: &ReadOptions) -> Result<Matrix> {
+    parse(Source::open(path)?, path, options)
 }
 
 /// As [`read`], from the file's content.
-pub fn from_bytes(bytes: Vec<u8>, path: &Path) -> Result<Matrix> {
-    parse(Source::new(path, Bytes::Owned(bytes))?, path)
+pub fn from_bytes(bytes: Vec<u8>, path: &Path, options: &ReadOptions) -> Result<Matrix> {
+    parse(Source::new(path, Bytes::Owned(bytes))?, path, options)
 }
 
-fn parse(source: Source, path: &Path) -> Result<Matrix> {
-    let matrix = if source.bytes.starts_with(npy::MAGIC) {
-        read_array(&source.bytes)
-    } else if input_extension(path) == "ine" {
-        ine::matrix(&text::decode(source)?, path)
+fn parse(source: Source, path: &Path, options: &ReadOptions) -> Result<Matrix> {
+    if source.bytes.starts_with(npy::MAGIC) {
+        return read_array(&source.bytes, options).map_err(|error| error.in_file(path));
+    }
+    let source = text::narrow(source)?;
+    let mut lines = source.bytes.split(|&byte| byte == b'\n');
+    let matrix = if input_extension(path) != "ine"
+        && !lines.any(|it| it.trim_ascii_start().starts_with(b"begin"))
+    {
+        rows::read(source, is_table(path), options)
+    } else if options.column.is_some() || options.constant.is_some() {
+        Err(Error::input("an .ine file has no columns for --column or --constant"))
     } else {
-        let text = text::decode(printed::unwrap_rows(text::narrow(source)?)?)?;
-        match text.lines().any(|line| line.trim_start().starts_with("begin")) {
-            true => ine::matrix(&text, path),
-            false => rows::read(&text, &text::name(path)),
-        }
+        ine::matrix(&text::decode(source)?, path)
     };
     matrix.map_err(|error| error.in_file(path))
 }
 
-fn read_array(bytes: &[u8]) -> Result<Matrix> {
+fn read_array(bytes: &[u8], options: &ReadOptions) -> Result<Matrix> {
     let array = npy::Array::parse(bytes).map_err(Error::input)?;
     let (element, shape) = (array.element, &array.shape);
     if !element.is_number() {
@@ -53,21 +55,22 @@ fn read_array(bytes: &[u8]) -> Result<Matrix> {
         let cause = format!("the array has the shape {shape:?}, but planes are rows `b a1 .. ad`");
         return Err(Error::input(cause));
     };
-    let (mut matrix, mut floats) = (Matrix::new(columns)?, vec![0.0; columns]);
-    let is_big_endian = [">i8", ">u8"].iter().any(|name| Element::parse(name) == Ok(element));
+    // An array without rows may claim any number of columns.
+    Matrix::new(columns)?;
+    let order = rows::order(&[], columns, options).map_err(Error::input)?;
+    let (mut matrix, mut floats) = (Matrix::new(order.len())?, vec![0.0; columns]);
     for row in 0..rows {
         // A float cannot hold every integer of 64 bits.
-        let integer = |column: usize| {
-            let bytes = std::array::from_fn(|at| array.at(row, column).0[at]);
-            let bits =
-                if is_big_endian { u64::from_be_bytes(bytes) } else { u64::from_le_bytes(bytes) };
-            if element.kind == Kind::Signed { Rational::from(bits as i64) } else { bits.into() }
-        };
-        let pushed = if element.kind != Kind::Float && element.size == size_of::<u64>() {
-            matrix.push((0..columns).map(integer).collect())
+        let pushed = if matches!(element.kind, Kind::Signed | Kind::Unsigned) {
+            matrix.push(
+                order
+                    .iter()
+                    .map(|&it| Rational::from(element.integer(array.at(row, it).0)))
+                    .collect(),
+            )
         } else {
             array.row(row, &mut floats);
-            matrix.push_floats(floats.iter().copied())
+            matrix.push_floats(order.iter().map(|&column| floats[column]))
         };
         pushed.map_err(|error| error.at(Place::Row(row + 1)))?;
     }

@@ -1,121 +1,125 @@
 //! Planes as a table of text, whose numbers mean what is written.
 
-use super::{Matrix, fraction};
-use crate::table::records::{self, Delimiter};
-use crate::table::{self, Doubt, Doubts, Rule};
-use crate::{Error, Place, Result, monitor, quoted, text};
+use super::matrix::{Matrix, fraction};
+use crate::source::Source;
+use crate::table::{self, Table, columns, records};
+use crate::vectors::ReadOptions;
+use crate::{Error, Place, Result, listed, quoted};
 use cellgraph_scene::Rational;
 
 /// What a header may call the column of the constants.
 const CONSTANT_NAMES: [&str; 6] = ["b", "bias", "offset", "intercept", "constant", "const"];
 
-/// Where a row has its numbers.
-struct Columns {
-    count: usize,
-    /// The field of `b`, then those of `a1 .. ad`.
-    order: Vec<usize>,
-}
-
-pub fn read(text: &str, file: &str) -> Result<Matrix> {
-    let mut rule = Rule { has_comments: true, header: None, words: None };
-    let (mut doubts, mut table) = (Doubts::default(), None);
-    let has_decimal_commas = text.contains(';') && !text.contains('.');
-    let number = |field: &str| match has_decimal_commas {
-        true => fraction(&field.replace('−', "-").replace(',', ".")),
-        false => fraction(&field.replace('−', "-")),
-    };
-    let fits = |line: &str| {
-        let row = fields(line);
-        row.len() > 1 && row.iter().all(|field| number(field).is_ok())
-    };
-    for (line, line_number) in text::lines(text) {
-        let at_line = |error: Error| error.at(Place::Line(line_number));
-        let fail = |cause: String| at_line(Error::input(cause));
-        let offset = line.as_ptr().addr() - text.as_ptr().addr();
-        let ruling = rule.judge(line, false, fits).map_err(fail)?;
-        doubts.note(ruling.doubt, offset);
-        if !ruling.is_row || records::announced_delimiter(line).is_some() {
-            continue;
+pub fn read(source: Source, is_table: bool, options: &ReadOptions) -> Result<Matrix> {
+    let named = [&options.constant, &options.column].into_iter().flatten();
+    let named = Vec::from_iter(named.filter(|it| columns::needs_names(it)));
+    let has_names = |names: &[&str]| match &named[..] {
+        [] => {
+            names.iter().any(|name| is_constant(name))
+                && names.iter().all(|it| fraction(it).is_err())
         }
-        let row = fields(line);
-        let (columns, matrix) = match &mut table {
-            Some(table) => table,
-            none => {
-                let is_header = is_header(&row);
-                let columns = Columns::new(if is_header { &row } else { &[] }, row.len());
-                let matrix = Matrix::new(columns.order.len()).map_err(at_line)?;
-                let table = none.insert((columns, matrix));
-                if is_header {
-                    rule.header = Some(records::trim(line).into());
-                    continue;
+        named => named.iter().all(|it| columns::by_name(it, names).is_ok()),
+    };
+    let request = table::Request {
+        is_table,
+        no_comments: options.no_comments,
+        header: options.header,
+        needs_header: !named.is_empty(),
+        has_names: Some(&has_names),
+        is_vector: Some(&|field| field.contains('/') && fraction(field).is_ok()),
+        columns: Some(Vec::new()),
+        examples: Vec::new(),
+        advice: "say which with --header or --no-header",
+    };
+    let table = Table::open(source, &request)?;
+    let mut rows = table.rows();
+    if !rows.advance()? {
+        return Err(Error::input("there is no row `b a1 .. ad`"));
+    }
+    let names = Vec::from_iter(table.names.iter().map(String::as_str));
+    let order = order(&names, table.width, options).map_err(|cause| table.error(cause))?;
+    let place = |offset| Place::Line(table.source().line_at(offset));
+    let mut matrix =
+        Matrix::new(order.len()).map_err(|error| error.at(place(rows.record.start)))?;
+    // Each column that has so far counted the rows, with its first number.
+    let may_count = |&(at, _): &(usize, &usize)| match options.constant {
+        _ if options.column.is_some() => false,
+        None if names.iter().all(|name| !is_constant(name)) => at == 0,
+        _ => at > 0,
+    };
+    let first = |(_, &column): (usize, &usize)| {
+        Some((column, rows.record.get(column).parse().ok().filter(|&it| it < 2)?))
+    };
+    let mut counting: Vec<(usize, usize)> =
+        order.iter().enumerate().filter(may_count).filter_map(first).collect();
+    let (mut count, mut has_point, mut has_comma) = (0, false, false);
+    loop {
+        let mut value = |&column: &usize| -> Result<Rational, String> {
+            let field = rows.record.get(column);
+            (has_point, has_comma) =
+                (has_point || field.contains('.'), has_comma || field.contains(','));
+            match field {
+                _ if records::is_missing(field, false) => Err(records::explain_missing(field)),
+                _ if has_point && has_comma => {
+                    Err(format!("with {} the numbers have both points and commas", quoted(field)))
                 }
-                let may_be_header = table::is_column_numbers(&row) && !line.contains(' ');
-                doubts.note(may_be_header.then_some(Doubt::ColumnNumbersAsRow), offset);
-                table
+                _ => fraction(&field.replace('−', "-").replace(',', ".")),
             }
+            .map_err(|cause| format!("{}: {cause}", table.column(column)))
         };
-        if row.len() != columns.count {
-            let (found, count) = (row.len(), columns.count);
-            return Err(fail(format!("this row has {found} fields, and the first has {count}")));
+        let row =
+            order.iter().map(&mut value).collect::<Result<_, _>>().map_err(|it| rows.error(it))?;
+        matrix.push(row).map_err(|error| error.at(place(rows.record.start)))?;
+        counting.retain(|&(column, first)| {
+            records::counts_from(first + count, [rows.record.get(column)])
+        });
+        count += 1;
+        if !rows.advance()? {
+            break;
         }
-        let value = |&column: &usize| -> Result<Rational> {
-            let field = row[column];
-            number(field).map_err(|cause| match field {
-                "" => fail(format!("column {} is empty", column + 1)),
-                _ if field.contains(',') => fail(format!("{} has a comma", quoted(field))),
-                _ => fail(cause),
-            })
-        };
-        matrix.push(columns.order.iter().map(value).collect::<Result<_>>()?).map_err(at_line)?;
     }
-    monitor::check()?;
-    doubts.warn(file, text.as_bytes());
-    let (_, matrix) = table.ok_or_else(|| Error::input("there is no row `b a1 .. ad`"))?;
-    Ok(matrix)
+    match counting.first().filter(|_| count > 2) {
+        Some(&(column, _)) => Err(table.error(format!(
+            "{} may only number the rows; choose the columns of a1 .. ad with --column, and that of b with --constant",
+            table.column(column)
+        ))),
+        None => Ok(matrix),
+    }
 }
 
-fn fields(line: &str) -> Vec<&str> {
-    let content = records::without_brackets(records::without_comment(line));
-    let delimiter = [b';', b','].into_iter().find(|mark| content.as_bytes().contains(mark));
-    let mut fields = delimiter.map_or(Delimiter::Blanks, Delimiter::Byte).split(content);
-    if line.starts_with('\t')
-        && delimiter.is_none()
-        && (is_header(&fields) || table::is_column_numbers(&fields))
-    {
-        // The index column of pandas has no name.
-        fields.insert(0, "");
-    }
-    fields
+fn is_constant(name: &str) -> bool {
+    CONSTANT_NAMES.iter().any(|known| name.eq_ignore_ascii_case(known))
 }
 
-/// Names, or the column numbers that pandas writes beside its index.
-fn is_header(row: &[&str]) -> bool {
-    let is_name = |field: &&str| {
-        let is_value = records::number(field).is_some() || records::is_missing_value(field);
-        field.starts_with(char::is_alphabetic) && !is_value
+/// The column of `b`, and then those of `a1 .. ad`. The error is a cause.
+pub fn order(names: &[&str], width: usize, options: &ReadOptions) -> Result<Vec<usize>, String> {
+    let find = |option, wanted: &Option<String>| {
+        wanted.as_deref().map(|wanted| columns::find(option, wanted, names, width)).transpose()
     };
-    match row {
-        ["", rest @ ..] => table::is_column_numbers(rest) || is_header(rest),
-        _ => !row.is_empty() && row.iter().all(is_name),
-    }
-}
-
-impl Columns {
-    /// An index is left out, and a column that is named as the constants comes first.
-    fn new(names: &[&str], count: usize) -> Self {
-        let has_index = names.first().is_some_and(|name| records::is_index_name(name));
-        let mut order: Vec<usize> = (usize::from(has_index)..count).collect();
-        let is_named = |column: usize, known: &[&str]| {
-            names
-                .get(column)
-                .is_some_and(|name| known.iter().any(|it| name.eq_ignore_ascii_case(it)))
-        };
-        // In `a, b, c` the letter only counts the columns.
-        let is_lettered = order.iter().any(|&column| is_named(column, &["c"]));
-        let known = &CONSTANT_NAMES[usize::from(is_lettered)..];
-        if let Some(place) = order.iter().position(|&column| is_named(column, known)) {
-            order[..=place].rotate_right(1);
+    let first = usize::from(names.first().is_some_and(|name| records::is_index_name(name)));
+    let chosen = find("--column", &options.column)?;
+    let is_unnamed = records::counts_from(0, names.iter().skip(first).copied());
+    // In `a, b, c` the letter only counts the columns.
+    let is_lettered = names.iter().any(|name| name.eq_ignore_ascii_case("c"));
+    let is_named = |&it: &usize| is_constant(names[it]) && !(is_lettered && names[it].len() == 1);
+    let constant = match (
+        find("--constant", &options.constant)?.as_deref(),
+        &Vec::from_iter((0..names.len()).filter(is_named))[..],
+    ) {
+        (Some(&[constant]), _) | (None, &[constant]) => constant,
+        (Some(_), _) => return Err("--constant takes one column".into()),
+        (None, []) if is_unnamed && chosen.is_none() => first,
+        (None, _) if names.is_empty() => {
+            return Err("with --column, --constant must say which column holds b".into());
         }
-        Self { count, order }
-    }
+        (None, _) => {
+            let names = listed(names.iter().skip(first).map(|name| quoted(name)), "or");
+            return Err(format!("say with --constant which column holds b in b + a·x: {names}"));
+        }
+    };
+    let others = chosen.unwrap_or_else(|| (first..width).collect());
+    Ok([constant]
+        .into_iter()
+        .chain(others.into_iter().filter(|&column| column != constant))
+        .collect())
 }

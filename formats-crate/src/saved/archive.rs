@@ -7,10 +7,11 @@ use std::io::Cursor;
 use bytemuck::Pod;
 use zip::{CompressionMethod, ZipArchive};
 
-use super::{MAGIC, damaged};
 use crate::npy::{Array, Element, Kind, Scalar};
 use crate::source::{check_expansion, read_all};
 use crate::{Error, Result, memory};
+
+pub(crate) const MAGIC: &[u8] = b"PK\x03\x04";
 
 pub(super) struct Archive<'a> {
     file: &'a [u8],
@@ -113,4 +114,8 @@ fn fault(name: &str, cause: impl Display) -> Error {
 
 fn wrong_form(name: &str) -> Error {
     fault(name, "wrong type or shape")
+}
+
+pub(super) fn damaged(cause: impl Display) -> Error {
+    Error::input(format!("the saved graph is damaged: {cause}"))
 }

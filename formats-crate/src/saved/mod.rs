@@ -1,7 +1,7 @@
 //! A whole graph as a `.npz` file. Its layout is in docs/commands.md, and stays readable for good.
 //!
 //! A reader ignores arrays that it does not know, so adding one needs no new version. Changing the
-//! meaning of one does. A graph is written in the lowest version that can hold it.
+//! meaning of one does. Graphs are written in the newest version.
 
 mod archive;
 mod validate;
@@ -16,11 +16,12 @@ use zip::{CompressionMethod, DateTime, System, ZipWriter};
 use super::npy;
 use super::source::Source;
 use crate::{Alphabet, Error, Graph, Result, SavedGraph, SavedScene, Vectors, memory};
-use archive::Archive;
+pub(super) use archive::MAGIC;
+use archive::{Archive, damaged};
 
-/// Version 2 adds the radius, unequal lengths, groups and counts.
-const NEWEST_VERSION: u32 = 2;
-pub(super) const MAGIC: &[u8] = b"PK\x03\x04";
+/// Version 2 adds the radius, unequal lengths, groups and counts; version 3 the notation, where the
+/// counts come from, and radius 0.
+const NEWEST_VERSION: u32 = 3;
 
 /// Reads a saved graph, and refuses one that is damaged or from a newer version.
 pub fn read(path: &Path) -> Result<SavedGraph> {
@@ -55,7 +56,11 @@ pub fn from_bytes(bytes: &[u8]) -> Result<SavedGraph> {
     let (mut cells, mut radius) = (read_cells(&mut archive, length, is_ragged)?, 1);
     if version > 1 {
         radius = archive.scalar("radius")?;
-        cells = read_groups_and_counts(&mut archive, cells)?;
+        cells = read_groups_and_counts(&mut archive, cells, version)?;
+    }
+    if version > 2 {
+        let notation = validate::notation(&archive.string("notation")?, &cells)?;
+        cells = cells.with_notation(notation);
     }
     let (_, ends) = archive.array::<u32, 2>("edges", [None, Some(2)])?;
     let graph = Graph {
@@ -98,7 +103,11 @@ fn read_cells(archive: &mut Archive, length: usize, is_ragged: bool) -> Result<V
     if is_ragged { cells.into_ragged().map_err(damaged) } else { Ok(cells) }
 }
 
-fn read_groups_and_counts(archive: &mut Archive, mut cells: Vectors) -> Result<Vectors> {
+fn read_groups_and_counts(
+    archive: &mut Archive,
+    mut cells: Vectors,
+    version: u32,
+) -> Result<Vectors> {
     if archive.has("groups") || archive.has("group_columns") {
         let (columns, values) =
             (archive.strings("group_columns")?, archive.strings("group_values")?);
@@ -112,7 +121,10 @@ fn read_groups_and_counts(archive: &mut Archive, mut cells: Vectors) -> Result<V
     }
     if archive.has("counts") {
         let (_, counts) = archive.array::<u64, 1>("counts", [Some(cells.len())])?;
-        cells = cells.with_counts(Some(counts)).map_err(damaged)?;
+        let are_given = version > 2 && archive.scalar("counts_given")? == 1;
+        let counted =
+            if are_given { cells.with_counts(Some(counts)) } else { cells.with_tally(counts) };
+        cells = counted.map_err(damaged)?;
     }
     Ok(cells)
 }
@@ -129,10 +141,6 @@ fn read_scene(archive: &mut Archive, cells: &Vectors) -> Result<SavedScene> {
     let (fingerprint, complete) =
         (archive.string("fingerprint")?, archive.scalar("complete")? == 1);
     Ok(SavedScene { constraints, fingerprint, complete, witness_width, witnesses })
-}
-
-fn damaged(cause: impl std::fmt::Display) -> Error {
-    Error::input(format!("the saved graph is damaged: {cause}"))
 }
 
 /// The content of a file.
@@ -170,8 +178,7 @@ pub(super) fn write(sink: &mut (dyn Write + Send), saved: &SavedGraph) -> io::Re
     };
 
     let SavedGraph { graph: Graph { cells, edges }, scene, radius } = saved;
-    let version: u32 = if *radius == 1 && cells.is_plain() { 1 } else { 2 };
-    add("format_version", &|sink| npy::write(sink, &[], &[version]))?;
+    add("format_version", &|sink| npy::write(sink, &[], &[NEWEST_VERSION]))?;
     add("length", &|sink| npy::write(sink, &[], &[cells.length() as u32]))?;
     let symbols = match cells.alphabet() {
         Alphabet::Bits => "bits",
@@ -191,10 +198,9 @@ pub(super) fn write(sink: &mut (dyn Write + Send), saved: &SavedGraph) -> io::Re
         _ => npy::write_symbols(sink, cells, "|u1", |code| [code as u8]),
     })?;
     add("edges", &|sink| npy::write(sink, &[edges.len(), 2], edges.as_flattened()))?;
-    if version > 1 {
-        add("radius", &|sink| npy::write(sink, &[], &[*radius]))?;
-        add("ragged", &|sink| npy::write(sink, &[], &[cells.is_ragged()]))?;
-    }
+    add("radius", &|sink| npy::write(sink, &[], &[*radius]))?;
+    add("ragged", &|sink| npy::write(sink, &[], &[cells.is_ragged()]))?;
+    add("notation", &|sink| npy::write_strings(sink, &[], &[cells.notation().name().into()]))?;
     if let Some(groups) = cells.groups() {
         let (columns, shape) = (groups.columns(), [groups.count(), groups.columns().len()]);
         add("group_columns", &|sink| npy::write_strings(sink, &[columns.len()], columns))?;
@@ -203,6 +209,7 @@ pub(super) fn write(sink: &mut (dyn Write + Send), saved: &SavedGraph) -> io::Re
     }
     if let Some(counts) = cells.counts() {
         add("counts", &|sink| npy::write(sink, &[counts.len()], counts))?;
+        add("counts_given", &|sink| npy::write(sink, &[], &[cells.given_counts().is_some()]))?;
     }
     if let Some(SavedScene { constraints, fingerprint, complete, witness_width, witnesses }) = scene
     {

@@ -2,10 +2,10 @@
 
 use rayon::prelude::*;
 
-use super::damaged;
-use crate::{Alphabet, Graph, Result};
+use super::archive::damaged;
+use crate::{Alphabet, Graph, Result, Vectors};
 use cellgraph_base::graph::{Edge, distance};
-use cellgraph_base::vectors::MAX_SYMBOLS;
+use cellgraph_base::vectors::{MAX_SYMBOLS, Notation};
 
 pub(super) fn alphabet(alphabet: &Alphabet) -> Result<()> {
     let is_sorted = match alphabet {
@@ -17,6 +17,18 @@ pub(super) fn alphabet(alphabet: &Alphabet) -> Result<()> {
         return Err(damaged("its alphabet is out of order or too large"));
     }
     Ok(())
+}
+
+pub(super) fn notation(name: &str, cells: &Vectors) -> Result<Notation> {
+    let fits = |notation: &Notation| match (notation, cells.alphabet()) {
+        (Notation::Plain, _) | (Notation::Hex { .. }, Alphabet::Bits) => true,
+        (Notation::Decimal { .. }, Alphabet::Bits) => cells.length() <= Notation::MAX_DECIMAL_BITS,
+        (Notation::Parts, Alphabet::Letters(_)) => true,
+        _ => false,
+    };
+    Notation::named(name)
+        .filter(fits)
+        .ok_or_else(|| damaged("its notation does not suit its cells"))
 }
 
 pub(super) fn graph(Graph { cells, edges }: &Graph, radius: u32) -> Result<()> {
@@ -38,9 +50,6 @@ pub(super) fn graph(Graph { cells, edges }: &Graph, radius: u32) -> Result<()> {
         (0..if cells.is_ragged() { count } else { 0 }).into_par_iter().find_first(has_gap)
     {
         return Err(damaged(format!("cell {cell} has a blank before its end")));
-    }
-    if radius == 0 {
-        return Err(damaged("its radius is 0"));
     }
     let symbol_bits = cells.symbol_bits();
     let is_edge = |edge: &Edge| {

@@ -1,42 +1,16 @@
 //! Files of states: paths and the user's own samples, one a row, and queries, two a row.
 
+mod coordinates;
 mod names;
 mod rows;
+mod units;
 
 use std::path::Path;
 
 use crate::output::Output;
-use crate::source::Source;
-use crate::table::printed;
+use crate::source::{Bytes, Source};
 use crate::{Error, Place, Result, is_table, memory, npy, text};
-pub use names::{Coordinates, Turn};
-
-/// What the rows of a file hold.
-#[derive(Clone, Copy, Debug)]
-pub struct Request {
-    pub coordinates: Coordinates,
-    /// Whether a row is a start and a goal, and not one state.
-    pub is_pairs: bool,
-    /// Whether a line that starts with `#`, `%` or `//` is a row too.
-    pub no_comments: bool,
-}
-
-impl Request {
-    /// One state a row, among comments.
-    pub fn new(coordinates: Coordinates) -> Self {
-        Self { coordinates, is_pairs: false, no_comments: false }
-    }
-
-    /// The numbers in a row.
-    fn width(&self) -> usize {
-        self.coordinates.count() * if self.is_pairs { 2 } else { 1 }
-    }
-
-    /// What a message calls a row.
-    fn row(&self) -> &'static str {
-        if self.is_pairs { "a start with its goal" } else { "a state" }
-    }
-}
+pub use coordinates::{Coordinates, Request, Turn};
 
 /// Rows of finite numbers, as the file gives them.
 #[derive(Debug)]
@@ -76,15 +50,21 @@ impl States {
 /// Reads text, CSV or `.npy`. Where a header names the coordinates, they are taken by name, so
 /// `w,x,y,z` comes back as x y z w.
 pub fn read(path: &Path, request: Request) -> Result<States> {
-    let (source, width) = (Source::open(path)?, request.width());
-    let mut states =
-        States { values: Vec::new(), width, file: source.name.clone(), lines: Vec::new() };
-    if source.bytes.starts_with(npy::MAGIC) {
-        states.values = read_array(&source, request)?;
-    } else {
-        let text = text::decode(printed::unwrap_rows(text::narrow(source)?)?)?;
-        rows::read(&text, is_table(path), request, &mut states).map_err(|it| it.in_file(path))?;
-    }
+    parse(Source::open(path)?, path, request)
+}
+
+/// As [`read`], from the file's content.
+pub fn from_bytes(bytes: Vec<u8>, path: &Path, request: Request) -> Result<States> {
+    parse(Source::new(path, Bytes::Owned(bytes))?, path, request)
+}
+
+fn parse(source: Source, path: &Path, request: Request) -> Result<States> {
+    let (file, width) = (source.name.clone(), request.width());
+    let (values, lines) = match source.bytes.starts_with(npy::MAGIC) {
+        true => (read_array(&source, request)?, Vec::new()),
+        false => rows::read(text::narrow(source)?, is_table(path), request)?,
+    };
+    let states = States { values, width, file, lines };
     match states.values.iter().position(|value| !value.is_finite()) {
         Some(at) => {
             Err(states.error(at / width, format!("{} is not a finite number", states.values[at])))

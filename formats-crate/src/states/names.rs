@@ -1,65 +1,8 @@
 //! Finds the coordinates of a state among the names of a table's columns.
 
-use cellgraph_scene::Space;
-
-use super::Request;
+use super::coordinates::{Coordinates, Request, Turn};
+use super::units::{self, is_in, words};
 use crate::{quoted, records};
-
-/// What the numbers of a state are: so many axes of a position, and then a turn.
-#[derive(Clone, Copy, Debug)]
-pub struct Coordinates {
-    pub axes: usize,
-    pub turn: Turn,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Turn {
-    None,
-    /// `theta`, in radians.
-    Angle,
-    /// `qx qy qz qw`.
-    Quaternion,
-}
-
-impl Coordinates {
-    pub fn of(space: &dyn Space) -> Self {
-        match space.quaternion_at() {
-            Some(axes) => Self { axes, turn: Turn::Quaternion },
-            None if space.kind() == "se2" => Self { axes: 2, turn: Turn::Angle },
-            None => Self { axes: space.state_length(), turn: Turn::None },
-        }
-    }
-
-    pub fn count(self) -> usize {
-        match self.turn {
-            Turn::None => self.axes,
-            Turn::Angle => self.axes + 1,
-            Turn::Quaternion => self.axes + 4,
-        }
-    }
-
-    /// Which of x, y, z and w the number at `index` is.
-    fn letter(self, index: usize) -> Option<usize> {
-        match index.checked_sub(self.axes) {
-            None => (self.axes <= 4).then_some(index),
-            part => part.filter(|_| self.turn == Turn::Quaternion),
-        }
-    }
-
-    /// Such as `x y theta`.
-    fn spelt(self) -> String {
-        let axes = match self.axes {
-            axes @ ..=4 => ["x", "y", "z", "w"][..axes].join(" "),
-            axes => format!("x1 to x{axes}"),
-        };
-        let turn = match self.turn {
-            Turn::None => "",
-            Turn::Angle => "theta",
-            Turn::Quaternion => "qx qy qz qw",
-        };
-        format!("{axes} {turn}").trim().into()
-    }
-}
 
 const POSITIONS: &str = "p t pos position pose trans translation point pt loc location coord \
     coordinate center centre state waypoint";
@@ -76,8 +19,6 @@ const DERIVED: &str = "v vel velocity speed acc accel acceleration dot rate omeg
 const DERIVED_LETTERS: &str = "a d f n w";
 const BOOKKEEPING: &str = "t time timestamp stamp sec secs nsec nsecs nanosec seconds duration step \
     seq frame id idx index unnamed no number count cost length distance clearance";
-const DEGREES: &str = "deg degree degrees";
-const UNITS: &str = "m mm cm km meters metres rad radians";
 /// What the names of a start and of its goal begin or end with.
 const ENDS: [[&str; 2]; 13] = [
     ["start", "goal"],
@@ -94,10 +35,6 @@ const ENDS: [[&str; 2]; 13] = [
     ["0", "1"],
     ["1", "2"],
 ];
-
-fn is_in(list: &str, word: &str) -> bool {
-    list.split(' ').any(|known| known == word)
-}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Axis {
@@ -116,13 +53,9 @@ struct Name {
 
 impl Name {
     fn of(text: &str) -> Self {
-        let is_in_degrees = text.contains('°') || words(text).iter().any(|it| is_in(DEGREES, it));
-        // A bracket holds a unit, unless it holds an index.
-        let is_unit = |&(at, _): &(usize, _)| !text[at + 1..].starts_with(char::is_numeric);
-        let end = text.match_indices(['(', '[']).find(is_unit).map_or(text.len(), |(at, _)| at);
-        let mut family = words(&text[..end]);
+        let (is_in_degrees, mut family) = (units::is_in_degrees(text), words(units::split(text).0));
         if family.len() > 1 {
-            family.pop_if(|last| is_in(UNITS, last) || is_in(DEGREES, last));
+            family.pop_if(|last| units::is_unit(last) && last != "px");
         }
         let letter = |word: &str| ["x", "y", "z", "w"].iter().position(|it| *it == word);
         // As in `qx` and `posy`.
@@ -176,50 +109,46 @@ impl Name {
     }
 }
 
-/// The words of a name in lower case. Capitals and digits start new ones: `posX`, `x1`.
-fn words(name: &str) -> Vec<String> {
-    let (mut words, mut previous) = (Vec::<String>::new(), ' ');
-    for character in name.chars() {
-        let goes_on = previous.is_alphanumeric()
-            && previous.is_numeric() == character.is_numeric()
-            && !(previous.is_lowercase() && character.is_uppercase());
-        match words.last_mut() {
-            _ if !character.is_alphanumeric() => {}
-            Some(word) if goes_on => word.extend(character.to_lowercase()),
-            _ => words.push(character.to_lowercase().collect()),
-        }
-        previous = character;
-    }
-    words
-}
-
-/// A column that holds a coordinate.
+/// What some columns hold.
 #[derive(Clone, Copy)]
-pub(super) struct Column {
-    pub index: usize,
-    pub is_in_degrees: bool,
+pub(super) enum Column {
+    Length(usize),
+    /// An angle, or a joint that may be one.
+    Angle(usize),
+    /// A turn about z, as a quaternion.
+    Yaw([usize; 4]),
+    /// An axis that the scene lacks, such as the z of a pose in the plane.
+    Zero(usize),
 }
 
 impl Column {
-    pub fn at(index: usize) -> Self {
-        Self { index, is_in_degrees: false }
+    pub fn indices(&self) -> &[usize] {
+        match self {
+            Self::Length(index) | Self::Angle(index) | Self::Zero(index) => {
+                std::slice::from_ref(index)
+            }
+            Self::Yaw(parts) => parts,
+        }
     }
 }
 
 /// The columns of a row's numbers, if all have known names. The error is a cause.
 pub(super) fn by_name(names: &[&str], request: Request) -> Result<Option<Vec<Column>>, String> {
-    let coordinates = request.coordinates;
+    let find = |names: &[&str]| match request.coordinates {
+        joints if !joints.names.is_empty() => find_joints(names, &joints.names),
+        coordinates => {
+            Ok(find_state(&Vec::from_iter(names.iter().map(|it| Name::of(it))), coordinates))
+        }
+    };
     if !request.is_pairs {
-        return find_state(&Vec::from_iter(names.iter().map(|it| Name::of(it))), coordinates);
+        return find(names);
     }
     let find_end = |mark: &str| {
-        let without_mark = |name: &&str| {
-            let name = name.to_lowercase();
-            let (name, unit) = name.split_at(name.find(['(', '[']).unwrap_or(name.len()));
-            let rest = name.strip_prefix(mark).or_else(|| name.trim_end().strip_suffix(mark));
-            rest.map_or_else(Name::default, |rest| Name::of(&format!("{rest}{unit}")))
-        };
-        find_state(&Vec::from_iter(names.iter().map(without_mark)), coordinates)
+        let stems = Vec::from_iter(names.iter().map(|name| units::split(name).0.to_lowercase()));
+        let rests = stems
+            .iter()
+            .map(|it| it.strip_prefix(mark).or(it.strip_suffix(mark)).unwrap_or_default());
+        find(&Vec::from_iter(rests.map(|rest| rest.trim_matches(['_', '.', ' ']))))
     };
     for [start, goal] in ENDS {
         if let Some(start) = find_end(start)?
@@ -231,44 +160,56 @@ pub(super) fn by_name(names: &[&str], request: Request) -> Result<Option<Vec<Col
     Ok(None)
 }
 
-fn find_state(names: &[Name], coordinates: Coordinates) -> Result<Option<Vec<Column>>, String> {
-    let Coordinates { axes, turn } = coordinates;
-    let quaternion = match turn {
-        Turn::Quaternion => find_family(names, 4, |name| match name.axis? {
-            Axis::Number(_) => (name.family == ["x"] && axes == 0).then_some(3),
-            _ if name.has(OTHER_TURNS) || name.is_derived() => None,
-            _ if name.ends_with(QUATERNIONS) => Some(0),
-            _ => Some(1 + usize::from(!name.family.is_empty())),
-        }),
-        _ => Some(Vec::new()),
+fn find_joints(names: &[&str], joints: &[String]) -> Result<Option<Vec<Column>>, String> {
+    let stems = Vec::from_iter(names.iter().map(|name| units::split(name).0));
+    let find = |joint: &String| {
+        let exact = stems.iter().position(|stem| stem == joint);
+        exact.or_else(|| stems.iter().position(|stem| stem.eq_ignore_ascii_case(joint)))
     };
-    let Some(quaternion) = quaternion else { return Ok(None) };
+    match joints.iter().find(|joint| find(joint).is_none()) {
+        None => Ok(Some(joints.iter().filter_map(find).map(Column::Angle).collect())),
+        Some(_) if joints.iter().all(|joint| find(joint).is_none()) => Ok(None),
+        Some(missing) => {
+            Err(format!("the header names some of the coordinates, but not {}", quoted(missing)))
+        }
+    }
+}
+
+fn find_state(
+    names: &[Name],
+    &Coordinates { axes, turn, .. }: &Coordinates,
+) -> Option<Vec<Column>> {
+    let quaternion = find_family(names, 4, |name| match name.axis? {
+        _ if turn == Turn::None || name.has(OTHER_TURNS) || name.is_derived() => None,
+        Axis::Number(_) => (name.family == ["x"] && axes == 0).then_some(3),
+        _ if name.ends_with(QUATERNIONS) => Some(0),
+        _ => (turn == Turn::Quaternion).then_some(1 + usize::from(!name.family.is_empty())),
+    });
     let rank = |name: &Name| match name.axis? {
-        _ if quaternion.first().is_some_and(|&part| names[part].family == name.family) => None,
+        _ if quaternion.as_ref().is_some_and(|parts| names[parts[0]].family == name.family) => None,
         _ if name.is_derived() || name.ends_with(QUATERNIONS) && axes != 4 => None,
         Axis::Number(_) => name.is_numbered_axis().then_some(2),
         _ if name.family.is_empty() => Some(0),
         _ => Some(if name.ends_with(POSITIONS) { 1 } else { 3 }),
     };
-    let position = if axes == 0 { Some(Vec::new()) } else { find_family(names, axes, rank) };
-    let Some(position) = position else { return Ok(None) };
-    if let Some(&first) = position.first()
-        && members(names, &names[first], axes + 1).is_some()
-    {
-        return Err(format!(
-            "these columns have more axes than a state, which is {}",
-            coordinates.spelt()
-        ));
+    let position = if axes == 0 { Vec::new() } else { find_family(names, axes, rank)? };
+    let spare = position.first().and_then(|&first| members(names, &names[first], axes + 1)?.pop());
+    let mut columns =
+        Vec::from_iter(position.into_iter().map(Column::Length).chain(spare.map(Column::Zero)));
+    let is_angle =
+        |name: &Name, word| name.axis.is_none() && name.ends_with(word) && !name.is_derived();
+    let angle =
+        || ANGLES.split(' ').find_map(|word| names.iter().position(|name| is_angle(name, word)));
+    match turn {
+        Turn::None => {}
+        Turn::Angle => columns.push(
+            angle()
+                .map(Column::Angle)
+                .or_else(|| Some(Column::Yaw(quaternion?.try_into().ok()?)))?,
+        ),
+        Turn::Quaternion => columns.extend(quaternion?.into_iter().map(Column::Length)),
     }
-    let mut columns = Vec::from_iter(position.into_iter().chain(quaternion).map(Column::at));
-    if turn == Turn::Angle {
-        let is_angle =
-            |name: &Name, word| name.axis.is_none() && name.ends_with(word) && !name.is_derived();
-        let find = |word| names.iter().position(|name| is_angle(name, word));
-        let Some(index) = ANGLES.split(' ').find_map(find) else { return Ok(None) };
-        columns.push(Column { index, is_in_degrees: names[index].is_in_degrees });
-    }
-    Ok(Some(columns))
+    Some(columns)
 }
 
 /// The first `count` axes of the family that has them all and the lowest rank.
@@ -295,7 +236,7 @@ fn members(names: &[Name], member: &Name, count: usize) -> Option<Vec<usize>> {
 }
 
 /// Refuses names that say that their columns are not the coordinates in order.
-pub(super) fn check_order(names: &[&str], coordinates: Coordinates) -> Result<(), String> {
+pub(super) fn check_order(names: &[&str], coordinates: &Coordinates) -> Result<(), String> {
     let (count, spelt) = (coordinates.count(), coordinates.spelt());
     let is_quaternion =
         |index| coordinates.turn == Turn::Quaternion && index % count >= coordinates.axes;

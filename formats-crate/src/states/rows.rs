@@ -1,271 +1,144 @@
-//! States from the lines of a text.
+//! States from the rows of a table.
 
+use super::coordinates::Request;
 use super::names::{self, Column};
-use super::{Request, States};
-use crate::records::{self, Delimiter};
-use crate::table::{self, Doubt, Doubts, Rule};
-use crate::{Error, Place, Result, listed, monitor, progress, quoted, text};
+use super::units;
+use crate::source::{Bytes, Source};
+use crate::table::{self, Record, Table, records};
+use crate::{Result, listed, memory, monitor, progress, quoted};
 
 /// The most fields in a header. A state has at most 1,024 numbers, and a query twice as many.
 const MAX_NAMES: usize = 4096;
+const ROWS_PER_CHECK: usize = 1 << 8;
+/// How far from 0 a number that must be 0 may have been rounded.
+const ROUNDING: f64 = 1e-6;
 
-/// A line, and its number.
-type Line<'a> = (&'a str, usize);
-
+/// The numbers, and the line of each row.
 pub(super) fn read(
-    text: &str,
+    source: Source,
     is_table: bool,
     request: Request,
-    states: &mut States,
-) -> Result<()> {
-    let comment = |line| records::comment(line).filter(|_| !request.no_comments);
-    let offset = |line: &str| line.as_ptr().addr() - text.as_ptr().addr();
-    let mut lines = text::lines(text)
-        .filter(|(line, _)| {
-            !records::is_filler(line) && records::announced_delimiter(line).is_none()
-        })
-        .peekable();
-    let (mut above, mut has_names) = (Vec::new(), false);
-    while let Some(&(line, number)) = lines.peek() {
-        let row = fields(comment(line).unwrap_or(line));
-        let is_named =
-            || row.len() <= MAX_NAMES && matches!(names::by_name(&row, request), Ok(Some(_)));
-        if comment(line).is_some() {
-            has_names |= line.contains([',', ';', '\t']) && is_named();
-        } else if !is_heading(&row, request.width()) {
-            break;
-        } else if is_named() {
-            has_names = true;
-        } else if has_names && line.contains(char::is_numeric) {
-            // Below the names, a line with a digit is a state, however damaged.
-            break;
-        }
-        above.push((line, number));
-        lines.next();
+) -> Result<(Vec<f64>, Vec<usize>)> {
+    let has_names = |names: &[&str]| {
+        names.len() <= MAX_NAMES
+            && names.iter().any(|name| records::number(name).is_none())
+            && (!matches!(names::by_name(names, request), Ok(None))
+                || names::are_mostly_known(names))
+    };
+    let advice = format!(
+        "if it is a header, name the coordinates {}, and if it is a row, put such a header above it",
+        request.coordinates.spelt()
+    );
+    let (has_names, columns) = (Some(&has_names as _), Some(Vec::new()));
+    let Request { no_comments, .. } = request;
+    let opening = table::Request {
+        is_table,
+        no_comments,
+        has_names,
+        columns,
+        advice: &advice,
+        ..Default::default()
+    };
+    let mut table = Table::open(without_ompl_markup(source), &opening)?;
+    let columns = if table.names.is_empty() {
+        (table.width, table.row_name) = (request.width(), request.row());
+        (0..table.width).map(Column::Length).collect()
+    } else {
+        by_header(&table, request).map_err(|cause| table.error(cause))?
+    };
+    let is_in_degrees = Vec::from_iter(
+        (0..table.width)
+            .map(|it| table.names.get(it).is_some_and(|name| units::is_in_degrees(name))),
+    );
+    for line in &table.title {
+        let checked = units::check_title(line.line(), is_in_degrees.contains(&true));
+        checked.map_err(|cause| table.source().error_at(line.start, cause))?;
     }
-    let first = lines.peek().copied();
-    let first_row = first.map_or_else(Vec::new, |(line, _)| fields(line));
-    let header = Header::among(&above, first_row.len(), request);
-    let columns = match &header {
-        Some(header) => header.columns(&first_row, request, &states.file)?,
-        None => Columns::all(request),
-    };
-    let header_line = header.as_ref().filter(|_| columns.has_names).map(|header| header.line);
-    let rule = Rule {
-        has_comments: !request.no_comments,
-        header: header_line.map(|(line, _)| records::trim(line).into()),
-        words: None,
-    };
-    let fits = |line: &str| columns.read(line, &mut Marks::default(), &mut Vec::new()).is_ok();
 
-    let mut doubts = Doubts::default();
-    for &(line, number) in above.iter().filter(|&&line| Some(line) != header_line) {
-        let doubt = match comment(line) {
-            Some(_) => rule.judge(line, false, fits).map_err(at(number))?.doubt,
-            None if first.is_none() && header_line.is_none() => {
-                let cause = format!(
-                    "{} is not {} of {} numbers",
-                    quoted(line),
-                    request.row(),
-                    request.width()
-                );
-                return Err(at(number)(cause));
-            }
-            // OMPL's own title is part of its format.
-            None => (!line.starts_with("Geometric path with")).then_some(Doubt::Title),
+    let (mut values, mut lines, mut marks) = (Vec::new(), Vec::new(), Marks::default());
+    let (mut rows, mut line, mut counted) = (table.rows(), 1, 0);
+    while rows.advance()? {
+        if table.names.is_empty() && rows.record.len() < table.width {
+            return Err(rows.wrong_width());
+        }
+        if lines.len().is_multiple_of(ROWS_PER_CHECK) {
+            monitor::check()?;
+            memory::reserve(&mut values, ROWS_PER_CHECK * request.width())?;
+        }
+        for column in &columns {
+            let value =
+                marks.value(column, &rows.record, &table).map_err(|cause| rows.error(cause))?;
+            let is_in_degrees = matches!(column, &Column::Angle(index) if is_in_degrees[index]);
+            values.extend(value.map(|it| if is_in_degrees { it.to_radians() } else { it }));
+        }
+        line +=
+            memchr::memchr_iter(b'\n', &table.source().bytes[counted..rows.record.start]).count();
+        counted = rows.record.start;
+        lines.push(line);
+    }
+    Ok((values, lines))
+}
+
+/// What OMPL's `print` writes, with the numbers of each state on the line where it starts.
+fn without_ompl_markup(mut source: Source) -> Source {
+    let text = &source.bytes[crate::text::start(&source.bytes)..];
+    if !text.trim_ascii_start().starts_with(b"Geometric path with") {
+        return source;
+    }
+    let (mut plain, mut depth, mut owed_lines) = (String::new(), 0, 0);
+    for line in String::from_utf8_lossy(text).lines().map(str::trim) {
+        depth += i32::from(line.ends_with("state [")) - i32::from(line == "]");
+        let numbers = line.split_once("State [").and_then(|(_, rest)| rest.strip_suffix(']'));
+        let is_markup =
+            line.ends_with("state [") || line == "]" || line.starts_with("Geometric path");
+        plain.extend([numbers.unwrap_or(if is_markup { "" } else { line }), " "]);
+        owed_lines += 1;
+        if depth <= 0 {
+            plain.extend(std::iter::repeat_n('\n', std::mem::take(&mut owed_lines)));
+        }
+    }
+    source.bytes = Bytes::Owned(plain.into_bytes());
+    source
+}
+
+/// Those of the coordinates, by the header. The error is a cause.
+fn by_header(table: &Table, request: Request) -> Result<Vec<Column>, String> {
+    let (names, mut first) = (Vec::from_iter(table.names.iter().map(String::as_str)), table.rows());
+    let by_name = if names.len() <= MAX_NAMES { names::by_name(&names, request)? } else { None };
+    let (columns, warning) = if let Some(columns) = by_name {
+        let has_row = first.advance().unwrap_or(false);
+        let is_left_out = |&index: &usize| {
+            !columns.iter().any(|column| column.indices().contains(&index))
+                && (!has_row || records::number(first.record.get(index)).is_some())
+                && names::may_be_coordinate(names[index])
         };
-        doubts.note(doubt, offset(line));
-    }
-    if let Some((line, number)) = first
-        && header_line.is_none()
-        && table::is_column_numbers(&first_row)
-        && (is_table || line.contains([',', ';', '\t']))
-    {
-        // Below its header, pandas writes each float with a point.
-        let has_points = |line| fields(line).iter().all(|field| field.contains(['.', 'e']));
-        let mut others = text.lines().skip(number).peekable();
-        if is_table && others.peek().is_some() && others.all(has_points) {
-            return Err(at(number)(format!(
-                "{} may be a state or the column numbers that pandas writes; \
-                 delete the line, or write its numbers as 0.0 and so on",
-                quoted(line)
-            )));
-        }
-        doubts.note(Some(Doubt::ColumnNumbersAsRow), offset(line));
-    }
-
-    let mut marks = Marks::default();
-    for (line, number) in lines {
-        let ruling = rule.judge(line, false, fits).map_err(at(number))?;
-        doubts.note(ruling.doubt, offset(line));
-        if ruling.is_row {
-            columns.read(line, &mut marks, &mut states.values).map_err(at(number))?;
-            states.lines.push(number);
-        }
-    }
-    monitor::check()?;
-    doubts.warn(&states.file, text.as_bytes());
-    Ok(())
-}
-
-fn at(line: usize) -> impl Fn(String) -> Error {
-    move |cause| Error::input(cause).at(Place::Line(line))
-}
-
-fn fields(line: &str) -> Vec<&str> {
-    // OMPL prints the type of each state before it.
-    let content = records::without_comment(line);
-    let content = ["RealVectorState ", "SO3State "]
-        .iter()
-        .find_map(|it| content.strip_prefix(it))
-        .unwrap_or(content);
-    let content = records::without_brackets(content);
-    if content.contains(';') {
-        return Delimiter::Byte(b';').split(content);
-    }
-    if content.contains(',') {
-        let fields = Delimiter::Byte(b',').split(content);
-        // In "0,5 1,5" the commas are decimal.
-        let is_two_numbers = |field: &&str| {
-            field.contains([' ', '\t'])
-                && field.split_whitespace().all(|word| records::number(word).is_some())
-        };
-        if !fields.iter().any(is_two_numbers) {
-            return fields;
-        }
-    }
-    let has_names = content.contains('\t') && content.contains(char::is_alphabetic);
-    let mut fields =
-        if has_names { Delimiter::Byte(b'\t') } else { Delimiter::Blanks }.split(content);
-    if line.starts_with('\t') && fields.iter().all(|field| records::number(field).is_none()) {
-        // The index column of pandas has no name.
-        fields.insert(0, "");
-    }
-    fields
-}
-
-/// Whether a line above the first state is a title or a header, and not a damaged state.
-fn is_heading(row: &[&str], width: usize) -> bool {
-    let is_value =
-        |field: &str| records::number(field).is_some() || records::is_missing_value(field);
-    let values = row.iter().filter(|field| is_value(field)).count();
-    // A word starts with its letter: 1.5m is a number with a unit.
-    let is_word = |field: &&str| {
-        field.trim_start_matches(|it: char| !it.is_alphanumeric()).starts_with(char::is_alphabetic)
-            && !is_value(field)
-    };
-    row.first() == Some(&"") && table::is_column_numbers(&row[1..])
-        || values == 0 && row.iter().any(is_word)
-        || row.first().is_some_and(is_word) && values < width && row.len() != width
-}
-
-struct Header<'a> {
-    line: Line<'a>,
-    names: Vec<&'a str>,
-}
-
-impl<'a> Header<'a> {
-    /// The last line above the states that names coordinates or, failing that, is no comment.
-    fn among(above: &[Line<'a>], row_fields: usize, request: Request) -> Option<Self> {
-        /// A header is no further than this above its rows.
-        const SEARCHED_LINES: usize = 32;
-        let mut last = None;
-        for &line in above.iter().rev().take(SEARCHED_LINES) {
-            let comment = records::comment(line.0).filter(|_| !request.no_comments);
-            let mut names = fields(comment.unwrap_or(line.0));
-            // Between blanks, a unit is a field of its own.
-            names.retain(|name| !name.starts_with(['(', '[']) || line.0.contains([',', ';', '\t']));
-            let is_as_wide = names.len() == row_fields
-                || names.len() > row_fields && line.0.contains([',', ';', '\t']);
-            if names.len() > MAX_NAMES || comment.is_some() && !is_as_wide {
-                continue;
-            }
-            if !matches!(names::by_name(&names, request), Ok(None))
-                || is_as_wide && names::are_mostly_known(&names)
-            {
-                return Some(Self { line, names });
-            }
-            last = last.or(comment.is_none().then_some(Self { line, names }));
-        }
-        last
-    }
-
-    fn columns(&self, first_row: &[&str], request: Request, file: &str) -> Result<Columns> {
-        let (names, fail, width) = (&self.names[..], at(self.line.1), request.width());
-        let warn = |warning| progress::warn(format!("{file}: line {}: {warning}", self.line.1));
-        let with =
-            |coordinates| Columns { count: names.len(), coordinates, has_names: true, request };
-        if let Some(coordinates) = names::by_name(names, request).map_err(&fail)? {
-            if names.len() < first_row.len() {
-                let (names, found) = (names.len(), first_row.len());
-                return Err(fail(format!("the header has {names} columns, but a row has {found}")));
-            }
-            let is_left_out = |&index: &usize| {
-                coordinates.iter().all(|column| column.index != index)
-                    && first_row
-                        .get(index)
-                        .is_none_or(|it| it.is_empty() || records::number(it).is_some())
-                    && names::may_be_coordinate(names[index])
-            };
-            let left_out = (0..names.len()).filter(is_left_out).map(|index| quoted(names[index]));
-            match listed(left_out, "and") {
-                none if none.is_empty() => {}
-                some => warn(format!(
-                    "the states of this scene have no place for {some}, which is ignored"
-                )),
-            }
-            return Ok(with(coordinates));
-        }
-        if names.len() != if first_row.is_empty() { width } else { first_row.len() } {
-            return Ok(Columns::all(request));
-        }
+        let left_out =
+            listed((0..names.len()).filter(is_left_out).map(|it| quoted(names[it])), "and");
+        let warning =
+            format!("the states of this scene have no place for {left_out}, which is ignored");
+        (columns, Some(warning).filter(|_| !left_out.is_empty()))
+    } else {
         let skipped = usize::from(records::is_index_name(names[0]));
-        let rest = &names[skipped..];
-        names::check_order(rest, request.coordinates).map_err(&fail)?;
+        let (rest, width) = (&names[skipped..], request.width());
+        rest.iter().try_for_each(|name| units::check(name, true))?;
+        names::check_order(rest, request.coordinates)?;
         if rest.len() != width {
-            let (found, after) = (rest.len(), ["", " after the index"][skipped]);
-            return Err(fail(format!(
-                "there are {found} columns{after}, but {} has {width}",
-                request.row()
-            )));
+            let (found, after, row) =
+                (rest.len(), ["", " after the index"][skipped], request.row());
+            return Err(format!("there are {found} columns{after}, but {row} has {width}"));
         }
-        if !table::is_column_numbers(rest) {
-            warn(names::explain_order(rest, request));
-        }
-        Ok(with((skipped..names.len()).map(Column::at).collect()))
+        let is_numbered = records::counts_from(0, rest.iter().copied());
+        let columns = (skipped..names.len()).map(Column::Length).collect();
+        (columns, (!is_numbered).then(|| names::explain_order(rest, request)))
+    };
+    for column in &columns {
+        column
+            .indices()
+            .iter()
+            .try_for_each(|&it| units::check(names[it], matches!(column, Column::Angle(_))))?;
     }
-}
-
-/// How many fields a row has, and which of them are the coordinates.
-struct Columns {
-    count: usize,
-    coordinates: Vec<Column>,
-    has_names: bool,
-    request: Request,
-}
-
-impl Columns {
-    fn all(request: Request) -> Self {
-        let coordinates = (0..request.width()).map(Column::at).collect();
-        Self { count: request.width(), coordinates, has_names: false, request }
-    }
-
-    /// Appends the numbers of a row. The error is a cause.
-    fn read(&self, line: &str, marks: &mut Marks, values: &mut Vec<f64>) -> Result<(), String> {
-        let row = fields(line);
-        if row.len() > self.count || self.coordinates.iter().any(|it| it.index >= row.len()) {
-            let (found, count) = (row.len(), self.count);
-            let needed =
-                if count == self.request.width() { self.request.row() } else { "the header" };
-            let plural = if found == 1 { "" } else { "s" };
-            return Err(format!("{found} value{plural}, but {needed} has {count}"));
-        }
-        for column in &self.coordinates {
-            let number = marks.number(row[column.index], column.index + 1)?;
-            values.push(if column.is_in_degrees { number.to_radians() } else { number });
-        }
-        Ok(())
-    }
+    warning.into_iter().for_each(|warning| progress::warn(table.error(warning)));
+    Ok(columns)
 }
 
 /// The decimal marks so far. With both, 1,234 or 1.234 may be a thousand times what it seems.
@@ -276,20 +149,46 @@ struct Marks {
 }
 
 impl Marks {
-    fn number(&mut self, field: &str, column: usize) -> Result<f64, String> {
-        let number = records::number(field).ok_or_else(|| match field {
-            "" => format!("column {column} is empty"),
-            _ if records::is_missing_value(field) => {
-                format!("column {column}: {}", records::explain_missing(field))
+    /// The coordinate that some columns give, if they give one. The error is a cause.
+    fn value(
+        &mut self,
+        column: &Column,
+        row: &Record,
+        table: &Table,
+    ) -> Result<Option<f64>, String> {
+        let mut number = |index: usize| {
+            self.number(row.get(index)).map_err(|it| format!("{}: {it}", table.column(index)))
+        };
+        match *column {
+            Column::Length(index) | Column::Angle(index) => number(index).map(Some),
+            Column::Zero(index) if number(index)?.abs() <= ROUNDING => Ok(None),
+            Column::Zero(index) => {
+                Err(format!("{} is not 0, but the scene has no such axis", table.column(index)))
             }
-            _ => format!("{} in column {column} is not a number", quoted(field)),
-        })?;
+            Column::Yaw([x, y, z, w]) => {
+                let [x, y, z, w] = [number(x)?, number(y)?, number(z)?, number(w)?];
+                if !(x.hypot(y) <= ROUNDING && (0.5..=2.0).contains(&z.hypot(w))) {
+                    return Err(
+                        "the quaternion is no turn about z, with a length between 1/2 and 2".into(),
+                    );
+                }
+                Ok(Some((2.0 * w * z).atan2(w * w - z * z)))
+            }
+        }
+    }
+
+    fn number(&mut self, field: &str) -> Result<f64, String> {
+        let number =
+            records::number(field).ok_or_else(|| match records::is_missing(field, false) {
+                true => records::explain_missing(field),
+                false => format!("{} is not a number", quoted(field)),
+            })?;
         self.point |= field.contains('.');
         self.comma |= field.contains(',');
         if self.point && self.comma {
+            let field = quoted(field);
             return Err(format!(
-                "with {} the numbers have both points and commas; use one as the decimal mark",
-                quoted(field)
+                "with {field} the numbers have both points and commas; use one as the decimal mark"
             ));
         }
         Ok(number)

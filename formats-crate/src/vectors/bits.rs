@@ -2,29 +2,23 @@
 
 use rayon::prelude::*;
 
-use super::layout::Layout;
-use super::pattern::{Pattern, SLACK};
-use super::rows::{Expected, Flaw, Reader, Rows};
+use super::beside::Beside;
+use super::rows::{Reader, Rows};
 use super::spelling::{Bit, bit, bit_word, is_decimal_number, small_number};
-use super::{Parsed, Request, Values};
 use crate::source::Source;
 use crate::{Alphabet, Result, Vectors, memory};
 use crate::{quoted, records};
 use cellgraph_base::simd::Simd;
+use cellgraph_base::vectors::pattern::{Pattern, SLACK};
 
 pub(super) const ZERO_AND_MINUS: &str = "the bits are written both with 0 and with minus; \
     they must all be 0 and 1, or all -1 and +1. If there are three symbols, write them as words and pass --symbols";
 
-pub(super) fn read(source: &Source, layout: &Layout, request: Request) -> Result<Parsed> {
-    let reader = Reader { source, layout };
-    let first = reader.first_row(&mut BitRows::default())?;
-    let (length, expected) = match (request.dictionary, request.options.bits, first) {
-        (Some(dictionary), ..) => (dictionary.length(), Expected::Dictionary),
-        (_, Some(bits), _) => (bits, Expected::Option),
-        (.., Some((offset, count))) => (count, Expected::FirstRow(offset)),
-        (.., None) => (0, Expected::Option),
-    };
-    let pads = request.options.bits == Some(length);
+pub(super) fn read(reader: Reader) -> Result<(Vectors, Beside)> {
+    let (source, expected) =
+        (reader.layout.table.source(), reader.length(&mut BitRows::default())?);
+    let length = expected.positions;
+    let pads = reader.request.options.bits == Some(length);
     if pads {
         make_room(source, length)?;
     }
@@ -32,26 +26,14 @@ pub(super) fn read(source: &Source, layout: &Layout, request: Request) -> Result
         let packed = Vec::with_capacity((bytes / length.max(1) + 1) * length.div_ceil(8) + SLACK);
         BitRows { length, pads, packed, ..BitRows::default() }
     };
-    let (pieces, beside) = reader.all(start).map_err(|flaw| match flaw {
-        Flaw::Other(error) => error,
-        Flaw::Length { offset, count } => {
-            let hint = if pads {
-                None
-            } else {
-                lost_zeros(reader, request.dictionary.map(Vectors::length))
-            };
-            source.error_at(
-                offset,
-                reader.explain_length(count, length, expected) + &hint.unwrap_or_default(),
-            )
-        }
-    })?;
+    let hint = lost_zeros(reader, length).filter(|_| !pads).unwrap_or_default();
+    let (pieces, beside) = reader.all(&expected, &hint, start)?;
     let first = |mark: fn(&BitRows) -> Option<usize>| pieces.iter().find_map(mark);
     if let Some((zero, minus)) = first(|rows| rows.first_zero).zip(first(|rows| rows.first_minus)) {
         return Err(source.error_at(zero.max(minus), ZERO_AND_MINUS));
     }
     let bytes = joined(pieces.into_iter().map(|rows| rows.packed).collect())?;
-    Ok(Parsed { values: Values::Bits(Vectors::new(bytes, length, Alphabet::Bits)?), beside })
+    Ok((Vectors::new(bytes, length, Alphabet::Bits)?, beside))
 }
 
 /// Padding can make a small file need much memory.
@@ -163,6 +145,10 @@ impl Rows for BitRows {
         true
     }
 
+    fn row_count(&self) -> usize {
+        self.packed.len() / self.length.div_ceil(8).max(1)
+    }
+
     fn learn(&mut self, line: &[u8]) {
         self.misses += 1;
         if self.misses.is_power_of_two() && (self.pattern.is_none() || self.misses > 2)
@@ -206,7 +192,7 @@ fn explain_word(word: &str) -> String {
                 quoted(word)
             )
         }
-        _ if is_decimal_number(word) || records::is_missing_value(word) => explain_value(word),
+        _ if is_decimal_number(word) => explain_value(word),
         _ if word.starts_with("0x") => {
             format!("{} is hexadecimal; pass --hex", quoted(word))
         }
@@ -225,7 +211,6 @@ fn explain_word(word: &str) -> String {
 
 fn explain_value(value: &str) -> String {
     let advice = match records::number(value) {
-        _ if records::is_missing_value(value) => "it stands for a missing value",
         _ if bit_word(value).is_some() => {
             "if the columns are parts of one vector, join them with --column FIRST..LAST"
         }
@@ -240,32 +225,11 @@ fn explain_value(value: &str) -> String {
 }
 
 /// The advice for a file whose rows look like numbers without their leading zeros.
-fn lost_zeros(reader: Reader, length: Option<usize>) -> Option<String> {
-    let (pieces, _) = reader.all(|_| Longest(0)).ok()?;
-    let longest = pieces.iter().map(|piece| piece.0).max()?;
-    let bits = length.unwrap_or(longest);
-    (bits >= longest).then(|| {
-        format!(". No row starts with 0, so a spreadsheet has probably dropped the leading zeros; --bits {bits} pads them back")
-    })
-}
-
-/// Measures words of digits, and fails on anything that a spreadsheet would not have written.
-struct Longest(usize);
-
-impl Rows for Longest {
-    fn push_word(&mut self, word: &str) -> Result<usize, String> {
-        bit_word(word)
-            .filter(|digits| *digits == "0" || digits.starts_with('1'))
-            .map(str::len)
-            .ok_or_else(String::new)
-    }
-
-    fn push_value(&mut self, _value: &str) -> Result<(), String> {
-        Err(String::new())
-    }
-
-    fn end_row(&mut self, count: usize, _offset: usize) -> bool {
-        self.0 = self.0.max(count);
-        true
-    }
+fn lost_zeros(reader: Reader, length: usize) -> Option<String> {
+    let digits = |word| bit_word(word).filter(|digits| *digits == "0" || digits.starts_with('1'));
+    let lengths = reader.layout.words().map(|word| digits(word).map(str::len));
+    let bits = lengths.collect::<Option<Vec<_>>>()?.into_iter().max()?.max(length);
+    Some(format!(
+        ". A spreadsheet may have dropped the leading zeros; --bits {bits}, or the true length, pads them back"
+    ))
 }

@@ -1,15 +1,12 @@
 //! Hexadecimal and decimal numbers to packed bits, the highest first.
 
-use super::bits::{joined, make_room};
-use super::layout::Layout;
-use super::rows::{Expected, Flaw, Reader, Rows};
-use super::spelling::is_decimal_number;
-use super::{Parsed, Radix, Request, Values};
-use crate::source::Source;
-use crate::{Alphabet, Error, Result, Vectors, quoted, records};
+use cellgraph_base::vectors::Notation;
 
-/// Reading a decimal number takes time that grows as the square of its length.
-const MAX_DECIMAL_BITS: usize = 1 << 16;
+use super::beside::Beside;
+use super::bits::{joined, make_room};
+use super::rows::{Reader, Rows};
+use super::spelling::{Radix, is_decimal_number};
+use crate::{Alphabet, Error, Result, Vectors, quoted};
 
 /// A byte's value as a digit, or more than 15.
 const DIGITS: [u8; 256] = {
@@ -24,65 +21,8 @@ const DIGITS: [u8; 256] = {
     digits
 };
 
-impl Radix {
-    /// A word without its `0x` or sign, or the marks that spreadsheets add.
-    fn digits(self, word: &str) -> &str {
-        /// A longer number has lost digits on its way through a float.
-        const EXACT_DIGITS: usize = 15;
-        let word = word.strip_prefix('\'').unwrap_or(word);
-        match self {
-            Self::Hex => word.strip_prefix("0x").or(word.strip_prefix("0X")).unwrap_or(word),
-            Self::Decimal => {
-                let word = word.strip_prefix(['-', '−', '+']).unwrap_or(word);
-                word.strip_suffix(".0").filter(|it| it.len() <= EXACT_DIGITS).unwrap_or(word)
-            }
-        }
-    }
-
-    fn is_digit(self, character: char) -> bool {
-        character.is_digit(if self == Self::Hex { 16 } else { 10 })
-    }
-
-    /// Whether a word is such a number, or a long one with a slip in it.
-    pub(super) fn resembles(self, word: &str) -> bool {
-        let digits = self.digits(word);
-        let slips = digits.chars().filter(|&it| !self.is_digit(it)).count();
-        !digits.is_empty() && (8 * slips <= digits.len() || is_decimal_number(word))
-    }
-}
-
-/// Whether a word is hexadecimal, and not decimal as well.
-pub(super) fn is_plainly_hex(word: &str) -> bool {
-    let digits = Radix::Hex.digits(word);
-    word.contains(char::is_alphabetic)
-        && !digits.is_empty()
-        && digits.bytes().all(|it| it.is_ascii_hexdigit())
-}
-
-/// The option for sequences with these sorted letters, if they are likelier hashes.
-pub(super) fn advice(letters: &[char], longest: usize, is_ragged: bool) -> Option<&'static str> {
-    // Genotypes and the like use the first few digits only.
-    let has_high_digit = letters.iter().any(|letter| ('5'..='9').contains(letter));
-    if has_high_digit
-        && (longest >= 8 || is_ragged)
-        && letters.iter().all(|it| it.is_ascii_digit() || *it == '-')
-    {
-        return Some("decimal numbers; to compare their bits, pass --integers and --bits");
-    }
-    let is_hex = letters.iter().all(|it| it.is_ascii_hexdigit() || "xX".contains(*it))
-        && letters.iter().any(char::is_ascii_digit)
-        && letters.iter().any(char::is_ascii_alphabetic);
-    (is_hex && longest >= 8).then_some("hexadecimal hashes; to compare their bits, pass --hex")
-}
-
-/// The rows, and whether one had a letter or `0x`.
-pub(super) fn read(
-    source: &Source,
-    layout: &Layout,
-    radix: Radix,
-    request: Request,
-) -> Result<(Parsed, bool)> {
-    let reader = Reader { source, layout };
+pub(super) fn read(reader: Reader, radix: Radix) -> Result<(Vectors, Beside)> {
+    let Reader { layout, request, .. } = reader;
     let start = |length| HashRows {
         radix,
         length,
@@ -91,38 +31,35 @@ pub(super) fn read(
         number: Vec::new(),
         packed: Vec::new(),
         has_letters: false,
+        has_minus: false,
     };
-    let (length, expected) = match (request.dictionary, request.options.bits) {
-        (Some(dictionary), _) => (dictionary.length(), Expected::Dictionary),
-        (_, Some(bits)) => (bits, Expected::Option),
-        _ if radix == Radix::Decimal => {
-            return Err(Error::input(
-                "--integers needs --bits, since a number does not show its length",
-            ));
-        }
-        _ => {
-            let (offset, count) = reader.first_row(&mut start(0))?.unwrap_or_default();
-            (count, Expected::FirstRow(offset))
-        }
-    };
-    if radix == Radix::Decimal && length > MAX_DECIMAL_BITS {
-        return Err(Error::input(format!(
-            "--integers reads numbers of at most {MAX_DECIMAL_BITS} bits"
-        )));
+    if radix == Radix::Decimal && request.dictionary.is_none() && request.options.bits.is_none() {
+        return Err(Error::input(
+            "--integers needs --bits, since a number does not show its length",
+        ));
     }
-    make_room(source, length)?;
-    let (pieces, beside) = reader.all(|_| start(length)).map_err(|flaw| match flaw {
-        Flaw::Other(error) => error,
-        Flaw::Length { offset, count } => {
-            let cause = reader.explain_length(count, length, expected);
-            source
-                .error_at(offset, cause + "; if leading zeros were dropped, --bits pads them back")
-        }
-    })?;
-    let has_letters = pieces.iter().any(|rows| rows.has_letters);
+    let expected = reader.length(&mut start(0))?;
+    let (length, most) = (expected.positions, Notation::MAX_DECIMAL_BITS);
+    if radix == Radix::Decimal && length > most {
+        return Err(Error::input(format!("--integers reads numbers of at most {most} bits")));
+    }
+    make_room(layout.table.source(), length)?;
+    let hint = "; if leading zeros were dropped, --bits pads them back";
+    let (pieces, beside) = reader.all(&expected, hint, |_| start(length))?;
+    let words = || layout.words().filter_map(|word| request.options.slice_of(word));
+    let has = |case: fn(char) -> bool| words().any(|word| radix.digits(word).contains(case));
+    let notation = match radix {
+        Radix::Hex => Notation::Hex {
+            is_upper: has(char::is_uppercase) && !has(char::is_lowercase),
+            has_prefix: words().next().is_some_and(|word| word.contains(['x', 'X'])),
+        },
+        Radix::Decimal => Notation::Decimal { is_signed: pieces.iter().any(|rows| rows.has_minus) },
+    };
+    if request.radix().is_none() && !pieces.iter().any(|rows| rows.has_letters) {
+        return Err(Error::input("--bits implies --hex only where a row has a letter or 0x"));
+    }
     let bytes = joined(pieces.into_iter().map(|rows| rows.packed).collect())?;
-    let values = Values::Bits(Vectors::new(bytes, length, Alphabet::Bits)?);
-    Ok((Parsed { values, beside }, has_letters))
+    Ok((Vectors::new(bytes, length, Alphabet::Bits)?.with_notation(notation), beside))
 }
 
 struct HashRows {
@@ -130,12 +67,13 @@ struct HashRows {
     length: usize,
     /// Whether a number may have fewer digits than the length needs.
     pads: bool,
-    /// Whether a query may be spelt in bits too, as `route` prints it.
+    /// Whether a query may be spelt in bits too.
     takes_bits: bool,
     /// The number being read, in words of 64 bits, the lowest first.
     number: Vec<u64>,
     packed: Vec<u8>,
     has_letters: bool,
+    has_minus: bool,
 }
 
 impl HashRows {
@@ -154,6 +92,7 @@ impl HashRows {
             return false;
         }
         if is_negative && !is_zero() {
+            self.has_minus = true;
             let mut carry = true;
             for word in &mut self.number {
                 (*word, carry) = (!*word).overflowing_add(carry.into());
@@ -217,12 +156,13 @@ impl HashRows {
         let (shown, digits) = (quoted(word), self.radix.digits(word));
         let name = if self.radix == Radix::Hex { "hexadecimal" } else { "decimal" };
         match digits.chars().find(|&it| !self.radix.is_digit(it)) {
-            _ if records::is_missing_value(word) => records::explain_missing(word),
             _ if is_decimal_number(digits) => format!(
                 "{shown} is no whole number; if a spreadsheet has rounded it, export the column again, as text"
             ),
             _ if digits.is_empty() => format!("{shown} has no digits"),
-            Some(odd) => format!("{odd:?} in {shown} is not a {name} digit"),
+            Some(odd) => format!(
+                "{odd:?} in {shown} is not a {name} digit; --slice A..B takes a part of each word"
+            ),
             None => format!("the {name} number {shown} does not fit in {} bits", self.length),
         }
     }
@@ -253,6 +193,10 @@ impl Rows for HashRows {
 
     fn end_row(&mut self, count: usize, _offset: usize) -> bool {
         count == self.length
+    }
+
+    fn row_count(&self) -> usize {
+        self.packed.len() / self.length.div_ceil(8).max(1)
     }
 
     fn take_word(&mut self, word: &[u8]) -> bool {

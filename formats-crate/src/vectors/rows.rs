@@ -1,21 +1,18 @@
-//! Reads the lines of a text file by its layout, in pieces on all threads.
+//! Reads the rows of a table by its layout, in pieces on all threads.
 
-use std::borrow::Cow;
+use std::ops::Range;
 
-use memchr::{memchr, memchr_iter, memmem};
-use rayon::prelude::*;
+use cellgraph_base::vectors::Notation;
+use memchr::memchr_iter;
+use smallvec::SmallVec;
 
 use super::beside::Beside;
-use super::layout::{Kind, Layout, Selection};
-use super::span::Span;
+use super::layout::Layout;
+use super::options::{Kind, Request};
 use super::spelling::Spelling;
-use crate::progress::Progress;
-use crate::records::{self, Delimiter};
-use crate::source::Source;
-use crate::table::Doubt;
-use crate::{Error, Result, Vectors, text};
-
-const PIECE_BYTES: usize = if cfg!(test) { 1 << 10 } else { 1 << 20 };
+use crate::records::{advise_on_missing, is_missing};
+use crate::table::{Cursor, Record, Sheet, Table};
+use crate::{Result, Vectors, quoted};
 
 /// Collects the rows of one piece. Its errors are causes.
 pub(super) trait Rows: Send {
@@ -24,8 +21,15 @@ pub(super) trait Rows: Send {
 
     fn push_value(&mut self, value: &str) -> Result<(), String>;
 
+    /// Puts the separator after one part of a row of letters.
+    fn end_part(&mut self) -> Result<(), String> {
+        Ok(())
+    }
+
     /// Ends the row that starts at `offset`. False if its `count` of symbols will not do.
     fn end_row(&mut self, count: usize, offset: usize) -> bool;
+
+    fn row_count(&self) -> usize;
 
     /// Is shown the text of the row just read, with the line end or delimiter that follows it.
     fn learn(&mut self, _line: &[u8]) {}
@@ -42,323 +46,237 @@ pub(super) trait Rows: Send {
     }
 }
 
-pub(super) enum Flaw {
-    Length { offset: usize, count: usize },
-    Other(Error),
-}
-
 #[derive(Clone, Copy)]
 pub(super) struct Reader<'a> {
-    pub source: &'a Source,
     pub layout: &'a Layout,
+    pub request: Request<'a>,
+    pub kind: Kind,
+}
+
+/// The length that all rows must have, and what a message says of where it comes from.
+pub(super) struct Length {
+    pub positions: usize,
+    origin: String,
+    /// Bits have no mark between their parts, so each part must keep its length.
+    parts: Vec<usize>,
 }
 
 impl Reader<'_> {
-    /// The offset and the number of symbols of the first row.
-    pub fn first_row(&self, rows: &mut dyn Rows) -> Result<Option<(usize, usize)>> {
-        let mut offset = self.layout.start;
-        while offset < self.source.bytes.len() {
-            let (end, count) = self.record(offset, rows, &mut Beside::new(self.layout))?;
-            if let Some(count) = count {
-                Vectors::check_limits(0, count)?;
-                return Ok(Some((offset, count)));
-            }
-            offset = end;
+    /// That of the dictionary, of `--bits`, or of the first row, which goes into `rows`.
+    pub fn length(&self, rows: &mut dyn Rows) -> Result<Length> {
+        let (table, mut count, mut parts) = (&self.layout.table, None, Vec::new());
+        let (mut cursor, given) = (table.rows(), self.request.dictionary.map(Vectors::length));
+        let has_length =
+            given.or(self.request.options.bits).is_some() && self.layout.columns.len() == 1;
+        while !has_length && count.is_none() && cursor.advance()? {
+            count = self.push(&cursor.record, rows, &mut parts).map_err(|it| cursor.error(it))?;
         }
-        Ok(None)
+        let (positions, origin) = match (given, self.request.options.bits) {
+            (Some(length), _) => (length, "those of the input have".into()),
+            (_, Some(bits)) => (bits, "--bits is".into()),
+            _ => (
+                count.unwrap_or(0),
+                format!("line {} has", table.source().line_at(cursor.record.start)),
+            ),
+        };
+        Vectors::check_limits(0, positions)?;
+        Ok(Length { positions, origin, parts })
     }
 
-    /// All rows, in pieces that `start` makes. Of several flaws, the first in the file is reported.
+    /// Whether the vectors are several words of letters.
+    pub fn has_parts(&self) -> bool {
+        let has_words = self.layout.columns.len() > 1 && !self.layout.is_spread;
+        let is_asked = self.request.dictionary.map(|words| words.notation() == Notation::Parts);
+        self.kind == Kind::Letters && is_asked.unwrap_or(has_words)
+    }
+
+    /// All rows, in pieces that `start` makes for so many bytes. `hint` follows a wrong length.
     pub fn all<R: Rows>(
         &self,
+        length: &Length,
+        hint: &str,
         start: impl Fn(usize) -> R + Sync,
-    ) -> Result<(Vec<R>, Beside), Flaw> {
-        let bytes = &self.source.bytes[..];
-        let progress = Progress::new("reading", bytes.len() as u64);
-        let pieces: Vec<_> = (self.cuts().par_windows(2))
-            .map(|cut| {
-                progress.advance(0).map_err(Flaw::Other)?;
-                let mut rows = start(cut[1] - cut[0]);
-                let beside = self.piece(cut[0], cut[1], &mut rows);
-                progress.advance((cut[1] - cut[0]) as u64).map_err(Flaw::Other)?;
-                Ok((rows, beside?))
-            })
-            .collect();
-        let (mut all, mut beside) = (Vec::new(), self.beside_heading());
-        for piece in pieces {
-            let (rows, later) = piece?;
+    ) -> Result<(Vec<R>, Beside)> {
+        let (Length { positions, origin, parts }, layout) = (length, self.layout);
+        let pieces = layout.table.pieces(&|cursor| {
+            let (mut rows, mut beside) = (start(cursor.end - cursor.offset), Beside::new(layout));
+            let mut parts = parts.clone();
+            while cursor.advance()? {
+                let pushed = self.push(&cursor.record, &mut rows, &mut parts);
+                let Some(count) = pushed.map_err(|cause| cursor.error(cause))? else {
+                    beside.skipped.push((rows.row_count() + beside.skipped.len()) as u32);
+                    continue;
+                };
+                if !rows.end_row(count, cursor.record.start) {
+                    let cause = format!("this one has {count} positions, but {origin} {positions}");
+                    return Err(cursor.error(format!("rows of unequal length: {cause}{hint}")));
+                }
+                beside.push(layout, &cursor.record).map_err(|cause| cursor.error(cause))?;
+                self.take_plain_rows(cursor, &mut rows);
+            }
+            Ok((rows, beside))
+        })?;
+        let (mut all, mut beside) = (Vec::new(), Beside::new(layout));
+        for (range, (rows, later)) in pieces {
+            beside.append(later, range, rows.row_count())?;
             all.push(rows);
-            beside.append(later);
         }
         Ok((all, beside))
     }
 
-    /// The doubts about the comments above the rows.
-    fn beside_heading(&self) -> Beside {
-        let (mut beside, mut offset) = (Beside::new(self.layout), 0);
-        for line in self.source.bytes[..self.layout.start].split(|&byte| byte == b'\n') {
-            let ruling = self.layout.rule.judge(&text::lenient(line), false, |it| self.fits(it));
-            let doubt = ruling.ok().and_then(|ruling| ruling.doubt);
-            beside.doubts.note(doubt.filter(|&it| it == Doubt::CommentLikeRow), offset);
-            offset += line.len() + 1;
-        }
-        beside
-    }
-
-    /// Offsets of records, about a piece apart, from the first to the end of the file.
-    fn cuts(&self) -> Vec<usize> {
-        let bytes = &self.source.bytes[..];
-        // Only a column that is not read can hold a line end, and only inside quotes.
-        let has_quotes = self.layout.selection.is_some()
-            && bytes.par_chunks(PIECE_BYTES).any(|piece| memchr(b'"', piece).is_some());
-        let mut cuts = vec![self.layout.start];
-        let mut offset = self.layout.start;
-        while offset < bytes.len() {
-            let goal = bytes.len().min(offset + PIECE_BYTES);
-            if has_quotes {
-                while offset < goal {
-                    offset += records::record_length(&bytes[offset..], self.layout.delimiter) + 1;
-                }
-            } else {
-                offset = goal + records::line_length(&bytes[goal..]) + 1;
-            }
-            cuts.push(offset.min(bytes.len()));
-        }
-        cuts
-    }
-
-    fn piece(&self, mut offset: usize, end: usize, rows: &mut impl Rows) -> Result<Beside, Flaw> {
-        let (bytes, layout) = (&self.source.bytes[..], self.layout);
-        let is_whole_line = !layout.has_other_columns()
-            && layout
-                .selection
-                .as_ref()
-                .is_none_or(|it| it.columns.iter().copied().eq(0..it.count));
-        let span = Span::of(layout).filter(|_| !is_whole_line);
-        let (mut beside, mut limit) = (Beside::new(layout), 0);
-        while offset < end {
-            let start = offset;
-            let count;
-            (offset, count) = self.record(start, rows, &mut beside).map_err(Flaw::Other)?;
-            let Some(count) = count else { continue };
-            if !rows.end_row(count, start) {
-                return Err(Flaw::Length { offset: start, count });
-            }
-            if limit < offset {
-                limit = self.plain_until(offset.min(end), end);
-            }
-            if offset < limit && is_whole_line {
-                rows.learn(&bytes[start..offset]);
-                offset += rows.skim(&bytes[offset..], limit - offset);
-                if layout.selection.is_none() {
-                    offset += take_words(rows, &bytes[offset..limit]);
-                }
-            } else if let Some(span) = &span
-                && let Some((fields, _)) = span.find(bytes, start)
-            {
-                rows.learn(&bytes[fields]);
-                while let Some((fields, next)) =
-                    span.find(&bytes[..limit.max(offset).min(end)], offset)
-                    && (rows.skim(&bytes[fields.start..], fields.len()) > 0
-                        || span.is_one_column()
-                            && rows.take_word(bytes[fields.start..fields.end - 1].trim_ascii_end()))
+    /// The shortcuts, for the lines after a row that can only be more rows like it.
+    #[inline]
+    fn take_plain_rows(&self, cursor: &mut Cursor, rows: &mut impl Rows) {
+        let Layout { table, columns, counts, groups, is_spread, .. } = self.layout;
+        let (bytes, has_more) = (&table.source().bytes[..], counts.is_some() || !groups.is_empty());
+        let is_run =
+            || columns.len() == 1 || *is_spread && columns.is_sorted_by(|a, b| a + 1 == *b);
+        if cursor.offset >= cursor.end || has_more || self.request.options.slice.is_some() {
+            return;
+        } else if table.width == 1 {
+            rows.learn(&bytes[cursor.record.start..cursor.offset]);
+            cursor.offset += rows.skim(&bytes[cursor.offset..], cursor.end - cursor.offset);
+            let (start, header) = (cursor.offset, table.repeat.as_deref().map(str::as_bytes));
+            for end in memchr_iter(b'\n', &bytes[start..cursor.end]) {
+                let line = &bytes[cursor.offset..start + end];
+                let word = line.strip_suffix(b"\r").unwrap_or(line);
+                let is_missing = || str::from_utf8(word).is_ok_and(|word| is_missing(word, false));
+                if word.len() <= 8 && is_missing() || Some(word) == header || !rows.take_word(word)
                 {
-                    if layout.has_other_columns() {
-                        let pushed =
-                            beside.push(layout, |column| span.field(&bytes[offset..next], column));
-                        pushed.map_err(|cause| Flaw::Other(self.source.error_at(offset, cause)))?;
-                    }
-                    offset = next;
+                    break;
                 }
+                cursor.offset = start + end + 1;
+            }
+        } else if self.kind == Kind::Bits && is_run() {
+            let find = |start| table.find_run(start, columns[0]..columns[0] + columns.len());
+            let Some((run, _)) = find(cursor.record.start) else { return };
+            rows.learn(&bytes[run]);
+            while let Some((run, next)) = find(cursor.offset).filter(|_| cursor.offset < cursor.end)
+                && rows.skim(&bytes[run.start..], run.len()) > 0
+            {
+                cursor.offset = next;
             }
         }
-        Ok(beside)
     }
 
-    /// How far the shortcuts may go. The rule must see the last line, which may be a total, and any
-    /// that repeats a header of letters.
-    fn plain_until(&self, offset: usize, end: usize) -> usize {
-        let header = self.layout.rule.header.as_ref().filter(|_| self.layout.kind == Kind::Letters);
-        let repeat =
-            header.and_then(|it| memmem::find(&self.source.bytes[offset..end], it.as_bytes()));
-        repeat.map_or(end, |at| offset + at).min(self.layout.last_line)
-    }
-
-    /// Pushes the record at `offset`. Gives the next offset, and the symbols if it was a row.
-    fn record(
-        &self,
-        offset: usize,
-        rows: &mut dyn Rows,
-        beside: &mut Beside,
-    ) -> Result<(usize, Option<usize>)> {
-        let layout = self.layout;
-        let rest = &self.source.bytes[offset..];
-        let length = records::record_length(rest, layout.selection.as_ref().and(layout.delimiter));
-        let record = text::lenient(&rest[..length]);
-        let mut read = || {
-            let ruling =
-                layout.rule.judge(&record, offset == layout.last_line, |it| self.fits(it))?;
-            beside.doubts.note(ruling.doubt, offset);
-            match &layout.selection {
-                _ if !ruling.is_row => Ok(None),
-                Some(selection) => {
-                    self.push_fields(&record, offset, selection, rows, beside).map(Some)
-                }
-                None => self.push(&record, offset, rows, beside).map(Some),
-            }
-        };
-        Ok((
-            offset + length + 1,
-            read().map_err(|cause: String| self.source.error_at(offset, cause))?,
-        ))
-    }
-
-    /// Whether a comment, with or without its mark, has the shape of a row.
-    fn fits(&self, text: &str) -> bool {
-        let (words, text) = (&self.layout.words, records::trim(text));
-        let has_length = |word: &str| {
-            let (shortest, longest) = (words.lengths.first(), words.lengths.last());
-            shortest
-                .zip(longest)
-                .is_none_or(|(&low, &high)| (low..=high).contains(&word.chars().count()))
-        };
-        if let Some(selection) = &self.layout.selection {
-            let fields = records::fields(text, self.layout.delimiter);
-            return fields.len() <= selection.count
-                && selection.columns.iter().all(|&column| column < fields.len())
-                && (fields.len() > 1 || !text.contains(' '))
-                && selection.spelling(&fields).as_word().is_some_and(|word| has_length(&word));
-        }
-        let is_marked =
-            text.len() > 1 && records::comment(text).is_some() && !text.contains([' ', '\t']);
-        let is_known = |it: char| {
-            words.letters.contains(&it) || self.layout.kind != Kind::Letters && it.is_ascii_digit()
-        };
-        let word = Spelling::of(text).as_word();
-        word.is_some_and(|word| {
-            has_length(&word) && (is_marked || words.positions > 0 && word.chars().all(is_known))
-        })
-    }
-
-    fn push_fields(
-        &self,
-        record: &str,
-        offset: usize,
-        selection: &Selection,
-        rows: &mut dyn Rows,
-        beside: &mut Beside,
-    ) -> Result<usize, String> {
-        let layout = self.layout;
-        let mut fields = records::fields(record, layout.delimiter);
-        let (last, count) = (selection.count - 1, selection.count);
-        if fields.len() >= count && record.contains(['#', '/']) && !layout.groups.contains(&last) {
-            let whole = fields[last];
-            fields[last] = records::without_comment(whole);
-            if fields[last].len() < whole.len() {
-                fields.truncate(count);
-            }
-        }
-        // Between blanks, a missing field shifts the others unseen.
-        if fields.len() > count
-            || fields.len() < count && layout.delimiter == Some(Delimiter::Blanks)
-        {
-            return Err(format!(
-                "this row has {} fields, but the table has {count} columns",
-                fields.len()
-            ));
-        }
-        if let Some(Delimiter::Byte(delimiter)) = layout.delimiter {
-            let is_row = |line: &str| memchr_iter(delimiter, line.as_bytes()).count() == last;
-            beside
-                .doubts
-                .note(record.lines().skip(1).any(is_row).then_some(Doubt::QuotedRows), offset);
-        }
-        let field = |column: usize| fields.get(column).copied().unwrap_or_default();
-        let mut symbols = 0;
-        for &column in &selection.columns {
-            let added = match field(column) {
-                "" => return Err(format!("{} is empty or missing", layout.column(column))),
-                field if selection.is_one_symbol_each => rows.push_value(field).map(|()| 1),
-                field => self.push(field, offset, rows, beside),
-            };
-            symbols += added.map_err(|cause| format!("{}: {cause}", layout.column(column)))?;
-        }
-        beside.push(layout, |column| Cow::Borrowed(field(column)))?;
-        Ok(symbols)
-    }
-
+    /// Pushes a row's vector and counts its positions. `None` for a row that is skipped.
+    #[inline]
     fn push(
         &self,
-        text: &str,
-        offset: usize,
+        row: &Record,
         rows: &mut dyn Rows,
-        beside: &mut Beside,
-    ) -> Result<usize, String> {
-        let values = match Spelling::of(text) {
-            Spelling::Word(word) if records::is_missing_value(word) => {
-                // Among small letters `none` may be a word, and among capitals `NA`.
-                let words = &self.layout.words;
-                if word == "NaN"
-                    || !word.chars().all(char::is_alphabetic)
-                    || words.differ_in_case(word)
-                {
-                    return Err(records::explain_missing(word));
-                }
-                let is_odd = !words.lengths.contains(&word.len());
-                beside.doubts.note(is_odd.then_some(Doubt::MissingValueAsRow), offset);
-                return rows.push_word(word);
-            }
-            Spelling::Word("") => Vec::new(),
-            Spelling::Word(word) => return rows.push_word(word),
-            Spelling::Values(values) => values,
+        lengths: &mut Vec<usize>,
+    ) -> Result<Option<usize>, String> {
+        let (Layout { table, columns, is_spread, .. }, mut total) = (self.layout, 0);
+        let within = |column: usize, cause: String| match table.width {
+            1 => cause,
+            _ => format!("{}: {cause}", table.column(column)),
         };
-        if values.is_empty() {
-            return Err("the vector is empty".into());
-        }
-        for (value, position) in values.iter().zip(1..) {
-            if value.is_empty() {
-                return Err(format!("value {position} is empty"));
+        let parts = match self.parts(row) {
+            Err(_) if self.request.options.skip_missing => return Ok(None),
+            parts => parts.map_err(|(column, cause)| within(column, cause))?,
+        };
+        let skipped = self.request.options.slice.as_ref().map_or(0, |slice| slice.start);
+        for (index, part) in parts.iter().enumerate() {
+            let column = columns[index.min(columns.len() - 1)];
+            if index > 0 && self.has_parts() {
+                rows.end_part().map(|()| total += 1)?;
             }
-            rows.push_value(value).map_err(|cause| format!("value {position}: {cause}"))?;
+            let mut push = |(value, at): (&&str, usize)| {
+                rows.push_value(value).map_err(|cause| match is_spread {
+                    true => within(columns[at], cause),
+                    false => within(column, format!("value {}: {cause}", at + 1)),
+                })
+            };
+            let count = match part {
+                Spelling::Values(all) => {
+                    all.iter().zip(skipped..).try_for_each(&mut push).map(|()| all.len())
+                }
+                Spelling::Word(word) => rows.push_word(word).map_err(|it| within(column, it)),
+            }?;
+            if self.kind != Kind::Letters && parts.len() > 1 {
+                lengths.resize(lengths.len().max(index + 1), count);
+                if lengths[index] != count {
+                    return Err(within(
+                        column,
+                        "this part is not as long as the first row's".into(),
+                    ));
+                }
+            }
+            total += count;
         }
-        Ok(values.len())
+        Ok(Some(total))
     }
 
-    /// What is wrong with a row of `count` symbols where `length` were expected.
-    pub fn explain_length(&self, count: usize, length: usize, expected: Expected) -> String {
-        let found = format!("{count} {}", if count == 1 { "position" } else { "positions" });
-        match expected {
-            Expected::FirstRow(first) => {
-                let line = self.source.line_at(first);
-                format!(
-                    "rows of unequal length: this one has {found}, but line {line} has {length}"
-                )
-            }
-            Expected::Option => format!("this vector has {found}, but --bits is {length}"),
-            Expected::Dictionary => {
-                format!("this vector has {found}, but those of the input have {length}")
+    /// What is read of a row's vector. The error is a column that lacks something, and a cause.
+    #[inline]
+    fn parts<'a>(&self, row: &'a Record) -> Result<SmallVec<[Spelling<'a>; 2]>, (usize, String)> {
+        let (Layout { columns, groups, is_spread, .. }, options) =
+            (self.layout, self.request.options);
+        let check = |column, value| match is_missing(value, options.keep_na) {
+            true => Err((column, advise_on_missing(value))),
+            false => Ok(value),
+        };
+        groups.iter().try_for_each(|&column| check(column, row.get(column)).map(drop))?;
+        let mut parts = SmallVec::new();
+        for &column in &columns[..if *is_spread { 1 } else { columns.len() }] {
+            let short = || {
+                (column, format!("{} is too short for --slice; {SKIP}", quoted(row.get(column))))
+            };
+            let values = match Spelling::of(row.get(column)) {
+                _ if *is_spread => columns.iter().map(|&it| check(it, row.get(it))).collect(),
+                Spelling::Values(all) if all.is_empty() => check(column, "").map(|_| all),
+                Spelling::Values(all) => all.into_iter().map(|it| check(column, it)).collect(),
+                Spelling::Word(word) => {
+                    parts.push(Spelling::Word(
+                        options.slice_of(check(column, word)?).ok_or_else(short)?,
+                    ));
+                    continue;
+                }
+            }?;
+            match self.has_parts() && columns.len() == 1 {
+                true => parts.extend(values.into_iter().map(Spelling::Word)),
+                false => parts.push(Spelling::Values(
+                    values[options.sliced(values.len()).ok_or_else(short)?].into(),
+                )),
             }
         }
+        Ok(parts)
     }
 }
 
-/// Where the length of the rows comes from.
-#[derive(Clone, Copy)]
-pub(super) enum Expected {
-    FirstRow(usize),
-    Option,
-    Dictionary,
+const SKIP: &str = "pass --skip-missing to leave such rows out";
+
+/// A table that has been read, and the rows in each of its pieces.
+pub(super) struct TableSheet {
+    pub table: Table,
+    pub columns: Vec<usize>,
+    pub pieces: Vec<(Range<usize>, usize)>,
 }
 
-/// Takes lines while each is plainly one row, and counts their bytes.
-fn take_words(rows: &mut impl Rows, text: &[u8]) -> usize {
-    let mut taken = 0;
-    for end in memchr_iter(b'\n', text) {
-        let line = &text[taken..end];
-        if !rows.take_word(line.strip_suffix(b"\r").unwrap_or(line)) {
-            break;
-        }
-        taken = end + 1;
+impl Sheet for TableSheet {
+    fn names(&self) -> Vec<String> {
+        let Table { names, width, .. } = &self.table;
+        let name = |column: usize| match self.columns[..] == [column] {
+            true => "vector".into(),
+            false => format!("column{}", column + 1),
+        };
+        if names.len() == *width { names.clone() } else { (0..*width).map(name).collect() }
     }
-    taken
+
+    fn vector_columns(&self) -> Vec<usize> {
+        self.columns.clone()
+    }
+
+    fn pieces(&self) -> Vec<usize> {
+        self.pieces.iter().map(|&(_, rows)| rows).collect()
+    }
+
+    fn visit(&self, piece: usize, take: &mut dyn FnMut(&Record)) -> Result<()> {
+        let mut cursor = self.table.cursor(self.pieces[piece].0.clone());
+        while cursor.advance()? {
+            take(&cursor.record);
+        }
+        Ok(())
+    }
 }

@@ -1,8 +1,6 @@
 //! The ways to write a vector, or one of its symbols, as text.
 
-use std::borrow::Cow;
-
-use crate::records::{self, Delimiter};
+use crate::records;
 
 /// A vector in a line or a field.
 pub(super) enum Spelling<'a> {
@@ -13,47 +11,34 @@ pub(super) enum Spelling<'a> {
 }
 
 impl<'a> Spelling<'a> {
+    #[inline]
     pub fn of(text: &'a str) -> Self {
         if !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
             return Self::Word(text);
         }
-        let text = records::without_brackets(records::without_comment(text));
-        let delimiter = [b';', b','].into_iter().find(|byte| text.as_bytes().contains(byte));
+        let text = records::without_brackets(records::trim(text));
+        // A whole list may be in quotes.
+        if let Some(list) = text
+            .strip_prefix('"')
+            .and_then(|it| it.strip_suffix('"'))
+            .filter(|it| !it.contains('"'))
+        {
+            return Self::of(list);
+        }
         // In "0,0 1,0" the commas are decimal.
         let is_decimal =
             |word: &str| word.len() > 2 && word.matches(',').count() == 1 && bit(word).is_some();
-        let mut values = match delimiter {
-            Some(b',') if text.contains([' ', '\t']) && text.split_whitespace().all(is_decimal) => {
-                Delimiter::Blanks.split(text)
-            }
-            Some(byte) => Delimiter::Byte(byte).split(text),
-            None if text.is_ascii() => Delimiter::Blanks.split(text),
-            None => text.split_whitespace().map(records::trim).collect(),
+        let has_decimals = text.contains([' ', '\t']) && text.split_whitespace().all(is_decimal);
+        let mut values: Vec<&str> = match [';', ','].into_iter().find(|&mark| text.contains(mark)) {
+            Some(mark) if mark == ';' || !has_decimals => text.split(mark).collect(),
+            _ => text.split_whitespace().collect(),
         };
-        values.iter_mut().for_each(|value| *value = unwrapped(value));
+        values.iter_mut().for_each(|value| *value = unwrapped(records::trim(value)));
+        while values.pop_if(|value| value.is_empty()).is_some() {}
         match values[..] {
-            // A whole list in quotes.
-            [list] if text.contains('"') && !list.contains(['"', '\'']) => Self::of(list),
             [word] => Self::Word(word),
             _ => Self::Values(values),
         }
-    }
-
-    /// A character for each position, with `0` for any longer number. None if it is prose.
-    pub fn as_word(&self) -> Option<Cow<'a, str>> {
-        let symbol = |value: &&str| {
-            let value = records::comment(value).filter(|it| !it.is_empty()).unwrap_or(value);
-            letter(value).or_else(|| {
-                (bit(value).is_some() || records::number(value).is_some()).then_some('0')
-            })
-        };
-        match self {
-            Self::Word(word) => Some(Cow::Borrowed(*word)),
-            Self::Values(values) => {
-                values.iter().map(symbol).collect::<Option<String>>().map(Cow::Owned)
-            }
-        }
-        .filter(|word| !word.is_empty())
     }
 
     /// Whether all of it can be read as bits.
@@ -71,14 +56,15 @@ pub(super) fn is_bits(text: &str) -> bool {
     Spelling::of(text).is_bits()
 }
 
-/// Without Python's quotes, or the formula that makes a spreadsheet keep leading zeros.
+/// Without Python's quotes, or what makes a spreadsheet keep leading zeros or not see a formula.
 fn unwrapped(value: &str) -> &str {
     let inside =
         |(open, close)| value.strip_prefix(open)?.strip_suffix(close).filter(|it| !it.is_empty());
-    [("'", "'"), ("=\"", "\""), ("=\"\"", "\"\""), ("\"", "\"")]
+    [("'", "'"), ("=\"", "\""), ("\"", "\"")]
         .into_iter()
         .rev()
         .find_map(inside)
+        .or(value.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])))
         .unwrap_or(value)
 }
 
@@ -155,4 +141,46 @@ pub(super) fn letter(value: &str) -> Option<char> {
 pub(super) fn is_decimal_number(word: &str) -> bool {
     (word.contains('.') || word.contains("E+") || word.contains("e+"))
         && records::number(word).is_some()
+}
+
+/// How a vector of bits is written as one number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Radix {
+    Hex,
+    Decimal,
+}
+
+impl Radix {
+    /// A word without its `0x` or sign, or the marks that spreadsheets add.
+    pub(super) fn digits(self, word: &str) -> &str {
+        /// A longer number has lost digits on its way through a float.
+        const EXACT_DIGITS: usize = 15;
+        let word = word.strip_prefix('\'').unwrap_or(word);
+        match self {
+            Self::Hex => word.strip_prefix("0x").or(word.strip_prefix("0X")).unwrap_or(word),
+            Self::Decimal => {
+                let word = word.strip_prefix(['-', '−', '+']).unwrap_or(word);
+                word.strip_suffix(".0").filter(|it| it.len() <= EXACT_DIGITS).unwrap_or(word)
+            }
+        }
+    }
+
+    pub(super) fn is_digit(self, character: char) -> bool {
+        character.is_digit(if self == Self::Hex { 16 } else { 10 })
+    }
+
+    /// Whether a word is such a number, or a long one with a slip in it.
+    pub(super) fn resembles(self, word: &str) -> bool {
+        let digits = self.digits(word);
+        let slips = digits.chars().filter(|&it| !self.is_digit(it)).count();
+        !digits.is_empty() && (8 * slips <= digits.len() || is_decimal_number(word))
+    }
+}
+
+/// Whether a word is hexadecimal, and not decimal as well.
+pub(super) fn is_plainly_hex(word: &str) -> bool {
+    let digits = Radix::Hex.digits(word);
+    word.contains(char::is_alphabetic)
+        && !digits.is_empty()
+        && digits.bytes().all(|it| it.is_ascii_hexdigit())
 }

@@ -2,28 +2,29 @@
 //!
 //! In each list of extensions, the first is what a pipe gets.
 
+mod fields;
 mod network;
 mod nodes;
+mod table;
 
+pub use network::Attributes;
 pub use nodes::{Nodes, nodes};
-
-use std::array::from_fn;
-use std::io::{self, Write};
+pub use table::{Clustered, Matched, Spelt, clustered_table, matched_table};
 
 use super::npy;
 use super::output::Output;
 use super::{SavedGraph, saved};
 use crate::lines::{push_number, write_lines};
 use crate::{Alphabet, Result, Vectors};
+use cellgraph_base::graph::ABSENT;
+use fields::{NUMBERS_BYTES, separator};
+use network::{edge_attribute, edge_value};
 
 pub const CELLS: &[&str] = &["txt", "npy"];
 pub const EDGES: &[&str] = &["csv", "tsv", "npy"];
 pub const LABELS: &[&str] = &["txt", "npy"];
-pub const NODES: &[&str] = &["csv", "tsv"];
+pub const TABLE: &[&str] = &["csv", "tsv"];
 pub const GRAPH: &[&str] = &["dot", "graphml", "mtx", "npz"];
-
-/// About the longest line of numbers.
-const NUMBERS_BYTES: usize = 24;
 
 /// In `.npy`, bits are packed, and any other position is a number or a one-letter string.
 pub fn cells(output: &Output, cells: &Vectors) -> Result<()> {
@@ -40,10 +41,9 @@ pub fn cells(output: &Output, cells: &Vectors) -> Result<()> {
                 }),
             })
         }
-        (_, Alphabet::Bits) => output.write(|sink| bit_lines(sink, cells)),
-        (_, alphabet) => output.write(|sink| {
+        _ => output.write(|sink| {
             write_lines(sink, cells.len(), cells.length(), |cell, text| {
-                alphabet.spell(cells.row(cell), cells.length_of(cell), text);
+                cells.spell(cell, text);
                 text.push('\n');
             })
         }),
@@ -59,16 +59,6 @@ pub fn edges(output: &Output, saved: &SavedGraph) -> Result<()> {
         let [u, v] = edges[index];
         [u, v, edge_value(saved, [u, v])]
     })
-}
-
-/// What is said of each edge: beyond radius 1, it has no one position.
-fn edge_attribute(saved: &SavedGraph) -> &'static str {
-    if saved.radius == 1 { "position" } else { "distance" }
-}
-
-#[inline]
-fn edge_value(saved: &SavedGraph, edge: [u32; 2]) -> u32 {
-    if saved.radius == 1 { saved.graph.position(edge) as u32 } else { saved.graph.distance(edge) }
 }
 
 /// Each `[query, cell, distance]` of a look-up, in the formats of [`EDGES`].
@@ -97,42 +87,36 @@ fn triples(
     })
 }
 
-fn separator(output: &Output) -> char {
-    if output.extension() == "tsv" { '\t' } else { ',' }
-}
-
+/// In text, a row that has none gets -1.
 pub fn labels(output: &Output, labels: &[u32]) -> Result<()> {
     match output.extension() {
         "npy" => array(output, &[labels.len()], labels),
         _ => output.write(|sink| {
             write_lines(sink, labels.len(), NUMBERS_BYTES, |row, text| {
-                push_number(text, labels[row], '\n')
+                push_number(
+                    text,
+                    if labels[row] == ABSENT { -1 } else { i64::from(labels[row]) },
+                    '\n',
+                )
             })
         }),
     }
 }
 
-pub fn graph(output: &Output, saved: &SavedGraph) -> Result<()> {
+/// Whether the nodes of this format have [`Attributes`].
+pub fn has_attributes(output: &Output) -> bool {
+    !matches!(output.extension(), "npz" | "mtx")
+}
+
+pub fn graph(output: &Output, saved: &SavedGraph, nodes: Attributes) -> Result<()> {
     output.write(|sink| match output.extension() {
         "npz" => saved::write(sink, saved),
-        "graphml" => network::graphml(sink, saved),
+        "graphml" => network::graphml(sink, saved, nodes),
         "mtx" => network::matrix_market(sink, &saved.graph),
-        _ => network::dot(sink, saved),
+        _ => network::dot(sink, saved, nodes),
     })
 }
 
 fn array<T: npy::Scalar>(output: &Output, shape: &[usize], values: &[T]) -> Result<()> {
     output.write_parts(&npy::header(T::DESCR, shape), bytemuck::cast_slice(values))
-}
-
-/// A byte at a time, which is several times as fast as spelling each position.
-fn bit_lines(sink: &mut (dyn Write + Send), cells: &Vectors) -> io::Result<()> {
-    let digits: [[u8; 8]; 256] =
-        from_fn(|byte| from_fn(|bit| b'0' + (byte >> (7 - bit) & 1) as u8));
-    write_lines(sink, cells.len(), cells.length(), |cell, text: &mut Vec<u8>| {
-        let end = text.len() + cells.length();
-        cells.row(cell).iter().for_each(|&byte| text.extend_from_slice(&digits[usize::from(byte)]));
-        text.truncate(end);
-        text.push(b'\n');
-    })
 }

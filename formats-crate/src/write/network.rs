@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{NUMBERS_BYTES, edge_attribute, edge_value};
+use super::fields::NUMBERS_BYTES;
 use crate::lines::{push_number, write_lines};
 use crate::{Graph, SavedGraph, Vectors};
 
@@ -13,12 +13,39 @@ const DOT_STRING_CHARACTERS: usize = 2048;
 const GRAPHML_START: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns">
 <key id="vector" for="node" attr.name="vector" attr.type="string"/>
+<key id="count" for="node" attr.name="count" attr.type="long"/>
+<key id="cluster" for="node" attr.name="cluster" attr.type="long"/>
 "#;
 const GRAPHML_SCENE_KEYS: &str = r#"<key id="witness" for="node" attr.name="witness" attr.type="string"/>
 <key id="constraint" for="edge" attr.name="constraint" attr.type="string"/>
 "#;
 const GRAPHML_GROUP_KEY: &str = r#"<key id="group" for="node" attr.name="group" attr.type="string"/>
 "#;
+
+/// What is said of each node, beside its vector.
+#[derive(Clone, Copy, Default)]
+pub struct Attributes<'a> {
+    /// Empty where they are not known.
+    pub counts: &'a [u64],
+    pub clusters: &'a [u32],
+}
+
+impl Attributes<'_> {
+    fn of(&self, cell: usize) -> impl Iterator<Item = (&str, u64)> {
+        let cluster = self.clusters.get(cell).map(|&cluster| ("cluster", cluster.into()));
+        self.counts.get(cell).map(|&count| ("count", count)).into_iter().chain(cluster)
+    }
+}
+
+/// What is said of each edge: beyond radius 1, it has no one position.
+pub(super) fn edge_attribute(saved: &SavedGraph) -> &'static str {
+    if saved.radius == 1 { "position" } else { "distance" }
+}
+
+#[inline]
+pub(super) fn edge_value(saved: &SavedGraph, edge: [u32; 2]) -> u32 {
+    if saved.radius == 1 { saved.graph.position(edge) as u32 } else { saved.graph.distance(edge) }
+}
 
 /// The values of a cell's group, with commas.
 fn group_of(cells: &Vectors, cell: usize) -> Option<String> {
@@ -30,7 +57,11 @@ fn constraint_at(saved: &SavedGraph, position: u32) -> Option<&String> {
     saved.scene.as_ref().filter(|_| saved.radius == 1)?.constraints.get(position as usize)
 }
 
-pub(super) fn graphml(sink: &mut (dyn Write + Send), saved: &SavedGraph) -> io::Result<()> {
+pub(super) fn graphml(
+    sink: &mut (dyn Write + Send),
+    saved: &SavedGraph,
+    nodes: Attributes,
+) -> io::Result<()> {
     let (graph, scene, attribute) = (&saved.graph, saved.scene.as_ref(), edge_attribute(saved));
     let push_data = |text: &mut String, key: &str, value: &str| {
         text.extend(["<data key=\"", key, "\">"]);
@@ -53,6 +84,9 @@ pub(super) fn graphml(sink: &mut (dyn Write + Send), saved: &SavedGraph) -> io::
             push_number(text, cell, '"');
             text.push('>');
             push_data(text, "vector", &graph.cells.text(cell));
+            nodes
+                .of(cell)
+                .for_each(|(key, value)| push_data(text, key, itoa::Buffer::new().format(value)));
             if let Some(group) = group_of(&graph.cells, cell) {
                 push_data(text, "group", &group);
             }
@@ -95,13 +129,20 @@ fn push_xml(text: &mut String, value: &str) {
     }
 }
 
-pub(super) fn dot(sink: &mut (dyn Write + Send), saved: &SavedGraph) -> io::Result<()> {
+pub(super) fn dot(
+    sink: &mut (dyn Write + Send),
+    saved: &SavedGraph,
+    nodes: Attributes,
+) -> io::Result<()> {
     let graph = &saved.graph;
     sink.write_all(b"graph cells {\n")?;
     write_lines(sink, graph.cells.len(), NUMBERS_BYTES + graph.cells.length(), |cell, text| {
         push_number(text, cell, ' ');
         text.push_str("[label=");
         push_dot_label(text, &graph.cells.text(cell));
+        for (key, value) in nodes.of(cell) {
+            text.extend([", ", key, "=", itoa::Buffer::new().format(value)]);
+        }
         if let Some(group) = group_of(&graph.cells, cell) {
             text.push_str(", group=");
             push_dot_label(text, &group);

@@ -1,6 +1,8 @@
 //! The table with a row for each cell.
 
-use super::{NUMBERS_BYTES, separator};
+use super::fields::{
+    NUMBERS_BYTES, end_line, header, push_field, push_vector, separator, unused_name,
+};
 use crate::lines::{push_number, write_lines};
 use crate::output::Output;
 use crate::{Result, Vectors};
@@ -20,20 +22,14 @@ pub fn nodes(output: &Output, nodes: &Nodes<'_>) -> Result<()> {
     let (cells, separator) = (nodes.cells, separator(output));
     let mut names = COLUMNS.map(String::from).to_vec();
     for column in cells.groups().map_or(&[][..], |groups| groups.columns()) {
-        let mut name = column.clone();
-        while names.contains(&name) {
-            name.insert_str(0, "group_");
-        }
-        names.push(name);
+        names.push(unused_name(column, "group_", &names));
     }
-    let mut header = String::new();
-    names.iter().for_each(|name| push_field(&mut header, name, separator));
-    end_line(&mut header);
+    let header = header(&names, separator);
     output.write(|sink| {
         sink.write_all(header.as_bytes())?;
         write_lines(sink, cells.len(), cells.length() + 2 * NUMBERS_BYTES, |cell, text| {
             push_number(text, cell, separator);
-            push_field(text, &cells.text(cell), separator);
+            push_vector(text, cells, cell, separator);
             push_number(text, nodes.counts[cell], separator);
             for column in [nodes.degrees, nodes.components, nodes.clusters] {
                 push_number(text, column[cell], separator);
@@ -46,24 +42,4 @@ pub fn nodes(output: &Output, nodes: &Nodes<'_>) -> Result<()> {
             end_line(text);
         })
     })
-}
-
-fn end_line(text: &mut String) {
-    text.pop();
-    text.push('\n');
-}
-
-/// Quotes a field where it must be, and puts `'` before one that a spreadsheet would run. A strand
-/// such as `+`, a negative number and a sequence that starts with a gap stay as they are.
-fn push_field(text: &mut String, field: &str, separator: char) {
-    let start = field.trim_start();
-    let is_formula = start.starts_with('=')
-        || start.starts_with(['+', '-', '@']) && start.contains(['(', '|', '!']);
-    if is_formula || field.contains([separator, '"', '\n', '\r']) {
-        let mark = if is_formula { "'" } else { "" };
-        text.extend(["\"", mark, &field.replace('"', "\"\""), "\""]);
-    } else {
-        text.push_str(field);
-    }
-    text.push(separator);
 }

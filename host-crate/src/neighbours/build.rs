@@ -37,7 +37,11 @@ pub fn build(engine: &Engine, source: Source<'_>, wanted: Wanted) -> Result<Buil
         if let Some(counts) = rows.counts() {
             let mut sums = memory::zeroed(graph.cells.len())?;
             built.labels.iter().zip(counts).for_each(|(&cell, count)| sums[cell as usize] += count);
-            graph.cells = graph.cells.clone().with_counts(Some(sums))?;
+            let cells = graph.cells.clone();
+            graph.cells = match rows.given_counts() {
+                Some(_) => cells.with_counts(Some(sums)),
+                None => cells.with_tally(sums),
+            }?;
         }
         if !wanted.labels {
             built.labels = Vec::new();

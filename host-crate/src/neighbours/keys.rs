@@ -1,10 +1,12 @@
 //! Groups and lengths in the forms that a backend takes.
 
-use cellgraph_base::vectors::{Groups, Queries, length_without_blanks};
+use std::collections::HashMap;
+
+use cellgraph_base::vectors::{Groups, Notation, PART_SEPARATOR, Queries, length_without_blanks};
 use rayon::prelude::*;
 
 use crate::graph::ABSENT;
-use crate::{Error, Result, Vectors, memory};
+use crate::{Alphabet, Error, Result, Vectors, memory};
 
 const ROWS_PER_TASK: usize = 1 << 14;
 
@@ -71,6 +73,24 @@ pub fn lengths(rows: &Vectors) -> Option<Vec<u32>> {
     })
 }
 
+/// For each of all these rows, a number that is equal where the lengths of all their parts are.
+fn shapes<'a>(all: impl Iterator<Item = &'a Vectors>) -> Vec<u32> {
+    let (mut known, mut shapes, mut ends) = (HashMap::new(), Vec::new(), Vec::new());
+    for rows in all {
+        let Alphabet::Letters(letters) = rows.alphabet() else { continue };
+        for (row, length) in rows.rows().zip((0..).map(|index| rows.length_of(index))) {
+            let letter = |position| letters[usize::from(rows.alphabet().code(row, position))];
+            ends.clear();
+            ends.extend((0..=length).filter(|&it| it == length || letter(it) == PART_SEPARATOR));
+            shapes.push(known.get(&ends).copied().unwrap_or_else(|| {
+                known.insert(ends.clone(), known.len() as u32);
+                known.len() as u32 - 1
+            }));
+        }
+    }
+    shapes
+}
+
 /// For the cells and then the queries, numbers that are equal where both group and length are.
 /// `None` if all would be.
 pub fn kinds(cells: &Vectors, queries: Option<&Queries>) -> Result<Option<Vec<u32>>> {
@@ -81,6 +101,9 @@ pub fn kinds(cells: &Vectors, queries: Option<&Queries>) -> Result<Option<Vec<u3
         for (all, asked) in [&mut groups, &mut all_lengths].into_iter().zip(asked) {
             all.iter_mut().zip(asked).for_each(|(all, asked)| all.extend(asked));
         }
+    }
+    if cells.notation() == Notation::Parts {
+        all_lengths = Some(shapes([cells].into_iter().chain(queries.map(|it| &it.vectors))));
     }
     Ok(match (groups, all_lengths) {
         (Some(groups), Some(lengths)) => {

@@ -3,13 +3,15 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
-use crate::backend::{PairSearch, Sink};
+use crate::backend::{Algorithm, PairSearch, Sink};
 use crate::cpu::sorted_pairs;
 use crate::graph::Edge;
-use crate::{Engine, Error, Result, Vectors, memory};
+use crate::{Engine, Error, Result, Vectors, memory, progress};
 
 /// The pairs that the sample holds when the whole list just fits.
 const SAMPLED_PAIRS: f64 = 4000.0;
+/// From this many pairs on, comparing them all takes long enough to warn of.
+const MANY_PAIRS: u64 = 20_000_000_000;
 
 /// What a list is for.
 pub struct Purpose {
@@ -106,4 +108,14 @@ fn forecast(
     })?;
     let density = found.into_inner() as f64 / small.pair_count().max(1) as f64;
     Ok((density * search.pair_count() as f64) as u64)
+}
+
+pub fn warn_of_all_pairs(engine: &Engine, search: &PairSearch<'_>) {
+    let (algorithm, pairs) = (engine.options().algorithm, search.pair_count());
+    if matches!(algorithm, Algorithm::Naive | Algorithm::Heuristic) && pairs >= MANY_PAIRS {
+        progress::warn(format!(
+            "{algorithm} goes through all pairs, up to {pairs:.1e}, which may take very long; \
+             --algorithm split gives the same answer sooner"
+        ));
+    }
 }

@@ -9,15 +9,13 @@ mod nearest;
 
 pub use build::build;
 pub(crate) use keys::{keyed, query_groups};
-pub use nearest::{Matches, nearest};
+pub use nearest::{Matches, Ties, nearest};
 
-use crate::backend::{Algorithm, PairSearch, Source, Wanted};
+use crate::backend::{PairSearch, Source, Wanted};
 use crate::graph::Edge;
 use crate::search::Tally;
-use crate::{Engine, Result, Vectors, progress};
-
-/// From this many pairs on, comparing them all takes long enough to warn of.
-const MANY_PAIRS: u64 = 20_000_000_000;
+use crate::{Engine, Result, Vectors};
+use list::warn_of_all_pairs;
 
 /// The sorted edges that join `cells` within `radius`. A list too large for memory is refused.
 pub fn edges(engine: &Engine, cells: &Vectors, radius: u32) -> Result<Vec<Edge>> {
@@ -43,14 +41,4 @@ pub fn stream(engine: &Engine, cells: &Vectors, radius: u32, tally: &Tally) -> R
         tally.add(edges);
         Ok(())
     })
-}
-
-fn warn_of_all_pairs(engine: &Engine, search: &PairSearch<'_>) {
-    let (algorithm, pairs) = (engine.options().algorithm, search.pair_count());
-    if matches!(algorithm, Algorithm::Naive | Algorithm::Heuristic) && pairs >= MANY_PAIRS {
-        progress::warn(format!(
-            "{algorithm} goes through all pairs, up to {pairs:.1e}, which may take very long; \
-             --algorithm split gives the same answer sooner"
-        ));
-    }
 }

@@ -54,3 +54,17 @@ pub fn directional(graph: &Graph, counts: &[u64]) -> Result<Vec<u32>> {
     }
     numbered(&leaders)
 }
+
+/// For each cluster, its cell of the highest count (the lowest of those) and the sum of its counts.
+pub fn representatives(clusters: &[u32], counts: &[u64]) -> Result<Vec<(u32, u64)>> {
+    let count = clusters.iter().max().map_or(0, |&last| last as usize + 1);
+    let mut all = memory::filled(count, (ABSENT, 0))?;
+    for ((cell, &cluster), &count) in (0..).zip(clusters).zip(counts) {
+        let (best, sum) = &mut all[cluster as usize];
+        if counts.get(*best as usize) < Some(&count) {
+            *best = cell;
+        }
+        *sum += count;
+    }
+    Ok(all)
+}

@@ -2,25 +2,18 @@
 
 from __future__ import annotations
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+
+from ._options import optional
 
 if TYPE_CHECKING:
     from ._graph import Graph, Rule
 
 
-def _optional(module: str) -> Any:
-    try:
-        return import_module(module)
-    except ModuleNotFoundError as error:
-        package = module.split(".")[0]
-        raise ImportError(f"this needs {package}: pip install {package}", name=package) from error
-
-
 def to_scipy(graph: Graph, distances: bool) -> Any:
-    sparse, (low, high) = _optional("scipy.sparse"), graph.edges.T
+    sparse, (low, high) = optional("scipy.sparse"), graph.edges.T
     values = graph.distances.astype(np.int32) if distances else np.ones(len(low), np.int32)
     # Some of SciPy's routines take only indices of 32 bits.
     index = np.int32 if max(len(graph), 2 * len(low)) < 2**31 else np.int64
@@ -28,9 +21,12 @@ def to_scipy(graph: Graph, distances: bool) -> Any:
     return sparse.csr_array((np.tile(values, 2), ends), shape=(len(graph), len(graph)))
 
 
-def to_networkx(graph: Graph) -> Any:
-    network = _optional("networkx").Graph()
+def to_networkx(graph: Graph, rule: Rule, has_counts: bool) -> Any:
+    network = optional("networkx").Graph()
     columns: dict[str, list[Any]] = {"vector": graph.words.tolist()}
+    if has_counts:
+        columns["count"] = graph.counts.tolist()
+    columns["cluster"] = graph.clusters(rule).tolist()
     if graph.witnesses is not None:
         columns["witness"] = list(map(tuple, graph.witnesses.tolist()))
     _add_groups(columns, graph)
@@ -39,7 +35,7 @@ def to_networkx(graph: Graph) -> Any:
     names = graph.constraints
 
     def describe(value: int) -> dict[str, Any]:
-        if graph.radius > 1:
+        if graph.radius != 1:
             return {"distance": value}
         return {"position": value, "constraint": names[value]} if names else {"position": value}
 
@@ -50,7 +46,7 @@ def to_networkx(graph: Graph) -> Any:
 
 
 def to_pandas(graph: Graph, rule: Rule) -> Any:
-    pandas, components = _optional("pandas"), graph.components()
+    pandas, components = optional("pandas"), graph.components()
     columns: dict[str, Any] = {
         "cell": np.arange(len(graph)),
         "vector": graph.words,

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _columns, _exports, _native, _options, _rows, _states
+from . import _columns, _exports, _frames, _native, _options, _rows, _states, _tables
 from ._messages import warn
 from ._options import Path
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from ._scene import Scene
 
 Rule = Literal["components", "directional"]
+Ties = Literal["lowest", "count", "none"]
 _Array = TypeVar("_Array", bound=NDArray[Any])
 _SHOWN_CELLS = 6
 _SHOWN_POSITIONS = 64
@@ -28,11 +29,30 @@ class Matches(NamedTuple):
     """What `Graph.search` finds."""
 
     nearest: NDArray[np.int64]
-    """Each query's nearest cell, the lowest on a tie, or -1."""
+    """Each query's nearest cell, or -1."""
     pairs: NDArray[np.uint32]
     """A row `query, cell, distance` for every match, sorted."""
     ties: int
     """The number of queries with more than one nearest cell."""
+
+
+class Search(NamedTuple):
+    radius: int
+    ties: str | None
+    pairs: bool
+    nearness: bool
+
+
+class Origin(NamedTuple):
+    """What a graph remembers of its data. Queries are read as the data were."""
+
+    reading: _rows.Reading = _rows.Reading()
+    column: Any = None
+    is_integers: bool = False
+    """Whether each vector was one integer."""
+    rows: _tables.Columns | None = None
+    lacks_columns: bool = False
+    """Whether the data may have had other columns, which were not kept."""
 
 
 class Graph:
@@ -46,13 +66,11 @@ class Graph:
         self,
         native: _native.Graph,
         engine: _options.Engine,
-        reading: _rows.Reading | None = None,
-        column: Any = None,
+        origin: Origin | None = None,
         scene: Scene | None = None,
     ) -> None:
         self._inner, self._engine, self._scene = native, engine, scene
-        # Queries are read as the data were.
-        self._reading, self._column = reading or _rows.Reading(), column
+        self._origin = origin or Origin()
 
     def __len__(self) -> int:
         """The number of cells."""
@@ -91,7 +109,10 @@ class Graph:
 
     @cached_property
     def words(self) -> NDArray[np.str_]:
-        """Each cell as text, such as "0110", "ACGT" or "3 17 255"."""
+        """Each cell as text, as the data spelt it: "0110", "ACGT", "9e41" or "3 17 255"."""
+        if self._inner.are_numbers:
+            text = self._inner.lines(self._engine.native).tobytes().decode()
+            return _frozen(np.array(text.split(), np.str_))
         cells = self.cells
         if self._inner.symbols == "letters":
             return cells
@@ -113,7 +134,7 @@ class Graph:
 
     @cached_property
     def labels(self) -> NDArray[np.uint32]:
-        """The cell of each row of the data, or of each sample of a scene."""
+        """The cell of each row of the data, or of each sample; 2**32 - 1 for a skipped row."""
         labels = self._inner.labels()
         if len(labels) != self._inner.rows:
             raise ValueError("the graph has no labels, since it was built with labels=False")
@@ -198,55 +219,115 @@ class Graph:
         if rule == "directional" and self._inner.was_saved and not self._inner.keeps_counts:
             warn("the saved graph has no counts, so each of its cells counts once")
 
+    def table(self, cluster_by: Rule = "components") -> Any:
+        """A DataFrame of the data's rows, each with its `cell`, its `cluster`, that cluster's vector
+        of the highest count as `representative`, and `cluster_count`.
+
+        A table or a file must have been built with `table=True`.
+        """
+        if self._origin.lacks_columns and not self._inner.was_saved:
+            raise ValueError("the graph has not kept its rows; build it with table=True")
+        cells = {"vector": self.words, **self.groups}
+        clusters = self.clusters(cluster_by)
+        return _tables.clustered(self._origin.rows, self.labels, cells, self.counts, clusters)
+
     def lookup(
-        self, queries: Any, radius: int = 0, *, groups: Any = None, **reading: Any
+        self,
+        queries: Any,
+        radius: int = 0,
+        *,
+        ties: Ties | None = None,
+        groups: Any = None,
+        **reading: Any,
     ) -> NDArray[np.int64]:
-        """Each query's nearest cell within `radius`, the lowest on a tie, or -1.
+        """Each query's nearest cell within `radius`, or -1.
 
         Args:
             queries: Vectors in any form that `build` takes. One string is a file if it has a dot
                 or a slash in it, and else a single query.
             radius: The most positions that may differ. A letter that no cell has is one.
+            ties: Of equally near cells, the "lowest", that of the highest "count", or "none". By
+                default "count" if the graph was given counts, and else "lowest".
             groups: Each query's group, if the graph has groups and the queries no such columns.
-            **reading: Any of `bits`, `bit_order`, `hex`, `integers`, `symbols`, `keep_case`,
-                `column` and `comments`, in place of that which the graph was built with.
+            **reading: `query_column` and `query_header`; and any of `bits`, `bit_order`, `hex`,
+                `integers`, `symbols`, `keep_case`, `keep_na`, `skip_missing`, `slice`, `column`
+                and `comments`, in place of that which the graph was built with.
         """
-        return self._search(queries, radius, False, groups, reading).nearest
+        return self._search(queries, radius, ties, groups, reading)[0].nearest
 
     def search(
-        self, queries: Any, radius: int = 0, *, groups: Any = None, **reading: Any
+        self,
+        queries: Any,
+        radius: int = 0,
+        *,
+        ties: Ties | None = None,
+        groups: Any = None,
+        **reading: Any,
     ) -> Matches:
         """As `lookup`, with every match within the radius beside the nearest."""
-        return self._search(queries, radius, True, groups, reading)
+        return self._search(queries, radius, ties, groups, reading, pairs=True)[0]
+
+    def lookup_table(
+        self,
+        queries: Any,
+        radius: int = 0,
+        *,
+        ties: Ties | None = None,
+        groups: Any = None,
+        **reading: Any,
+    ) -> Any:
+        """As `lookup`, as a DataFrame of the queries with their `match`, `distance` and `ties`.
+
+        If the graph was built with `table=True`, the other columns of the match's first row follow,
+        each with `match_` in front.
+        """
+        matches, nearness, asked = self._search(queries, radius, ties, groups, reading, table=True)
+        assert asked is not None
+        rows = self._origin.rows
+        own = None if rows is None else (rows, self.labels)
+        return _tables.matched(asked, self.words, matches.nearest, nearness.reshape(-1, 2), own)
 
     def _search(
-        self, queries: Any, radius: int, pairs: bool, groups: Any, changes: dict[str, Any]
-    ) -> Matches:
-        if isinstance(queries, str) and not {".", "/", os.sep} & set(queries):
+        self,
+        queries: Any,
+        radius: int,
+        ties: Ties | None,
+        groups: Any,
+        changes: dict[str, Any],
+        pairs: bool = False,
+        table: bool = False,
+    ) -> tuple[Matches, NDArray[np.int64], _tables.Columns | None]:
+        is_word = isinstance(queries, str) and not {".", "/", os.sep} & set(queries)
+        if is_word or _rows.is_image_hash(queries):
             queries = [queries]
-        column, reading = changes.pop("column", None), self._reading
+        column, reading = changes.pop("column", None), self._origin.reading
+        if (named := changes.pop("query_column", None)) is not None:
+            column, reading = named, reading._replace(query_column=_columns.names_of(named))
         if changes:
-            for name in changes.keys() - (set(reading._fields) - {"counts", "header"}):
+            for name in changes.keys() - (set(reading._fields) - {"counts", "header", "table"}):
                 raise TypeError(f"unexpected keyword argument {name!r}")
             reading = reading._replace(**changes).checked()
         if isinstance(queries, (str, os.PathLike)):
-            column = _columns.names_of(self._column) if column is None else column
-        elif _columns.is_frame(queries):
-            column = _columns.if_present(self._column, queries) if column is None else column
-            if groups is None:
-                groups = _columns.if_present(self._inner.group_columns, queries)
+            column = _columns.names_of(self._origin.column) if column is None else column
+        elif (frame := _frames.as_frame("queries", queries)) is not None:
+            queries = frame.table
+            column = frame.if_present(self._origin.column) if column is None else column
+            groups = frame.if_present(self._inner.group_columns) if groups is None else groups
         bits = self.length if self._inner.symbols == "bits" else None
-        source, reading, *_ = _rows.source("queries", queries, reading, bits, column, None, groups)
-        if isinstance(source, _rows.Table) and self._is_one_vector(source):
+        source = _rows.source("queries", queries, reading, bits, column, None, groups)
+        if isinstance(source.rows, _rows.Table) and self._is_one_vector(source.rows):
             raise ValueError("queries: this looks like one vector; put it in a list")
-        nearest, found, ties = self._inner.search(
-            self._engine.native, source, reading, _options.whole("radius", radius), pairs
-        )
-        return Matches(nearest, found.reshape(-1, 3), ties)
+        asked = _tables.of_data(queries, source.column) if table else None
+        reading = source.reading._replace(table=asked is None) if table else source.reading
+        search = Search(_options.whole("radius", radius), ties, pairs, table)
+        found = self._inner.search(self._engine.native, source.rows, reading, search)
+        nearest, triples, tied, nearness, kept = found
+        matches = Matches(nearest, triples.reshape(-1, 3), tied)
+        return matches, nearness, _tables.of_file(*kept) if kept else asked
 
     def _is_one_vector(self, table: _rows.Table) -> bool:
         """Whether a flat list of bits is about to be taken for so many hashes."""
-        if self._reading.bits or table.shape != (self.length,) or self.length < 2:
+        if self._origin.reading.bits or table.shape != (self.length,) or self.length < 2:
             return False
         values = table.data.view(table.dtype) if table.dtype else table.data
         return values.dtype.kind in "biuf" and bool(np.isin(values, (-1, 0, 1)).all())
@@ -268,23 +349,32 @@ class Graph:
         source = _states.source("states", states, scene.state_length, comments)
         return self._inner.locate(self._engine.native, scene._loaded, source)
 
-    def route(self, a: Any, b: Any) -> NDArray[np.uint32] | None:
+    def route(self, a: Any, b: Any, *, by: Literal["cell", "value"] | None = None) -> NDArray[np.uint32] | None:
         """The cells of a shortest path from `a` to `b`, both included, or None if there is none.
 
         An end is a cell's number, or a vector. With groups, the route between two vectors lies in
         the first group that has one. `graph.words[route]` spells it.
+
+        Args:
+            by: What an integer is. It must be given if the vectors are integers or hashes.
         """
-        ends = [self._cells_of(end) for end in (a, b)]
+        if by not in (None, "cell", "value"):
+            raise ValueError(f"by must be 'cell' or 'value', not {by!r:.40}")
+        ends = [self._cells_of(end, by) for end in (a, b)]
         route = self._listed().route(self._engine.native, *ends) if all(ends) else None
         return route if route is not None and len(route) else None
 
-    def _cells_of(self, end: Any) -> list[int]:
-        if isinstance(end, (int, np.integer)):
+    def _cells_of(self, end: Any, by: str | None) -> list[int]:
+        if isinstance(end, (int, np.integer)) and by == "value":
+            end = int(end)
+        elif isinstance(end, (int, np.integer)):
+            if by is None and (self._origin.is_integers or self._inner.are_numbers):
+                raise ValueError(f"{end} may be a cell or a vector; pass by='cell' or by='value'")
             if not 0 <= end < len(self):
                 raise ValueError(f"there is no cell {end} in a graph of {len(self)}")
             return [int(end)]
         if isinstance(end, str):
-            cells = self._inner.find(self._engine.native, end, self._reading)
+            cells = self._inner.find(self._engine.native, end, self._origin.reading)
         elif self._inner.group_columns:
             raise ValueError("with groups, an end of a route must be a cell's number or a string")
         else:
@@ -297,9 +387,10 @@ class Graph:
         """The symmetric adjacency matrix as a `scipy.sparse.csr_array`, of ones or of distances."""
         return _exports.to_scipy(self, distances)
 
-    def to_networkx(self) -> Any:
+    def to_networkx(self, cluster_by: Rule = "components") -> Any:
         """A `networkx.Graph` with the attributes of a `.graphml` file. Nodes are cell numbers."""
-        return _exports.to_networkx(self)
+        has_labels = len(self._inner.labels()) == self._inner.rows
+        return _exports.to_networkx(self, cluster_by, has_labels or self._inner.keeps_counts)
 
     def to_pandas(self, cluster_by: Rule = "components") -> Any:
         """A DataFrame with each cell's vector, count, degree, component, cluster and group."""
@@ -325,7 +416,7 @@ class Graph:
             labels: Each row's cell: `.txt` or `.npy`.
             clusters: Each row's cluster: `.txt` or `.npy`.
             nodes: The table of `to_pandas`: `.csv` or `.tsv`.
-            cluster_by: The rule for the last two.
+            cluster_by: The rule for the last two, and for the nodes of `.graphml` and `.dot`.
         """
         files = _options.output_files(
             path=path, cells=cells, edges=edges, labels=labels, clusters=clusters, nodes=nodes
@@ -338,12 +429,12 @@ class Graph:
         native = self._inner
         saved = native.to_bytes(self._engine.native), native.labels()
         flags = native.rows, native.has_edges, native.was_saved
-        return _restore, (*saved, flags, self._engine, self._reading, self._column, self._scene)
+        return _restore, (*saved, flags, self._engine, self._origin, self._scene)
 
     def _summary(self) -> str:
         symbol = {"bits": "bit", "letters": "letter", "numbers": "symbol"}[self._inner.symbols]
         edges = _counted(len(self.edges), "edge") if self._inner.has_edges else "unlisted edges"
-        within = f" within {self.radius}" if self.radius > 1 else ""
+        within = f" within {self.radius}" if self.radius != 1 else ""
         return f"{_counted(len(self), 'cell')} of {_counted(self.length, symbol)}, {edges}{within}"
 
     def __repr__(self) -> str:

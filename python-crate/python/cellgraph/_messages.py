@@ -9,11 +9,15 @@ from types import FrameType
 
 _SWITCHES = {
     "no-header": "header=False",
+    "no-query-header": "query_header=False",
     "no-comments": "comments=False",
     "plot": "a picture",
     **{
         option: f"{option.replace('-', '_')}=True"
-        for option in ["header", "hex", "integers", "symbols", "keep-case", "exact", "planes"]
+        for option in [
+            *["header", "query-header", "hex", "integers", "symbols", "exact", "planes"],
+            *["keep-case", "keep-na", "skip-missing"],
+        ]
     },
 }
 _KEYWORDS = {
@@ -22,15 +26,16 @@ _KEYWORDS = {
         option: option.replace("-", "_")
         for option in [
             *["bits", "bit-order", "column", "counts", "radius", "bounds", "margin", "graph"],
+            *["query-column", "constant", "slice", "ties"],
             *["samples", "sampler", "seed", "points", "start", "goal", "time-limit"],
             *["algorithm", "device-memory", "device", "threads", "block-size", "grid-size"],
         ]
     },
 }
-_CHOICES = "little|big|split|tree|naive|heuristic|cpu|cuda|emulator|lines|uniform"
+_CHOICES = r"A\.\.B|little|big|split|tree|naive|heuristic|cpu|cuda|emulator|lines|uniform"
 _OPTION = re.compile(
     rf"(?<![\w\"-])--(?:(?P<switch>{'|'.join(_SWITCHES)})|(?P<keyword>{'|'.join(_KEYWORDS)})"
-    rf"(?: (?:(?P<value>\d+|[A-Z]+)|(?P<choice>{_CHOICES})))?)(?![\w-])"
+    rf"(?: (?:(?P<value>\d+|[A-Z]+)(?!\.\.)|(?P<choice>{_CHOICES})))?)(?![\w-])"
 )
 
 

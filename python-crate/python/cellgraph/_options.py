@@ -5,6 +5,7 @@ import math
 import numbers
 import operator
 import os
+from importlib import import_module
 from typing import Any, Literal, TypeAlias, TypedDict
 
 from . import _native
@@ -55,6 +56,15 @@ def file_name(path: Any) -> str:
     if "\0" in name:
         raise ValueError(f"{name!r} cannot be the name of a file")
     return name
+
+
+def optional(module: str) -> Any:
+    """A module that only some calls need."""
+    try:
+        return import_module(module)
+    except ModuleNotFoundError as error:
+        package = module.split(".")[0]
+        raise ImportError(f"this needs {package}: pip install {package}", name=package) from error
 
 
 def output_files(**paths: Path | None) -> list[tuple[str, str]]:

@@ -1,6 +1,7 @@
 """From whatever holds vectors to the bytes that the library reads."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -9,11 +10,15 @@ from numpy.typing import NDArray
 
 from . import _columns
 from ._columns import Groups, is_missing
+from ._frames import as_frame, exact
 from ._options import file_name, whole
 
 
+_SWITCHES = ("hex", "integers", "symbols", "keep_case", "keep_na", "skip_missing", "comments")
+
+
 class Reading(NamedTuple):
-    """How to read vectors. The last five are for files only."""
+    """How to read vectors. From `comments` on, they are for files only."""
 
     bits: int | None = None
     bit_order: str = "big"
@@ -21,25 +26,43 @@ class Reading(NamedTuple):
     integers: bool = False
     symbols: bool = False
     keep_case: bool = False
+    keep_na: bool = False
+    skip_missing: bool = False
+    slice: Any = None
     comments: bool = True
     header: bool | None = None
     column: str | None = None
     counts: str | None = None
     groups: str | None = None
+    constant: str | None = None
+    query_column: str | None = None
+    query_header: bool | None = None
+    table: bool = False
 
     def checked(self) -> "Reading":
         if self.bit_order not in ("big", "little"):
             raise ValueError(f"bit_order must be 'big' or 'little', not {self.bit_order!r:.40}")
-        for name in ("hex", "integers", "symbols", "keep_case", "comments"):
+        for name in _SWITCHES:
             if not isinstance(value := getattr(self, name), (bool, np.bool_)):
                 raise TypeError(f"{name} must be True or False, not {value!r:.40}")
         if self.hex and self.integers:
             raise ValueError("give only one of hex and integers")
         if self.symbols and (self.hex or self.integers or self.bits is not None):
             raise ValueError("symbols are not bits, so bits, hex and integers do not apply")
-        if self.bits is None or (type(self.bits) is int and 0 < self.bits < 1 << 32):
+        if self.slice is None and self.bits is None:
             return self
-        return self._replace(bits=whole("bits", self.bits, 1))
+        bits = None if self.bits is None else whole("bits", self.bits, 1)
+        return self._replace(bits=bits, slice=None if self.slice is None else _ends(self.slice))
+
+
+def _ends(part: Any) -> tuple[int, int | None]:
+    """The first and the last letter of "A..B" or (A, B), from 1."""
+    if isinstance(part, str) and re.fullmatch(r"\d*\.\.\d*", part):
+        part = [int(end) if end else None for end in part.split("..")]
+    if not isinstance(part, (list, tuple)) or len(part) != 2:
+        raise TypeError(f"slice must be 'A..B' or (A, B), counted from 1, not {part!r:.40}")
+    first, last = (None if end is None else whole("slice", end, 1) for end in part)
+    return first or 1, last
 
 
 class Table(NamedTuple):
@@ -51,6 +74,10 @@ class Table(NamedTuple):
     shape: tuple[int, ...]
     is_fortran_order: bool = False
     groups: Groups | None = None
+    parts: int = 1
+    """The words in each line, with tabs between them."""
+    missing: Sequence[int] = ()
+    """The rows that only stand in for a missing one."""
 
 
 class Source(NamedTuple):
@@ -60,6 +87,8 @@ class Source(NamedTuple):
     counts: NDArray[np.uint64] | None
     column: Any
     """Where the vectors are, in a table."""
+    is_integers: bool = False
+    """Whether each vector was one integer."""
 
 
 def source(
@@ -73,28 +102,61 @@ def source(
             raise ValueError("with a file, column and groups must name its columns")
         rows, counts = file_name(data), None if names[1] else counts
         reading = reading._replace(column=names[0], counts=names[1], groups=names[2])
+        return Source(rows, reading, None if counts is None else _columns.as_counts(counts, []), column)
+    owner = data
+    if (frame := as_frame(name, data)) is not None:
+        owner = frame.table
+        data, column, counts, groups = _columns.split_frame(frame, column, counts, groups)
+    elif column is not None:
+        raise ValueError(f"{name} is not a table, so it has no column {column!r:.40}")
+    if hasattr(data, "tocoo") and bits in (None, data.shape[-1]) and not reading.symbols:
+        rows, missing = _of_sparse(name, data), []
+        reading = reading._replace(bits=data.shape[1])
     else:
-        if _columns.is_frame(data):
-            data, column, counts, groups = _columns.split_frame(name, data, column, counts, groups)
-        elif column is not None:
-            raise ValueError(f"{name} is not a table, so it has no column {column!r:.40}")
-        rows, reading = _table(name, data, reading, bits)
-        if groups is not None:
-            rows = rows._replace(groups=_columns.as_groups(groups))
-    return Source(rows, reading, None if counts is None else _columns.as_counts(counts), column)
+        if type(data) is not np.ndarray and not isinstance(data, (list, tuple)):
+            data = _plain(name, data, bits, reading.skip_missing)
+        filled, missing = _filled(data) if reading.skip_missing else (data, [])
+        rows, reading = _table(name, filled, reading, bits)
+    if groups is not None:
+        groups = _columns.as_groups(_columns.aligned("groups", groups, owner, data))
+    if counts is not None:
+        counts = _columns.as_counts(_columns.aligned("counts", counts, owner, data), missing)
+    if groups is not None or missing:
+        rows = rows._replace(groups=groups, missing=missing)
+    is_integers = bool(bits) and np.dtype(rows.dtype or "U").kind in "iu" and rows.shape[1:] < (2,)
+    return Source(rows, reading, counts, column, is_integers or reading.integers)
+
+
+def _filled(data: Any) -> tuple[Any, list[int]]:
+    """The data with a row that is there in place of each that is not, and the numbers of those."""
+
+    def has_gap(item: Any) -> bool:
+        is_row = isinstance(item, (list, tuple))
+        return any(map(is_missing, item)) if is_row else is_missing(item)
+
+    if isinstance(data, np.ndarray) and data.dtype.kind not in "OT":
+        return data, []
+    items = data.tolist() if isinstance(data, np.ndarray) else data
+    gaps = list(map(has_gap, items))
+    stand_in = next((item for item, gap in zip(items, gaps, strict=True) if not gap), "")
+    filled = [stand_in if gap else item for item, gap in zip(items, gaps, strict=True)]
+    return filled, np.flatnonzero(gaps).tolist()
 
 
 def _table(name: str, data: Any, reading: Reading, bits: int | None) -> tuple[Table, Reading]:
-    if type(data) is not np.ndarray and not isinstance(data, (list, tuple)):
-        data = _plain(name, data, bits)
     if isinstance(data, np.ndarray):
-        if data.dtype.kind not in "OT" or data.ndim == 0:
+        is_words = data.dtype.kind == "U" and data.ndim == 2 and data.itemsize > 4
+        if (data.dtype.kind not in "OT" and not is_words) or data.ndim == 0:
             return _of_array(name, data), reading
         data = data.tolist()
     first = data[0] if data else ""
     if isinstance(first, str):
         return _of_strings(name, data), reading
     _ensure_alike(name, data)
+    if is_image_hash(first):
+        array = _stacked(name, [item.hash.ravel() for item in data], None)
+        reading = reading._replace(bits=array.shape[1], hex=True, bit_order="big", integers=False)
+        return _of_array(name, np.packbits(array, axis=1)), reading
     if isinstance(first, (bytes, bytearray)):
         is_text = reading.hex or reading.integers
         if bits and not is_text and set(map(len, data)) == {(bits + 7) // 8}:
@@ -103,19 +165,44 @@ def _table(name: str, data: Any, reading: Reading, bits: int | None) -> tuple[Ta
     if bits and _kind(first) == "an integer" and int in set(map(type, data)):
         # Python's integers have no width, and so cannot be packed bits.
         return _of_integers(name, data), reading._replace(hex=False, integers=True)
-    return _of_array(name, _stacked(name, data, bits)), reading
+    array = _stacked(name, data, bits)
+    if array.dtype.kind == "U" and array.ndim == 2 and array.shape[1] > 1 and array.itemsize > 4:
+        table = _of_strings(name, ["\t".join(row) for row in array.tolist()])
+        return table._replace(parts=array.shape[1]), reading
+    return _of_array(name, array), reading
 
 
-def _plain(name: str, data: Any, bits: int | None) -> NDArray[Any] | list[Any]:
+def is_image_hash(item: Any) -> bool:
+    return not hasattr(item, "__array__") and isinstance(getattr(item, "hash", None), np.ndarray)
+
+
+def _of_sparse(name: str, matrix: Any) -> Table:
+    """Packs a SciPy matrix of 0 and 1 from its entries."""
+    if matrix.ndim != 2 or not matrix.shape[1]:
+        raise ValueError(f"{name}: the shape is {matrix.shape}, but a vector is a row of a matrix")
+    entries = matrix.tocoo(copy=True)
+    entries.sum_duplicates()
+    for at in np.flatnonzero((entries.data != 0) & (entries.data != 1))[:1]:
+        cause = f"element {entries.col[at] + 1} is {entries.data[at]}, which is not a bit"
+        raise ValueError(f"{name}: row {entries.row[at] + 1}: {cause}; or pass symbols=True")
+    packed = np.zeros((matrix.shape[0], (matrix.shape[1] + 7) // 8), np.uint8)
+    masks = np.where(entries.data != 0, 128 >> (entries.col & 7), 0).astype(np.uint8)
+    np.bitwise_or.at(packed, (entries.row, entries.col >> 3), masks)
+    return _of_array(name, packed)
+
+
+def _plain(name: str, data: Any, bits: int | None, skips: bool) -> NDArray[Any] | list[Any]:
     if isinstance(data, (bytes, bytearray)):
         return _packed(name, data, bits)
     if isinstance(data, np.ndarray) and np.ma.is_masked(data):
+        if skips:
+            return list(data.tolist())
         row = np.argwhere(np.atleast_1d(np.ma.getmaskarray(data)))[0][0]
         raise ValueError(f"{name}: row {row + 1}: a value is masked")
     if hasattr(data, "toarray"):
         return np.asarray(data.toarray())
     if hasattr(data, "__array__") or isinstance(data, memoryview):
-        return np.asarray(data)
+        return exact(data)
     if isinstance(data, Iterable) and not isinstance(data, Mapping):
         return list(data)
     raise TypeError(f"{name} must be an array, strings, a table or a path, not {_kind(data)}")
@@ -134,7 +221,7 @@ def _of_array(name: str, array: NDArray[Any]) -> Table:
         raise TypeError(f"{name} must hold vectors, not {_kind(array.item())}")
     if array.ndim == 1 and array.dtype.kind == "f" and np.isnan(array).any():
         raise ValueError(f"{name}: row {np.isnan(array).argmax() + 1}: the value is missing")
-    is_fortran_order = array.flags.fnc
+    is_fortran_order = array.flags.fnc and array.ndim < 3
     flat = array.ravel("F" if is_fortran_order else "C")
     return Table(name, flat.view(np.uint8), array.dtype.str, array.shape, is_fortran_order)
 
@@ -195,7 +282,7 @@ def _ensure_alike(name: str, items: Sequence[Any]) -> None:
         return
     for row, item in enumerate(items, 1):
         if is_missing(item):
-            raise ValueError(f"{name}: row {row}: the value is missing")
+            raise ValueError(f"{name}: row {row}: the value is missing; see `skip_missing`")
         if _kind(item) != _kind(items[0]):
             cause = f"this is {_kind(item)}, but the first row is {_kind(items[0])}"
             raise ValueError(f"{name}: row {row}: {cause}")

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _documents, _native, _options, _states
+from . import _columns, _documents, _frames, _native, _options, _rows, _states
 from ._graph import Graph
 from ._options import Device, Path, Tuning
 from ._plan import Plan
@@ -65,11 +65,12 @@ class Recipe(NamedTuple):
     is_matrix: bool = False
     bounds: str | list[list[float]] | None = None
     margin: float | None = None
+    reading: _rows.Reading = _rows.Reading()
 
     def make(self) -> _native.Scene:
         content = np.frombuffer(self.content, np.uint8)
         if self.is_matrix:
-            scene = _native.Scene.parse_planes(content, self.path, self.bounds)
+            scene = _native.Scene.parse_planes(content, self.path, self.bounds, self.reading)
         else:
             scene = _native.Scene.parse(content, self.path)
         return scene if self.margin is None else scene.with_margin(self.margin)
@@ -96,6 +97,7 @@ class Scene:
         margin: Replaces the scene's: the robot stays more than this from every shape.
         planes: The source is a file or an array of rows `b a1 .. ad`.
         bounds: A box around those planes or an `.ine` file's, as for `arrangement`.
+        constant, column, header, comments: How a table of planes is read, as for `build`.
     """
 
     def __init__(
@@ -105,8 +107,18 @@ class Scene:
         margin: float | None = None,
         planes: bool = False,
         bounds: Any = None,
+        constant: Any = None,
+        column: Any = None,
+        header: bool | None = None,
+        comments: bool = True,
     ) -> None:
         keys: tuple[str, ...] = ()
+        reading = _rows.Reading(
+            constant=_columns.names_of(constant),
+            column=_columns.names_of(column),
+            header=header,
+            comments=comments,
+        )
         if isinstance(source, Mapping):
             lines, keys = zip(*_documents.scene_lines(source), strict=True)
             recipe = Recipe("\n".join(lines).encode(), "scene")
@@ -117,7 +129,7 @@ class Scene:
             with open(path, "rb") as file:
                 recipe = Recipe(file.read(), path, planes or bool(_INE_FILE.search(path)))
         elif planes:
-            rows = np.asarray(source)
+            rows, reading = _frames.plane_rows(source, constant, column), _rows.Reading()
             if rows.ndim != 2 or rows.shape[1] < 2:
                 raise ValueError(f"planes are rows `b a1 .. ad`, but the shape is {rows.shape}")
             recipe = Recipe(_documents.matrix_file(rows[:, 1:], rows[:, 0]), "planes", True)
@@ -126,6 +138,7 @@ class Scene:
         if bounds is not None and not recipe.is_matrix:
             raise ValueError("bounds need an .ine file or planes=True; a scene has its own key")
         margin = None if margin is None else _options.amount("margin", margin)
+        recipe = recipe._replace(reading=reading)
         try:
             self._open(recipe._replace(bounds=_documents.box(bounds), margin=margin))
         except ValueError as error:

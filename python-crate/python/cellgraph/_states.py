@@ -1,18 +1,22 @@
 """States of a scene, and the keywords that say how its cells are found."""
 
+import csv
+import io
 import os
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._columns import is_frame
+from ._frames import Frame, as_frame, exact
 from ._options import Path, file_name, whole
 
 States: TypeAlias = ArrayLike | Path
 Sampler: TypeAlias = Literal["uniform", "lines"]
-Source: TypeAlias = tuple[str, NDArray[np.float64]] | tuple[str, bool]
-"""A name for messages and the numbers, or a file and whether it may have comments."""
+Source: TypeAlias = tuple[str, NDArray[np.float64]] | tuple[str, bool] | tuple[str, str]
+"""A name with the numbers, a file and whether it may have comments, or a name with a table."""
+# Names that can only be in their places, and so spare many points the way through text.
+_PLAIN = (["x", "y"], ["x", "y", "z"])
 
 
 class Sampling(NamedTuple):
@@ -37,8 +41,10 @@ def source(name: str, states: Any, width: int, comments: bool, per_row: int = 1)
     """Rows of `per_row` states, each of `width` numbers."""
     if isinstance(states, (str, os.PathLike)):
         return file_name(states), comments
-    if is_frame(states) and any(isinstance(label, str) for label in states.columns):
-        _ensure_in_order(name, [str(label).lower() for label in states.columns], per_row)
+    if (frame := as_frame(name, states)) is not None:
+        if any(isinstance(it, str) for it in frame.labels) and (frame.labels not in _PLAIN or len(frame.labels) != per_row * width):
+            return name, _as_table(frame)
+        states = frame.values(frame.labels)
     array = reals(name, states)
     shapes = [(per_row * width,), (per_row, width)] + [()] * (per_row * width == 1)
     if array.shape != (0,) and (array.ndim == 0 or array.shape[1:] not in shapes):
@@ -48,13 +54,12 @@ def source(name: str, states: Any, width: int, comments: bool, per_row: int = 1)
     return name, array.ravel()
 
 
-def _ensure_in_order(name: str, labels: list[str], per_row: int) -> None:
-    """Columns are taken by position, so one that is called `w` or `y` must be in its place."""
-    order = ["x", "y", "z", "theta", "qx", "qy", "qz", "w", "qw"]
-    places = [order.index(label) for label in labels if label in order]
-    if per_row == 1 and places != sorted(places):
-        right = ", ".join(order[place] for place in sorted(places))
-        raise ValueError(f"{name}: columns are read by position; put them in the order {right}")
+def _as_table(frame: Frame) -> str:
+    """As a file would have it, so that the library finds the coordinates by their names."""
+    text = io.StringIO()
+    columns = [exact(frame[label]).tolist() for label in frame.labels]
+    csv.writer(text).writerows([frame.labels, *zip(*columns, strict=True)])
+    return text.getvalue()
 
 
 def sampling(

@@ -2,11 +2,8 @@
 
 use std::path::Path;
 
-use cellgraph::{Bounds, Coverage, Engine, Error, Graph, Input, Outputs, Place, Position};
-use cellgraph::{ReadOptions, Result, Scene, States};
+use cellgraph::{Bounds, Coverage, Error, Input, Place, Position, ReadOptions, Result, Scene};
 use clap::Args;
-
-use super::InputArguments;
 
 #[derive(Args)]
 #[command(next_help_heading = "Arrangements")]
@@ -14,6 +11,9 @@ pub struct ArrangementArguments {
     /// The file is a .npy array or a table of rows `b a1 .. ad`, each the plane b + a·x = 0
     #[arg(long)]
     planes: bool,
+    /// The column of the planes that holds b; --column chooses the others
+    #[arg(long, value_name = "COLUMN", requires = "planes")]
+    pub constant: Option<String>,
     /// A box for .ine and --planes input: one pair for all axes, or a pair for each; `inf` is no end
     #[arg(long, value_name = "LOW,HIGH", allow_hyphen_values = true)]
     bounds: Vec<String>,
@@ -22,7 +22,7 @@ pub struct ArrangementArguments {
 impl ArrangementArguments {
     /// Reads any input, as a matrix if these options say so.
     pub fn read(&self, path: &Path, options: &ReadOptions) -> Result<Input> {
-        match self.matrix(path)? {
+        match self.matrix(path, options)? {
             Some(scene) => Ok(Input::Scene(scene)),
             None => Input::read(path, options),
         }
@@ -36,9 +36,12 @@ impl ArrangementArguments {
         }
     }
 
-    fn matrix(&self, path: &Path) -> Result<Option<Scene>> {
+    pub fn matrix(&self, path: &Path, options: &ReadOptions) -> Result<Option<Scene>> {
         if self.bounds.is_empty() {
-            return self.planes.then(|| Scene::read_planes(path, &Bounds::default())).transpose();
+            return self
+                .planes
+                .then(|| Scene::read_planes_with(path, &Bounds::default(), options))
+                .transpose();
         }
         let name = path.to_string_lossy().to_lowercase();
         if !self.planes && !name.trim_end_matches(".gz").ends_with(".ine") {
@@ -48,31 +51,7 @@ impl ArrangementArguments {
         }
         let bounds = Bounds::parse(&self.bounds.join(","));
         let bounds = bounds.map_err(|error| error.at(Place::Part("--bounds".into())))?;
-        Scene::read_planes(path, &bounds).map(Some)
-    }
-}
-
-impl InputArguments {
-    /// The graph, and the cell of each state. The options of arrangements are those of the scene.
-    pub fn locate(
-        &self,
-        engine: &Engine,
-        scene_file: &Path,
-        states: &Path,
-    ) -> Result<(Graph, Vec<Option<u32>>)> {
-        let matrix = || self.arrangement.matrix(scene_file).transpose();
-        let scene = engine.time("read", || matrix().unwrap_or_else(|| Scene::read(scene_file)))?;
-        let states =
-            engine.time("read", || States::read_with(&scene, states, &self.read_options()))?;
-        let graph = if self.path == scene_file {
-            let mut outputs = Outputs::new();
-            let options = outputs.build_options().edges(false);
-            self.build(engine, &mut outputs, options)?.graph
-        } else {
-            engine.time("read", || Graph::open(&self.path))?
-        };
-        let cells = engine.locate(&graph, &scene, &states);
-        Ok((graph, cells.map_err(|error| error.in_file(&self.path))?))
+        Scene::read_planes_with(path, &bounds, options).map(Some)
     }
 }
 

@@ -1,8 +1,9 @@
 //! The input of `build`, `route` and `lookup`, and the options that say how to read it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use cellgraph::{BuildOptions, Built, Engine, Error, Input, Outputs, ReadOptions, Result};
+use cellgraph::{BuildOptions, Built, Content, Engine, Error, Graph, Input, Outputs};
+use cellgraph::{ReadOptions, Result, Scene, States};
 use clap::Args;
 
 use super::arrangement::ArrangementArguments;
@@ -29,12 +30,15 @@ pub struct InputArguments {
     /// Each vector is a decimal number of --bits bits; a negative one is in two's complement
     #[arg(long, conflicts_with_all = ["hex", "symbols"], help_heading = HEADING)]
     integers: bool,
-    /// Each number from 0 to 255 is one letter
+    /// Digits are letters, as is each number from 0 to 255
     #[arg(long, conflicts_with = "bits", help_heading = HEADING)]
     symbols: bool,
-    /// The column of a table that holds the vectors, or a run of columns as FIRST..LAST
+    /// The column of a table that holds the vectors, or several as A,B or FIRST..LAST
     #[arg(long, value_name = "NAME", help_heading = HEADING)]
     column: Option<String>,
+    /// Read only the letters A to B of each sequence, from 1
+    #[arg(long, value_name = "A..B", value_parser = parse_slice, help_heading = HEADING)]
+    slice: Option<(usize, Option<usize>)>,
     /// The column that says how many times each row counts
     #[arg(long, value_name = "COLUMN", help_heading = HEADING)]
     counts: Option<String>,
@@ -47,7 +51,13 @@ pub struct InputArguments {
     /// The first row is a vector
     #[arg(long, conflicts_with = "header", help_heading = HEADING)]
     no_header: bool,
-    /// Upper and lower case are different letters
+    /// A row whose vector or group is missing belongs to no cell, and keeps its place in the output
+    #[arg(long, help_heading = HEADING)]
+    skip_missing: bool,
+    /// NA, null and the like are values; only an empty field is missing
+    #[arg(long, help_heading = HEADING)]
+    keep_na: bool,
+    /// Upper and lower case are different letters, and make different groups
     #[arg(long, help_heading = HEADING)]
     keep_case: bool,
     /// No line is a comment, even if it starts with #, % or //
@@ -59,7 +69,7 @@ pub struct InputArguments {
     #[command(flatten)]
     sampling: SamplingArguments,
     #[command(flatten)]
-    pub(super) arrangement: ArrangementArguments,
+    arrangement: ArrangementArguments,
 }
 
 impl InputArguments {
@@ -70,6 +80,10 @@ impl InputArguments {
             .integers(self.integers)
             .symbols(self.symbols)
             .keep_case(self.keep_case)
+            .keep_na(self.keep_na)
+            .skip_missing(self.skip_missing)
+            .with(self.slice, |options, (first, last)| options.slice(first, last))
+            .with(self.arrangement.constant.as_ref(), ReadOptions::constant)
             .comments(!self.no_comments)
             .with(self.bits, ReadOptions::bits)
             .with(self.column.as_ref(), ReadOptions::column)
@@ -100,7 +114,7 @@ impl InputArguments {
         outputs: &mut Outputs,
         mut options: BuildOptions,
     ) -> Result<Built> {
-        let reading = &self.read_options();
+        let reading = &self.read_options().table(outputs.has(Content::Table));
         let input = engine.time("read", || self.arrangement.read(&self.path, reading))?;
         if let Input::Scene(scene) = &input {
             outputs.admit(scene)?;
@@ -113,5 +127,38 @@ impl InputArguments {
             report::warn("--samples, --seed and --sampler apply only to scenes");
         }
         engine.build(input, &options.with(self.sampling.seed, BuildOptions::seed))
+    }
+
+    /// The graph, and the cell of each state. The options of arrangements are those of the scene.
+    pub fn locate(
+        &self,
+        engine: &Engine,
+        scene_file: &Path,
+        states: &Path,
+    ) -> Result<(Graph, Vec<Option<u32>>)> {
+        let matrix = || self.arrangement.matrix(scene_file, &self.read_options()).transpose();
+        let scene = engine.time("read", || matrix().unwrap_or_else(|| Scene::read(scene_file)))?;
+        let states =
+            engine.time("read", || States::read_with(&scene, states, &self.read_options()))?;
+        let graph = if self.path == scene_file {
+            let mut outputs = Outputs::new();
+            let options = outputs.build_options().edges(false);
+            self.build(engine, &mut outputs, options)?.graph
+        } else {
+            engine.time("read", || Graph::open(&self.path))?
+        };
+        let cells = engine.locate(&graph, &scene, &states);
+        Ok((graph, cells.map_err(|error| error.in_file(&self.path))?))
+    }
+}
+
+/// `A..B`, where either end may be left out.
+fn parse_slice(text: &str) -> Result<(usize, Option<usize>), String> {
+    let end = |end: &str| {
+        (!end.is_empty()).then(|| end.parse().ok().filter(|&it| it > 0).ok_or(())).transpose()
+    };
+    match text.split_once("..").map(|(first, last)| (end(first), end(last))) {
+        Some((Ok(first), Ok(last))) => Ok((first.unwrap_or(1), last)),
+        _ => Err("expected A..B, counted from 1, such as 1..16".into()),
     }
 }

@@ -18,6 +18,7 @@ Examples:
   cellgraph build vectors.npy --bits 256 --edges edges.npy
   cellgraph build hashes.npy --bits 64 --radius 8 --clusters duplicates.txt
   cellgraph build reads.tsv --column umi --cluster-by directional --nodes umis.csv
+  cellgraph build photos.csv --column phash --hex --radius 4 --table groups.csv
   cellgraph build scene.toml --samples 1e6 --sampler lines -o graph.npz
   cellgraph build planes.ine --exact --json
   cellgraph build layer.npy --planes --bounds -1,1 -o regions.npz";
@@ -28,7 +29,7 @@ pub const RULES: [(&str, ClusterRule); 2] =
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// Join cells that differ in 1 to K positions [default: 1, or a saved graph's own]
+    /// Join cells that differ in 1 to K positions; 0 joins none [default: 1, or a saved graph's own]
     #[arg(long, value_name = "K")]
     radius: Option<u32>,
     /// Write the distinct vectors, in order (.npy, .txt)
@@ -55,6 +56,9 @@ pub struct Arguments {
     /// Write a row for each cell: its vector, count, degree, component and cluster (.csv, .tsv)
     #[arg(long, value_name = "FILE")]
     nodes: Option<PathBuf>,
+    /// Write every input row with its cell, cluster, representative and cluster_count (.csv, .tsv)
+    #[arg(long, value_name = "FILE")]
+    table: Option<PathBuf>,
     #[command(flatten)]
     input: InputArguments,
     #[command(flatten)]
@@ -64,6 +68,8 @@ pub struct Arguments {
 #[derive(Serialize)]
 struct Summary<'a> {
     vectors: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    skipped: Option<usize>,
     length: usize,
     cells: usize,
     edges: u64,
@@ -93,14 +99,16 @@ impl Arguments {
             (Content::Graph, self.output),
             (Content::Clusters, self.clusters),
             (Content::Nodes, self.nodes),
+            (Content::Table, self.table),
         ];
         for (content, path) in files {
             path.iter().try_for_each(|path| outputs.add(content, path))?;
         }
         let style = Style::choose(json, &outputs)?;
         let has_clusters = self.cluster_by.is_some()
-            || outputs.has(Content::Clusters)
-            || outputs.has(Content::Nodes);
+            || [Content::Clusters, Content::Nodes, Content::Table]
+                .iter()
+                .any(|&it| outputs.has(it));
         let writes_edges = outputs.has(Content::Edges) || outputs.has(Content::Graph);
         let options = outputs
             .build_options()
@@ -113,7 +121,8 @@ impl Arguments {
 
         let roots = built.components.iter().zip(0..).filter(|&(&lowest, cell)| lowest == cell);
         let summary = Summary {
-            vectors: *rows,
+            vectors: rows - built.skipped,
+            skipped: Some(built.skipped).filter(|&count| count > 0),
             length: graph.cells().length(),
             cells: graph.cells().len(),
             edges: built.edge_count,
@@ -143,8 +152,12 @@ impl Summary<'_> {
         let clusters =
             self.clusters.map_or_else(String::new, |count| format!(", {count} clusters"));
         let radius =
-            if self.radius > 1 { format!(" within {}", self.radius) } else { String::new() };
+            if self.radius != 1 { format!(" within {}", self.radius) } else { String::new() };
+        let skipped =
+            self.skipped.map_or_else(String::new, |count| format!(", and {count} rows skipped"));
         let account = self.account.line();
-        format!("{source}: {cells} cells, {edges} edges{radius}{components}{clusters} ({account})")
+        format!(
+            "{source}{skipped}: {cells} cells, {edges} edges{radius}{components}{clusters} ({account})"
+        )
     }
 }

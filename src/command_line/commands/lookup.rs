@@ -3,20 +3,26 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use cellgraph::{Content, Engine, Error, Graph, Outputs, Result, SearchOptions};
+use cellgraph::{
+    BuildOptions, Content, Engine, Error, Outputs, ReadOptions, Result, SearchOptions, Ties,
+};
 use clap::Args;
 use serde::Serialize;
 
 use super::Answer;
-use crate::command_line::arguments::{EngineArguments, InputArguments};
+use crate::command_line::arguments::{EngineArguments, InputArguments, With, one_of};
 use crate::command_line::report::{self, Account, Style};
 
 const EXAMPLES: &str = "\
 Examples:
   cellgraph lookup barcodes.txt reads.txt
+  cellgraph lookup whitelist.txt reads.fastq --slice 1..16 --radius 1 --ties none --table reads.csv
   cellgraph lookup known.npy new.npy --bits 256 --radius 8 --pairs matches.csv
   cellgraph lookup graph.npz states.csv --scene layer.npy --planes --bounds -1,1
   echo 0110 | cellgraph lookup graph.npz -";
+
+pub const TIES: [(&str, Ties); 3] =
+    [("lowest", Ties::Lowest), ("count", Ties::Count), ("none", Ties::None)];
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
@@ -26,14 +32,29 @@ pub struct Arguments {
     /// The vectors to look up, in any of the vector formats
     #[arg(help_heading = None)]
     queries: PathBuf,
-    /// Give the nearest cell that differs in at most K positions, the lowest on a tie
+    /// Give the nearest cell that differs in at most K positions
     #[arg(long, value_name = "K", default_value_t = 0, help_heading = None)]
     radius: u32,
+    /// Which of several equally near cells a query gets [default: count with --counts, else lowest]
+    #[arg(long, value_name = "RULE", value_parser = one_of(&TIES), help_heading = None)]
+    ties: Option<Ties>,
+    /// Write every query with its match, distance, ties and the match's other columns (.csv, .tsv)
+    #[arg(long, value_name = "FILE", help_heading = None)]
+    table: Option<PathBuf>,
+    /// As --column, for the queries
+    #[arg(long, value_name = "NAME", help_heading = None)]
+    query_column: Option<String>,
+    /// The first row of the queries names the columns
+    #[arg(long, help_heading = None)]
+    query_header: bool,
+    /// The first row of the queries is a vector
+    #[arg(long, conflicts_with = "query_header", help_heading = None)]
+    no_query_header: bool,
     /// Write every query, cell and distance within the radius (.npy, .csv, .tsv)
     #[arg(long, value_name = "FILE", help_heading = None)]
     pairs: Option<PathBuf>,
     /// QUERIES are states of this scene or matrix, which the graph came from
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["radius", "pairs"], help_heading = None)]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["radius", "pairs", "ties", "table", "query_column", "query_header", "no_query_header"], help_heading = None)]
     scene: Option<PathBuf>,
     #[command(flatten)]
     engine: EngineArguments,
@@ -64,6 +85,7 @@ impl Arguments {
         let (engine, mut outputs) = (self.engine.start()?, self.input.outputs()?);
         outputs.protect(&self.queries)?;
         self.pairs.iter().try_for_each(|path| outputs.add(Content::Pairs, path))?;
+        self.table.iter().try_for_each(|path| outputs.add(Content::Table, path))?;
         let style = Style::choose(json, &outputs)?;
         let summary = self.look_up(&engine, outputs, started)?;
         match style {
@@ -71,7 +93,7 @@ impl Arguments {
             Style::Text => report::print(|out| {
                 summary.results.iter().try_for_each(|cell| writeln!(out, "{cell}"))
             })?,
-            // The pairs have taken standard output.
+            // A file has taken standard output.
             Style::Remark => {}
         }
         Ok(Answer::Yes)
@@ -80,17 +102,33 @@ impl Arguments {
     fn look_up(&self, engine: &Engine, mut outputs: Outputs, started: Instant) -> Result<Summary> {
         if let Some(scene) = &self.scene {
             let (graph, cells) = self.input.locate(engine, scene, &self.queries)?;
-            return Ok(Summary::new(&graph, &cells, Account::close(engine, started)));
+            return Ok(Summary::new(graph.cells().len(), &cells, Account::close(engine, started)));
         }
-        let options = outputs.build_options().edges(false);
-        let graph = self.input.build(engine, &mut outputs, options)?.graph;
+        let has_table = self.table.is_some();
+        let options = BuildOptions::new()
+            .edges(false)
+            .labels(has_table)
+            .states(self.ties == Some(Ties::Count));
+        let built = self.input.build(engine, &mut outputs, options)?;
+        let dictionary = engine.dictionary_of(&built.graph)?.with_rows(built);
+        let has_header = (self.query_header || self.no_query_header).then_some(self.query_header);
+        let reading = (self.input.read_options().table(has_table))
+            .with(self.query_column.as_ref(), ReadOptions::query_column)
+            .with(has_header, ReadOptions::query_header);
         let search = SearchOptions::new().radius(self.radius).pairs(self.pairs.is_some());
-        let dictionary = engine.dictionary_of(&graph)?;
-        let matches = dictionary.search_file(&self.queries, &self.input.read_options(), &search)?;
-        if self.pairs.is_some() {
+        let matches = dictionary.search_file(
+            &self.queries,
+            &reading,
+            &search.with(self.ties, SearchOptions::ties),
+        )?;
+        if self.pairs.is_some() || has_table {
             engine.time("write", || outputs.save_matches(&matches))?;
         }
-        let summary = Summary::new(&graph, &matches.nearest, Account::close(engine, started));
+        let summary = Summary::new(
+            dictionary.words().len(),
+            &matches.nearest,
+            Account::close(engine, started),
+        );
         Ok(Summary {
             radius: self.radius,
             pairs: matches.pair_count,
@@ -102,10 +140,10 @@ impl Arguments {
 
 impl Summary {
     /// As at radius 0, where a query has one cell at most.
-    fn new(graph: &Graph, cells: &[Option<u32>], account: Account) -> Self {
+    fn new(count: usize, cells: &[Option<u32>], account: Account) -> Self {
         let found = cells.iter().flatten().count();
         Self {
-            cells: graph.cells().len(),
+            cells: count,
             queries: cells.len(),
             found,
             radius: 0,

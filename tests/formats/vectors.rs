@@ -1,19 +1,11 @@
 //! Spellings of vectors, and what each must give.
 
-use std::sync::{Arc, Mutex};
+use cellgraph_base::Vectors;
+use cellgraph_base::vectors::{Notation, with_gaps};
+use cellgraph_formats::vectors::{Input, Radix, ReadOptions, read};
 
-use cellgraph_base::monitor::{Monitor, Observer};
-
-use super::*;
-
-#[derive(Default)]
-struct Warnings(Mutex<String>);
-
-impl Observer for Warnings {
-    fn warning(&self, message: &str) {
-        *self.0.lock().unwrap() += message;
-    }
-}
+use crate::common::Folder;
+use crate::samples::with_warnings;
 
 /// The rows of a file with this name, joined by `|`, or the message. `flags` as on the command line.
 fn outcome(name: &str, flags: &str, content: &str) -> Result<String, String> {
@@ -27,21 +19,28 @@ fn outcome(name: &str, flags: &str, content: &str) -> Result<String, String> {
             ("hex", _) => options.radix = Some(Radix::Hex),
             ("integers", _) => options.radix = Some(Radix::Decimal),
             ("symbols", _) => options.symbols = true,
+            ("slice", part) => {
+                options.slice = part
+                    .split_once("..")
+                    .map(|(a, b)| a.parse::<usize>().unwrap() - 1..b.parse().unwrap_or(usize::MAX))
+            }
+            ("skip-missing", _) => options.skip_missing = true,
+            ("keep-na", _) => options.keep_na = true,
             ("keep-case", _) => options.keep_case = true,
             ("no-comments", _) => options.no_comments = true,
             (header, _) => options.header = Some(header == "header"),
         }
     }
-    let request = Request::new(Path::new(name), &options);
-    let vectors = read_vectors(Source::from_text(name.into(), content.into()), request)
-        .map_err(|it| it.to_string())?;
+    let input = read(&Folder::new().write(name, content), &options).map_err(|it| it.to_string())?;
+    let Input::Vectors(vectors, _) = input else { panic!("{name} is a saved graph") };
     let spell = |row| {
         let group =
             vectors.groups().map(|it| format!("@{}", it.values(it.of_rows()[row]).join("/")));
         let count = vectors.counts().map(|counts| format!("*{}", counts[row]));
         vectors.text(row) + &group.unwrap_or_default() + &count.unwrap_or_default()
     };
-    Ok((0..vectors.len()).map(spell).collect::<Vec<_>>().join("|"))
+    let rows = (0..vectors.len()).map(spell).collect();
+    Ok(with_gaps(rows, vectors.skipped(), "_".into()).unwrap().join("|"))
 }
 
 /// Each case is a file name, flags, the content, and the rows. After `!` come parts of the refusal.
@@ -49,10 +48,7 @@ fn outcome(name: &str, flags: &str, content: &str) -> Result<String, String> {
 fn check(cases: &[(&str, &str, &str, &str)]) {
     let has_all = |text: &str, parts: &str| parts.split('…').all(|part| text.contains(part));
     let wrong = cases.iter().filter_map(|&(name, flags, content, expected)| {
-        let warnings = Arc::new(Warnings::default());
-        let outcome =
-            Monitor::new().observer(warnings.clone()).run(|| outcome(name, flags, content));
-        let warnings = warnings.0.lock().unwrap();
+        let (outcome, warnings) = with_warnings(|| outcome(name, flags, content));
         let is_right = match (&outcome, expected.split_once(" ?")) {
             (Ok(rows), None) => rows == expected,
             (Ok(rows), Some((expected, ""))) => rows == expected && warnings.is_empty(),
@@ -62,7 +58,11 @@ fn check(cases: &[(&str, &str, &str, &str)]) {
             (Err(message), _) => expected.strip_prefix('!').is_some_and(|it| has_all(message, it)),
         };
         (!is_right).then(|| {
-            format!("{name} {flags} {content:?}: {outcome:?} {warnings}, not {expected}\n")
+            format!(
+                "{name} {flags} {:.200}: {:.300} {warnings}, not {expected:.200}\n",
+                format!("{content:?}"),
+                format!("{outcome:?}")
+            )
         })
     });
     let wrong: String = wrong.collect();
@@ -98,7 +98,6 @@ fn bits_in_every_spelling() {
         "[\n  [0, 1, 1, 0],\n  [1, 1, 1, 0]\n]\n",
         "# made today\n0110 # first\n// more\n% more\n1110\n",
         "0,1,1,0 # a, b\n1,1,1,0 # c\n",
-        "0110\n1 1 1 0\n",
         "```\n0110\n1110\n```\n",
         "Sign vectors, run 3\n\n0110\n1110\n",
         "Export 2024-03-01\n0110\n1110\n",
@@ -114,11 +113,14 @@ fn bits_in_every_spelling() {
         "id,a,b,c,d\n0,0,1,1,0\n1,1,1,1,0\n",
         "sample,p1,p2,p3,p4,fitness\ns1,0,1,1,0,0.5\ns2,1,1,1,0,1.5\n",
         "s1,0,1,1,0\ns2,1,1,1,0\n",
-        "name,code,note\nab,0110,\"one,\ntwo\"\ncd,1110,\n",
-        "n,vector\n7,\"[0, 1, 1, 0]\"\n8,1 1 1 0\n",
+        "name,code,note\na1,0110,\"one,\nor 2\"\nc2,1110,\n",
+        "n,vector\n0.7,\"[0, 1, 1, 0]\"\n0.8,1 1 1 0\n",
         "vector\n\"0,1,1,0\"\n\"1,1,1,0\"\n",
-        "Report\nRows,2\nseq,n\n0110,5\n1110,7\n",
-        "0110 37\n1110 2\n",
+        "Report\nseq,n\n0110,0.5\n1110,0.7\n",
+        "Results\n\nbits\n0110\n1110\n",
+        "##########\n# run 3\n##########\n0110\n1110\n",
+        "# b0,b1,b2,b3\n0,1,1,0\n1,1,1,0\n",
+        "\t0110\n\t1110\n",
     ];
     for name in ["a.txt", "a.csv"] {
         check(&spellings.map(|content| (name, "", content, "0110|1110")));
@@ -136,7 +138,7 @@ fn slips_among_bits_are_refused() {
         ("a.txt", "", "0 1 2\n1 0 1\n", "!line 1…\"2\"…--symbols"),
         ("a.txt", "", "0 1 1\n1 0 1\n2 0 1\n", "!line 3…\"2\"…--column"),
         ("a.txt", "", "0 1 1\n1 0\n1 1 1\n", "!line 2…unequal"),
-        ("a.txt", "", "0 1\n1 0 1\n1 1 1\n", "!unequal"),
+        ("a.txt", "", "0 1\n1 0 1\n1 1 1\n", "!line 1…2 fields"),
         ("a.txt", "", "0 1 1\n-1 1 1\n", "!line 2…minus"),
         ("a.txt", "", "0.5 0.25\n0.1 0.7\n", "!line 1…0.5"),
         ("a.txt", "", "0110 1001\n0111 1001\n", "!--column 1 or --column 2"),
@@ -144,18 +146,17 @@ fn slips_among_bits_are_refused() {
         ("a.csv", "column=v", "v,w\n0011,1\n01\n", "!line 3…unequal"),
         ("-", "", "# room\nspace = \"rotation\"\n", "!like a scene….toml"),
         ("a.txt", "", "{\n \"space\": \"rotation\"\n}\n", "!like a scene"),
-        ("a.txt", "", "0x1f\n0x2f\n", "!hexadecimal"),
+        ("a.txt", "", "0x1f\n0x2f\n", "!--hex"),
         ("a.txt", "", "this is not\na vector file\n", "!line"),
         ("a.csv", "", "nan,1,1\n0,1,1\n1,1,1\n", "!line 1…missing"),
         ("a.csv", "", "x,1,1\n0,1,1\n1,1,1\n", "!line 1"),
         ("a.csv", "", "0,1,1\n#N/A,1,1\n1,1,1\n", "!line 2…missing"),
-        ("a.csv", "", "0,1,1\n0,,1\n", "!line 2…empty"),
+        ("a.csv", "", "0,1,1\n0,,1\n", "!line 2…missing"),
         ("a.csv", "", "0,1,1,0.5\n0,0,1,0.7\n", "!line 1…--column"),
-        ("a.csv", "", "p1,p2,p3\n0,1,\n1,1,\n", "!line 2…\"p3\" is empty"),
-        ("a.csv", "", "p1,p2,p3\n0,1,2\n1,1,2\n", "!line 2…\"p3\"…--symbols"),
+        ("a.csv", "", "p1,p2,p3\n0,1,\n1,1,\n", "!line 2…\"p3\"…missing"),
+        ("a.csv", "", "p1,p2,p3\n0,1,2\n1,1,2\n", "!p3…--symbols"),
         ("a.csv", "", "a,b,c\n0,1,1\n1,1,0,1\n1,1,1\n", "!line 3…4 fields"),
         ("a.csv", "", "a,b,c\n0,1,1\n1,1,0\nTotal,2,1\n", "!line 4"),
-        ("a.csv", "", "name,a,b\nx1,0,1\nx2,1,0\nTotal,1,1\n", "!line 4…totals"),
         ("a.csv", "", "a,b,label\n0,1,1\n1,1,0\n", "!--column a..label or --column a..b"),
         ("a.csv", "column=v", "v,n\n1.1E+12,1\n1.01E+12,2\n", "!line 2…spreadsheet"),
     ]);
@@ -177,48 +178,71 @@ fn lost_zeros_are_explained_and_padded() {
 fn letters_and_numbers() {
     check(&[
         ("a.txt", "", "ACGT\nacga\n", "ACGT|ACGA"),
+        ("a.txt", "", "acgt\nACGA\nACGC\n", "ACGT|ACGA|ACGC"),
         ("a.txt", "", "Which\nthere\n", "which|there"),
         ("a.txt", "keep-case", "Ab\naB\n", "Ab|aB"),
         ("a.txt", "", "words\nfalse\nwhich\n", "words|false|which"),
         ("a.txt", "", "fable\nfalse\n", "fable|false"),
-        ("a.csv", "", "flag\nTRUE\nFALSE\nTRUE\n", "1|0|1"),
-        ("a.txt", "", "A C G\nA,C,T\n", "ACG|ACT"),
-        ("a.txt", "", "été\nôté\n", "été|ôté"),
-        ("a.txt", "", "e\u{301}te\u{301}\n", "!line 1…NFC"),
-        ("a.txt", "", "#..#\n.#..\n", "#..#|.#.."),
-        ("a.txt", "", "0120\n2210\n0110\n", "0120|2210|0110"),
-        ("a.txt", "", "+0-\n0+-\n", "+0-|0+-"),
+        ("a.csv", "column=flag", "flag\nTRUE\nFALSE\nTRUE\n", "1|0|1"),
+        ("a.txt", "", "A C G\nA C T\n", "ACG|ACT"),
+        ("a.txt", "", "e\u{301}te\u{301}\nôté\n", "été|ôté"),
+        ("a.txt", "", "A-*\n_.C\n", "A-*|_.C"),
+        ("a.txt", "no-comments", "#..#\n.#..\n", "#..#|.#.."),
+        ("a.txt", "", "0120\n2210\n0110\n", "!line 1…digits…--symbols"),
+        ("a.txt", "", "ACGT\nACGA\nAC5T\n", "!line 3…digits"),
+        ("a.txt", "symbols", "+0-\n0+-\n", "+0-|0+-"),
         ("a.txt", "symbols", "0110\n0120\n", "0110|0120"),
         ("a.txt", "symbols", "0 1 2\n17 0 255\n", "0 1 2|17 0 255"),
-        ("a.txt", "symbols", "0 1 1\n1 0 256\n", "!line 2…0 to 255"),
+        ("a.txt", "symbols", "0 1 1\n1 0 256\n2 2 2\n", "!line 2…0 to 255"),
         ("a.txt", "symbols", "TRUE FALSE\n", "10"),
         ("a.txt", "", "AC GT\nACGT\nACGA\n", "!line 1"),
-        ("a.txt", "", "Five letter words\nwhich\nthere\n", "which|there"),
-        ("a.txt", "", "sequence\nACGT\nACGA\n", "ACGT|ACGA"),
-        ("a.txt", "", "umi\nACG\nACT\n", "ACG|ACT"),
-        ("a.txt", "", "WXYZ\nAACC\nACAC\nCCAA\nCACA\n", "!--header or --no-header"),
-        ("a.txt", "header", "WXYZ\nAACC\nACAC\nCCAA\nCACA\n", "AACC|ACAC|CCAA|CACA"),
-        ("a.csv", "", "word\nwork\nwarm\n", "!--header or --no-header"),
-        ("a.csv", "no-header", "word\nwork\n", "word|work"),
-        ("a.csv", "column=word", "word\nwork\nword\n", "work|word"),
-        ("a.csv", "", "ACGT\nACGA\n", "ACGT|ACGA"),
-        ("a.csv", "", "motif\nACGT\nACGA\n", "ACGT|ACGA"),
-        ("a.csv", "", "id,umi\nr1,ACG\nr2,ACT\n", "ACG|ACT"),
-        ("a.csv", "", "p1,p2,score\nA,C,0.5\nA,G,0.7\n", "AC|AG"),
-        ("a.csv", "", "umi,n\nACG,about 5\nACT,6\nGCT,7\n", "ACG|ACT|GCT"),
-        ("a.csv", "", "TAG,COUNT\nACG,5\nACT,6\n", "!--header or --no-header"),
         ("a.csv", "", "word\ntwo words\nwhich\nthere\n", "!line 2"),
-        ("a.csv", "", "umi,site\nACG,lab\nACT,lab\nGCT,lab\n", "ACG|ACT|GCT"),
-        ("a.csv", "", "id,BC\ns1,DP\ns2,MG\n", "DP|MG"),
-        ("a.csv", "", "motif\nKGGWH\nFQGLI\n", "KGGWH|FQGLI"),
-        ("a.txt", "", "motif\nKGGWH\nFQGLI\n", "!--header or --no-header"),
-        ("a.txt", "", "name tag\nwild_1 VW\nbob_1 AN\nann_1 RT\n", "VW|AN|RT"),
-        ("a.csv", "", "Results\nlubes;0.5\naback;6.5\n", "lubes|aback"),
+        ("a.csv", "", "id,umi\nr1,ACG\nr2,ACT\n", "ACG|ACT"),
+        ("a.csv", "", "p1,p2,score\nA,C,0.5\nA,G,0.7\n", "AC|AG ? --column p1..p2"),
+        ("a.csv", "", "p1,p2\nA,C\nA,G\n", "AC|AG ?"),
+        ("a.csv", "", "umi,site\nACG,lab\nACT,lab\nGCT,lab\n", "!--column umi or --column site"),
+        ("a.csv", "", "umi,n\nACG,5\nACT,6\n", "!--counts n…--column umi"),
         ("a.csv", "", "A,C,G\nA,C,T\n", "ACG|ACT"),
-        ("a.csv", "", "a,b,c\nx,y,z\n", "!--header or --no-header"),
-        ("a.csv", "symbols", "0,1,2\n5,6,7\n", "!--header or --no-header"),
-        ("a.csv", "", "p1,p2\n5,6\n7,8\n", "!line 2…--symbols"),
-        ("a.csv", "column=v", "v,n\nACD,1\nNaN,2\n", "!line 3…missing"),
+        ("a.csv", "", "p1,p2\n5,6\n7,8\n", "!--symbols"),
+    ]);
+}
+
+#[test]
+fn a_first_line_is_a_row_unless_it_cannot_be_one() {
+    let (ask, peptides) = ("!line 1…--header or --no-header", "CASSLGQF\nCASRDTNF\nCASSPGWF\n");
+    check(&[
+        ("a.txt", "", "sequence\nACGT\nACGA\n", "ACGT|ACGA ?"),
+        ("a.csv", "", "umi\nACG\nACT\n", "ACG|ACT ?"),
+        ("a.csv", "", "ACGT\nACGA\n", "ACGT|ACGA ?"),
+        ("a.txt", "", "barcode\n", "barcode ?"),
+        ("a.txt", "", "apple\nfig\nbanana\n", "apple|fig|banana"),
+        ("a.txt", "", "Fruit\napple\nmango\n", "fruit|apple|mango"),
+        ("a.txt", "", "NNNN\nACGT\nACGA\nTTGA\n", "NNNN|ACGT|ACGA|TTGA ?"),
+        ("a.txt", "", "WXYZ\nAACC\nACAC\nCCAA\nCACA\n", ask),
+        ("a.txt", "header", "WXYZ\nAACC\nACAC\nCCAA\nCACA\n", "AACC|ACAC|CCAA|CACA"),
+        ("a.txt", "no-header", "WXYZ\nAACC\nACAC\n", "WXYZ|AACC|ACAC"),
+        ("a.txt", "", "CB\nAACCGT\nACACGT\n", ask),
+        ("a.txt", "", "Five letter words\nwhich\nthere\n", ask),
+        ("a.txt", "", &format!("peptide\n{peptides}"), ask),
+        ("a.txt", "", &format!("junction_aa\n{peptides}"), ask),
+        ("a.csv", "column=2", "WT,CASSL\nm1,CASSF\nm2,CAWSF\n", "CASSL|CASSF|CAWSF ?"),
+        ("a.csv", "column=2", "WT,CASSL\n1,CASSF\n2,CAWSL\n", ask),
+        ("a.csv", "column=1", "ACG,unknown\nACT,6\nGCT,7\n", ask),
+        ("a.csv", "column=umi", "umi,n\nACG,about 5\nACT,6\nGCT,7\n", "ACG|ACT|GCT ?"),
+        ("a.csv", "", "id,BC\ns1,DP\ns2,MG\n", ask),
+        ("a.csv", "", "Results\nlubes;0.5\naback;6.5\n", ask),
+        ("a.csv", "", "a,b,c\nx,y,z\n", ask),
+        ("a.csv", "", "0,1\n1,1\n", ask),
+        ("a.csv", "no-header", "0,1\n1,1\n", "01|11 ?"),
+        ("a.csv", "bits=4", "0\n110\n111\n", ask),
+        ("a.csv", "symbols", "0,1,2\n5,6,7\n", ask),
+        ("a.csv", "symbols", "0,1,2\n0,1,1\n", ask),
+        ("a.csv", "", "0\nACGT\nACGA\n", "ACGT|ACGA ?"),
+        ("a.csv", "hex", ",0\n0,9e41\n1,03fc\n", "9e41|03fc ?"),
+        ("a.csv", "column=0", "0,1\nACGT,4\nACGA,2\n", "ACGT|ACGA ?"),
+        ("a.csv", "column=v", "Made by,me\nRows,2\nv,n\nAC,1\nAG,2\n", "AC|AG ?"),
+        ("a.csv", "column=v", "AC,1\nv,n\nAG,2\nCC,3\n", "!line 1…above the header"),
+        ("a.csv", "column=umi", "umi,n\nsequence,reads\nACGT,1\nAGGT,2\n", "!line 2…second header"),
     ]);
 }
 
@@ -248,13 +272,20 @@ fn columns_by_name_and_number() {
 fn no_line_is_passed_over_in_silence() {
     let marked = "variant,fitness\nAAA,1\n#AA,2\n*AA,2\n%AA,3\nAAC,1\n";
     check(&[
-        ("a.csv", "column=variant", marked, "AAA|*AA|AAC ? line 3…--no-comments…1 later line"),
-        ("a.csv", "column=variant no-comments", marked, "AAA|#AA|*AA|%AA|AAC ?"),
-        ("a.csv", "column=v", "id,v\n#1,01\n2,11\n", "11 ? line 2…shape of a row"),
-        ("a.txt", "", "#..#\n#.##\n####\n", " ? line 1…2 later lines"),
-        ("a.txt", "no-comments", "#..#\n#.##\n####\n", "#..#|#.##|#### ?"),
-        ("a.txt", "", "#0110\n0111\n# 1 1 1 1\n", "0111 ? line 1…1 later line"),
-        ("a.txt", "", "# note\nACGT\n# run 2, lane 3\n#\nACGA\n", "ACGT|ACGA ?"),
+        ("a.csv", "column=variant", marked, "AAA|#AA|*AA|%AA|AAC ?"),
+        ("a.csv", "column=v", "id,v\n#1,01\n# 2.jpg,11\n% 3,10\n", "01|11|10 ?"),
+        ("a.csv", "column=2", "a.jpg,01\n//nas/b.jpg,11\n", "!line 2…--no-comments"),
+        ("a.csv", "column=2", "#a.jpg,01\nb.jpg,11\n", "!line 1…--no-comments"),
+        ("a.csv", "column=2 no-comments", "#a.jpg,01\nb.jpg,11\n", "01|11 ?"),
+        (
+            "a.csv",
+            "column=v group-by=g",
+            "v,g\n01,photo #1\n01,photo #2\n",
+            "01@photo #1|01@photo #2",
+        ),
+        ("a.txt", "", "#0110\n0111\n", "!line 1…--no-comments"),
+        ("a.txt", "", "0111\n########\n0110\n", "!line 2"),
+        ("a.txt", "", "# note\nACGT\n# run 2, lane 3\n#\n#todo\nACGA\n", "ACGT|ACGA ?"),
         ("a.csv", "column=v", "# n,v\n# by hand, today\n1,A\n2,C\n", "A|C ?"),
         ("a.csv", "", "signs\n+-+-\n#NV\n++++\n", "!line 3…#NV…spreadsheet"),
         ("a.txt", "", "ACGTAC\n#WERT!\n", "!line 2…spreadsheet"),
@@ -264,112 +295,150 @@ fn no_line_is_passed_over_in_silence() {
         ("a.csv", "column=v", "n,v\n#N/A,ACGT\n", "ACGT ?"),
         ("a.txt", "", "#NOTE! read this first\n01\n", "01 ?"),
         ("a.tsv", "column=v", "q\tv\nF\tAA\n\"F\tAC\nF\"\tCC\n", "AA|AC|CC ?"),
-        ("a.csv", "column=v", "q,v\nF,AA\n\"F,AC\nF\",CC\n", "AA|CC ? line 3…swallows"),
-        ("a.csv", "column=v", "q,v\n\"two\nlines\",AA\n", "AA"),
-        ("a.csv", "bits=4", "0\n110\n111\n", "0000|0110|0111 ? line 1…pandas"),
-        ("a.csv", "", "0,1\n1,1\n", "01|11 ? line 1…pandas"),
-        ("a.csv", "", "0\nACGT\nACGA\n", "ACGT|ACGA ?"),
-        ("a.csv", "column=0", "0,1\nACGT,4\nACGA,2\n", "ACGT|ACGA ?"),
-        (
-            "a.csv",
-            "column=barcode",
-            "barcode\nACGTACG\nbarcode\nACGTAAT\n",
-            "ACGTACG|ACGTAAT ? line 3…skipped",
-        ),
-        ("a.csv", "column=TAG", "TAG\nGAT\nTAG\nTAA\n", "GAT|TAG|TAA ? line 3…read as a row"),
+        ("a.csv", "column=v", "q,v\nF,AA\n\"F,AC\nF\",CC\n", "!line 3…swallows"),
+        ("a.csv", "column=v", "v,q\nAA,\"open\nAC,F\n", "!line 2…swallows"),
+        ("a.csv", "column=v", "q,v\n\"two\nlines\",AA\n 5\" disk, \"AC\"\n", "AA|AC"),
+        ("a.csv", "column=barcode", "barcode\nACGTACG\nbarcode\nACGTAAT\n", "ACGTACG|ACGTAAT ?"),
+        ("a.csv", "column=word", "word\nwork\nword\n", "work|word"),
         ("a.csv", "column=umi", "umi,n\nACGTA,1\nACGTC,2\nTotal,3\n", "!line 4…totals"),
+        ("a.csv", "column=umi symbols", "umi,n\nACGTA,1\nACGTC,2\nTOTAL,3\n", "ACGTA|ACGTC|TOTAL"),
+        ("a.csv", "column=w counts=n", "w,n\nCASSL,1\nCAWRF,2\nALL,3\n", "!line 4…totals"),
+        ("a.csv", "column=w counts=n", "w,n\nCASSL,1\nCAWRF,2\nALL,4\n", "CASSL*1|CAWRF*2|ALL*4"),
         (
             "a.csv",
-            "column=w",
+            "column=w counts=n",
             "w,n\nallot,1\nlotta,2\ntotal,3\n",
-            "allot|lotta|total ? line 4…totals",
+            "allot*1|lotta*2|total*3",
         ),
-        ("a.txt", "", "allot\ntotal\nlotta\n", "allot|total|lotta ?"),
-        ("a.txt", "", "ACGTA\nACGTC\nTOTAL\nACGTT\n", "ACGTA|ACGTC|TOTAL|ACGTT ? line 3…totals"),
-        ("a.txt", "no-header", "AAAAAAA\nCCCCCCC\nbarcode\n", "AAAAAAA|CCCCCCC|BARCODE"),
         ("a.txt", "", "[[0 1 ... 1 0]\n [1 1 ... 1 0]]\n", "!line 1…gaps"),
         ("a.txt", "", "[[0 1\n  1]\n [1 2\n  1]\n [1 1\n  1]]\n", "!line 3…\"2\""),
     ]);
 }
 
 #[test]
+fn a_missing_value_is_refused_or_keeps_its_place() {
+    for word in
+        ["", "\"\"", "NA", "N/A", "n/a", "<NA>", "NULL", "null", "None", "NaN", "nan", "#N/A"]
+    {
+        let (table, list) =
+            (format!("g,v\na,AC\nb,{word}\nc,AG\n"), format!("v\nAC\n{word}\nAG\n"));
+        let grouped = format!("g,v\na,AC\n{word},AT\nc,AG\n");
+        check(&[
+            ("a.csv", "column=v", &table, "!line 3…missing…--skip-missing"),
+            ("a.csv", "column=v", &list, "!line 3…missing"),
+            ("a.csv", "column=v group-by=g", &grouped, "!line 3…\"g\"…missing"),
+            ("a.csv", "column=v skip-missing", &table, "AC|_|AG ?"),
+            ("a.csv", "column=v skip-missing", &list, "AC|_|AG ?"),
+            ("a.csv", "column=v group-by=g skip-missing", &grouped, "AC@a|_|AG@c ?"),
+        ]);
+    }
+    check(&[
+        ("a.csv", "column=v skip-missing", "v\n\nAC\n\"\"\n\n\n", "_|AC|_"),
+        ("a.csv", "column=v keep-na", "v\nAC\nNA\n", "AC|NA"),
+        ("a.csv", "column=v counts=n skip-missing", "v,n\n,\nAC,1\nNA,\n", "AC*1|_"),
+        ("a.csv", "skip-missing", "p1,p2\n0,1\n1,\n1,1\n", "01|_|11"),
+        ("a.txt", "skip-missing", "0 1\nnan 1\n1 1\n", "01|_|11"),
+        ("a.txt", "hex skip-missing", "NA\n9e41\n", "_|9e41"),
+        ("a.txt", "", "AC\n\nAG\n", "AC|AG"),
+        ("a.fa", "skip-missing", ">1\nAC\n>2\n>3\nAG\n", "AC|_|AG"),
+    ]);
+}
+
+#[test]
+fn slices_and_parts() {
+    check(&[
+        ("a.txt", "slice=2..3", "ACGT-1\nTTGA-2\n", "CG|TG ?"),
+        ("a.txt", "slice=3..", "ñé0110\nñé1110\n", "0110|1110 ?"),
+        ("a.txt", "slice=2..3", "0 1 1 0\n1 0 1 0\n", "11|01"),
+        ("a.csv", "slice=2..3", "p1,p2,p3\nA,C,G\nA,T,T\n", "CG|TT"),
+        ("a.txt", "slice=1..3", "ACGT\nAC\n", "!line 2…too short"),
+        ("a.fq", "slice=2..3 skip-missing", "@1\nAC\n+\nII\n@2\nACGT\n+\nIIII\n", "_|CG"),
+        ("a.csv", "column=a,b", "a,b\nAC,G\nA,CG\n", "AC G|A CG"),
+        ("a.csv", "column=a,b", "a,b\n01,1\n0,11\n", "!line 3…part"),
+    ]);
+}
+
+#[test]
 fn hashes() {
     check(&[
-        ("a.txt", "hex", "a5\n0x0F\r\n\"10\"\n", "10100101|00001111|00010000 ?"),
-        ("a.csv", "hex", "file,h\nx.png,none yet\ny.png,1a\nz.png,2b\n", "!line 2"),
+        ("a.txt", "hex", "a5\n0x0F\r\n\"10\"\n", "a5|0f|10 ?"),
+        ("a.txt", "hex", "0xA5\n0x0F\n", "0xA5|0x0F ?"),
+        ("a.csv", "hex column=h", "file,h\nx.png,none yet\ny.png,1a\nz.png,2b\n", "!line 2"),
+        ("a.csv", "hex", "a\n9e41c7d2\n9e41c7d3\n", "9e41c7d2|9e41c7d3"),
+        ("a.txt", "hex", "9g41c7d2\n9e41c7d3\n", "!line 1…'g'"),
         ("a.txt", "hex", "a5\nf\n", "!line 2…--bits"),
         ("a.txt", "hex", "a5\nag\n", "!line 2…'g'"),
-        ("a.txt", "hex bits=5", "1f\n1\n001\n", "11111|00001|00001 ?"),
+        ("a.txt", "hex bits=5", "1f\n1\n001\n", "1f|01|01 ?"),
         ("a.txt", "hex bits=5", "1f\n20\n", "!line 2…5 bits"),
         ("a.txt", "bits=8", "10\n11\n", "00000010|00000011 ?"),
-        ("a.txt", "bits=8", "10\n1a\n", "00010000|00011010 ?"),
-        ("a.txt", "bits=8", "ff\n10\n11\n", "11111111|00010000|00010001 ?"),
-        ("a.txt", "bits=8", "0x10\n", "00010000 ?"),
+        ("a.txt", "bits=8", "10\n1a\n", "10|1a ?"),
+        ("a.txt", "bits=8", "ff\n10\n11\n", "ff|10|11 ?"),
+        ("a.txt", "bits=8", "0x10\n", "0x10 ?"),
         ("a.txt", "bits=8", "10\n12\n", "!line 2…'2'"),
         ("a.txt", "bits=4", "0110\n01a0\n0111\n", "!line 2…'a'"),
-        (
-            "a.csv",
-            "bits=8",
-            "file,phash\na.png,1a\nb.png,2b\n",
-            "00011010|00101011 ? --column phash",
-        ),
-        ("a.csv", "hex", "id,md5\n1,1a\n2,2b\n", "00011010|00101011 ? --column md5"),
-        ("a.txt", "integers bits=3", "hash\n7\n-4\n-1\n-0\n2.0\n", "111|100|111|000|010"),
+        ("a.csv", "bits=8", "file,phash\na.png,1a\nb.png,2b\n", "1a|2b ? --column phash"),
+        ("a.csv", "hex", "id,md5\n1,1a\n2,2b\n", "1a|2b ?"),
+        ("a.txt", "integers bits=3", "hash\n7\n-4\n-1\n-0\n2.0\n", "-1|-4|-1|0|2"),
         ("a.txt", "integers bits=3", "8\n", "!line 1…3 bits"),
         ("a.txt", "integers bits=3", "1\n-5\n", "!line 2…3 bits"),
         ("a.csv", "integers bits=64", "h\n1.8E+19\n", "!line 2…spreadsheet"),
         ("a.txt", "integers", "5\n", "!--bits"),
-        ("a.txt", "", "9e41c7d2\n9e41c7d3\n", "9e41c7d2|9e41c7d3 ? letters…--hex"),
-        ("a.txt", "", "18000001\n-1800002\n", "18000001|-1800002 ? letters…--integers"),
+        ("a.txt", "", "9e41c7d2\n9e41c7d3\n", "!line 1…--hex"),
+        ("a.txt", "", "18000001\n-1800002\n", "!line 1…--integers"),
         ("a.txt", "symbols", "18000001\n18000002\n", "18000001|18000002 ?"),
-        ("a.txt", "", "01202101\n21012012\n", "01202101|21012012 ?"),
     ]);
 }
 
 #[test]
 fn numbers_of_any_length_equal_their_bits() {
     let mut random = fastrand::Rng::with_seed(3);
-    for bits in [1, 7, 8, 63, 64, 65, 100, 127] {
+    for bits in [2, 7, 8, 63, 64, 65, 100, 127, 128] {
         let numbers =
             Vec::from_iter((0..200).map(|_| random.u128(..) >> (128 - bits) >> random.u32(..3)));
-        let expected = Vec::from_iter(numbers.iter().map(|it| format!("{it:0bits$b}"))).join("|");
+        let (digits, expected) =
+            (usize::div_ceil(bits, 4), numbers.iter().map(|it| format!("{it:0bits$b}")));
         let signed = |number: u128| (number << (128 - bits)) as i128 >> (128 - bits);
-        let spellings: [(&str, &dyn Fn(u128) -> String); 4] = [
-            ("hex", &|number| format!("{number:X}\n")),
-            ("hex", &|number| format!("{number:#x}\r\n")),
-            ("integers", &|number| format!("{number}\n")),
-            ("integers column=2 no-header", &|number| format!("a,{},b\n", signed(number))),
+        let spellings: [(Radix, &dyn Fn(u128) -> String); 4] = [
+            (Radix::Hex, &|number| format!("{number:0digits$X}")),
+            (Radix::Hex, &|number| format!("0x{number:0digits$x}")),
+            (Radix::Decimal, &|number| number.to_string()),
+            (Radix::Decimal, &|number| signed(number).to_string()),
         ];
-        for (flags, spell) in spellings {
-            let text: String = numbers.iter().map(|&number| spell(number)).collect();
+        for (radix, spell) in spellings {
+            let lines = Vec::from_iter(numbers.iter().map(|&number| spell(number)));
+            let options = ReadOptions {
+                radix: Some(radix),
+                bits: Some(bits),
+                header: Some(false),
+                ..Default::default()
+            };
+            let input = read(&Folder::new().write("a", lines.join("\r\n")), &options);
+            let Ok(Input::Vectors(vectors, _)) = input else { panic!("{bits} bits are refused") };
+            let texts = |vectors: &Vectors| Vec::from_iter((0..200).map(|row| vectors.text(row)));
+            assert_eq!(texts(&vectors), lines);
             assert_eq!(
-                outcome("a", &format!("{flags} bits={bits}"), &text).as_ref(),
-                Ok(&expected)
+                texts(&vectors.with_notation(Notation::Plain)),
+                Vec::from_iter(expected.clone())
             );
         }
     }
     let late = format!("{}a\n", "1\n".repeat(900));
-    assert!(outcome("a", "bits=4", &late).unwrap().ends_with("0001|1010"));
+    assert!(outcome("a", "bits=4", &late).unwrap().ends_with("1|a"));
 }
 
 #[test]
 fn sequences_of_unequal_length() {
     let real = "CASSLGQAYEQYF\nCASRDTNEKLFF\nCASSPGWMHTIVQYF\n".repeat(9);
     let rows = real.trim().replace('\n', "|");
-    for title in ["cdr3", "junction_aa", "TRB1", "CDR3 sequences", "Results", "SEQUENCE", "0"] {
-        check(&[("a.txt", "", &format!("{title}\n{real}"), &format!("{rows} ? title"))]);
+    for title in ["cdr3", "junction_aa", "TRB1", "CDR3 sequences", "Results", "sequence"] {
+        check(&[("a.txt", "", &format!("{title}\n{real}"), "!line 1")]);
+        check(&[("a.txt", "header", &format!("{title}\n{real}"), &rows)]);
     }
     check(&[
-        ("a.txt", "", &format!("BUCKET\n{real}"), &format!("BUCKET|{rows} ? line 1…--header")),
         ("a.txt", "", &format!("{real}None\n{real}"), "!line 28…missing"),
-        ("a.txt", "", &format!("{real}NA\nCASS\n"), &format!("{rows}|NA|CASS ? line 28…missing")),
+        ("a.txt", "", &format!("{real}NA\nCASS\n"), "!line 28…missing"),
         ("a.txt", "", "GTCA\nGTCC\nAATGC\nTT\n", "GTCA|GTCC|AATGC|TT ? 3 lengths, from 2 to 5"),
-        ("a.csv", "", "USA,mouse\nFRANCE,sixth\nDE,flame\nUSA,waste\n", "mouse|sixth|flame|waste"),
-        ("a.txt", "", "Results\nv1\nGTAGAT\nTCCGGT\n", "GTAGAT|TCCGGT ? line 1…title…1 later"),
-        ("a.txt", "", "TAG\nGTAGAT\nTCCGGT\n", "TAG|GTAGAT|TCCGGT ? line 1…--header"),
-        ("a.txt", "", "apple\nfig\nbanana\n", "apple|fig|banana"),
-        ("a.txt", "", "Fruits\napple\nmango\n", "apple|mango ? line 1…title"),
-        ("a.csv", "", "aa,n\nCASS,1\nCAS,2\nCASSL,2\n", "CASS|CAS|CASSL ? --column aa"),
+        ("a.txt", "", "TAG\nGTAGAT\nTCCGGT\n", "TAG|GTAGAT|TCCGGT"),
         ("a.txt", "", "A,C,G\nA,C\nA,C,T\n", "!line 2…unequal"),
         ("a.txt", "symbols", "0110\n011\n", "!line 2…unequal"),
         ("a.txt", "symbols", "1 2 3\n1 2\n1 2 4\n", "!line 2…unequal"),
@@ -405,6 +474,8 @@ fn counts_and_groups() {
         ("a.csv", "counts=n", "v,n\nAC,1\nAG,\n", "!line 3…not a count"),
         ("a.csv", "column=umi group-by=gen", table, "!did you mean \"gene\""),
         ("a.csv", "column=umi group-by=umi", table, "!another column"),
+        ("a.csv", "column=v group-by=g", "g,v\ncafe\u{301},AC\ncafé,AG\n", "AC@café|AG@café"),
+        ("a.csv", "column=v group-by=g", "g,v\nTP53,AC\nＴＰ５３,AG\n", "!line 3…--keep-case"),
         ("a.txt", "counts=n", "ACG\nACT\n", "!no column \"n\""),
     ]);
 }
@@ -414,12 +485,12 @@ fn counts_and_groups() {
 fn long_files_of_sequences_equal_their_rows() {
     let mut random = fastrand::Rng::with_seed(4);
     let mut word = |row: usize| {
-        let length = if row < 300 { 9 } else { random.usize(3..12) };
+        let length = if row < 100_000 { 9 } else { random.usize(3..12) };
         String::from_iter(
             (0..length).map(|_| random.choice("ACGT".chars().collect::<Vec<_>>()).unwrap()),
         )
     };
-    let words = Vec::from_iter((0..700).map(&mut word));
+    let words = Vec::from_iter((0..150_000).map(&mut word));
     let each = |spell: &dyn Fn(&str, usize) -> String, between| {
         Vec::from_iter(words.iter().zip(0..).map(|(word, row)| spell(word, row))).join(between)
     };
@@ -443,7 +514,7 @@ fn long_files_of_sequences_equal_their_rows() {
             "a.txt",
             "column=GATTACAGA",
             &repeated,
-            &format!("{} ? line 202", rows.replace(&words[200], "GATTACAGA")),
+            &each(&|word, row| if row == 200 { "GATTACAGA" } else { word }.into(), "|"),
         ),
     ]);
 }
@@ -453,12 +524,11 @@ fn files_without_rows_are_empty() {
     check(&[
         ("a.txt", "", "", ""),
         ("a.txt", "", "\n# nothing\n\n", ""),
-        ("a.csv", "", "p1,p2,p3\n", ""),
         ("a.csv", "column=v", "n,v", ""),
     ]);
 }
 
-/// Long files go through the patterns, and through many pieces.
+/// Long files go through the patterns.
 #[test]
 fn long_files_equal_their_rows_and_a_slip_is_found_on_its_line() {
     let forms = [

@@ -2,15 +2,25 @@
 
 use rayon::prelude::*;
 
-use super::BitOrder;
-use crate::npy::{Array, Header};
+use super::array::Array;
+use super::header::Header;
 use crate::source::Bytes;
 use crate::{Alphabet, Error, Place, Result, Vectors, memory};
 
 const PIECE_ROWS: usize = 1 << 14;
 
+/// Which end of a packed byte holds its first position, as in `numpy.packbits`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum BitOrder {
+    /// The highest bit.
+    #[default]
+    Big,
+    /// The lowest bit.
+    Little,
+}
+
 /// `file` holds an array of integers, in rows that are as wide as `length` needs.
-pub(super) fn read(
+pub(crate) fn read(
     file: Bytes,
     header: &Header,
     length: usize,

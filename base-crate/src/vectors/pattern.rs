@@ -4,13 +4,13 @@
 //! in the bytes that are digits. So a row is compared with a row of zeros, 32 bytes at a time, and
 //! the digits are drawn together with shifts. Any other row is left to the general reader.
 
-use cellgraph_base::simd::Simd;
+use crate::simd::Simd;
 
 const LANES: usize = 32;
 /// The output needs this much room after the last row.
-pub(super) const SLACK: usize = 8;
+pub const SLACK: usize = 8;
 
-pub(super) struct Pattern {
+pub struct Pattern {
     blocks: Vec<Block>,
     row_bytes: usize,
     stride: usize,
@@ -52,7 +52,7 @@ impl Pattern {
     /// stops a little before the end of either slice. Bytes after the packed rows are left undefined.
     pub fn pack(&self, simd: Simd, input: &[u8], output: &mut [u8]) -> usize {
         #[cfg(target_arch = "x86_64")]
-        if simd.level() >= cellgraph_base::simd::Level::Avx2 {
+        if simd.level() >= crate::simd::Level::Avx2 {
             return simd.run(
                 #[inline(always)]
                 // SAFETY: `simd` proves that the CPU has AVX2.
