@@ -36,7 +36,7 @@ pub fn search(
     let is_in_charge = checker.is_in_charge();
     for (end, status) in ends.iter().zip([Status::StartBlocked, Status::GoalBlocked]) {
         if let Some(collision) = checker.collision(end, end) {
-            return Ok(is_in_charge.then(|| Plan {
+            return Ok((is_in_charge || checker.is_held(end)).then(|| Plan {
                 status,
                 obstacle: Some(collision.obstacle),
                 ..plan
@@ -119,11 +119,14 @@ pub fn explain(checker: &BodyChecker, plan: &mut Plan) {
     ];
     for (what, end, status) in ends {
         if plan.status == status {
-            plan.is_inside =
-                plan.obstacle.as_ref().and_then(|name| checker.is_inside(what, end, name));
+            let hit = checker.collision(end, end);
+            plan.is_inside = hit.and_then(|hit| checker.is_inside(what, &hit));
         } else if plan.path.is_empty() {
             checker.warn_of_open_meshes(what, &[end]);
         }
+    }
+    if matches!(plan.status, Status::NoPath | Status::NotFound) {
+        checker.warn_of_closed_ways(&plan.blockers);
     }
     checker.warn_of_open_meshes("the path", &plan.path);
 }

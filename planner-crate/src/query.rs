@@ -64,7 +64,9 @@ impl<'a> Query<'a> {
         let is_asked = self.request.asks_for_graph();
         let found = match bodies {
             Some(checker)
-                if (is_asked || self.is_arrangement) && checker.agrees_with_constraints() =>
+                if (is_asked || self.is_arrangement)
+                    && checker.agrees_with_constraints()
+                    && !self.ends.iter().any(|end| checker.is_held(end)) =>
             {
                 None
             }

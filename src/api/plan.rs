@@ -209,7 +209,7 @@ impl Plan {
 
     /// Whether that graph is proved to have every cell.
     pub fn is_complete(&self) -> bool {
-        self.plan.complete || self.plan.status == Status::NoPath
+        self.plan.complete
     }
 
     /// A graph of sign vectors, with the cells along the path at least, as [`PlanOptions::graph`]

@@ -18,5 +18,6 @@ mod rotations;
 mod scenes;
 mod seams;
 mod shortest;
+mod solids;
 mod thresholds;
 mod traps;

@@ -4,10 +4,6 @@ use cellgraph_planner::Status;
 
 use crate::scenes::*;
 
-fn reversed(triangles: Vec<Triangle>) -> Vec<Triangle> {
-    triangles.into_iter().map(|[a, b, c]| [a, c, b]).collect()
-}
-
 fn in_room(triangles: &[Triangle], robot: &str) -> cellgraph_scene::Scene {
     with_meshes(&(room(&[5.0; 3], &[9.5; 3]) + robot + &mesh("obstacle", 0)), &[triangles])
 }

@@ -25,6 +25,11 @@ pub fn read(path: &str) -> Scene {
 
 /// A scene with meshes, which it names `0.obj`, `1.obj` and so on.
 pub fn with_meshes(text: &str, meshes: &[&[Triangle]]) -> Scene {
+    formats::scene::read(&files(text, meshes).path("scene.toml")).unwrap()
+}
+
+/// The same as `scene.toml` in a folder.
+pub fn files(text: &str, meshes: &[&[Triangle]]) -> Folder {
     let folder = Folder::new();
     for (number, triangles) in meshes.iter().enumerate() {
         let vertices =
@@ -33,7 +38,8 @@ pub fn with_meshes(text: &str, meshes: &[&[Triangle]]) -> Scene {
             .map(|at| format!("f {} {} {}\n", 3 * at + 1, 3 * at + 2, 3 * at + 3));
         folder.write(&format!("{number}.obj"), vertices.chain(faces).collect::<String>());
     }
-    formats::scene::read(&folder.write("scene.toml", text)).unwrap()
+    folder.write("scene.toml", text);
+    folder
 }
 
 /// The head of a scene in the cube from 0 to 10.
@@ -73,6 +79,10 @@ pub fn cuboid(min: [f64; 3], max: [f64; 3]) -> Vec<Triangle> {
         [[a, b, c], [a, c, d]]
     };
     (0..6).flat_map(|index| face(index / 2, index % 2 == 1)).collect()
+}
+
+pub fn reversed(triangles: Vec<Triangle>) -> Vec<Triangle> {
+    triangles.into_iter().map(|[a, b, c]| [a, c, b]).collect()
 }
 
 /// A ring about the z axis. Its seams meet only up to the rounding of a sine.

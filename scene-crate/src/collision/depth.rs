@@ -80,7 +80,7 @@ impl Bodies {
                 if found.is_some() || is_shallow { -1.0 } else { depth.abs() }
             },
         );
-        found.or_else(|| (!is_shallow).then(|| model.solid_at(point, self.is_flat))?)
+        found.or_else(|| Some((!is_shallow).then(|| model.solid_at(point, self.is_flat))??.body))
     }
 
     /// A lower bound on how deep two pieces overlap; negative where they are apart.

@@ -1,12 +1,13 @@
-//! Which points lie inside a body, told by the facets that a ray crosses.
+//! Which points lie inside a body, told by the shells that a ray crosses.
 
 use glam::DVec3;
 use smallvec::SmallVec;
 
-use super::Bodies;
+use super::distance::{Near, near_pairs};
+use super::enclosure::Shell;
 use super::model::Model;
 use super::piece::{Convex, NO_SHELL, Piece};
-use crate::shapes::winding::Shell;
+use super::{Bodies, gjk};
 use crate::space::Pose;
 
 /// A ray that passes too near an edge is given up for the next, so many times at most.
@@ -15,6 +16,8 @@ const RAYS: usize = 32;
 const ENCLOSING_RAYS: usize = 20;
 /// Products that are below this share of their factors' lengths have no sure sign.
 const DOUBT: f64 = 64.0 * f64::EPSILON;
+/// A contact this near to a lid, as a share of the scene's size, is taken to be with the lid.
+const LID_DOUBT: f64 = 1e-9;
 
 enum Crossing {
     Missed,
@@ -23,28 +26,98 @@ enum Crossing {
     At(f64, i32),
 }
 
+/// A part of one body that lies within the solid of another.
+#[derive(Clone, Copy, Debug)]
+pub struct Inside {
+    pub obstacle: usize,
+    /// Whether the obstacle holds the robot, and not the robot the obstacle.
+    pub holds_robot: bool,
+    /// Whether the solid is one only because its small holes count as closed.
+    pub has_lids: bool,
+    /// If not, the part lies on a surface to within rounding.
+    pub is_sure: bool,
+}
+
+/// What holds a point.
+#[derive(Clone, Copy)]
+pub(super) struct Holder {
+    pub body: usize,
+    has_lids: bool,
+    is_sure: bool,
+}
+
+impl Holder {
+    fn plain(body: usize) -> Self {
+        Self { body, has_lids: false, is_sure: true }
+    }
+
+    fn with(self, obstacle: usize, holds_robot: bool) -> Inside {
+        Inside { obstacle, holds_robot, has_lids: self.has_lids, is_sure: self.is_sure }
+    }
+}
+
 impl Bodies {
     /// The obstacle that holds a whole part of the robot, or that lies in the robot. It means
     /// little where surfaces touch.
-    pub fn enclosure(&self, pose: &Pose) -> Option<usize> {
-        let Self { robot, world, .. } = self;
-        self.solid_around(pose).or_else(|| {
-            let pose = self.scaled(pose);
-            let (anchors, reach) = (&world.facts.anchors, robot.tree.radius);
-            let first = anchors.partition_point(|anchor| anchor.point.x < pose.position.x - reach);
-            let mut near = anchors[first..].iter().take_while(|anchor| {
-                !robot.facts.shells.is_empty() && anchor.point.x <= pose.position.x + reach
-            });
-            let held = near
-                .find(|anchor| robot.solid_at(pose.unapply(anchor.point), self.is_flat).is_some());
-            held.map(|anchor| anchor.body as usize)
+    pub fn enclosure(&self, pose: &Pose) -> Option<Inside> {
+        self.held(pose, |model, point| {
+            model.solid_at(point, self.is_flat).or_else(|| {
+                let body = model.sealed_at(point)?;
+                let has_lids = model.lids.pieces.iter().any(|lid| lid.body as usize == body);
+                Some(Holder { has_lids, ..Holder::plain(body) })
+            })
         })
     }
 
-    /// The first of those two cases alone, among meshes and polygons.
-    pub fn solid_around(&self, pose: &Pose) -> Option<usize> {
-        let (pose, mut parts) = (self.scaled(pose), self.robot.facts.anchors.iter());
-        parts.find_map(|anchor| self.world.solid_at(pose.apply(anchor.point), self.is_flat))
+    /// As [`Self::enclosure`], by the closed shells alone. That is quick, and serves a search:
+    /// what else is sealed off, no motion from a free pose can reach.
+    pub fn is_in_shell(&self, pose: &Pose) -> bool {
+        self.held(pose, |model, point| model.solid_at(point, self.is_flat)).is_some()
+    }
+
+    fn held(
+        &self,
+        pose: &Pose,
+        holder: impl Fn(&Model, DVec3) -> Option<Holder>,
+    ) -> Option<Inside> {
+        let (Self { robot, world, .. }, pose) = (self, self.scaled(pose));
+        let mut parts = robot.facts.anchors.iter();
+        if let Some(found) = parts.find_map(|anchor| holder(world, pose.apply(anchor.point))) {
+            return Some(found.with(found.body, true));
+        }
+        if robot.facts.shells.is_empty() && robot.facts.untidy.is_empty() {
+            return None;
+        }
+        let (anchors, reach) = (&world.facts.anchors, robot.tree.radius);
+        let first = anchors.partition_point(|anchor| anchor.point.x < pose.position.x - reach);
+        let mut near =
+            anchors[first..].iter().take_while(|anchor| anchor.point.x <= pose.position.x + reach);
+        near.find_map(|anchor| {
+            Some(holder(robot, pose.unapply(anchor.point))?.with(anchor.body as usize, false))
+        })
+    }
+
+    /// The names of the obstacles that only lids make solid, and "the robot" if it is so.
+    pub fn with_lids(&self) -> impl Iterator<Item = &str> {
+        let own = (!self.robot.facts.lidded.is_empty()).then_some("the robot");
+        self.world.facts.lidded.iter().map(|&body| self.name(body as usize)).chain(own)
+    }
+
+    /// Whether a lid of the robot, and whether one of an obstacle, comes within a distance of the
+    /// other's surface.
+    pub fn meets_lids(&self, pose: &Pose, within: f64) -> [bool; 2] {
+        let (Self { robot, world, .. }, pose) = (self, self.scaled(pose));
+        let limit = within * self.scale + LID_DOUBT * (robot.tree.radius + world.tree.radius);
+        [[&robot.lids, &world.tree], [&robot.tree, &world.lids]].map(|trees| {
+            let mut meets = false;
+            if !trees[0].pieces.is_empty() {
+                near_pairs(trees, &pose, limit, |Near { hulls: [a, b], .. }| {
+                    meets = gjk::distance(&a, &b) <= limit;
+                    if meets { -1.0 } else { limit }
+                });
+            }
+            meets
+        })
     }
 
     /// Whether some obstacle is a mesh that is open, although the scene does not say so.
@@ -84,9 +157,9 @@ impl Bodies {
 }
 
 impl Model {
-    /// The mesh or polygon whose solid holds a point. In doubt it is inside.
-    pub(super) fn solid_at(&self, point: DVec3, is_flat: bool) -> Option<usize> {
-        let boundary = self.facts.boundary.map(|body| body as usize);
+    /// The mesh or polygon whose shells hold a point. In doubt it is inside.
+    pub(super) fn solid_at(&self, point: DVec3, is_flat: bool) -> Option<Holder> {
+        let boundary = self.facts.boundary.map(|body| Holder::plain(body as usize));
         if self.facts.shells.is_empty() || point.distance(self.tree.origin) > self.tree.radius {
             return boundary;
         }
@@ -105,23 +178,75 @@ impl Model {
                 continue;
             }
             crossed.sort_unstable();
-            let depth_in = |crossings: &[(u32, u32, i32)]| {
-                let Shell { oriented, cavity } = self.facts.shells[crossings[0].1 as usize];
-                let winding: i32 = crossings.iter().map(|crossing| crossing.2).sum();
-                i32::from(if oriented { winding != 0 } else { winding % 2 != 0 })
-                    * if cavity { -1 } else { 1 }
-            };
             let mut holders = crossed.chunk_by(|a, b| a.0 == b.0).filter_map(|own| {
-                let depth: i32 = own.chunk_by(|a, b| a.1 == b.1).map(depth_in).sum();
-                (depth != 0).then_some(own[0].0 as usize)
+                let has_lids = self.solid_shell(own)?.has_lids;
+                Some(Holder { has_lids, ..Holder::plain(own[0].0 as usize) })
             });
             // The boundary is the last body.
             return match holders.next() {
                 None => boundary,
-                first => first.filter(|_| first != boundary),
+                first => first.filter(|first| Some(first.body as u32) != self.facts.boundary),
             };
         }
-        doubtful
+        doubtful.map(|body| Holder { is_sure: false, ..Holder::plain(body) })
+    }
+
+    /// From a ray's crossings of one body: a shell round its start that no cavity hollows there.
+    fn solid_shell(&self, crossings: &[(u32, u32, i32)]) -> Option<&Shell> {
+        let shell = |number: u32| &self.facts.shells[number as usize];
+        // Each with 1 if it faces outward, -1 if inward, and 0 if that is not known.
+        let mut around = SmallVec::<[(u32, i32); 4]>::new();
+        for own in crossings.chunk_by(|a, b| a.1 == b.1) {
+            let Shell { is_oriented, is_two_sided, .. } = *shell(own[0].1);
+            let winding: i32 = own.iter().map(|crossing| crossing.2).sum();
+            if (is_oriented && winding != 0) || winding % 2 != 0 {
+                around.push((own[0].1, winding.signum() * i32::from(is_oriented && !is_two_sided)));
+            }
+        }
+        let size = |&(number, _): &(u32, i32)| {
+            shell(number).extent[0].distance_squared(shell(number).extent[1])
+        };
+        around.sort_by(|a, b| size(b).total_cmp(&size(a)));
+        let mut solids = SmallVec::<[(u32, bool); 4]>::new();
+        for (number, facing) in around {
+            // Shells that hold one point and do not touch lie one within the other.
+            let is_host = |&(host, is_inward): &(u32, bool)| {
+                facing != 0 && (facing < 0) != is_inward && !self.touched(number).contains(&host)
+            };
+            match solids.iter().rposition(is_host) {
+                Some(host) => _ = solids.remove(host),
+                None if shell(number).is_lining => {}
+                None => solids.push((number, facing < 0)),
+            }
+        }
+        solids.iter().map(|&(number, _)| shell(number)).min_by_key(|shell| shell.has_lids)
+    }
+
+    /// The other shells that one touches.
+    fn touched(&self, number: u32) -> &[u32] {
+        let near = |[low, high]: [DVec3; 2], visit: &mut dyn FnMut(&Piece)| {
+            self.tree.along([low.midpoint(high); 2], low.distance(high) / 2.0, visit);
+        };
+        let shell = &self.facts.shells[number as usize];
+        shell.touched.get_or_init(|| {
+            let mut touched = Vec::new();
+            near(shell.extent, &mut |own| {
+                let (Convex::Triangle([a, b, c]), true) = (own.shape, own.shell == number) else {
+                    return;
+                };
+                near([a.min(b).min(c), a.max(b).max(c)], &mut |other| {
+                    if ![number, NO_SHELL].contains(&other.shell)
+                        && other.body == own.body
+                        && !touched.contains(&other.shell)
+                        && gjk::distance(&own.shape.hull(), &other.shape.hull())
+                            <= DOUBT * self.tree.radius
+                    {
+                        touched.push(other.shell);
+                    }
+                });
+            });
+            touched
+        })
     }
 
     fn cast(&self, from: DVec3, direction: DVec3, mut take: impl FnMut(&Piece, Crossing)) {

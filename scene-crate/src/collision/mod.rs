@@ -7,8 +7,9 @@
 //! | room | holds |
 //! |---|---|
 //! | `sweep`, `advance` | the first contact of a motion; start reading here |
-//! | `distance`, `depth`, `inside` | how far apart, how deep, and what holds what |
-//! | `model`, `enclosure`, `mend` | from shapes to pieces, and what a mesh seals off |
+//! | `distance`, `depth` | how far apart, and how deep |
+//! | `inside`, `escape` | what holds what: by closed shells, or for want of a way out |
+//! | `model`, `enclosure`, `repair`, `rims` | from shapes to pieces, and a mesh's closed shells |
 //! | `tree`, `fit`, `boxes` | the bounding volumes |
 //! | `piece`, `gjk` | convex pieces, and the direction between two |
 
@@ -17,12 +18,14 @@ mod boxes;
 mod depth;
 mod distance;
 mod enclosure;
+mod escape;
 mod fit;
 mod gjk;
 mod inside;
-mod mend;
 mod model;
 mod piece;
+mod repair;
+mod rims;
 mod sweep;
 mod tree;
 
@@ -32,6 +35,7 @@ use std::sync::OnceLock;
 use cellgraph_base::simd::Simd;
 use glam::{DMat3, DVec3};
 
+pub use inside::Inside;
 pub use sweep::{Care, Contact};
 
 use crate::Result;
@@ -126,10 +130,10 @@ impl Bodies {
         (!self.world.tree.pieces.is_empty()).then(|| self.extent.map(|corner| corner / self.scale))
     }
 
-    /// Whether some mesh is solid in other places than the scene's constraints say: those keep to
-    /// the shells that are closed as they stand.
-    pub fn is_mended(&self) -> bool {
-        self.robot.facts.is_mended || self.world.facts.is_mended
+    /// Whether some mesh has other surfaces than the scene's constraints do: those keep to the
+    /// triangles as they stand.
+    pub fn is_repaired(&self) -> bool {
+        self.robot.facts.is_repaired || self.world.facts.is_repaired
     }
 
     fn scaled(&self, pose: &Pose) -> Pose {

@@ -3,12 +3,13 @@
 use cellgraph_base::sets::DisjointSets;
 use glam::DVec3;
 
-use super::enclosure::Enclosure;
+use super::enclosure::{Enclosure, Shell};
+use super::escape::Untidy;
 use super::piece::{Convex, NO_SHELL, Piece};
 use super::tree::Tree;
 use crate::algebra::{Rational, number};
 use crate::pace::pace;
-use crate::shapes::winding::Shell;
+use crate::shapes::edges::Triangle;
 use crate::shapes::{Map, Mesh, Outline, Shape};
 use crate::{Result, memory};
 
@@ -21,6 +22,8 @@ pub struct Anchor {
 
 pub struct Model {
     pub tree: Tree,
+    /// Those of small holes. The ones that complete a shell are in the other tree too.
+    pub lids: Tree,
     pub facts: Facts,
 }
 
@@ -36,14 +39,18 @@ pub struct Facts {
     pub boundary: Option<u32>,
     /// The meshes that are open, and perhaps not meant to be.
     pub open: Vec<u32>,
-    /// Whether some mesh is solid in other places than its constraints say.
-    pub is_mended: bool,
+    pub untidy: Vec<Untidy>,
+    /// The meshes with a shell that the lids of small holes close.
+    pub lidded: Vec<u32>,
+    /// Whether some mesh has other surfaces than its constraints do.
+    pub is_repaired: bool,
 }
 
 /// Collects the pieces of bodies.
 #[derive(Default)]
 pub struct Draft {
     pub pieces: Vec<Piece>,
+    lids: Vec<Piece>,
     pub facts: Facts,
 }
 
@@ -98,38 +105,55 @@ impl Draft {
             }
             self.facts.anchors.push(Anchor { point: corners[0], body });
         }
-        self.facts.shells.push(Shell { oriented: true, cavity: false });
+        self.facts.shells.push(Shell { is_oriented: true, ..Shell::default() });
     }
 
     fn add_mesh(&mut self, mesh: &Mesh) -> Result<()> {
-        let Enclosure { points, groups, shells, loose, is_open, is_mended } = Enclosure::new(mesh)?;
+        let Enclosure { points, shells, loose, lids, is_open, is_untidy, is_repaired } =
+            Enclosure::new(mesh)?;
         let (placing, body) = (mesh.placing(), self.body());
         let points: Vec<DVec3> =
             points.into_iter().map(|each| placing.transform_point3(each.into())).collect();
-        let count = loose.len() + groups.iter().map(Vec::len).sum::<usize>();
+        // A mirror would turn every face over.
+        let is_mirrored = placing.matrix3.determinant() < 0.0;
+        let piece = |&[a, b, c]: &Triangle, shell: u32| {
+            let corners = if is_mirrored { [a, c, b] } else { [a, b, c] };
+            Piece { shape: Convex::Triangle(corners.map(|at| points[at])), body, shell }
+        };
+        let count = loose.len() + shells.iter().map(|(_, own)| own.len()).sum::<usize>();
         memory::ensure_room(count * size_of::<Piece>())?;
         self.pieces.reserve(count);
         let (mut parts, mut is_used) = (DisjointSets::new(points.len()), vec![false; points.len()]);
+        let (mut longest, numbered) = (0.0f64, shells.iter().map(|(_, own)| own));
         for (shell, triangles) in
-            (self.facts.shells.len() as u32..).zip(&groups).chain([(NO_SHELL, &loose)])
+            (self.facts.shells.len() as u32..).zip(numbered).chain([(NO_SHELL, &loose)])
         {
-            for &[a, b, c] in triangles {
+            for triangle @ &[a, b, c] in triangles {
                 pace(self.pieces.len())?;
-                self.pieces.push(Piece {
-                    shape: Convex::Triangle([points[a], points[b], points[c]]),
-                    body,
-                    shell,
-                });
-                parts.join(a, b);
-                parts.join(a, c);
-                [is_used[a], is_used[b], is_used[c]] = [true; 3];
+                self.pieces.push(piece(triangle, shell));
+                for (from, to) in [(a, b), (b, c), (c, a)] {
+                    parts.join(from, to);
+                    is_used[from] = true;
+                    longest = longest.max((points[from] - points[to]).abs().max_element());
+                }
             }
         }
         let roots = (0..points.len()).filter(|&at| is_used[at] && parts.find(at) == at);
         self.facts.anchors.extend(roots.map(|at| Anchor { point: points[at], body }));
-        self.facts.shells.extend(shells);
+        self.facts.lidded.extend(shells.iter().any(|(shell, _)| shell.has_lids).then_some(body));
+        self.facts.shells.extend(shells.into_iter().map(|(shell, own)| Shell {
+            extent: extent(own.as_flattened().iter().map(|&at| points[at])),
+            ..shell
+        }));
+        self.lids.extend(lids.iter().map(|lid| piece(lid, NO_SHELL)));
+        self.facts.untidy.extend(is_untidy.then(|| Untidy {
+            body,
+            extent: extent(points.iter().copied()),
+            longest_edge: 3f64.sqrt() * longest,
+            outside: Default::default(),
+        }));
         self.facts.open.extend(is_open.then_some(body));
-        self.facts.is_mended |= is_mended;
+        self.facts.is_repaired |= is_repaired;
         Ok(())
     }
 
@@ -146,8 +170,8 @@ impl Draft {
 
     /// With every length multiplied by `scale`. The tree's origin is as for [`Tree::new`].
     pub fn finish(self, scale: f64, origin: Option<DVec3>) -> Result<Model> {
-        let Self { mut pieces, mut facts } = self;
-        for Piece { shape, .. } in &mut pieces {
+        let Self { mut pieces, mut lids, mut facts } = self;
+        for Piece { shape, .. } in pieces.iter_mut().chain(&mut lids) {
             *shape = match *shape {
                 Convex::Ball { centre, radius } => {
                     Convex::Ball { centre: centre * scale, radius: radius * scale }
@@ -159,8 +183,21 @@ impl Draft {
         }
         facts.anchors.iter_mut().for_each(|anchor| anchor.point *= scale);
         facts.anchors.sort_by(|a, b| a.point.x.total_cmp(&b.point.x));
-        Ok(Model { tree: Tree::new(pieces, origin)?, facts })
+        for shell in &mut facts.shells {
+            shell.extent = shell.extent.map(|corner| corner * scale);
+        }
+        for mesh in &mut facts.untidy {
+            mesh.extent = mesh.extent.map(|corner| corner * scale);
+            mesh.longest_edge *= scale;
+        }
+        Ok(Model { tree: Tree::new(pieces, origin)?, lids: Tree::new(lids, origin)?, facts })
     }
+}
+
+fn extent(points: impl Iterator<Item = DVec3>) -> [DVec3; 2] {
+    points.fold([DVec3::INFINITY, DVec3::NEG_INFINITY], |[low, high], point| {
+        [low.min(point), high.max(point)]
+    })
 }
 
 /// A flat shape lies at z = 0.

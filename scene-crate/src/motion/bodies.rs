@@ -53,7 +53,7 @@ impl<'a> BodyChecker<'a> {
 
     /// Whether the compiled scene's formulas block what this does.
     pub fn agrees_with_constraints(&self) -> bool {
-        self.scene.space.has_regions(&self.scene.shapes) && !self.bodies.is_mended()
+        self.scene.space.has_regions(&self.scene.shapes) && !self.bodies.is_repaired()
     }
 
     /// Where a motion from a free pose is blocked. It must turn by less than half a turn, and stay
@@ -107,27 +107,58 @@ impl<'a> BodyChecker<'a> {
         }
     }
 
+    /// Whether a state lies inside a solid beyond all doubt. The constraints cannot overrule that.
+    pub fn is_held(&self, state: &[f64]) -> bool {
+        let inside = self.bodies.enclosure(&self.scene.space.placement(state));
+        inside.is_some_and(|inside| inside.is_sure)
+    }
+
     /// Whether a state that an obstacle blocks lies inside it, or touches its surface. `None` if
     /// it does neither. A mesh that may be meant as a room gets a warning.
-    pub fn is_inside(&self, what: &str, state: &[f64], name: &str) -> Option<bool> {
-        let (pose, bodies) = (self.scene.space.placement(state), self.bodies);
+    pub fn is_inside(&self, what: &str, hit: &Collision) -> Option<bool> {
+        let (pose, bodies) = (self.scene.space.placement(&hit.state), self.bodies);
         let touched =
             bodies.sweep(&pose, Twist::default(), Care { backoff: 1.0, ..Care::default() });
-        let around = if touched.is_some() {
-            bodies.solid_around_all(&pose)
-        } else {
-            bodies.solid_around(&pose)
+        let around = match touched {
+            Some(_) => bodies.solid_around_all(&pose),
+            None => bodies.enclosure(&pose).filter(|it| it.holds_robot).map(|it| it.obstacle),
         };
-        let obstacles = &self.scene.shapes.obstacles;
+        let (obstacles, name) = (&self.scene.shapes.obstacles, &hit.obstacle);
+        let is_told = self.warn_of_lids(what, hit);
         let body = around
-            .or_else(|| obstacles.iter().position(|body| touched.is_some() && body.name == name));
-        match obstacles.get(body?).filter(|body| body.name == name).map(|body| &body.shape)? {
-            Shape::Mesh(mesh) if around.is_some() && mesh.solid.is_none() => warn(format_args!(
-                "{what} lies inside {name}, a closed mesh and so a solid; if only its surface is to block, as for a room, give it `solid = false`"
-            )),
+            .or_else(|| obstacles.iter().position(|body| touched.is_some() && body.name == *name));
+        match obstacles.get(body?).filter(|body| body.name == *name).map(|body| &body.shape)? {
+            Shape::Mesh(mesh) if around.is_some() && mesh.solid.is_none() && !is_told => {
+                warn(format_args!(
+                    "{what} lies inside {name}, a closed mesh and so a solid; if only its surface is to block, as for a room, give it `solid = false`"
+                ))
+            }
             _ => {}
         }
         Some(around.is_some())
+    }
+
+    /// Warns if a hole that counts as closed is the cause of a collision, and says whether it is.
+    pub fn warn_of_lids(&self, what: &str, hit: &Collision) -> bool {
+        let pose = self.scene.space.placement(&hit.state);
+        let inside = (hit.fraction == 0.0).then(|| self.bodies.enclosure(&pose)).flatten();
+        let [own, other] = match inside.filter(|inside| inside.has_lids) {
+            Some(inside) => [!inside.holds_robot, inside.holds_robot],
+            None => self.bodies.meets_lids(&pose, self.margin),
+        };
+        if own || other {
+            warn_of_holes(what, "is", if other { &hit.obstacle } else { "the robot" });
+        }
+        own || other
+    }
+
+    /// For a query with no path: warns of the closed holes of these obstacles, or else of all.
+    pub fn warn_of_closed_ways(&self, blockers: &[String]) {
+        for name in self.bodies.with_lids() {
+            if name == "the robot" || blockers.is_empty() || blockers.iter().any(|it| it == name) {
+                warn_of_holes("the way", "may be", name);
+            }
+        }
     }
 
     fn motion(&self, from: &[f64], to: &[f64]) -> (Pose, Twist) {
@@ -151,13 +182,19 @@ impl<'a> BodyChecker<'a> {
             .and_then(|contact| Some((contact.at, contact.obstacle?)));
         let around =
             touch.is_none_or(|(at, _)| at > 0.0).then(|| self.bodies.enclosure(from)).flatten();
-        let hit = around.map(|obstacle| (0.0, obstacle)).or(touch);
+        let hit = around.map(|inside| (0.0, inside.obstacle)).or(touch);
         let until = hit.map_or(1.0, |(at, _)| at);
         let formulas = self.formulas.as_ref().filter(|_| !self.space().is_quadratic());
         let broken = formulas.and_then(|formulas| formulas.first_hit(from, twist * until));
         let broken = broken.map(|(share, name)| (share * until, name));
         broken.or_else(|| hit.map(|(at, obstacle)| (at, self.bodies.name(obstacle).to_owned())))
     }
+}
+
+fn warn_of_holes(what: &str, verb: &str, mesh: &str) {
+    warn(format_args!(
+        "{what} {verb} blocked because the holes of {mesh} are small and count as closed; if they are meant to be open, give that mesh `solid = false`"
+    ));
 }
 
 impl Validity for BodyChecker<'_> {
@@ -198,7 +235,7 @@ impl Validity for BodyChecker<'_> {
                 .as_ref()
                 .is_none_or(|formulas| formulas.is_clear(&pose, twist, clearance))
             && self.bodies.sweep(&pose, twist, care).is_none()
-            && (from != to || self.bodies.enclosure(&pose).is_none())
+            && (from != to || !self.bodies.is_in_shell(&pose))
     }
 
     fn is_free(&self, from: &[f64], to: &[f64]) -> bool {

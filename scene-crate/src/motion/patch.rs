@@ -44,7 +44,7 @@ impl BodyChecker<'_> {
             let care = Care { clearance, backoff: 1.0, resolution: 0.0 };
             self.bodies.sweep(centre, Twist::default(), care).is_none()
         };
-        let by_shapes = if is_beyond(self.margin) && self.bodies.enclosure(centre).is_none() {
+        let by_shapes = if is_beyond(self.margin) && !self.bodies.is_in_shell(centre) {
             if is_beyond(self.margin + reach) { Occupancy::Free } else { Occupancy::Open }
         } else if self.holder(patch).is_some() {
             Occupancy::Blocked

@@ -60,8 +60,10 @@ pub fn check(scene: &Scene, path: &[State]) -> Result<Verdict> {
         (_, Some(checker)) => {
             checker.warn_of_open_meshes("the path", &path);
             match <dyn Validity>::first_collision(&checker, &path) {
-                Some(_) if !checker.is_in_charge() => by_constraints()?,
-                collision => collision,
+                Some(_) if !checker.is_in_charge() && !checker.is_held(&path[0]) => {
+                    by_constraints()?
+                }
+                collision => collision.inspect(|hit| _ = checker.warn_of_lids("the path", hit)),
             }
         }
         _ => by_constraints()?,

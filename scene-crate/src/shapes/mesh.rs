@@ -29,7 +29,7 @@ pub struct Surface {
 
 impl Surface {
     pub fn new(mesh: &Mesh) -> Result<Self> {
-        let Welded { points, given, sewn, mut closed } = Welded::new(&mesh.triangles)?;
+        let Welded { points, given, sewn, mut closed, .. } = Welded::new(&mesh.triangles)?;
         closed.retain(|_| mesh.solid != Some(false));
         let mut enclosing = vec![false; given.len()];
         closed.iter().flatten().for_each(|&at| enclosing[at] = sewn[at] == given[at]);

@@ -23,6 +23,10 @@ pub struct Welded {
     pub sewn: Vec<Triangle>,
     /// The triangles of each closed shell.
     pub closed: Vec<Vec<usize>>,
+    /// Whether some shell has more than two triangles at an edge.
+    pub is_branched: bool,
+    /// Triangles that have only copies of themselves at an edge. That closes nothing.
+    pub folds: Vec<usize>,
 }
 
 impl Welded {
@@ -37,7 +41,16 @@ impl Welded {
         let repeats = repeats(&sewn, &edges)?;
         let Peeled { mut groups, users } = edges.peel(repeats)?;
         groups.retain(|group| edges.around(group).all(|edge| users[edge].is_multiple_of(2)));
-        Ok(Self { points, given, sewn, closed: groups })
+        let is_branched = users.iter().any(|count| *count > 2);
+        let mut folds = Vec::new();
+        for edge in edges.all() {
+            pace(edge)?;
+            let uses = edges.uses(edge);
+            let mut apexes = uses.iter().map(|each| each.corners(&sewn)[2]);
+            let first = apexes.next();
+            folds.extend(apexes.all(|apex| Some(apex) == first).then(|| uses[0].triangle()));
+        }
+        Ok(Self { points, given, sewn, closed: groups, is_branched, folds })
     }
 }
 
@@ -136,7 +149,7 @@ fn repeats(triangles: &[Triangle], edges: &Edges) -> Result<Vec<usize>> {
 pub struct Measure {
     /// Six times the enclosed volume; negative if the triangles face inwards.
     pub volume: f64,
-    extent: Vec<[f64; 2]>,
+    pub extent: Vec<[f64; 2]>,
 }
 
 impl Measure {
@@ -153,7 +166,8 @@ impl Measure {
     }
 }
 
-/// A shell is a cavity if it faces the other way than the largest shell around it.
+/// For the constraints, a shell is a cavity if it faces the other way than the largest shell whose
+/// box surrounds it. No verdict rests on that: `collision` says which states are inside.
 pub fn classify(points: &[[f64; 3]], groups: &[Vec<Triangle>]) -> Result<Vec<Shell>> {
     let measures: Vec<Measure> = groups.iter().map(|group| Measure::of(points, group)).collect();
     let (outward, inward): (Vec<&Measure>, Vec<_>) = measures.iter().partition(|m| m.volume > 0.0);

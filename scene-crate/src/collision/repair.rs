@@ -1,7 +1,7 @@
-//! Closes the parts of a mesh that are nearly closed.
+//! Mesh repair: finds the closed shells among triangles that are not closed as they stand.
 //!
-//! Doubled faces are dropped, edges are cut at their T-junctions, rims that rest on another part get
-//! a lid, and what then has no way out is solid.
+//! Doubled faces are dropped, edges are cut at their T-junctions, and small holes and rims that
+//! rest on another part get a lid. What then has no rim is a shell.
 
 use cellgraph_base::sets::DisjointSets;
 use glam::DVec3;
@@ -9,13 +9,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::gjk;
 use super::piece::{Convex, NO_SHELL, Piece};
+use super::rims::{self, Rim};
 use super::tree::Tree;
 use crate::Result;
 use crate::algebra::power_of_two_above;
 use crate::pace::pace;
-use crate::shapes::edges::{Edges, Peeled, Triangle, is_oriented, is_proper, pick, sorted};
+use crate::shapes::edges::{Edges, Triangle, is_proper, pick, sides, sorted};
 use crate::shapes::shells::{self, SEAM_WIDTH};
 
+/// A part whose holes are together below this share of its area counts as closed.
+const HOLE_SHARE: f64 = 0.01;
 /// With `solid = true`, cracks are closed up to this share of the mesh's size, and of a usual edge
 /// of a rim.
 const CRACK_WIDTH: f64 = 0.02;
@@ -23,28 +26,36 @@ const CRACK_SHARE: f64 = 0.3;
 
 /// What became of the parts that were not wholly closed.
 #[derive(Default)]
-pub struct Rest {
+pub struct Repaired {
     /// Their triangles, each with its corners sorted, if they had closed shells too.
     pub replaced: FxHashSet<[u32; 3]>,
-    pub groups: Vec<Vec<Triangle>>,
+    pub shells: Vec<Vec<Triangle>>,
     /// The connected parts of what encloses nothing.
     pub open: Vec<Vec<Triangle>>,
+    /// The lids of small holes, which the scene did not ask for.
+    pub lids: Vec<Triangle>,
+    /// The vertices of triangles that were written for both sides.
+    pub two_sided: FxHashSet<usize>,
 }
 
-pub struct Mender<'a> {
-    points: &'a mut Vec<[f64; 3]>,
+pub struct Repair<'a> {
+    points: &'a [[f64; 3]],
     /// Brings the coordinates near 1.
     scale: f64,
     /// What is nearer than this, once scaled, is in one place.
     width: f64,
-    closes_holes: bool,
+    /// Whether the scene says `solid = true`.
+    closes_all: bool,
+    /// Whether some shell so far has more than two triangles at an edge.
+    pub is_branched: bool,
 }
 
-impl<'a> Mender<'a> {
-    pub fn new(points: &'a mut Vec<[f64; 3]>, closes_holes: bool) -> Self {
+impl<'a> Repair<'a> {
+    pub fn new(points: &'a [[f64; 3]], closes_all: bool) -> Self {
         let largest = points.as_flattened().iter().fold(0.0, |most, x| x.abs().max(most));
         let scale = power_of_two_above(largest).recip();
-        Self { width: SEAM_WIDTH * shells::size(points) * scale, points, scale, closes_holes }
+        let width = SEAM_WIDTH * shells::size(points) * scale;
+        Self { points, scale, width, closes_all, is_branched: false }
     }
 
     fn at(&self, vertex: usize) -> DVec3 {
@@ -55,46 +66,83 @@ impl<'a> Mender<'a> {
         Edges::new(triangles, self.points.len())
     }
 
-    pub fn mend(&mut self, sewn: &[Triangle], is_closed: &[bool]) -> Result<Rest> {
-        let (mut rest, mut triangles, mut whole) = (Rest::default(), Vec::new(), Vec::new());
-        let mut seen = FxHashSet::with_capacity_and_hasher(sewn.len(), Default::default());
+    /// Repairs each connected part that has a triangle which is not sound.
+    pub fn run(
+        &mut self,
+        sewn: &[Triangle],
+        is_closed: &[bool],
+        is_sound: &[bool],
+    ) -> Result<Repaired> {
+        let (mut done, mut triangles, mut whole) = (Repaired::default(), Vec::new(), Vec::new());
+        let mut facings = FxHashMap::with_capacity_and_hasher(sewn.len(), Default::default());
         for part in self.edges(sewn)?.connected()? {
-            if part.iter().all(|&at| is_closed[at]) {
+            if part.iter().all(|&at| is_sound[at]) {
                 whole.extend(pick(sewn, &part));
                 continue;
             }
             for at in part {
                 pace(at)?;
-                triangles.extend(seen.insert(sorted(sewn[at])).then_some(sewn[at]));
-                rest.replaced.extend(is_closed[at].then(|| sorted(sewn[at])));
+                let facing = sides(&sewn[at]).iter().map(|(_, way)| way).sum::<i64>() > 0;
+                match facings.insert(sorted(sewn[at]), facing) {
+                    None => triangles.push(sewn[at]),
+                    Some(other) if other != facing => done.two_sided.extend(sewn[at]),
+                    Some(_) => {}
+                }
+                done.replaced.extend(is_closed[at].then(|| sorted(sewn[at])));
             }
         }
-        drop(seen);
-        if self.closes_holes {
+        drop(facings);
+        if self.closes_all {
             self.close_cracks(&mut triangles)?;
         }
         self.cut_junctions(&mut triangles)?;
-        self.add_lids(&mut triangles, &whole)?;
-        let edges = self.edges(&triangles)?;
-        let Peeled { groups, users } = edges.peel(Vec::new())?;
-        let mut is_sealed = vec![false; triangles.len()];
-        for group in groups {
-            group.iter().for_each(|&at| is_sealed[at] = true);
-            let own = pick(&triangles, &group);
-            let is_plain = edges.around(&group).all(|edge| users[edge] == 2)
-                || (edges.around(&group).all(|edge| users[edge] % 2 == 0) && is_oriented(&own)?);
-            let shell = if is_plain { own } else { self.outside_of(&own)? };
-            rest.groups.extend((!shell.is_empty()).then_some(shell));
+        done.lids = self.add_lids(&mut triangles, &whole)?;
+        let sealed = self.edges(&triangles)?.peel(Vec::new())?.groups.concat();
+        done.shells = self.separate(&pick(&triangles, &sealed))?;
+        let mut is_open = vec![true; triangles.len()];
+        sealed.into_iter().for_each(|at| is_open[at] = false);
+        let mut is_open = is_open.into_iter();
+        triangles.retain(|_| is_open.next() == Some(true));
+        let parts = self.edges(&triangles)?.connected()?;
+        done.open = parts.iter().map(|part| pick(&triangles, part)).collect();
+        Ok(done)
+    }
+
+    /// The shells of triangles that have no rim. Solids that only share edges are taken apart,
+    /// since they may overlap and face different ways.
+    pub fn separate(&mut self, triangles: &[Triangle]) -> Result<Vec<Vec<Triangle>>> {
+        let (edges, mut patches) = (self.edges(triangles)?, DisjointSets::new(triangles.len()));
+        for edge in edges.all() {
+            pace(edge)?;
+            if let [a, b] = edges.uses(edge) {
+                patches.join(a.triangle(), b.triangle());
+            }
         }
-        let mut is_sealed = is_sealed.into_iter();
-        triangles.retain(|_| is_sealed.next() == Some(false));
-        rest.open = self
-            .edges(&triangles)?
-            .connected()?
-            .iter()
-            .map(|part| pick(&triangles, part))
-            .collect();
-        Ok(rest)
+        let (mut is_whole, mut users) = (vec![true; triangles.len()], Vec::new());
+        for edge in edges.all().filter(|&edge| edges.uses(edge).len() != 2) {
+            pace(edge)?;
+            users.clear();
+            users.extend(edges.uses(edge).iter().map(|each| patches.find(each.triangle())));
+            users.sort_unstable();
+            users.chunk_by(usize::eq).for_each(|own| is_whole[own[0]] &= own.len() == 2);
+        }
+        let (whole, rest): (Vec<usize>, Vec<usize>) =
+            (0..triangles.len()).partition(|&at| is_whole[patches.find(at)]);
+        let mut shells: Vec<_> =
+            patches.groups(whole).iter().map(|patch| pick(triangles, patch)).collect();
+        if rest.is_empty() {
+            return Ok(shells);
+        }
+        self.is_branched = true;
+        let rest = pick(triangles, &rest);
+        let edges = self.edges(&rest)?;
+        for group in edges.connected()? {
+            let is_even = edges.around(&group).all(|edge| edges.uses(edge).len() % 2 == 0);
+            let own = pick(&rest, &group);
+            let shell = if is_even { own } else { self.outside_of(&own)? };
+            shells.extend((!shell.is_empty()).then_some(shell));
+        }
+        Ok(shells)
     }
 
     /// The vertices of the rims, each as a piece whose `body` is its number.
@@ -185,66 +233,68 @@ impl<'a> Mender<'a> {
         Ok(())
     }
 
-    /// Closes rims by fans around their middles: all of them, or those that another part covers.
-    fn add_lids(&mut self, triangles: &mut Vec<Triangle>, whole: &[Triangle]) -> Result<()> {
+    fn area(&self, triangles: impl IntoIterator<Item = Triangle>) -> f64 {
+        let corners = triangles.into_iter().map(|each| each.map(|vertex| self.at(vertex)));
+        corners.map(|[a, b, c]| (b - a).cross(c - a).length() / 2.0).sum()
+    }
+
+    /// Closes every rim of a solid, and otherwise those that another part covers and the holes of
+    /// a part that has only small ones. Returns the lids of those holes.
+    fn add_lids(&self, triangles: &mut Vec<Triangle>, whole: &[Triangle]) -> Result<Vec<Triangle>> {
         let edges = self.edges(triangles)?;
-        let (parts, mut owners) = (edges.connected()?, vec![0; triangles.len()]);
-        if !self.closes_holes && parts.len() == 1 && whole.is_empty() {
-            return Ok(());
-        }
-        (0..)
-            .zip(&parts)
-            .for_each(|(number, part)| part.iter().for_each(|&at| owners[at] = number));
-        let mut sets = DisjointSets::new(self.points.len());
-        let rims: Vec<usize> =
-            edges.rims().filter(|&edge| self.closes_holes || edges.uses(edge).len() == 1).collect();
-        rims.iter().map(|&edge| edges.ends(edge)).for_each(|[a, b]| sets.join(a, b));
-        let mut loops = std::collections::BTreeMap::<usize, Vec<usize>>::new();
-        for (turn, edge) in rims.into_iter().enumerate() {
-            pace(turn)?;
-            loops.entry(sets.find(edges.ends(edge)[0])).or_default().push(edge);
-        }
-        let (mut surface, mut lids) = (None, Vec::new());
-        for (turn, rim) in loops.into_values().enumerate() {
-            pace(turn)?;
-            let owner = owners[edges.uses(rim[0])[0].triangle()];
-            // A part that is all rim, such as one face, would only be doubled.
-            if parts[owner as usize].len() <= 2 {
-                continue;
-            }
-            let sides: Vec<Triangle> =
-                rim.iter().map(|&edge| edges.uses(edge)[0].corners(triangles)).collect();
-            let middle =
-                sides.iter().map(|&[a, b, _]| self.at(a).midpoint(self.at(b))).sum::<DVec3>()
-                    / sides.len() as f64;
-            if !self.closes_holes {
-                if surface.is_none() {
-                    let owners = owners.iter().copied().chain(std::iter::repeat(u32::MAX));
-                    let piece = |(each, body): (&Triangle, u32)| Piece {
-                        shape: Convex::Triangle(each.map(|at| self.at(at))),
-                        body,
-                        shell: NO_SHELL,
-                    };
-                    surface = Some(Tree::new(
-                        triangles.iter().chain(whole).zip(owners).map(piece).collect(),
-                        None,
-                    )?);
-                }
-                let mut probes = sides.iter().flat_map(|&[a, b, _]| {
-                    let (a, b) = (self.at(a), self.at(b));
-                    [a, a.midpoint(b), (a + b + middle) / 3.0, middle]
-                });
-                if !probes.all(|probe| {
-                    surface.as_ref().is_some_and(|tree| self.is_covered(tree, probe, owner))
-                }) {
-                    continue;
+        let (parts, mut surface) = (edges.connected()?, None);
+        let (mut lids, mut holes) = (Vec::new(), Vec::new());
+        // A part that is all rim, such as one face, would only be doubled.
+        for (part, owner) in parts.iter().zip(0..).filter(|(part, _)| part.len() > 2) {
+            crate::monitor::check()?;
+            let is_rim = |uses: usize| uses == 1 || (self.closes_all && uses % 2 == 1);
+            let limit = HOLE_SHARE * self.area(part.iter().map(|&at| triangles[at]));
+            let mut own = Vec::new();
+            for Rim { vertices, is_loop } in rims::trace(&edges, triangles, part, is_rim)? {
+                let lid = rims::lid(&vertices, |vertex| self.at(vertex))?;
+                if self.closes_all {
+                    lids.extend(lid);
+                } else if self.area(lid.iter().copied()) < limit {
+                    own.extend(lid);
+                } else if is_loop {
+                    // Any other large rim is that of a flap, which opens nothing.
+                    let is_alone = parts.len() == 1 && whole.is_empty();
+                    if surface.is_none() && !is_alone {
+                        surface = Some(self.surface(triangles, &parts, whole)?);
+                    }
+                    let mut probes = lid.iter().flat_map(|each| {
+                        let [a, b, c] = each.map(|vertex| self.at(vertex));
+                        [a, a.midpoint(b), b.midpoint(c), c.midpoint(a), (a + b + c) / 3.0]
+                    });
+                    let rests = surface.as_ref().is_some_and(|surface| {
+                        probes.all(|probe| self.is_covered(surface, probe, owner))
+                    });
+                    (if rests { &mut lids } else { &mut own }).extend(lid);
                 }
             }
-            lids.extend(sides.iter().map(|&[a, b, _]| [b, a, self.points.len()]));
-            self.points.push((middle / self.scale).into());
+            if self.area(own.iter().copied()) < limit {
+                holes.append(&mut own);
+            }
         }
-        triangles.append(&mut lids);
-        Ok(())
+        triangles.extend(lids.iter().chain(&holes));
+        Ok(holes)
+    }
+
+    /// Each triangle as a piece whose `body` is the number of its part.
+    fn surface(
+        &self,
+        triangles: &[Triangle],
+        parts: &[Vec<usize>],
+        whole: &[Triangle],
+    ) -> Result<Tree> {
+        let piece = |each: Triangle, body: u32| Piece {
+            shape: Convex::Triangle(each.map(|at| self.at(at))),
+            body,
+            shell: NO_SHELL,
+        };
+        let owned = (parts.iter().zip(0..))
+            .flat_map(|(part, owner)| part.iter().map(move |&at| piece(triangles[at], owner)));
+        Tree::new(owned.chain(whole.iter().map(|each| piece(*each, u32::MAX))).collect(), None)
     }
 
     /// Whether a point lies on a triangle of another part.
