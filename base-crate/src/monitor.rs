@@ -5,10 +5,10 @@
 //! enters a copy of [`Monitor::current`].
 
 use std::cell::RefCell;
-use std::fmt;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
+use std::{fmt, thread};
 
 use crate::progress::Progress;
 use crate::{Error, Result};
@@ -136,6 +136,22 @@ pub fn check() -> Result<()> {
 /// For loops that cannot fail: they end early, and their caller's [`check`] drops what they made.
 pub fn is_stopped() -> bool {
     check().is_err()
+}
+
+/// Does a step that cannot be interrupted on a thread of its own, so that the caller can stop at
+/// once. The thread then ends at its next [`check`], and its result is dropped.
+pub fn apart<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+    let (monitor, (sender, receiver)) = (Monitor::current(), mpsc::channel::<()>());
+    let run = move || {
+        let _until_done = sender;
+        monitor.enter(work)
+    };
+    let thread =
+        thread::Builder::new().spawn(run).map_err(|error| Error::Memory(error.to_string()))?;
+    while receiver.recv_timeout(Duration::from_millis(10)) == Err(mpsc::RecvTimeoutError::Timeout) {
+        check()?;
+    }
+    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
 /// Does `work` under a time limit of its own. `None` if that, and nothing else, stopped it.

@@ -15,7 +15,7 @@ pub struct Clock {
     pub begun: Instant,
     limit: Duration,
     pub searching: Monitor,
-    reading: Monitor,
+    pub reading: Monitor,
 }
 
 impl Clock {
@@ -30,10 +30,13 @@ impl Clock {
         in_time(self.reading.run(work))
     }
 
+    pub fn left(&self) -> Duration {
+        self.limit.saturating_sub(self.begun.elapsed())
+    }
+
     /// For what is said of a path once it is found.
     pub fn overtime(&self) -> Monitor {
-        let left = self.limit.saturating_sub(self.begun.elapsed());
-        Monitor::new().time_limit(left.saturating_add(OVERTIME))
+        Monitor::new().time_limit(self.left().saturating_add(OVERTIME))
     }
 }
 

@@ -4,33 +4,33 @@
 //! | room | holds |
 //! |---|---|
 //! | `plan` | the request and the answer |
-//! | `entry` | takes one query or many; start reading here |
-//! | `query`, `planner` | chooses the search for a query, and keeps what the next can use |
-//! | [`plane`] | shortest paths and proofs in R^2, through convex cells |
-//! | `bodies`, `trees` | a rigid robot in R^3, SO(3), SE(2) or SE(3) |
+//! | `planner` | takes one query or many; start reading here |
+//! | `strategies` | the table of the four planners, and the turns that they take |
+//! | `query` | what a planner is given, and what it gives back |
+//! | [`navigation`] | shortest paths and proofs in R^2, through a navigation mesh |
+//! | `rrt_connect` | two random trees that slide along what they meet |
+//! | `arrangement` | the search of the cell graph: its growth, routes and proofs |
 //! | [`subdivision`] | paths and proofs in three degrees of freedom, through boxes |
-//! | `signs` | the search in the graph of sign vectors: its growth, routes and proofs |
-//! | `roadmap` | checked motions among constraints, and the walks that find more |
-//! | `polish`, `improve` | shortening, for every search outside the plane |
-//! | `path`, `clock`, `batch` | what the searches share, time limits, and threads |
+//! | `shorten`, `shortcut` | shortening, by other ways and by shortcuts |
+//! | `nearest`, `path`, `clock`, `batch` | what the planners share, time limits, and threads |
 
+mod arrangement;
 mod batch;
-mod bodies;
 mod clock;
-mod entry;
-mod improve;
+pub mod navigation;
+mod nearest;
 mod path;
 mod plan;
-pub mod plane;
 mod planner;
-mod polish;
 mod query;
-mod roadmap;
-mod signs;
+mod rrt_connect;
+mod shortcut;
+mod shorten;
+mod strategies;
 pub mod subdivision;
-mod trees;
 
 pub use clock::GRACE;
-pub use entry::plan;
+pub use path::Answer;
 pub use plan::{Method, Plan, Request, Status};
-pub use planner::{Planner, Prepared};
+pub use planner::Planner;
+pub use query::Prepared;

@@ -1,26 +1,39 @@
-//! What every search does with a path.
+//! What every planner does with a path.
 
+use cellgraph_scene::motion::{HALF_TURN_MARGIN, slices};
 use cellgraph_scene::{Point, State, Validity};
+
+/// What a planner can say.
+pub enum Answer {
+    /// One that is yet to be shortened and certified.
+    Path(Vec<Point>),
+    /// One that is certified, and that shortcuts would not shorten.
+    Taut { path: Vec<State>, is_shortest: bool },
+    /// A proof, with the names of what closes the way.
+    NoPath(Vec<String>),
+}
 
 pub fn points(path: &[State]) -> Vec<Point> {
     path.iter().map(|state| Point::from_slice(state)).collect()
 }
 
 /// The shortest motion of all, if it is free. A half turn has two, and is made in two halves.
-pub fn direct(validity: &dyn Validity, ends: &[State; 2]) -> Option<Vec<Point>> {
-    let ([start, goal], space): ([Point; 2], _) =
-        (ends.each_ref().map(|end| end[..].into()), validity.space());
-    if let Some(other) = validity.ambiguity(&start, &goal) {
-        let middles =
-            [space.step(&start, &goal), other].map(|step| space.advance(&start, &step, 0.5));
-        let paths = middles.map(|middle| vec![start.clone(), middle, goal.clone()]);
-        return paths.into_iter().find(|path| validity.first_collision(path).is_none());
-    }
-    validity.is_free(&start, &goal).then(|| vec![start, goal])
+pub fn direct(validity: &dyn Validity, ends @ [start, goal]: &[State; 2]) -> Option<Answer> {
+    let space = validity.space();
+    let path = match space.other_step(start, goal, HALF_TURN_MARGIN) {
+        Some(other) => [space.step(start, goal), other].iter().find_map(|step| {
+            certified(
+                validity,
+                &[start[..].into(), space.advance(start, step, 0.5), goal[..].into()],
+            )
+        }),
+        None => validity.is_free(start, goal).then(|| ends.to_vec()),
+    };
+    Some(Answer::Taut { path: path?, is_shortest: true })
 }
 
 /// A path as it is reported, if it then passes the check that `check` makes.
-pub fn tidy(validity: &dyn Validity, path: &[Point]) -> Option<Vec<State>> {
+pub fn certified(validity: &dyn Validity, path: &[Point]) -> Option<Vec<State>> {
     let space = validity.space();
     let states = path.iter().map(|state| space.state(state).ok());
     let mut path: Vec<State> = states.collect::<Option<_>>()?;
@@ -33,7 +46,7 @@ pub fn tidy(validity: &dyn Validity, path: &[Point]) -> Option<Vec<State>> {
             path[at] = twin.to_vec();
         }
     }
-    validity.first_collision(&path).is_none().then_some(path)
+    validity.collision(&slices(&path)).is_none().then_some(path)
 }
 
 /// Leaves out the states that a clear motion passes by.

@@ -9,7 +9,7 @@ use cellgraph_base::vectors::Sampler;
 use cellgraph_base::{Alphabet, Graph, Result, Vectors};
 use cellgraph_scene::State;
 
-use crate::plane::Atlas;
+use crate::navigation::NavigationMesh;
 
 /// What to plan, and how. The defaults take the start and the goal from the scene.
 #[derive(Clone, Debug)]
@@ -29,6 +29,8 @@ pub struct Request {
     pub time_limit: Duration,
     /// How long to go on shortening a path, within that limit.
     pub improve: Duration,
+    /// The search gives up after about so many motions, as [`Plan::work`] counts them.
+    pub most_work: u64,
 }
 
 impl Request {
@@ -37,8 +39,12 @@ impl Request {
         self.samples.is_some()
             || self.sampler != Sampler::default()
             || self.points.is_some()
-            || self.exact
-            || self.graph.is_some()
+            || self.chooses_cells()
+    }
+
+    /// Whether it puts the search of that graph before RRT-Connect.
+    pub(crate) fn chooses_cells(&self) -> bool {
+        self.exact || self.graph.is_some()
     }
 }
 
@@ -55,6 +61,7 @@ impl Default for Request {
             graph: None,
             time_limit: Duration::from_secs(30),
             improve: Duration::ZERO,
+            most_work: u64::MAX,
         }
     }
 }
@@ -126,6 +133,10 @@ pub struct Plan {
     pub obstacle: Option<String>,
     /// Whether the robot lies inside that solid, or touches its surface; in scenes that tell.
     pub is_inside: Option<bool>,
+    /// How far the robot is from that obstacle, if it is only within the margin.
+    pub distance: Option<f64>,
+    /// The motions that the search had the turns to check.
+    pub work: u64,
     /// How long it took to find a checked path, before that was shortened.
     pub first_path_time: Option<Duration>,
     /// How long the whole query took.
@@ -140,8 +151,8 @@ pub struct Plan {
     pub complete: bool,
     /// The cells and the edges of the graph that gave the answer, if that was not kept.
     pub searched: Option<[usize; 2]>,
-    /// The convex cells of the plane, if they were searched.
-    pub atlas: Option<Arc<Atlas>>,
+    /// The triangles of the plane, if they were searched.
+    pub mesh: Option<Arc<NavigationMesh>>,
 }
 
 impl Plan {
@@ -158,6 +169,8 @@ impl Plan {
             shortest: false,
             obstacle: None,
             is_inside: None,
+            distance: None,
+            work: 0,
             blockers: Vec::new(),
             first_path_time: None,
             time: Duration::ZERO,
@@ -166,7 +179,7 @@ impl Plan {
             free: Vec::new(),
             complete: false,
             searched: None,
-            atlas: None,
+            mesh: None,
         })
     }
 
@@ -175,10 +188,10 @@ impl Plan {
         self.graph.cells.length() > 0
     }
 
-    /// The cells and the edges of that graph, or else of the convex cells that were searched.
+    /// The cells and the edges of that graph, or else of the triangles that were searched.
     pub fn size(&self) -> [usize; 2] {
-        self.searched.unwrap_or_else(|| match self.atlas.as_ref().filter(|_| !self.has_graph()) {
-            Some(atlas) => atlas.size(),
+        self.searched.unwrap_or_else(|| match self.mesh.as_ref().filter(|_| !self.has_graph()) {
+            Some(mesh) => mesh.size(),
             None => [self.graph.cells.len(), self.graph.edges.len()],
         })
     }

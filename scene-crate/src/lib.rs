@@ -9,18 +9,21 @@
 //! | [`plane`] | shapes in R^2 as outlines and walls, which need no compiling |
 //! | [`collision`] | a rigid robot among obstacles, as trees of boxes |
 //! | [`space`] | the trait [`Space`], and one module for each space |
+//! | [`kinematics`] | the trait [`Kinematics`], and the rigid body |
 //! | [`contacts`] | shapes as constraints and blocked regions |
 //! | [`shapes`] | bodies, and what a mesh or a polygon encloses |
 //! | [`algebra`] | exact numbers, polynomials and formulas, and their floating-point table |
-//! | `pace` | lets a long loop be stopped |
+//! | [`pace`] | lets a long loop be stopped |
 
 pub mod algebra;
 pub mod collision;
 pub mod contacts;
 pub mod exact;
+pub mod kinematics;
 pub mod motion;
-mod pace;
+pub mod pace;
 pub mod plane;
+mod pose;
 pub mod sampling;
 mod scene;
 pub mod shapes;
@@ -28,6 +31,8 @@ pub mod space;
 
 pub use algebra::*;
 use cellgraph_base::{Alphabet, Error, Place, Result, Vectors, memory, monitor, progress};
+pub use kinematics::{Kinematics, Point};
 pub use motion::Validity;
+pub use pose::{Pose, Twist};
 pub use scene::{Compiled, Scene};
-pub use space::{Point, Space, State};
+pub use space::{Space, State};

@@ -9,6 +9,7 @@ mod dictionary;
 mod engine;
 mod experiments;
 mod graph;
+mod motion;
 mod options;
 mod outputs;
 mod plan;

@@ -51,12 +51,14 @@ impl PlanOptions {
         Self(Request { improve, ..self.0 }, self.1)
     }
 
-    /// Starts from a graph of the same scene. Planning refuses one of another scene.
+    /// Chooses the search of the cell graph, wherever that can serve, and starts it from a graph of
+    /// the same scene. Planning refuses one of another scene.
     pub fn graph(self, graph: &Graph) -> Self {
         Self(Request { graph: Some(graph.saved.clone()), ..self.0 }, self.1)
     }
 
-    /// The cells that the search begins with.
+    /// The cells that the plan's graph begins with. Only [`Coverage::Exact`] chooses the planner: the
+    /// search of the cell graph, wherever that can serve.
     pub fn coverage(self, coverage: Coverage) -> Self {
         Self(self.0, coverage)
     }
@@ -94,7 +96,7 @@ pub struct Plan {
 impl Engine {
     /// Plans a motion. Finding none is not an error: see [`Plan::status`].
     pub fn plan(&self, scene: &Scene, options: &PlanOptions) -> Result<Plan> {
-        let plan = self.planner(scene).plan(options.request(&scene.0)?)?;
+        let plan = self.planner(scene).plan(&options.request(&scene.0)?)?;
         Ok(Plan { plan, scene: scene.clone(), engine: self.clone() })
     }
 
@@ -190,6 +192,16 @@ impl Plan {
     /// `None` if it does neither, and in R^d other than R^3.
     pub fn is_inside(&self) -> Option<bool> {
         self.plan.is_inside
+    }
+
+    /// How far the robot then is from that obstacle, if it is only within the [margin](Self::margin).
+    pub fn distance(&self) -> Option<f64> {
+        self.plan.distance
+    }
+
+    /// That of the scene.
+    pub fn margin(&self) -> f64 {
+        cellgraph_scene::number::to_f64(&self.scene.0.shapes.margin)
     }
 
     /// How long it took to find a checked path, before that was shortened.

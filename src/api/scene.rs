@@ -71,7 +71,8 @@ impl Scene {
             return Err(Error::input(format!("a margin is from 0 to 1e300, not {margin}")));
         }
         let shapes = Shapes { margin: number::from_f64(margin), ..self.0.shapes.clone() };
-        self.0.with_shapes(shapes).map(Self::new)
+        let kept: Vec<_> = (0..shapes.obstacles.len()).map(Some).collect();
+        self.0.changed(shapes, &kept).map(Self::new)
     }
 
     /// The name of the constraint behind each position of a vector. Where the shapes are past the

@@ -1,8 +1,8 @@
 //! The shapes of constraints, cells and blocked regions in the plane, in local coordinates.
 
-use cellgraph_scene::motion::{Checker, Surfaces};
+use cellgraph_scene::motion::Checker;
 use cellgraph_scene::vector::{dot, minus, plus, times, turn};
-use cellgraph_scene::{Table, Validity};
+use cellgraph_scene::Table;
 
 pub type Point = [f64; 2];
 
@@ -78,7 +78,7 @@ fn is_straight(row: &[f64]) -> bool {
 /// Polygons that cover the blocked states: the blocked spans of many rows, joined where one
 /// simply goes on in the next.
 pub fn blocked_regions(checker: &Checker) -> Vec<Vec<Point>> {
-    let frame = checker.space().frame();
+    let frame = checker.scene.space.frame();
     let [[left, right], [bottom, top]] = [frame.bounds[0], frame.bounds[1]];
     let half_row = (top - bottom) / (2 * ROWS) as f64;
     // Each strip is its left and its right side, from the bottom up.
@@ -86,7 +86,7 @@ pub fn blocked_regions(checker: &Checker) -> Vec<Vec<Point>> {
     for row in 0..ROWS {
         let y = bottom + (2 * row + 1) as f64 * half_row;
         let [from, to] = [left, right].map(|x| frame.to_world(&[x, y]));
-        let spans = checker.blocked_spans(&from, &checker.space().step(&from, &to));
+        let spans = checker.blocked_spans(&from, &checker.scene.space.step(&from, &to));
         let mut earlier = std::mem::take(&mut open);
         for span in spans {
             let ends = [span.from.at, span.to.at].map(|t| left + t * (right - left));

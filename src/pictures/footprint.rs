@@ -1,8 +1,8 @@
 //! The picture of a motion in SE(2): all that the robot sweeps over, and some of its poses.
 
 use cellgraph_planner::Plan;
+use cellgraph_scene::Pose;
 use cellgraph_scene::shapes::{Body, Shape};
-use cellgraph_scene::space::Pose;
 use cellgraph_scene::{Rational, Scene, number};
 use glam::{DVec2, DVec3};
 

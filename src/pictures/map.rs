@@ -6,7 +6,7 @@ use super::track::Track;
 use super::{GOAL_COLOUR, OBSTACLE_COLOUR, PATH_COLOUR, ROBOT_COLOUR, START_COLOUR};
 use cellgraph_base::Result;
 use cellgraph_planner::{Plan, Status};
-use cellgraph_scene::motion::{Checker, PlanarChecker};
+use cellgraph_scene::motion::{self, Checker};
 use cellgraph_scene::shapes::{Shape, Shapes};
 use cellgraph_scene::vector::{fixed, plus, rough, turn};
 use cellgraph_scene::{Frame, Rational, Scene, Table, number};
@@ -112,9 +112,10 @@ pub fn draw(scene: &Scene, plan: &Plan, title: &str) -> Result<String> {
 /// The convex cells that the search looked through; or, without a path, all that the start reaches.
 fn draw_searched(svg: &mut Svg, view: &View, scene: &Scene, plan: &Plan) -> Result<Option<Entry>> {
     let is_sealed = plan.status == Status::NoPath;
-    let atlas = plan.atlas.as_ref().filter(|_| is_sealed || !plan.has_graph());
-    let Some((atlas, checker)) = atlas.zip(PlanarChecker::new(scene)?) else { return Ok(None) };
-    let triangles = atlas.searched(&checker, &[plan.start.clone(), plan.goal.clone()])?;
+    let mesh = plan.mesh.as_ref().filter(|_| is_sealed || !plan.has_graph());
+    let Some(mesh) = mesh else { return Ok(None) };
+    let triangles =
+        mesh.searched(&*motion::validity(scene)?, &[plan.start.clone(), plan.goal.clone()])?;
     let mut cells = Outline::default();
     for triangle in &triangles {
         let pixels @ [a, b, c] = triangle.map(|corner| view.world(&corner));

@@ -1,8 +1,7 @@
 //! What the pictures of a motion share.
 
 use cellgraph_planner::Plan;
-use cellgraph_scene::Scene;
-use cellgraph_scene::space::Pose;
+use cellgraph_scene::{Pose, Scene};
 use glam::{DAffine3, DVec3};
 
 use super::solids::{Solid, extent};
@@ -23,7 +22,8 @@ impl Track {
     pub fn new(scene: &Scene, plan: &Plan, radius: f64) -> Self {
         let ends = [plan.start.clone(), plan.goal.clone()];
         let states = if plan.path.is_empty() { &ends[..] } else { &plan.path };
-        let corners: Vec<Pose> = states.iter().map(|state| scene.space.placement(state)).collect();
+        let corners: Vec<Pose> =
+            states.iter().map(|state| scene.space.body().pose(state)).collect();
         let mut marks = vec![0.0];
         for pair in corners.windows(2) {
             let twist = pair[0].twist_to(&pair[1]);

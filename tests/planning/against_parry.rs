@@ -22,7 +22,7 @@ fn compare(scene: &Scene, random: &mut Rng, collides: impl Fn(&[f64]) -> bool) {
             frame.bounds.iter().map(|[low, high]| low + random.f64() * (high - low)).collect();
         let state = scene.space.state(&frame.to_world(&local)).unwrap();
         assert_eq!(!is_free(scene, &[&state]), collides(&state), "{state:?}");
-        assert_eq!(checker.collision(&state, &state).is_some(), collides(&state), "{state:?}");
+        assert_eq!(checker.collision(&[&state]).is_some(), collides(&state), "{state:?}");
         blocked += usize::from(collides(&state));
     }
     assert!(0 < blocked && blocked < STATES, "{blocked} blocked");

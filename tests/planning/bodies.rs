@@ -3,9 +3,9 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use cellgraph_base::simd::Simd;
-use cellgraph_scene::collision::{Bodies, Care};
-use cellgraph_scene::space::{Draws, Twist};
-use cellgraph_scene::{Scene, motion};
+use cellgraph_scene::collision::{Bodies, Tolerances};
+use cellgraph_scene::space::Draws;
+use cellgraph_scene::{Scene, Twist, motion};
 use parry3d_f64::math::{Pose, Rotation, Vector};
 use parry3d_f64::shape::SharedShape;
 
@@ -24,7 +24,7 @@ struct Case {
 
 impl Case {
     fn distance(&self, state: &[f64]) -> f64 {
-        let own = self.scene.space.placement(state);
+        let own = self.scene.space.body().pose(state);
         let pose = Pose::from_parts(
             Vector::from_array(own.position.to_array()),
             Rotation::from_array(own.rotation.to_array()),
@@ -104,7 +104,7 @@ fn distances_are_tight_and_depths_are_sure() {
         let (space, bodies) = (&case.scene.space, case.scene.bodies().unwrap().unwrap());
         for _ in 0..24 {
             let state = case.state(&mut draws);
-            let (pose, wanted) = (space.placement(&state), case.distance(&state));
+            let (pose, wanted) = (space.body().pose(&state), case.distance(&state));
             let found = bodies.distance(&pose, f64::INFINITY);
             assert!(
                 (0.998 * wanted - 1e-6..=wanted + 1e-9).contains(&found),
@@ -117,11 +117,11 @@ fn distances_are_tight_and_depths_are_sure() {
                 continue;
             };
             for _ in 0..12 {
-                let way = pose.twist_to(&space.placement(&case.state(&mut draws)));
+                let way = pose.twist_to(&space.body().pose(&case.state(&mut draws)));
                 let way =
                     way * (reach / (way.linear.length() + bodies.radius() * way.angular.length()));
                 assert_eq!(
-                    case.distance(&space.state_at(&pose.moved(way))),
+                    case.distance(&space.body().state(&pose.moved(way))),
                     0.0,
                     "{state:?} by {reach}"
                 );
@@ -137,16 +137,57 @@ fn every_simd_level_finds_the_same_contacts() {
     let (mut draws, case) = (draws(), &cases()[17]);
     let mut bodies = Bodies::new(&case.scene.shapes, false).unwrap();
     for _ in 0..100 {
-        let [from, to] = [(); 2].map(|()| case.scene.space.placement(&case.state(&mut draws)));
+        let [from, to] = [(); 2].map(|()| case.scene.space.body().pose(&case.state(&mut draws)));
         let times = Simd::supported().map(|simd| {
             bodies.simd = simd;
             bodies
-                .sweep(&from, from.twist_to(&to), Care { backoff: 0.2, ..Care::default() })
+                .sweep(&from, from.twist_to(&to), Tolerances { backoff: 0.2, ..Default::default() })
                 .map(|hit| hit.at)
         });
         assert!(times.collect::<Vec<_>>().is_sorted_by(|a, b| a == b));
     }
-    assert!(bodies.sweep(&Default::default(), Twist::default(), Care::default()).is_some());
+    assert!(bodies.sweep(&Default::default(), Twist::default(), Tolerances::default()).is_some());
+}
+
+#[test]
+fn a_changed_world_answers_as_a_fresh_one() {
+    let (mut draws, ring) = (draws(), torus([0.0; 3], [1.2, 0.4], [8, 5]));
+    let text = SE3.to_owned() + &ball("robot", &[0.1, 0.0, 0.0], 0.1) + &mesh("obstacle", 0);
+    let mut scene = with_meshes(&(text + &wall(&[1.0; 3], &[2.0; 3])), &[&ring]);
+    let (mut spare, mut blocked) = (Vec::new(), 0);
+    for round in 0..40 {
+        scene.bodies().unwrap();
+        let mut shapes = scene.shapes.clone();
+        let mut kept: Vec<_> = (0..shapes.obstacles.len()).map(Some).collect();
+        if round % 3 == 0 {
+            let gone = draws.below(kept.len());
+            kept.remove(gone);
+            spare.push(shapes.obstacles.remove(gone));
+        }
+        let centre = scene.space.sample(&mut draws, None);
+        let mut new =
+            parse(&(SE3.to_owned() + &ball("obstacle", &centre[..3], 0.3))).shapes.obstacles;
+        new[0].name = format!("ball {round}");
+        for body in new.into_iter().chain(spare.pop_if(|_| round % 4 == 3)) {
+            let at = draws.below(kept.len() + 1);
+            shapes.obstacles.insert(at, body);
+            kept.insert(at, None);
+        }
+        let fresh = scene.with_shapes(shapes.clone()).unwrap();
+        scene = scene.changed(shapes, &kept).unwrap();
+        for _ in 0..10 {
+            let path = [(); 2].map(|()| scene.space.sample(&mut draws, None).to_vec());
+            let [own, other] = [&scene, &fresh].map(|it| motion::check(it, &path).unwrap());
+            assert!((own.clearance.unwrap() - other.clearance.unwrap()).abs() < 0.02);
+            assert_eq!(own.collision.is_some(), other.collision.is_some());
+            if let Some((own, other)) = own.collision.zip(other.collision) {
+                assert!((own.fraction - other.fraction).abs() < 1e-9);
+                assert!(own.fraction == 0.0 || own.obstacle == other.obstacle);
+                blocked += 1;
+            }
+        }
+    }
+    assert!((40..360).contains(&blocked), "{blocked}");
 }
 
 #[test]

@@ -34,11 +34,9 @@ fn a_pinhole_in_space_is_found() {
 #[test]
 fn a_passage_that_no_float_fits_is_not_called_sealed() {
     let text = slot(1.0).replace("9.0], max", "8.0000000000000000000001], max");
-    let status = status_after_a_moment(&parse(&text), 0);
-    assert!(matches!(status, Status::NotFound | Status::Solved), "{status}");
-    let limit = std::time::Duration::from_millis(200);
-    let plan = plan_with(&parse(&text), Request { exact: true, time_limit: limit, ..seeded(0) });
-    assert_ne!(plan.status, Status::NoPath);
+    for exact in [false, true] {
+        assert_unanswered(&parse(&text), Request { exact, ..seeded(0) });
+    }
 }
 
 #[test]

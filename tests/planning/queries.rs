@@ -13,6 +13,7 @@ fn each_query_gets_the_answer_that_it_gets_alone() {
             "warehouse.toml",
             &["3.2,4.5 14.8,7.6", "1,1 1,8", "4.5,4 1,1", "1,1 4.5,4", "15,1 3,4"][..],
         ),
+        ("three-lines.toml", &["-1,-1 1,1", "1,1 0,-1"]),
         ("spacecraft.toml", &["0,0,0,1 0,0,0.1,1", "0,0,0.1,1 0.1,0,0,1"]),
     ] {
         let scene = example(name);
@@ -35,7 +36,7 @@ fn each_query_gets_the_answer_that_it_gets_alone() {
             let (start, goal) = query.split_once(' ').unwrap();
             let alone =
                 folder.run(&["plan", &scene, "--start", start, "--goal", goal, "--json"]).json();
-            for key in ["status", "length", "path", "clearance"] {
+            for key in ["status", "length", "path", "clearance", "method", "cells", "complete"] {
                 assert_eq!(
                     [&result[key], &other["results"][index][key]],
                     [&alone[key]; 2],
@@ -45,6 +46,46 @@ fn each_query_gets_the_answer_that_it_gets_alone() {
             assert!(result["seconds"].as_f64().unwrap() >= 0.0);
         }
         run.exits(i32::from(results.iter().any(|result| result["status"] != "solved")));
+    }
+}
+
+#[test]
+fn asking_for_a_graph_adds_one_and_keeps_the_path() {
+    for name in ["warehouse.toml", "drone.toml", "lever.toml", "parking.toml"] {
+        let [plain, sampled] = [&[][..], &["--samples", "200"]].map(|options| {
+            Folder::new().run(&[&["plan", &example(name), "--json"], options].concat()).json()
+        });
+        assert_eq!([&plain["path"], &plain["method"]], [&sampled["path"], &sampled["method"]]);
+        assert!(sampled["cells"].as_u64().unwrap() > 20 && sampled["cells"] != plain["cells"]);
+    }
+}
+
+#[test]
+fn an_end_within_the_margin_says_how_near_it_is() {
+    let folder = Folder::new();
+    for (space, start, size) in
+        [("se2", "1,0.88,0", 2), ("euclidean", "1,0.88", 2), ("euclidean", "1,0.88,1", 3)]
+    {
+        let head = format!("space = '{space}'\nbounds = {:?}\nmargin = 0.1\n", vec![[0, 6]; size]);
+        let rack = wall(&vec![0.0; size], &[6.0, 0.5, 6.0][..size]) + "name = 'rack'\n";
+        folder.write(
+            "scene.toml",
+            head + &block("robot", &vec![-0.3; size], &vec![0.3; size]) + &rack,
+        );
+        let run = folder.run(&["plan", "scene.toml", "--start", start, "--goal", start]).exits(1);
+        assert_eq!(run.stdout, "start-blocked: it is 0.08 from rack, within the margin of 0.1\n");
+    }
+}
+
+#[test]
+fn a_proof_is_called_complete_only_with_every_cell() {
+    let folder = Folder::new();
+    folder.write("scene.toml", room(&[1.0; 2], &[9.0; 2]) + &wall(&[4.0, 0.0], &[6.0, 10.0]));
+    for (options, complete) in
+        [(&[][..], false), (&["--samples", "1"], false), (&["--exact"], true)]
+    {
+        let plan = folder.run(&[&["plan", "scene.toml", "--json"], options].concat()).json();
+        assert_eq!([&plan["status"], &plan["complete"]], [&json!("no-path"), &json!(complete)]);
     }
 }
 

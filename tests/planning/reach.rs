@@ -2,7 +2,7 @@
 
 use cellgraph_host::backend::Options;
 use cellgraph_host::gpu::device;
-use cellgraph_planner::{self as planner, Status};
+use cellgraph_planner::{Planner, Status};
 
 use crate::common;
 use crate::scenes::*;
@@ -36,7 +36,7 @@ fn the_reference_scenes_give_their_expected_results() {
         let length = solve(&maze, seed).length.unwrap();
         assert!((138.2311..1.05 * 138.2312).contains(&length), "seed {seed}: {length}");
         assert_eq!(plan_with(&sealed, seeded(seed)).status, Status::NoPath);
-        assert_eq!(status_after_a_moment(&split, seed), Status::NotFound);
+        assert_unanswered(&split, seeded(seed));
     }
 }
 
@@ -44,7 +44,7 @@ fn the_reference_scenes_give_their_expected_results() {
 fn a_cell_in_two_pieces_is_not_crossed() {
     let text = room(&[1.0, 5.0], &[9.0, 5.0])
         + "blocked = 'not outer'\n[constraints]\nouter = '(x-5)^2 - (y-5)^2 >= 1e-6'\n";
-    assert_eq!(status_after_a_moment(&parse(&text), 0), Status::NotFound);
+    assert_unanswered(&parse(&text), seeded(0));
 }
 
 #[test]
@@ -127,7 +127,9 @@ fn a_seed_gives_one_path_on_any_threads_and_device() {
         assert_ne!(solve(&scene, 6).path, expected.path);
         for (threads, device) in elsewhere {
             let engine = common::engine(Options { threads, device, ..Options::default() });
-            let plan = planner::plan(&engine, &scene, seeded(5)).unwrap();
+            let plan = Planner { engine: &engine, scene: &scene, prepared: &Default::default() }
+                .plan(&seeded(5))
+                .unwrap();
             assert_eq!((&plan.path, &plan.graph), (&expected.path, &expected.graph));
             assert!(engine.meter().take().iter().any(|stage| stage.name == "search"));
         }

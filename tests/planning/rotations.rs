@@ -2,8 +2,6 @@
 
 use std::f64::consts::PI;
 
-use cellgraph_planner::Status;
-
 use crate::scenes::*;
 
 const Z: [f64; 3] = [0.0, 0.0, 1.0];
@@ -72,7 +70,7 @@ fn the_side_of_a_cone_is_blocked() {
 fn a_closed_band_is_never_crossed() {
     let band = "blocked = 'low and high'\n[constraints]\nlow = 'r11 >= 0'\nhigh = 'r11 <= 1e-9'\n";
     let scene = parse(&(query(&turn(Z, 10.0), &turn(Z, 150.0)) + band));
-    assert_eq!(status_after_a_moment(&scene, 0), Status::NotFound);
+    assert_unanswered(&scene, seeded(0));
 }
 
 /// At rest, and all through a turn about z, edges of each shape lie in faces of the other.

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use cellgraph_formats as formats;
 use cellgraph_host::backend::{Device, Options};
-use cellgraph_planner::{self as planner, Plan, Request, Status};
+use cellgraph_planner::{Plan, Planner, Request, Status};
 use cellgraph_scene::Scene;
 use cellgraph_scene::motion;
 
@@ -123,7 +123,8 @@ pub fn is_free(scene: &Scene, path: &[&[f64]]) -> bool {
 #[track_caller]
 pub fn plan_with(scene: &Scene, request: Request) -> Plan {
     let engine = common::engine(Options { device: Device::Cpu, ..Options::default() });
-    let plan = planner::plan(&engine, scene, request).unwrap();
+    let plan =
+        Planner { engine: &engine, scene, prepared: &Default::default() }.plan(&request).unwrap();
     assert_eq!(plan.status == Status::Solved, !plan.path.is_empty());
     if plan.status == Status::Solved {
         assert_eq!([plan.path.first(), plan.path.last()], [Some(&plan.start), Some(&plan.goal)]);
@@ -148,9 +149,12 @@ pub fn status(text: &str) -> Status {
     plan_with(&parse(text), seeded(0)).status
 }
 
-/// For scenes that have no path and no proof of that.
-pub fn status_after_a_moment(scene: &Scene, seed: u64) -> Status {
-    plan_with(scene, Request { time_limit: Duration::from_millis(30), ..seeded(seed) }).status
+/// For a scene that has no path and no proof of that: every planner has its turns, and none answers.
+#[track_caller]
+pub fn assert_unanswered(scene: &Scene, request: Request) {
+    const WORK: u64 = 16_000;
+    let plan = plan_with(scene, Request { most_work: WORK, ..request });
+    assert_eq!((plan.status, plan.work), (Status::NotFound, WORK));
 }
 
 /// The heights at which a path in the plane crosses an upright line.

@@ -145,7 +145,7 @@ fn compare(
             let text = room(&ends[0], &ends[1]) + robot + &shapes;
             let plan = plan_with(&parse(&text), seeded(0));
             if plan.obstacle.is_none() && plan.method != Method::Direct {
-                assert!(plan.atlas.is_some(), "{text}");
+                assert!(plan.mesh.is_some(), "{text}");
                 oracle.agrees(&plan, &text);
                 outcomes[usize::from(plan.length.is_some())] += 1;
             }

@@ -2,12 +2,11 @@
 
 use std::f64::consts::{FRAC_PI_2, SQRT_2};
 
-use cellgraph_planner::subdivision::{Answer, Subdivision};
-use cellgraph_planner::{Method, Status};
-use cellgraph_scene::Scene;
-use cellgraph_scene::Validity;
+use cellgraph_planner::subdivision::Subdivision;
+use cellgraph_planner::{Answer, Method, Status};
 use cellgraph_scene::motion::{self, BodyChecker, Occupancy, Patch};
-use cellgraph_scene::space::{Draws, Twist};
+use cellgraph_scene::space::Draws;
+use cellgraph_scene::{Scene, Twist, Validity};
 use fastrand::Rng;
 use glam::{DQuat, DVec3};
 
@@ -140,6 +139,7 @@ fn decide(family: Family) {
             Answer::NoPath(blockers) => {
                 assert!(excess > 1.0 && !blockers.is_empty(), "seed {seed}")
             }
+            Answer::Taut { .. } => unreachable!(),
             Answer::Path(path) => {
                 let path: Vec<Vec<f64>> = path.iter().map(|state| state.to_vec()).collect();
                 assert_eq!([&path[0], path.last().unwrap()], ends.each_ref());
@@ -196,12 +196,14 @@ fn what_is_proved_of_a_patch_holds_at_its_furthest_poses() {
         let mut rng = Rng::with_seed(3);
         let scene = family(&mut rng, 1.0);
         let (checker, space) = (BodyChecker::new(&scene).unwrap().unwrap(), &*scene.space);
-        let (mut draws, freedoms) =
-            (Draws(cellgraph_kernels::sampling::random::Random::new(1)), space.freedoms());
+        let (mut draws, freedoms) = (
+            Draws(cellgraph_kernels::sampling::random::Random::new(1)),
+            checker.body.twist(&[1.0; 6]),
+        );
         let mut proved = [0; 2];
         for _ in 0..2000 {
             let (centre, size) =
-                (space.placement(&space.sample(&mut draws, None)), 0.5 * rng.f64().powi(3));
+                (checker.body.pose(&space.sample(&mut draws, None)), 0.5 * rng.f64().powi(3));
             let patch =
                 Patch { centre, shift: freedoms.linear * size, angle: size * freedoms.angular.z };
             let is_free = match checker.occupancy(&patch) {
@@ -214,8 +216,8 @@ fn what_is_proved_of_a_patch_holds_at_its_furthest_poses() {
                 let angular =
                     (direction(&mut rng) * freedoms.angular).normalize_or_zero() * patch.angle;
                 let twist = Twist { linear: direction(&mut rng).signum() * patch.shift, angular };
-                let state = space.clamped(space.state_at(&centre.moved(twist)));
-                assert_eq!(checker.collision(&state, &state).is_none(), is_free, "{patch:?}");
+                let state = space.clamped(checker.body.state(&centre.moved(twist)));
+                assert_eq!(checker.collision(&[&state]).is_none(), is_free, "{patch:?}");
             }
         }
         assert!(proved.iter().all(|count| *count > 0), "{proved:?}");

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use cellgraph_planner::{Request, Status};
+use cellgraph_planner::{Planner, Request, Status};
 
 use crate::scenes::*;
 
@@ -121,7 +121,7 @@ fn an_obstacle_that_is_a_point_is_hit() {
 #[test]
 fn a_time_out_is_not_a_success() {
     let ring = "blocked = 'outer and not inner'\n[constraints]\nouter = 'x^2 + y^2 <= 16'\ninner = 'x^2 + y^2 <= 15.99'\n";
-    assert_eq!(status_after_a_moment(&parse(&(across() + ring)), 0), Status::NotFound);
+    assert_unanswered(&parse(&(across() + ring)), seeded(0));
     let open = parse(&(across() + &wall(&[4.0, 0.0], &[6.0, 10.0])));
     for request in [
         seeded(0),
@@ -131,6 +131,16 @@ fn a_time_out_is_not_a_success() {
         let plan = plan_with(&open, Request { time_limit: Duration::ZERO, ..request });
         assert!(matches!(plan.status, Status::NotFound | Status::NoPath) && plan.length.is_none());
     }
+}
+
+#[test]
+fn a_time_out_does_not_hide_a_blocked_goal() {
+    let (engine, prepared) = (crate::common::engine(Default::default()), Default::default());
+    let scene = parse(&(across() + &wall(&[4.0, 0.0], &[6.0, 9.0])));
+    let planner = Planner { engine: &engine, scene: &scene, prepared: &prepared };
+    assert_eq!(planner.plan(&seeded(0)).unwrap().status, Status::Solved);
+    let late = Request { goal: Some(vec![5.0, 5.0]), time_limit: Duration::ZERO, ..seeded(0) };
+    assert_eq!(planner.plan(&late).unwrap().status, Status::GoalBlocked);
 }
 
 #[test]

@@ -3,8 +3,7 @@
 use cellgraph_base::monitor::is_stopped;
 use cellgraph_base::sets::DisjointSets;
 use cellgraph_scene::motion::{BodyChecker, Occupancy};
-use cellgraph_scene::space::Pose;
-use cellgraph_scene::{Point, State, Validity};
+use cellgraph_scene::{Point, Pose, State, Validity};
 
 use super::chart::{Block, Chart};
 
@@ -67,7 +66,7 @@ impl<'a> Boxes<'a> {
     }
 
     fn settle(&mut self, end: usize, among: std::ops::Range<u32>) {
-        let pose = self.checker.space().placement(&self.ends[end]);
+        let pose = self.checker.body.pose(&self.ends[end]);
         let excess = |cell: &u32| self.chart.excess(&self.cells[*cell as usize].block, &pose);
         let home = among.min_by(|a, b| excess(a).total_cmp(&excess(b))).expect("there are cells");
         let occupancy = &mut self.cells[home as usize].occupancy;
@@ -180,7 +179,6 @@ impl<'a> Boxes<'a> {
     }
 
     fn state(&self, pose: &Pose) -> Point {
-        let space = self.checker.space();
-        space.clamped(space.state_at(pose))
+        self.checker.scene.space.clamped(self.checker.body.state(pose))
     }
 }

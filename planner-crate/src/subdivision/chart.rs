@@ -4,8 +4,9 @@
 use std::array::from_fn;
 use std::f64::consts::PI;
 
+use cellgraph_scene::Pose;
+use cellgraph_scene::kinematics::Turn;
 use cellgraph_scene::motion::{BodyChecker, Patch};
-use cellgraph_scene::space::Pose;
 use glam::{DQuat, DVec3, DVec4, IVec4};
 
 /// Every coordinate lies within this of zero.
@@ -21,17 +22,10 @@ pub struct Block {
     high: IVec4,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    Positions,
-    /// The third axis is an angle, and its two ends are one.
-    Planar,
-    /// The surface of a cube about the quaternions, on which opposite points are one.
-    Rotations,
-}
-
 pub struct Chart {
-    kind: Kind,
+    /// An angle is the third axis, and its two ends are one. Quaternions are the surface of a cube
+    /// about them, on which opposite points are one.
+    turn: Turn,
     /// The position at coordinates of zero, and its change at `END`.
     middle: DVec3,
     half: DVec3,
@@ -61,24 +55,19 @@ impl Block {
 impl Chart {
     /// The space must have three degrees of freedom, and be bounded.
     pub fn new(checker: &BodyChecker) -> Self {
-        let limits = checker.scene.space.limits();
-        let kind = match limits.len() {
-            3 => Kind::Positions,
-            2 => Kind::Planar,
-            _ => Kind::Rotations,
-        };
+        let (limits, turn) = (checker.scene.space.limits(), checker.body.turn);
         let [low, high] = [0, 1].map(|end| {
             DVec3::from(from_fn(|axis| limits.get(axis).map_or(0.0, |at| at[end] / 2.0)))
         });
         let (middle, half) = (low + high, high - low);
         // A formula may depend on the angle however small the robot is.
         let least = if checker.formulas.is_some() { half.max_element() } else { 0.0 };
-        let weights = match kind {
-            Kind::Positions => half.extend(0.0),
-            Kind::Planar => half.with_z(least.max(PI * checker.lever())).extend(0.0),
-            Kind::Rotations => DVec4::ONE,
+        let weights = match turn {
+            Turn::Never => half.extend(0.0),
+            Turn::Angle => half.with_z(least.max(PI * checker.lever())).extend(0.0),
+            Turn::Quaternion => DVec4::ONE,
         };
-        Self { kind, middle, half, weights: weights / weights.max_element() }
+        Self { turn, middle, half, weights: weights / weights.max_element() }
     }
 
     /// Boxes that tile the space. Within each, no turn reaches half a turn, and none meets itself.
@@ -93,10 +82,10 @@ impl Chart {
                 from_fn(|axis| if axis == face { END } else { -END * (signs >> axis & 1) as i32 });
             Block { low: low.into(), high: (IVec4::from(low) + END).min(IVec4::splat(END)) }
         };
-        match self.kind {
-            Kind::Positions => vec![whole],
-            Kind::Planar => (-2..2).map(quarter).collect(),
-            Kind::Rotations => (0..4)
+        match self.turn {
+            Turn::Never => vec![whole],
+            Turn::Angle => (-2..2).map(quarter).collect(),
+            Turn::Quaternion => (0..4)
                 .flat_map(|face| (0..16).map(move |signs| (face, signs)))
                 .filter(|(face, signs)| signs >> face & 1 == 0)
                 .map(|(face, signs)| octant(face, signs))
@@ -116,23 +105,23 @@ impl Chart {
     /// Where two boxes meet in a face.
     #[inline]
     pub fn door(&self, own: &Block, other: &Block) -> Option<Block> {
-        own.face_with(other).or_else(|| match self.kind {
-            Kind::Positions => None,
-            Kind::Planar => {
+        own.face_with(other).or_else(|| match self.turn {
+            Turn::Never => None,
+            Turn::Angle => {
                 let turn = IVec4::Z * if own.low.z > other.low.z { 2 * END } else { -2 * END };
                 own.face_with(&Block { low: other.low + turn, high: other.high + turn })
             }
-            Kind::Rotations => own.face_with(&Block { low: -other.high, high: -other.low }),
+            Turn::Quaternion => own.face_with(&Block { low: -other.high, high: -other.low }),
         })
     }
 
     /// How far a pose lies outside a box, by a measure that is zero within it.
     pub fn excess(&self, block: &Block, Pose { position, rotation }: &Pose) -> f64 {
         let local = (*position - self.middle) / self.half.max(DVec3::splat(f64::MIN_POSITIVE));
-        let point = match self.kind {
-            Kind::Positions => local.extend(0.0),
-            Kind::Planar => local.with_z((rotation.z / rotation.w).atan() / (PI / 2.0)).extend(0.0),
-            Kind::Rotations => {
+        let point = match self.turn {
+            Turn::Never => local.extend(0.0),
+            Turn::Angle => local.with_z((rotation.z / rotation.w).atan() / (PI / 2.0)).extend(0.0),
+            Turn::Quaternion => {
                 let parts = DVec4::from(*rotation);
                 parts / parts[parts.abs().max_position()]
             }
@@ -142,10 +131,10 @@ impl Chart {
 
     pub fn centre(&self, block: &Block) -> Pose {
         let centre = block.centre();
-        let rotation = match self.kind {
-            Kind::Positions => DQuat::IDENTITY,
-            Kind::Planar => DQuat::from_rotation_z(centre.z * PI),
-            Kind::Rotations => DQuat::from_vec4(centre.normalize()),
+        let rotation = match self.turn {
+            Turn::Never => DQuat::IDENTITY,
+            Turn::Angle => DQuat::from_rotation_z(centre.z * PI),
+            Turn::Quaternion => DQuat::from_vec4(centre.normalize()),
         };
         Pose { position: self.middle + self.half * centre.truncate(), rotation }
     }
@@ -153,11 +142,11 @@ impl Chart {
     /// Poses that include all of a box's.
     pub fn patch(&self, block: &Block) -> Patch {
         let radii = block.sides().as_dvec4() / f64::from(2 * END) + SLACK;
-        let angle = match self.kind {
-            Kind::Positions => 0.0,
-            Kind::Planar => radii.z * PI,
+        let angle = match self.turn {
+            Turn::Never => 0.0,
+            Turn::Angle => radii.z * PI,
             // A turn is twice the angle between its quaternions.
-            Kind::Rotations => 2.0 * (radii.length() / block.centre().length()).asin(),
+            Turn::Quaternion => 2.0 * (radii.length() / block.centre().length()).asin(),
         };
         let shift = self.half * radii.truncate() + self.middle.abs() * SLACK;
         Patch { centre: self.centre(block), shift, angle }

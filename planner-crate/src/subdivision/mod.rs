@@ -14,14 +14,15 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use cellgraph_base::Result;
 use cellgraph_base::monitor::is_stopped;
 use cellgraph_scene::motion::{BodyChecker, Occupancy};
-use cellgraph_scene::{Point, Scene, State};
+use cellgraph_scene::{Scene, State};
 
+use crate::path::Answer;
 use boxes::{Boxes, Link};
 use routes::{Flood, Routes};
 
-/// The trees check so many motions alone, so that an easy query pays nothing.
+/// The other planners check so many motions alone, so that an easy query pays nothing.
 const HEAD_START: u64 = 4000;
-/// After that the boxes' work over the trees' grows with the cube of the motions. It is 1 at so
+/// After that the boxes' work over theirs grows with the cube of the motions. It is 1 at so
 /// many, and has a limit.
 const EVEN_SHARE: f64 = 24_000.0;
 const LARGEST_SHARE: f64 = 4.0;
@@ -32,12 +33,6 @@ const MOST_CELLS: usize = 1 << 21;
 /// A round reads the whole graph, so it cuts at one link in so many at least.
 const LINKS_PER_CUT: usize = 128;
 const HALVINGS: u32 = 2;
-
-pub enum Answer {
-    Path(Vec<Point>),
-    /// With the names of what closes the way.
-    NoPath(Vec<String>),
-}
 
 pub struct Subdivision<'a> {
     scene: &'a Scene,
@@ -67,10 +62,14 @@ impl Aim {
 }
 
 impl<'a> Subdivision<'a> {
-    /// Both ends must be free. It never answers in a space of other than three degrees of freedom.
+    /// Both ends must be free, and the space have three degrees of freedom.
     pub fn new(scene: &'a Scene, ends: &[State; 2]) -> Self {
-        let is_over = scene.space.freedom() != 3;
-        Self { scene, ends: ends.clone(), boxes: None, work: [0; 2], is_over }
+        Self { scene, ends: ends.clone(), boxes: None, work: [0; 2], is_over: false }
+    }
+
+    /// Whether it has answered, or has no more boxes to cut.
+    pub fn is_over(&self) -> bool {
+        self.is_over
     }
 
     /// The cells and the edges of the graph of boxes.
@@ -78,7 +77,7 @@ impl<'a> Subdivision<'a> {
         self.boxes.as_ref().map(Boxes::size)
     }
 
-    /// Does its share of the work, now that the trees have checked so many motions in all. Counts,
+    /// Does its share of the work, now that the others have checked so many motions in all. Counts,
     /// and not the clock, set the share, so a query always has the same answer. It answers once.
     pub fn keep_up(&mut self, motions: u64) -> Result<Option<Answer>> {
         if self.is_over || motions <= HEAD_START {

@@ -46,6 +46,8 @@ class Plan:
     """What a blocked start or goal touches."""
     inside: bool | None
     """Whether it lies inside that obstacle, or touches its surface, in scenes that tell."""
+    distance: float | None
+    """How far it is from that obstacle, if it is only within the margin."""
     cells: int
     """The number of cells in the graph that was searched."""
     edges: int
@@ -63,6 +65,7 @@ class Plan:
 
     def __init__(self, native: _native.Plan, scene: Scene, engine: _options.Engine) -> None:
         self.blockers, self.obstacle, self.inside, self.seconds_to_first_path = [], None, None, None
+        self.distance = None
         self.__dict__.update(json.loads(native.outcome))
         self.path = np.array(self.path, np.float64).reshape(-1, scene.state_length)
         self.seconds, self.account = native.seconds, json.loads(native.account)

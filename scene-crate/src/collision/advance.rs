@@ -8,7 +8,7 @@ use glam::{DMat3, DVec3};
 
 use super::gjk::{self, Feature, Simplex};
 use super::piece::{Convex, Hull};
-use crate::space::{Pose, Twist};
+use crate::pose::{Pose, Twist};
 
 /// A pair that takes more turns than this counts as touching.
 const MOST_TURNS: usize = 100_000;

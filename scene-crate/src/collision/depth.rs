@@ -11,9 +11,8 @@ use super::Bodies;
 use super::distance::{Near, at, near_pairs};
 use super::fit::Extent;
 use super::gjk;
-use super::model::Model;
 use super::piece::{Convex, Hull};
-use crate::space::Pose;
+use crate::pose::Pose;
 
 /// The most pairs of pieces that one proof looks at.
 const MOST_PAIRS: usize = 64;
@@ -36,51 +35,49 @@ impl Bodies {
     pub fn stays_blocked(&self, pose: &Pose, reach: f64, margin: f64) -> Option<usize> {
         let pose = self.scaled(pose);
         let error = self.rounding(pose.position.length())
-            + DEPTH_ERROR * (self.robot.tree.radius + self.world.tree.radius);
+            + DEPTH_ERROR * (self.robot.tree.radius + self.world.radius);
         let wanted = (reach - margin) * self.scale + error;
         let (mut found, mut pairs) = (None, 0);
         let (matrix, limit) = (DMat3::from_quat(pose.rotation), (-wanted).max(0.0));
-        near_pairs([&self.robot.tree, &self.world.tree], &pose, limit, |near| {
-            found =
-                (self.overlap(&near, &pose, &matrix) > wanted).then_some(near.still.body as usize);
+        self.world.near_pairs(&self.robot.tree, &pose, limit, |near, obstacle| {
+            found = (self.overlap(&near, &pose, &matrix) > wanted).then_some(obstacle);
             pairs += 1;
             if found.is_some() || pairs == MOST_PAIRS { -1.0 } else { limit }
         });
-        if found.is_some()
-            || (self.world.facts.shells.is_empty() && self.robot.tree.pieces.len() == 1)
-        {
+        let has_shells = self.world.layers.iter().any(|it| !it.model.facts.shells.is_empty());
+        if found.is_some() || (!has_shells && self.robot.tree.pieces.len() == 1) {
             return found;
         }
         let probes = self.probes.get_or_init(|| self.choose_probes());
-        probes.iter().find_map(|probe| {
-            self.holder(&self.world, pose.apply(probe.centre), wanted - probe.radius)
-        })
+        probes.iter().find_map(|probe| self.holder(pose.apply(probe.centre), wanted - probe.radius))
     }
 
     /// An obstacle that holds all of the robot, if one point of it shows that.
     pub fn solid_around_all(&self, pose: &Pose) -> Option<usize> {
         let (pose, radius) = (self.scaled(pose), self.robot.tree.radius);
-        self.holder(&self.world, pose.position, radius)
+        self.holder(pose.position, radius)
     }
 
-    /// A body that a point lies deeper in than `depth`; or nearer to, if that is negative.
-    fn holder(&self, model: &Model, point: DVec3, depth: f64) -> Option<usize> {
+    /// An obstacle that a point lies deeper in than `depth`; or nearer to, if that is negative.
+    fn holder(&self, point: DVec3, depth: f64) -> Option<usize> {
         let (mut found, mut is_shallow) = (None, false);
-        near_pairs(
-            [&self.point, &model.tree],
+        self.world.near_pairs(
+            &self.point,
             &at(point),
             depth.abs(),
-            |Near { still, hulls: [a, b], .. }| {
+            |Near { still, hulls: [a, b], .. }, obstacle| {
                 let own = still.shape.depth_of(point, self.is_flat).filter(|own| *own > 0.0);
                 if own.unwrap_or_else(|| -distance_above(&a, &b)) > depth {
-                    found = Some(still.body as usize);
+                    found = Some(obstacle);
                 }
                 // Boxes and balls do not bound the solid of a mesh.
                 is_shallow |= own.is_none() && gjk::distance(&a, &b) <= depth;
                 if found.is_some() || is_shallow { -1.0 } else { depth.abs() }
             },
         );
-        found.or_else(|| Some((!is_shallow).then(|| model.solid_at(point, self.is_flat))??.body))
+        found.or_else(|| {
+            Some((!is_shallow).then(|| self.world.holder(point, self.is_flat, false))??.body)
+        })
     }
 
     /// A lower bound on how deep two pieces overlap; negative where they are apart.
@@ -161,7 +158,8 @@ impl Bodies {
                     facets
                 },
             );
-            let is_enclosed = facets > convex && robot.solid_at(centre, self.is_flat).is_some();
+            let is_enclosed =
+                facets > convex && robot.solid_at(centre, self.is_flat, &|_| true).is_some();
             let radius = if is_enclosed { facets } else { convex };
             candidates.extend((radius > 0.0).then_some(Probe { centre, radius }));
         }

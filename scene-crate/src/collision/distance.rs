@@ -8,10 +8,10 @@ use super::Bodies;
 use super::boxes::{ROUNDING, WIDTH};
 use super::gjk;
 use super::piece::{Hull, Piece};
-use super::sweep::{Care, Placement, box_rounding};
+use super::sweep::{Placement, Tolerances, box_rounding};
 use super::tree::{Content, Slot, Tree};
 use crate::monitor;
-use crate::space::{Pose, Twist};
+use crate::pose::{Pose, Twist};
 
 /// A distance is understated by this share at most, which saves looking at all near ties.
 const DISTANCE_ERROR: f64 = 1e-3;
@@ -33,7 +33,7 @@ pub(super) fn near_pairs(
     mut limit: f64,
     mut visit: impl FnMut(Near) -> f64,
 ) {
-    if world.pieces.is_empty() {
+    if robot.pieces.is_empty() || world.pieces.is_empty() {
         return;
     }
     let (place, matrix) = (Placement::new(pose, world.origin), DMat3::from_quat(pose.rotation));
@@ -91,29 +91,29 @@ impl Bodies {
     /// It is never overstated, and within 0.1%. A robot wholly inside a solid is apart from its
     /// surface too: see [`Bodies::enclosure`].
     pub fn distance(&self, pose: &Pose, limit: f64) -> f64 {
+        self.nearest(pose, limit, DISTANCE_ERROR).map_or(limit, |(distance, _)| distance)
+    }
+
+    /// As [`Self::distance`], to within a share, and the obstacle that is so near.
+    pub fn nearest(&self, pose: &Pose, limit: f64, error: f64) -> Option<(f64, usize)> {
         let pose = self.scaled(pose);
         let rounding = self.rounding(pose.position.length());
-        let mut least = limit * self.scale;
-        near_pairs(
-            [&self.robot.tree, &self.world.tree],
-            &pose,
-            least,
-            |Near { hulls: [a, b], .. }| {
-                let distance = gjk::distance(&a, &b) - rounding;
-                if distance < least || distance.is_nan() {
-                    least = distance * (1.0 - DISTANCE_ERROR);
-                }
-                least
-            },
-        );
-        least.max(0.0) / self.scale
+        let (mut least, mut nearest) = (limit * self.scale, None);
+        self.world.near_pairs(&self.robot.tree, &pose, least, |Near { hulls: [a, b], .. }, own| {
+            let distance = gjk::distance(&a, &b) - rounding;
+            if distance < least || distance.is_nan() {
+                (least, nearest) = (distance * (1.0 - error), Some(own));
+            }
+            least
+        });
+        Some((least.max(0.0) / self.scale, nearest?))
     }
 
     /// A gap beyond a margin that the robot surely has: `limit`, or an eighth of the true one at least.
     pub fn clearance_up_to(&self, pose: &Pose, margin: f64, limit: f64) -> f64 {
         let is_clear = |gap: &f64| {
-            let care = Care { clearance: margin + gap, backoff: 1.0, resolution: 0.0 };
-            self.sweep(pose, Twist::default(), care).is_none()
+            let tolerances = Tolerances::any(margin + gap);
+            self.sweep(pose, Twist::default(), tolerances).is_none()
         };
         std::iter::successors(Some(limit), |gap| Some(gap / 8.0))
             .take(12)
@@ -135,8 +135,8 @@ impl Bodies {
                 if monitor::is_stopped() {
                     return known;
                 }
-                let care = Care { clearance: trial, backoff: 1.0, resolution: 0.0 };
-                match self.sweep(from, *twist, care) {
+                let tolerances = Tolerances::any(trial);
+                match self.sweep(from, *twist, tolerances) {
                     None => low = trial,
                     Some(_) if trial <= self.rounding(0.0) / self.scale => return known,
                     Some(_) => least = trial,

@@ -61,10 +61,13 @@ struct Chamber {
 
 impl Model {
     /// The untidy mesh that seals a point off.
-    pub(super) fn sealed_at(&self, point: DVec3) -> Option<usize> {
+    pub(super) fn sealed_at(&self, point: DVec3, counts: &dyn Fn(u32) -> bool) -> Option<usize> {
         let seals = |mesh: &&Untidy| {
             let [low, high] = mesh.extent;
-            point.cmpgt(low).all() && point.cmplt(high).all() && self.seals(mesh, point)
+            point.cmpgt(low).all()
+                && point.cmplt(high).all()
+                && counts(mesh.body)
+                && self.seals(mesh, point)
         };
         self.facts.untidy.iter().find(seals).map(|mesh| mesh.body as usize)
     }

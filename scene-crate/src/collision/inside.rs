@@ -5,10 +5,11 @@ use smallvec::SmallVec;
 
 use super::distance::{Near, near_pairs};
 use super::enclosure::Shell;
-use super::model::Model;
+use super::model::{Anchor, Model};
 use super::piece::{Convex, NO_SHELL, Piece};
+use super::world::World;
 use super::{Bodies, gjk};
-use crate::space::Pose;
+use crate::pose::Pose;
 
 /// A ray that passes too near an edge is given up for the next, so many times at most.
 const RAYS: usize = 32;
@@ -60,105 +61,132 @@ impl Bodies {
     /// The obstacle that holds a whole part of the robot, or that lies in the robot. It means
     /// little where surfaces touch.
     pub fn enclosure(&self, pose: &Pose) -> Option<Inside> {
-        self.held(pose, |model, point| {
-            model.solid_at(point, self.is_flat).or_else(|| {
-                let body = model.sealed_at(point)?;
-                let has_lids = model.lids.pieces.iter().any(|lid| lid.body as usize == body);
-                Some(Holder { has_lids, ..Holder::plain(body) })
-            })
-        })
+        self.held(pose, true)
     }
 
     /// As [`Self::enclosure`], by the closed shells alone. That is quick, and serves a search:
     /// what else is sealed off, no motion from a free pose can reach.
     pub fn is_in_shell(&self, pose: &Pose) -> bool {
-        self.held(pose, |model, point| model.solid_at(point, self.is_flat)).is_some()
+        self.held(pose, false).is_some()
     }
 
-    fn held(
-        &self,
-        pose: &Pose,
-        holder: impl Fn(&Model, DVec3) -> Option<Holder>,
-    ) -> Option<Inside> {
-        let (Self { robot, world, .. }, pose) = (self, self.scaled(pose));
-        let mut parts = robot.facts.anchors.iter();
-        if let Some(found) = parts.find_map(|anchor| holder(world, pose.apply(anchor.point))) {
+    fn held(&self, pose: &Pose, is_thorough: bool) -> Option<Inside> {
+        let (Self { robot, world, is_flat, .. }, pose) = (self, self.scaled(pose));
+        let holder = |part: &Anchor| world.holder(pose.apply(part.point), *is_flat, is_thorough);
+        if let Some(found) = robot.facts.anchors.iter().find_map(holder) {
             return Some(found.with(found.body, true));
         }
         if robot.facts.shells.is_empty() && robot.facts.untidy.is_empty() {
             return None;
         }
-        let (anchors, reach) = (&world.facts.anchors, robot.tree.radius);
-        let first = anchors.partition_point(|anchor| anchor.point.x < pose.position.x - reach);
-        let mut near =
-            anchors[first..].iter().take_while(|anchor| anchor.point.x <= pose.position.x + reach);
-        near.find_map(|anchor| {
-            Some(holder(robot, pose.unapply(anchor.point))?.with(anchor.body as usize, false))
+        world.layers.iter().find_map(|layer| {
+            let (anchors, reach) = (&layer.model.facts.anchors, robot.tree.radius);
+            let first = anchors.partition_point(|anchor| anchor.point.x < pose.position.x - reach);
+            let mut near = (anchors[first..].iter())
+                .take_while(|anchor| anchor.point.x <= pose.position.x + reach);
+            near.find_map(|anchor| {
+                let (obstacle, point) = (layer.obstacle(anchor.body)?, pose.unapply(anchor.point));
+                Some(robot.holder(point, *is_flat, is_thorough, &|_| true)?.with(obstacle, false))
+            })
         })
     }
 
-    /// The names of the obstacles that only lids make solid, and "the robot" if it is so.
-    pub fn with_lids(&self) -> impl Iterator<Item = &str> {
-        let own = (!self.robot.facts.lidded.is_empty()).then_some("the robot");
-        self.world.facts.lidded.iter().map(|&body| self.name(body as usize)).chain(own)
+    /// The obstacles that only lids make solid; and `None`, if the robot is so.
+    pub fn with_lids(&self) -> impl Iterator<Item = Option<usize>> {
+        let own = (!self.robot.facts.lidded.is_empty()).then_some(None);
+        self.world.listed(|model| &model.facts.lidded).map(Some).chain(own)
     }
 
     /// Whether a lid of the robot, and whether one of an obstacle, comes within a distance of the
     /// other's surface.
     pub fn meets_lids(&self, pose: &Pose, within: f64) -> [bool; 2] {
         let (Self { robot, world, .. }, pose) = (self, self.scaled(pose));
-        let limit = within * self.scale + LID_DOUBT * (robot.tree.radius + world.tree.radius);
-        [[&robot.lids, &world.tree], [&robot.tree, &world.lids]].map(|trees| {
-            let mut meets = false;
-            if !trees[0].pieces.is_empty() {
-                near_pairs(trees, &pose, limit, |Near { hulls: [a, b], .. }| {
-                    meets = gjk::distance(&a, &b) <= limit;
-                    if meets { -1.0 } else { limit }
+        let limit = within * self.scale + LID_DOUBT * (robot.tree.radius + world.radius);
+        let mut meets = [false; 2];
+        for layer in &world.layers {
+            let pairs = [[&robot.lids, &layer.model.tree], [&robot.tree, &layer.model.lids]];
+            for (trees, meets) in pairs.into_iter().zip(&mut meets) {
+                near_pairs(trees, &pose, limit, |Near { still, hulls: [a, b], .. }| {
+                    *meets |=
+                        layer.obstacle(still.body).is_some() && gjk::distance(&a, &b) <= limit;
+                    if *meets { -1.0 } else { limit }
                 });
             }
-            meets
-        })
+        }
+        meets
     }
 
     /// Whether some obstacle is a mesh that is open, although the scene does not say so.
     pub fn has_open_mesh(&self) -> bool {
-        !self.world.facts.open.is_empty()
+        self.world.listed(|model| &model.facts.open).next().is_some()
     }
 
     /// The open mesh that would hold the robot, were its holes closed.
     pub fn open_mesh_around(&self, pose: &Pose) -> Option<usize> {
         let point = self.scaled(pose).apply(self.robot.facts.anchors[0].point);
-        let (world, mut votes, mut crossed) = (&self.world, Vec::new(), Vec::new());
-        if world.solid_at(point, false).is_some() {
+        if self.world.holder(point, false, false).is_some() {
             return None;
         }
+        let mut layers = self.world.layers.iter();
+        layers.find_map(|layer| layer.obstacle(layer.model.open_mesh_around(point)?))
+    }
+}
+
+impl World {
+    /// The obstacle that holds a point.
+    pub(super) fn holder(&self, point: DVec3, is_flat: bool, is_thorough: bool) -> Option<Holder> {
+        self.layers.iter().find_map(|layer| {
+            let is_there = |body| layer.obstacle(body).is_some();
+            let found = layer.model.holder(point, is_flat, is_thorough, &is_there)?;
+            Some(Holder { body: layer.obstacle(found.body as u32)?, ..found })
+        })
+    }
+}
+
+impl Model {
+    /// Among the bodies that count: one whose shells hold a point or, if thorough, that seals it off.
+    fn holder(
+        &self,
+        point: DVec3,
+        is_flat: bool,
+        is_thorough: bool,
+        counts: &dyn Fn(u32) -> bool,
+    ) -> Option<Holder> {
+        self.solid_at(point, is_flat, counts).or_else(|| {
+            let body = is_thorough.then(|| self.sealed_at(point, counts))??;
+            let has_lids = self.lids.pieces.iter().any(|lid| lid.body as usize == body);
+            Some(Holder { has_lids, ..Holder::plain(body) })
+        })
+    }
+
+    fn open_mesh_around(&self, point: DVec3) -> Option<u32> {
+        let (mut votes, mut crossed) = (Vec::new(), Vec::new());
         for ray in 0..RAYS {
             crossed.clear();
-            world.cast(point, direction(ray, false), |piece, crossing| {
+            self.cast(point, direction(ray, false), |piece, crossing| {
                 if let (Crossing::At(distance, _), Ok(_)) =
-                    (crossing, world.facts.open.binary_search(&piece.body))
+                    (crossing, self.facts.open.binary_search(&piece.body))
                 {
                     crossed.push((piece.body, distance));
                 }
             });
             crossed.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
             // A doubled face is one wall.
-            crossed.dedup_by(|a, b| a.0 == b.0 && a.1 - b.1 <= 1e-9 * world.tree.radius);
-            votes.extend(
-                crossed
-                    .chunk_by(|a, b| a.0 == b.0)
-                    .filter(|own| own.len() % 2 == 1)
-                    .map(|own| own[0].0),
-            );
+            crossed.dedup_by(|a, b| a.0 == b.0 && a.1 - b.1 <= 1e-9 * self.tree.radius);
+            let odd = crossed.chunk_by(|a, b| a.0 == b.0).filter(|own| own.len() % 2 == 1);
+            votes.extend(odd.map(|own| own[0].0));
         }
         votes.sort_unstable();
-        votes.chunk_by(u32::eq).find(|own| own.len() >= ENCLOSING_RAYS).map(|own| own[0] as usize)
+        votes.chunk_by(u32::eq).find(|own| own.len() >= ENCLOSING_RAYS).map(|own| own[0])
     }
-}
 
-impl Model {
     /// The mesh or polygon whose shells hold a point. In doubt it is inside.
-    pub(super) fn solid_at(&self, point: DVec3, is_flat: bool) -> Option<Holder> {
+    pub(super) fn solid_at(
+        &self,
+        point: DVec3,
+        is_flat: bool,
+        counts: &dyn Fn(u32) -> bool,
+    ) -> Option<Holder> {
         let boundary = self.facts.boundary.map(|body| Holder::plain(body as usize));
         if self.facts.shells.is_empty() || point.distance(self.tree.origin) > self.tree.radius {
             return boundary;
@@ -169,7 +197,7 @@ impl Model {
             let mut crossed = SmallVec::<[(u32, u32, i32); 16]>::new();
             doubtful = None;
             self.cast(point, direction(ray, is_flat), |piece, crossing| match crossing {
-                _ if piece.shell == NO_SHELL => {}
+                _ if piece.shell == NO_SHELL || !counts(piece.body) => {}
                 Crossing::Missed => {}
                 Crossing::Doubtful => doubtful = Some(piece.body as usize),
                 Crossing::At(_, sign) => crossed.push((piece.body, piece.shell, sign)),

@@ -10,6 +10,7 @@
 //! | `distance`, `depth` | how far apart, and how deep |
 //! | `inside`, `escape` | what holds what: by closed shells, or for want of a way out |
 //! | `model`, `enclosure`, `repair`, `rims` | from shapes to pieces, and a mesh's closed shells |
+//! | `world` | the obstacles, which can be changed |
 //! | `tree`, `fit`, `boxes` | the bounding volumes |
 //! | `piece`, `gjk` | convex pieces, and the direction between two |
 
@@ -28,32 +29,39 @@ mod repair;
 mod rims;
 mod sweep;
 mod tree;
+mod world;
 
 use std::fmt;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use cellgraph_base::simd::Simd;
 use glam::{DMat3, DVec3};
 
 pub use inside::Inside;
-pub use sweep::{Care, Contact};
+pub use sweep::{Contact, Tolerances};
 
 use crate::Result;
 use crate::algebra::power_of_two_above;
-use crate::shapes::Shapes;
-use crate::space::Pose;
+use crate::pose::Pose;
+use crate::shapes::{Map, Shapes};
 use fit::Extent;
 use model::{Draft, Model};
 use piece::Convex;
 use tree::Tree;
+use world::World;
 
 /// Bounds the error of a gap, as a share of the largest coordinate that went into it.
 const ROUNDING: f64 = 128.0 * f64::EPSILON;
 
+/// A world is prepared afresh once it has so many layers, or has grown by so much.
+const MOST_LAYERS: usize = 16;
+const MOST_GROWTH: f64 = 1e6;
+
 /// The shapes of a scene of up to three dimensions, but for its cones.
+#[derive(Clone)]
 pub struct Bodies {
-    robot: Model,
-    world: Model,
+    robot: Arc<Model>,
+    world: World,
     /// Whether all lies in the plane z = 0, and stays there.
     is_flat: bool,
     /// Inside, every length is multiplied by this power of two, so that none overflows.
@@ -61,35 +69,36 @@ pub struct Bodies {
     /// About the size of the robot's pieces.
     grain: f64,
     radius_about_z: f64,
-    extent: [DVec3; 2],
     /// A robot that is one point.
-    point: Tree,
-    probes: OnceLock<Vec<depth::Probe>>,
+    point: Arc<Tree>,
+    probes: Arc<OnceLock<Vec<depth::Probe>>>,
     pub simd: Simd,
 }
 
 impl Bodies {
     pub fn new(shapes: &Shapes, is_flat: bool) -> Result<Self> {
-        let [mut robot, mut world, mut point] = <[Draft; 3]>::default();
-        shapes.robot.iter().try_for_each(|part| robot.add(&part.name, &part.shape))?;
-        shapes.obstacles.iter().try_for_each(|each| world.add(&each.name, &each.shape))?;
-        shapes.map.iter().for_each(|map| world.add_map(map));
-        shapes.boundary.iter().for_each(|boundary| world.add_boundary(boundary));
+        let [mut robot, mut obstacles, mut point] = <[Draft; 3]>::default();
+        shapes.robot.iter().try_for_each(|part| robot.add(&part.shape))?;
+        shapes.obstacles.iter().try_for_each(|each| obstacles.add(&each.shape))?;
+        shapes.map.iter().for_each(|map| obstacles.add_map(map));
+        shapes.boundary.iter().for_each(|boundary| obstacles.add_boundary(boundary));
         point.add_convex(Convex::point(DVec3::ZERO));
         if shapes.robot.is_empty() {
             robot.add_convex(Convex::point(DVec3::ZERO));
         }
-        let magnitude = robot.magnitude().max(world.magnitude());
+        let magnitude = robot.magnitude().max(obstacles.magnitude());
         let scale = if magnitude > 0.0 { power_of_two_above(magnitude).recip() } else { 1.0 };
-        let (robot, world) = (robot.finish(scale, Some(DVec3::ZERO))?, world.finish(scale, None)?);
+        let robot = Arc::new(robot.finish(scale, Some(DVec3::ZERO))?);
+        let (mut world, count) = (World::default(), obstacles.facts.bodies);
+        world.add(obstacles.finish(scale, None)?, 0..count);
+        world.names = names(shapes);
         let grain = f64::from(robot.tree.volume(tree::Slot::ROOT).size())
             / (robot.tree.pieces.len() as f64).sqrt();
         let onto_plane = DMat3::from_diagonal(DVec3::new(1.0, 1.0, 0.0));
         let radius_about_z =
             Extent::of(robot.tree.pieces.iter(), &onto_plane, DVec3::ZERO).reach * (1.0 + ROUNDING);
-        let Extent { low, high, .. } =
-            Extent::of(world.tree.pieces.iter(), &DMat3::IDENTITY, DVec3::ZERO);
-        let point = Tree::new(point.pieces, Some(DVec3::ZERO))?;
+        let (point, probes) =
+            (Arc::new(Tree::new(point.pieces, Some(DVec3::ZERO))?), Arc::default());
         Ok(Self {
             robot,
             world,
@@ -97,16 +106,38 @@ impl Bodies {
             scale,
             grain,
             radius_about_z,
-            extent: [low, high],
             point,
-            probes: OnceLock::new(),
+            probes,
             simd: Simd::best(),
         })
     }
 
+    /// For shapes that differ only in their margin and obstacles. `kept` has the old number of
+    /// each obstacle that is as it was; only the others are prepared.
+    pub fn changed(&self, shapes: &Shapes, kept: &[Option<usize>]) -> Result<Self> {
+        let (mut draft, mut added) = (Draft::default(), Vec::new());
+        let mut numbers = vec![None; self.world.names.len()];
+        for ((obstacle, old), number) in shapes.obstacles.iter().zip(kept).zip(0..) {
+            match old {
+                Some(old) => numbers[*old] = Some(number),
+                None => draft.add(&obstacle.shape).map(|()| added.push(number))?,
+            }
+        }
+        if self.world.layers.len() == MOST_LAYERS || draft.magnitude() * self.scale > MOST_GROWTH {
+            return Self::new(shapes, self.is_flat);
+        }
+        let mut world = World { names: names(shapes), ..self.world.clone() };
+        // The map and the boundary come last.
+        let last = (kept.len()..world.names.len()).rev();
+        numbers.iter_mut().rev().zip(last).for_each(|(old, new)| *old = Some(new as u32));
+        world.renumber(&numbers);
+        world.add(draft.finish(self.scale, None)?, added.into_iter());
+        Ok(Self { world, ..self.clone() })
+    }
+
     /// That of an obstacle with this number.
     pub fn name(&self, obstacle: usize) -> &str {
-        &self.world.facts.names[obstacle]
+        &self.world.names[obstacle]
     }
 
     /// No point of the robot is further than this from its own origin.
@@ -121,19 +152,21 @@ impl Bodies {
 
     /// About how many times longer a close motion takes to check than one of simple shapes.
     pub fn effort(&self) -> u64 {
-        let pieces = self.robot.tree.pieces.len().min(self.world.tree.pieces.len());
+        let obstacles = self.world.layers.iter().map(|layer| layer.model.tree.pieces.len());
+        let pieces = self.robot.tree.pieces.len().min(obstacles.sum());
         (pieces.isqrt() as u64 / 10).max(1)
     }
 
     /// The corners of a box around the obstacles, if there are any.
     pub fn extent(&self) -> Option<[DVec3; 2]> {
-        (!self.world.tree.pieces.is_empty()).then(|| self.extent.map(|corner| corner / self.scale))
+        Some(self.world.extent()?.map(|corner| corner / self.scale))
     }
 
     /// Whether some mesh has other surfaces than the scene's constraints do: those keep to the
     /// triangles as they stand.
     pub fn is_repaired(&self) -> bool {
-        self.robot.facts.is_repaired || self.world.facts.is_repaired
+        !self.robot.facts.repaired.is_empty()
+            || self.world.listed(|model| &model.facts.repaired).next().is_some()
     }
 
     fn scaled(&self, pose: &Pose) -> Pose {
@@ -142,9 +175,15 @@ impl Bodies {
 
     /// What a gap must exceed to be sure, with the robot's position within `reach` of zero.
     fn rounding(&self, reach: f64) -> f64 {
-        let world = &self.world.tree;
-        ROUNDING * (reach + self.robot.tree.radius + world.origin.length() + world.radius)
+        ROUNDING * (reach + self.robot.tree.radius + self.world.reach)
     }
+}
+
+fn names(shapes: &Shapes) -> Vec<String> {
+    let last =
+        [shapes.map.as_ref().map(|_| Map::NAME), shapes.boundary.as_ref().map(|_| "the boundary")];
+    let own = shapes.obstacles.iter().map(|body| &*body.name);
+    own.chain(last.into_iter().flatten()).map(str::to_owned).collect()
 }
 
 impl fmt::Debug for Bodies {

@@ -1,10 +1,11 @@
-//! The robot, or all the obstacles, as pieces in a tree.
+//! The robot, or some obstacles, as pieces in a tree.
 
 use cellgraph_base::sets::DisjointSets;
-use glam::DVec3;
+use glam::{DMat3, DVec3};
 
 use super::enclosure::{Enclosure, Shell};
 use super::escape::Untidy;
+use super::fit::Extent;
 use super::piece::{Convex, NO_SHELL, Piece};
 use super::tree::Tree;
 use crate::algebra::{Rational, number};
@@ -25,13 +26,14 @@ pub struct Model {
     /// Those of small holes. The ones that complete a shell are in the other tree too.
     pub lids: Tree,
     pub facts: Facts,
+    /// The corners of a box around it.
+    pub extent: [DVec3; 2],
 }
 
 /// What the pieces do not tell.
 #[derive(Default)]
 pub struct Facts {
-    /// The name of each body.
-    pub names: Vec<String>,
+    pub bodies: u32,
     pub shells: Vec<Shell>,
     /// In the order of x.
     pub anchors: Vec<Anchor>,
@@ -42,8 +44,8 @@ pub struct Facts {
     pub untidy: Vec<Untidy>,
     /// The meshes with a shell that the lids of small holes close.
     pub lidded: Vec<u32>,
-    /// Whether some mesh has other surfaces than its constraints do.
-    pub is_repaired: bool,
+    /// The meshes that have other surfaces than their constraints do.
+    pub repaired: Vec<u32>,
 }
 
 /// Collects the pieces of bodies.
@@ -55,7 +57,7 @@ pub struct Draft {
 }
 
 impl Draft {
-    pub fn add(&mut self, name: &str, shape: &Shape) -> Result<()> {
+    pub fn add(&mut self, shape: &Shape) -> Result<()> {
         match shape {
             Shape::Polygon(corners) => self.add_outlines(std::slice::from_ref(corners)),
             Shape::Box { min, max } => {
@@ -69,25 +71,25 @@ impl Draft {
             }
             Shape::Mesh(mesh) => self.add_mesh(mesh)?,
         }
-        self.facts.names.push(name.to_owned());
-        pace(self.facts.names.len())
+        self.facts.bodies += 1;
+        pace(self.facts.bodies as usize)
     }
 
     pub fn add_map(&mut self, map: &Map) {
         self.add_outlines(&map.outlines());
-        self.facts.names.push(Map::NAME.into());
+        self.facts.bodies += 1;
     }
 
     /// It must come last.
     pub fn add_boundary(&mut self, boundary: &Outline) {
         self.facts.boundary = Some(self.body());
         self.add_outlines(std::slice::from_ref(&boundary.corners));
-        self.facts.names.push("the boundary".into());
+        self.facts.bodies += 1;
     }
 
     /// The number of the body that is being added.
     fn body(&self) -> u32 {
-        self.facts.names.len() as u32
+        self.facts.bodies
     }
 
     pub fn add_convex(&mut self, shape: Convex) {
@@ -153,7 +155,7 @@ impl Draft {
             outside: Default::default(),
         }));
         self.facts.open.extend(is_open.then_some(body));
-        self.facts.is_repaired |= is_repaired;
+        self.facts.repaired.extend(is_repaired.then_some(body));
         Ok(())
     }
 
@@ -190,7 +192,9 @@ impl Draft {
             mesh.extent = mesh.extent.map(|corner| corner * scale);
             mesh.longest_edge *= scale;
         }
-        Ok(Model { tree: Tree::new(pieces, origin)?, lids: Tree::new(lids, origin)?, facts })
+        let Extent { low, high, .. } = Extent::of(pieces.iter(), &DMat3::IDENTITY, DVec3::ZERO);
+        let (tree, lids) = (Tree::new(pieces, origin)?, Tree::new(lids, origin)?);
+        Ok(Model { tree, lids, facts, extent: [low, high] })
     }
 }
 

@@ -11,7 +11,8 @@ use super::Bodies;
 use super::advance::{Motion, Touch};
 use super::boxes::{Axes, MovingBox, ROUNDING, Stride, Vector, WIDTH, Window};
 use super::tree::{Content, Slot, Tree};
-use crate::space::{Pose, Twist};
+use super::world::Layer;
+use crate::pose::{Pose, Twist};
 
 /// The most that the robot turns in one stride.
 const STRIDE_ANGLE: f64 = 0.3;
@@ -22,7 +23,7 @@ const LARGEST: f64 = 1e15;
 
 /// How closely to look at a motion. Whatever these say, what is reported as free is free.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Care {
+pub struct Tolerances {
     /// The robot must stay further than this from the obstacles.
     pub clearance: f64,
     /// Once a contact is found, earlier ones are not looked for within this share of its time.
@@ -32,15 +33,22 @@ pub struct Care {
     pub resolution: f64,
 }
 
+impl Tolerances {
+    /// For finding any contact within a distance.
+    pub fn any(clearance: f64) -> Self {
+        Self { clearance, backoff: 1.0, resolution: 0.0 }
+    }
+}
+
 /// Where a motion is blocked.
 #[derive(Clone, Copy, Debug)]
-pub struct Contact {
+pub struct Contact<Gradient = Twist> {
     /// The motion is free before this share of it.
     pub free: f64,
     /// The share at the contact.
     pub at: f64,
     /// How the gap there grows with a small motion; zero if that is not known.
-    pub gradient: Twist,
+    pub gradient: Gradient,
     /// The number of the obstacle, if it is a body.
     pub obstacle: Option<usize>,
 }
@@ -80,10 +88,7 @@ impl Placement {
 impl Bodies {
     /// Where the robot's surface touches an obstacle's along a motion. `None` is certain. A robot
     /// that starts wholly inside an obstacle touches none: see [`Bodies::enclosure`].
-    pub fn sweep(&self, from: &Pose, twist: Twist, care: Care) -> Option<Contact> {
-        if self.world.tree.pieces.is_empty() {
-            return None;
-        }
+    pub fn sweep(&self, from: &Pose, twist: Twist, tolerances: Tolerances) -> Option<Contact> {
         let (from, twist) =
             (self.scaled(from), Twist { linear: twist.linear * self.scale, ..twist });
         let rounding = self.rounding(from.position.length() + twist.linear.length());
@@ -91,10 +96,10 @@ impl Bodies {
             from,
             twist,
             angle: twist.angular.length(),
-            clearance: care.clearance * self.scale * (1.0 + f64::EPSILON) + rounding,
-            resolution: (care.resolution * self.scale).max(rounding / 4.0),
+            clearance: tolerances.clearance * self.scale * (1.0 + f64::EPSILON) + rounding,
+            resolution: (tolerances.resolution * self.scale).max(rounding / 4.0),
         };
-        let mut search = Search { bodies: self, motion, backoff: care.backoff, found: None };
+        let mut search = Search { bodies: self, motion, backoff: tolerances.backoff, found: None };
         let is_far = search.motion.clearance > FAR_SHARE * self.grain;
         if is_far {
             search.run::<true>()
@@ -132,7 +137,9 @@ impl Search<'_> {
         let count = (self.motion.angle / STRIDE_ANGLE).ceil().max(1.0);
         let mut stack = SmallVec::<[Candidate; 96]>::new();
         for stride in 0..count as usize {
-            self.stride::<FAR>((stride as f64 + 0.5) / count, 0.5 / count, &mut stack);
+            for layer in &self.bodies.world.layers {
+                self.stride::<FAR>(layer, (stride as f64 + 0.5) / count, 0.5 / count, &mut stack);
+            }
             if self.found.is_some() {
                 return;
             }
@@ -142,11 +149,12 @@ impl Search<'_> {
     /// Searches the times within `half` of `middle`.
     fn stride<const FAR: bool>(
         &mut self,
+        layer: &Layer,
         middle: f64,
         half: f64,
         stack: &mut SmallVec<[Candidate; 96]>,
     ) {
-        let (robot, world) = (&self.bodies.robot.tree, &self.bodies.world.tree);
+        let (robot, world) = (&self.bodies.robot.tree, &layer.model.tree);
         let (pose, twist) =
             (self.motion.from.moved(self.motion.twist * middle), self.motion.twist * half);
         let place = Placement::new(&pose, world.origin);
@@ -170,6 +178,7 @@ impl Search<'_> {
             }
             let contents = (robot.content(next.robot), world.content(next.world));
             if let (Content::Piece(moving), Content::Piece(still)) = contents {
+                let Some(obstacle) = layer.obstacle(still.body) else { continue };
                 let time = |local: f32| (middle + f64::from(local) * half).clamp(0.0, 1.0);
                 let times = [time(next.window.enter), time(next.window.leave)];
                 let Some(touch) = self.motion.first_touch(&moving.shape, &still.shape, times)
@@ -178,7 +187,7 @@ impl Search<'_> {
                 };
                 let free = touch.at * (1.0 - self.backoff);
                 if self.found.as_ref().is_none_or(|old| free < old.free) {
-                    self.found = Some(Found { free, touch, obstacle: still.body as usize });
+                    self.found = Some(Found { free, touch, obstacle });
                     until = (((free - middle) / half) as f32).next_up();
                 }
                 if free == 0.0 {

@@ -3,29 +3,36 @@
 
 use std::f64::consts::PI;
 
-use super::checker::HALF_TURN_DOUBT;
-use super::formulas::Formulas;
-use super::{Collision, Validity, segments};
+use glam::DVec3;
+
+use super::checker::Checker;
+use super::validity::{
+    Collision, HALF_TURN_DOUBT, HALF_TURN_MARGIN, Probe, Scale, Validity, segments,
+};
 use crate::Result;
-use crate::algebra::number;
-use crate::collision::{Bodies, Care, Contact};
-use crate::progress::warn;
+use crate::algebra::{Formula, number};
+use crate::collision::{Bodies, Contact, Tolerances};
+use crate::kinematics::{Kinematics, Point, RigidBody, Turn};
+use crate::pose::{Pose, Twist};
 use crate::scene::Scene;
-use crate::shapes::{Body, Shape};
-use crate::space::{Pose, Space, Twist};
+use crate::space::Space;
 
-/// Up to so many triangles, times the balls of the robot, a scene of R^3 is decided exactly.
-const EXACT_TRIANGLES: usize = 400;
-/// About so many poses of a path are tried for lying within an open mesh.
-const TRIED_POSES: usize = 64;
+/// A search keeps this share of the robot's size from obstacles, unless an end is nearer.
+const CLEARANCE: f64 = 1e-5;
+/// A turn counts as far as it moves a point at this share of the robot's size.
+const LEVER: f64 = 0.6;
 
+#[derive(Clone, Copy)]
 pub struct BodyChecker<'a> {
     pub scene: &'a Scene,
     pub bodies: &'a Bodies,
+    pub body: RigidBody,
     /// The scene's, rounded up.
     pub margin: f64,
     /// What blocks beside the shapes, if anything does.
-    pub formulas: Option<Formulas<'a>>,
+    pub formulas: Option<Checker<'a>>,
+    /// Whether the scene's constraints have the last word on a touch.
+    is_exact: bool,
 }
 
 impl<'a> BodyChecker<'a> {
@@ -33,168 +40,63 @@ impl<'a> BodyChecker<'a> {
     pub fn new(scene: &'a Scene) -> Result<Option<Self>> {
         let Some(bodies) = scene.bodies()? else { return Ok(None) };
         let margin = number::to_f64(&scene.shapes.margin) * (1.0 + f64::EPSILON);
-        Ok(Some(Self { scene, bodies, margin, formulas: Formulas::new(scene.without_shapes())? }))
+        let has_formulas = scene.blocked != Formula::FALSE || !scene.shapes.cones.is_empty();
+        let formulas = has_formulas.then(|| Checker::new(scene.without_shapes())).transpose()?;
+        let (body, is_exact) = (scene.space.body(), scene.is_exact()?);
+        Ok(Some(Self { scene, bodies, body, margin, formulas, is_exact }))
     }
 
-    /// Whether this gives the scene's verdicts. Otherwise its constraints do, being few and exact.
-    pub fn is_in_charge(&self) -> bool {
-        let Scene { space, shapes, .. } = self.scene;
-        let triangles = |shape: &Shape| match shape {
-            Shape::Mesh(mesh) => mesh.triangles.len(),
-            _ => 0,
-        };
-        let triangles: usize = shapes.obstacles.iter().map(|body| triangles(&body.shape)).sum();
-        let is_small = match space.is_flat() {
-            true => triangles * shapes.robot.len().max(1) <= EXACT_TRIANGLES,
-            false => shapes.obstacles.iter().all(Body::is_ball),
-        };
-        !(is_small && self.agrees_with_constraints())
-    }
-
-    /// Whether the compiled scene's formulas block what this does.
-    pub fn agrees_with_constraints(&self) -> bool {
-        self.scene.space.has_regions(&self.scene.shapes) && !self.bodies.is_repaired()
-    }
-
-    /// Where a motion from a free pose is blocked. It must turn by less than half a turn, and stay
-    /// within the bounds.
-    pub fn contact(&self, from: &Pose, twist: Twist, care: Care) -> Option<Contact> {
-        let touch = self.bodies.sweep(
-            from,
-            twist,
-            Care { clearance: care.clearance + self.margin, ..care },
-        );
-        let Some(formulas) = &self.formulas else { return touch };
-        let until = touch.map_or(1.0, |contact| contact.free);
-        let Some((share, gradient)) = formulas.contact(from, twist * until) else { return touch };
-        let at = share * until;
-        Some(Contact { free: at * (1.0 - care.backoff), at, gradient, obstacle: None })
-    }
-
-    /// The least distance to an obstacle along a path: never overstated, and within 1%.
-    pub fn clearance(&self, path: &[impl AsRef<[f64]>], is_free: bool) -> f64 {
-        let motions: Vec<_> = segments(path).flat_map(|[from, to]| self.ways(from, to)).collect();
-        if is_free {
-            return self.bodies.clearance(&motions, number::to_f64(&self.scene.shapes.margin));
-        }
-        // It may be blocked by the margin, a formula or the bounds, and touch nothing.
-        let care = Care { backoff: 1.0, ..Care::default() };
-        let touches =
-            |(from, twist): &(Pose, Twist)| self.bodies.sweep(from, *twist, care).is_some();
-        let is_apart =
-            !motions.iter().any(touches) && self.bodies.enclosure(&motions[0].0).is_none();
-        if is_apart { self.bodies.clearance(&motions, 0.0) } else { 0.0 }
-    }
-
-    /// Warns of each open mesh that a path lies within, since it may be meant as a solid.
-    pub fn warn_of_open_meshes(&self, what: &str, path: &[impl AsRef<[f64]>]) {
-        if !self.bodies.has_open_mesh() {
-            return;
-        }
-        let (parts, mut named) = (TRIED_POSES.div_ceil(path.len().max(1)), Vec::new());
-        for [from, to] in segments(path).take_while(|_| !crate::monitor::is_stopped()) {
-            let (pose, twist) = self.motion(from, to);
-            for part in 0..=if from == to { 0 } else { parts } {
-                let around =
-                    self.bodies.open_mesh_around(&pose.moved(twist * (part as f64 / parts as f64)));
-                named.extend(around.filter(|mesh| !named.contains(mesh)));
-            }
-        }
-        for name in named.into_iter().map(|mesh| self.bodies.name(mesh)) {
-            warn(format_args!(
-                "{what} lies within {name}, an open mesh, of which only the surface blocks; give it `solid = true` to close its holes, or `solid = false` if that is meant"
-            ));
-        }
-    }
-
-    /// Whether a state lies inside a solid beyond all doubt. The constraints cannot overrule that.
-    pub fn is_held(&self, state: &[f64]) -> bool {
-        let inside = self.bodies.enclosure(&self.scene.space.placement(state));
-        inside.is_some_and(|inside| inside.is_sure)
-    }
-
-    /// Whether a state that an obstacle blocks lies inside it, or touches its surface. `None` if
-    /// it does neither. A mesh that may be meant as a room gets a warning.
-    pub fn is_inside(&self, what: &str, hit: &Collision) -> Option<bool> {
-        let (pose, bodies) = (self.scene.space.placement(&hit.state), self.bodies);
-        let touched =
-            bodies.sweep(&pose, Twist::default(), Care { backoff: 1.0, ..Care::default() });
-        let around = match touched {
-            Some(_) => bodies.solid_around_all(&pose),
-            None => bodies.enclosure(&pose).filter(|it| it.holds_robot).map(|it| it.obstacle),
-        };
-        let (obstacles, name) = (&self.scene.shapes.obstacles, &hit.obstacle);
-        let is_told = self.warn_of_lids(what, hit);
-        let body = around
-            .or_else(|| obstacles.iter().position(|body| touched.is_some() && body.name == *name));
-        match obstacles.get(body?).filter(|body| body.name == *name).map(|body| &body.shape)? {
-            Shape::Mesh(mesh) if around.is_some() && mesh.solid.is_none() && !is_told => {
-                warn(format_args!(
-                    "{what} lies inside {name}, a closed mesh and so a solid; if only its surface is to block, as for a room, give it `solid = false`"
-                ))
-            }
-            _ => {}
-        }
-        Some(around.is_some())
-    }
-
-    /// Warns if a hole that counts as closed is the cause of a collision, and says whether it is.
-    pub fn warn_of_lids(&self, what: &str, hit: &Collision) -> bool {
-        let pose = self.scene.space.placement(&hit.state);
-        let inside = (hit.fraction == 0.0).then(|| self.bodies.enclosure(&pose)).flatten();
-        let [own, other] = match inside.filter(|inside| inside.has_lids) {
-            Some(inside) => [!inside.holds_robot, inside.holds_robot],
-            None => self.bodies.meets_lids(&pose, self.margin),
-        };
-        if own || other {
-            warn_of_holes(what, "is", if other { &hit.obstacle } else { "the robot" });
-        }
-        own || other
-    }
-
-    /// For a query with no path: warns of the closed holes of these obstacles, or else of all.
-    pub fn warn_of_closed_ways(&self, blockers: &[String]) {
-        for name in self.bodies.with_lids() {
-            if name == "the robot" || blockers.is_empty() || blockers.iter().any(|it| it == name) {
-                warn_of_holes("the way", "may be", name);
-            }
+    /// How far a turn of one radian takes a point of the robot, at most.
+    pub fn lever(&self) -> f64 {
+        if self.body.turn == Turn::Angle {
+            self.bodies.radius_about_z()
+        } else {
+            self.bodies.radius()
         }
     }
 
     fn motion(&self, from: &[f64], to: &[f64]) -> (Pose, Twist) {
-        let [from, to] = [from, to].map(|state| self.scene.space.placement(state));
+        let [from, to] = [from, to].map(|state| self.body.pose(state));
         (from, from.twist_to(&to))
     }
 
     /// The motion between two states; or both, if rounding could decide the way round.
-    fn ways(&self, from: &[f64], to: &[f64]) -> impl Iterator<Item = (Pose, Twist)> + use<> {
+    fn ways(&self, [from, to]: [&[f64]; 2]) -> impl Iterator<Item = (Pose, Twist)> + use<> {
         let (pose, twist) = self.motion(from, to);
         let other = (PI - twist.angular.length() <= HALF_TURN_DOUBT).then(|| twist.other_way());
         [twist].into_iter().chain(other).map(move |twist| (pose, twist))
     }
 
-    /// The share of a motion before its first collision, and what is hit.
-    fn first_hit(&self, from: &Pose, twist: Twist) -> Option<(f64, String)> {
-        let care = Care { clearance: self.margin, ..Care::default() };
-        let touch = self
-            .bodies
-            .sweep(from, twist, care)
-            .and_then(|contact| Some((contact.at, contact.obstacle?)));
-        let around =
-            touch.is_none_or(|(at, _)| at > 0.0).then(|| self.bodies.enclosure(from)).flatten();
-        let hit = around.map(|inside| (0.0, inside.obstacle)).or(touch);
-        let until = hit.map_or(1.0, |(at, _)| at);
-        let formulas = self.formulas.as_ref().filter(|_| !self.space().is_quadratic());
-        let broken = formulas.and_then(|formulas| formulas.first_hit(from, twist * until));
-        let broken = broken.map(|(share, name)| (share * until, name));
-        broken.or_else(|| hit.map(|(at, obstacle)| (at, self.bodies.name(obstacle).to_owned())))
+    /// The share of a motion before it touches a shape or, where it both moves and turns, breaks a
+    /// formula; and what it hits.
+    fn first_hit(&self, from: &[f64], pose: &Pose, twist: Twist) -> Option<(f64, String)> {
+        let tolerances = Tolerances { clearance: self.margin, ..Tolerances::default() };
+        let touch = self.bodies.sweep(pose, twist, tolerances);
+        let until = touch.map_or(1.0, |contact| contact.at);
+        let formulas = self.formulas.filter(|_| !self.scene.space.is_quadratic());
+        let broken = formulas.and_then(|it| it.hit_along(from, &self.body.velocity(twist * until)));
+        let touched = || Some((until, self.bodies.name(touch?.obstacle?).to_owned()));
+        broken.map(|(share, name)| (share * until, name)).or_else(touched)
     }
-}
 
-fn warn_of_holes(what: &str, verb: &str, mesh: &str) {
-    warn(format_args!(
-        "{what} {verb} blocked because the holes of {mesh} are small and count as closed; if they are meant to be open, give that mesh `solid = false`"
-    ));
+    fn collision_in_floats(&self, segment: usize, [from, to]: [&[f64]; 2]) -> Option<Collision> {
+        let (space, exit) = (&self.scene.space, self.scene.space.exit(from, to));
+        // Where the constraints have a closed form, they get the states as they are, unrounded.
+        let formulas = self.formulas.filter(|_| space.is_quadratic());
+        let broken = formulas.and_then(|formulas| formulas.motion_collision(segment, [from, to]));
+        let touched = self.ways([from, to]).find_map(|(pose, twist)| {
+            let until = exit.unwrap_or(1.0);
+            let hit = space.contains(from).then(|| self.first_hit(from, &pose, twist * until));
+            let hit = hit.flatten().map(|(share, name)| (share * until, name));
+            let (fraction, obstacle) = hit.or_else(|| Some((exit?, "the bounds".to_owned())))?;
+            let state = match fraction > 0.0 {
+                true => self.body.state(&pose.moved(twist * fraction)).to_vec(),
+                false => from.to_vec(),
+            };
+            Some(Collision { segment, fraction, state, obstacle })
+        });
+        [broken, touched].into_iter().flatten().min_by(|a, b| a.fraction.total_cmp(&b.fraction))
+    }
 }
 
 impl Validity for BodyChecker<'_> {
@@ -202,43 +104,121 @@ impl Validity for BodyChecker<'_> {
         &*self.scene.space
     }
 
-    fn collision(&self, from: &[f64], to: &[f64]) -> Option<Collision> {
-        let (space, exit) = (self.space(), self.space().exit(from, to));
-        // Where the constraints have a closed form, they get the states as they are, unrounded.
-        let formulas = self.formulas.as_ref().filter(|_| space.is_quadratic());
-        let broken = formulas.and_then(|formulas| formulas.checker.collision(from, to));
-        let touched = self.ways(from, to).find_map(|(pose, twist)| {
-            let until = exit.unwrap_or(1.0);
-            let hit = space.contains(from).then(|| self.first_hit(&pose, twist * until)).flatten();
-            let hit = hit.map(|(share, name)| (share * until, name));
-            let (fraction, obstacle) = hit.or_else(|| Some((exit?, "the bounds".to_owned())))?;
-            let state = if fraction > 0.0 {
-                space.state_at(&pose.moved(twist * fraction)).to_vec()
-            } else {
-                from.to_vec()
-            };
-            Some(Collision { segment: 0, fraction, state, obstacle })
-        });
-        [broken, touched].into_iter().flatten().min_by(|a, b| a.fraction.total_cmp(&b.fraction))
+    fn collision(&self, path: &[&[f64]]) -> Option<Collision> {
+        let hit = segments(path).zip(0..).find_map(|(ends, at)| self.collision_in_floats(at, ends));
+        // A path that touches no surface ends inside what it began in.
+        let is_at_once = hit.as_ref().is_some_and(|hit| (hit.segment, hit.fraction) == (0, 0.0));
+        let inside = (!is_at_once || self.is_exact)
+            .then(|| self.bodies.enclosure(&self.body.pose(path[0])))
+            .flatten();
+        let hit = match inside.filter(|_| !is_at_once) {
+            Some(inside) => {
+                let obstacle = self.bodies.name(inside.obstacle).to_owned();
+                Collision { segment: 0, fraction: 0.0, state: path[0].to_vec(), obstacle }
+            }
+            None => hit?,
+        };
+        let may_be_rounding = self.is_exact && !inside.is_some_and(|inside| inside.is_sure);
+        match may_be_rounding.then(|| Checker::new(self.scene)) {
+            Some(Ok(exact)) => exact.collision(path),
+            // Where there is no time or room to compile, the doubt counts as a touch.
+            _ => Some(hit),
+        }
     }
 
-    /// One end of a motion must be known to be free.
-    fn is_clear(&self, from: &[f64], to: &[f64], clearance: f64) -> bool {
-        let (space, (pose, twist)) = (self.space(), self.motion(from, to));
-        let gap = clearance * space.unit();
-        let care = Care { clearance: gap + self.margin, backoff: 1.0, resolution: gap };
-        space.contains(to)
-            && space.contains(from)
-            && twist.angular.length() < PI - super::validity::HALF_TURN_MARGIN
-            && self
-                .formulas
-                .as_ref()
-                .is_none_or(|formulas| formulas.is_clear(&pose, twist, clearance))
-            && self.bodies.sweep(&pose, twist, care).is_none()
-            && (from != to || !self.bodies.is_in_shell(&pose))
+    fn clearance(&self, path: &[&[f64]], is_free: bool) -> f64 {
+        if !self.scene.shapes.has_obstacles() {
+            return f64::INFINITY;
+        }
+        let motions: Vec<_> = segments(path).flat_map(|ends| self.ways(ends)).collect();
+        if is_free {
+            return self.bodies.clearance(&motions, number::to_f64(&self.scene.shapes.margin));
+        }
+        // It may be blocked by the margin, a formula or the bounds, and touch nothing.
+        let touches = |(from, twist): &(Pose, Twist)| {
+            self.bodies.sweep(from, *twist, Tolerances::any(0.0)).is_some()
+        };
+        let is_apart =
+            !motions.iter().any(touches) && self.bodies.enclosure(&motions[0].0).is_none();
+        if is_apart { self.bodies.clearance(&motions, 0.0) } else { 0.0 }
+    }
+
+    fn nearest(&self, state: &[f64]) -> Option<(String, f64)> {
+        let (distance, obstacle) =
+            self.bodies.nearest(&self.body.pose(state), f64::INFINITY, 0.0)?;
+        Some((self.bodies.name(obstacle).to_owned(), distance))
     }
 
     fn is_free(&self, from: &[f64], to: &[f64]) -> bool {
-        self.is_clear(from, to, 0.0)
+        self.is_clear(&[from, to], 0.0)
+    }
+
+    fn probe(&self) -> Result<Box<dyn Probe + '_>> {
+        Ok(Box::new(*self))
+    }
+}
+
+impl Probe for BodyChecker<'_> {
+    fn space(&self) -> &dyn Space {
+        &*self.scene.space
+    }
+
+    fn scale(&self, path: &[&[f64]]) -> Scale {
+        let (space, bodies) = (&self.scene.space, self.bodies);
+        let mut region = space.limits().to_vec();
+        if let (Some(extent), None) = (bodies.extent(), &self.formulas) {
+            // Beyond the obstacles all is free, so no path needs to go far from them.
+            let places = path.iter().map(|state| self.body.pose(state).position);
+            let [low, high] =
+                places.fold(extent, |[low, high], at: DVec3| [low.min(at), high.max(at)]);
+            let room = 2.0 * (bodies.radius() + self.margin) + (high - low).max_element() / 8.0;
+            for (axis, [first, last]) in region.iter_mut().enumerate() {
+                (*first, *last) = (first.max(low[axis] - room), last.min(high[axis] + room));
+            }
+        }
+        let span = region.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
+        let size = Some(self.lever().max(span / 100.0)).filter(|size| *size > 0.0).unwrap_or(1.0);
+        let weight = |axis: usize| {
+            let unit: Point = (0..space.freedom()).map(|at| f64::from(at == axis)).collect();
+            self.body.travel(path[0], &unit, 0, LEVER * size) / size
+        };
+        let gaps = [path[0], path[path.len() - 1]].map(|end| {
+            bodies.clearance_up_to(&self.body.pose(end), self.margin, 2.0 * CLEARANCE * size)
+        });
+        let (weights, clearance) =
+            ((0..space.freedom()).map(weight).collect(), gaps[0].min(gaps[1]) / 2.0);
+        Scale { size, weights, region, clearance, effort: bodies.effort() }
+    }
+
+    fn is_clear(&self, path: &[&[f64]], gap: f64) -> bool {
+        let tolerances = Tolerances { resolution: gap, ..Tolerances::any(gap + self.margin) };
+        path.iter().all(|state| self.scene.space.contains(state))
+            && segments(path).all(|[from, to]| {
+                let (pose, twist) = self.motion(from, to);
+                twist.angular.length() < PI - HALF_TURN_MARGIN
+                    && (self.formulas)
+                        .is_none_or(|it| it.is_clear_along(from, &self.body.velocity(twist), gap))
+                    && self.bodies.sweep(&pose, twist, tolerances).is_none()
+            })
+    }
+
+    fn contact(
+        &self,
+        from: &[f64],
+        velocity: &[f64],
+        tolerances: Tolerances,
+    ) -> Option<Contact<Point>> {
+        let (pose, twist) = (self.body.pose(from), self.body.twist(velocity));
+        let wider = Tolerances { clearance: tolerances.clearance + self.margin, ..tolerances };
+        let touch = self.bodies.sweep(&pose, twist, wider);
+        let until = touch.map_or(1.0, |contact| contact.free);
+        let broken = self.formulas.and_then(|formulas| {
+            let contact = formulas.contact(from, &self.body.velocity(twist * until), tolerances)?;
+            Some(Contact { free: contact.free * until, at: contact.at * until, ..contact })
+        });
+        broken.or_else(|| {
+            let Contact { free, at, gradient, obstacle } = touch?;
+            Some(Contact { free, at, gradient: self.body.velocity(gradient), obstacle })
+        })
     }
 }

@@ -5,24 +5,20 @@ use std::ops::ControlFlow;
 use rustc_hash::FxHashSet;
 
 use super::spans::{Moment, Span, Spans, merge};
-use super::{Collision, Surfaces, Sweep, Validity, exact, seams};
+use super::sweep::Sweep;
+use super::validity::{Collision, HALF_TURN_DOUBT, HALF_TURN_MARGIN, Probe, Validity, segments};
+use super::{clearance, exact, seams};
 use crate::Result;
 use crate::algebra::{Formula, Side};
 use crate::contacts::BoundingTree;
+use crate::kinematics::Point;
 use crate::scene::{Compiled, Scene};
-use crate::space::{Point, Space};
-
-/// Nearer to a half turn than this, rounding could decide the way round, so both are checked.
-pub(super) const HALF_TURN_DOUBT: f64 = 1e-12;
-/// The states that are worth checking in any scene. Straight motions cost less, so they get more.
-const STATES: usize = 64;
-const STATES_PER_REGION: usize = 8;
-/// With more constraints than this, curved motions get a quarter of them.
-const FEW_CONSTRAINTS: usize = 64;
+use crate::space::Space;
 
 /// A part of the blocked formula: one of the scene's regions, or else the user's own formula.
 pub type Term = Option<usize>;
 
+#[derive(Clone, Copy)]
 pub struct Checker<'a> {
     pub scene: &'a Scene,
     pub compiled: &'a Compiled,
@@ -37,7 +33,49 @@ impl Validity for Checker<'_> {
         self.space
     }
 
-    fn collision(&self, from: &[f64], to: &[f64]) -> Option<Collision> {
+    fn collision(&self, path: &[&[f64]]) -> Option<Collision> {
+        segments(path).zip(0..).find_map(|(ends, segment)| self.motion_collision(segment, ends))
+    }
+
+    fn clearance(&self, path: &[&[f64]], _: bool) -> f64 {
+        let gaps = self
+            .scene
+            .shapes
+            .obstacles
+            .iter()
+            .map(|it| clearance::of_point(it, self.space.unit(), path));
+        gaps.fold(f64::INFINITY, f64::min)
+    }
+
+    fn nearest(&self, state: &[f64]) -> Option<(String, f64)> {
+        let gaps = (self.scene.shapes.obstacles.iter())
+            .map(|it| (&it.name, clearance::of_point(it, self.space.unit(), &[state])));
+        gaps.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(name, gap)| (name.clone(), gap))
+    }
+
+    fn is_free(&self, from: &[f64], to: &[f64]) -> bool {
+        self.is_clear_between(from, to, 0.0)
+            || (self.space.is_flat() && self.motion_collision(0, [from, to]).is_none())
+    }
+
+    fn probe(&self) -> Result<Box<dyn Probe + '_>> {
+        Ok(Box::new(*self))
+    }
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(scene: &'a Scene) -> Result<Self> {
+        let compiled = scene.compiled()?;
+        let sides: FxHashSet<Side> = scene.condition.sides().collect();
+        let has_seams = sides.iter().any(|&side| sides.contains(&Side { bit: !side.bit, ..side }));
+        Ok(Self { scene, compiled, space: &*scene.space, tree: compiled.tree(), has_seams })
+    }
+
+    pub(super) fn motion_collision(
+        &self,
+        segment: usize,
+        [from, to]: [&[f64]; 2],
+    ) -> Option<Collision> {
         let step = self.space.step(from, to);
         let inside = self.space.exit(from, to);
         let hit =
@@ -55,14 +93,15 @@ impl Validity for Checker<'_> {
             if t > 0.0 { self.space.advance(from, &step, t).to_vec() } else { from.to_vec() };
         let turned = self.space.distance(from, &state) / self.space.distance(from, to);
         let fraction = if !self.space.is_flat() && t > 0.0 { turned.min(1.0) } else { t };
-        Some(Collision { segment: 0, fraction, state, obstacle })
+        Some(Collision { segment, fraction, state, obstacle })
     }
 
-    fn is_clear(&self, from: &[f64], to: &[f64], clearance: f64) -> bool {
-        if self.ambiguity(from, to).is_some() || !self.space.contains(to) {
+    /// As far as floating point can tell.
+    pub fn is_clear_between(&self, from: &[f64], to: &[f64], clearance: f64) -> bool {
+        if self.space.other_step(from, to, HALF_TURN_MARGIN).is_some() || !self.space.contains(to) {
             return false;
         }
-        let sweep = self.sweep(from, &self.space.step(from, to), clearance);
+        let sweep = self.sweep(from, &self.space.step(from, to), clearance / self.space.unit());
         let search = self.visit(&sweep, |term, formula, _| {
             if self.blocked_by(term, formula, &sweep, 1.0).is_empty() {
                 ControlFlow::Continue(())
@@ -72,10 +111,9 @@ impl Validity for Checker<'_> {
         });
         search.is_continue()
     }
-}
 
-impl Surfaces for Checker<'_> {
-    fn first_contact(&self, from: &[f64], step: &[f64]) -> Option<Moment<f64>> {
+    /// When a step first may be blocked.
+    pub fn first_contact(&self, from: &[f64], step: &[f64]) -> Option<Moment<f64>> {
         let (sweep, mut first) = (self.sweep(from, step, 0.0), None);
         let _ = self.visit(&sweep, |term, formula, until| {
             if let Some(span) = self.blocked_by(term, formula, &sweep, *until).first() {
@@ -86,7 +124,8 @@ impl Surfaces for Checker<'_> {
         first
     }
 
-    fn blocked_spans(&self, from: &[f64], step: &[f64]) -> Spans<f64> {
+    /// All the times when a step may be blocked, in order.
+    pub fn blocked_spans(&self, from: &[f64], step: &[f64]) -> Spans<f64> {
         let (sweep, mut spans) = (self.sweep(from, step, 0.0), Spans::new());
         let _ = self.visit(&sweep, |term, formula, _| {
             spans.extend(self.blocked_by(term, formula, &sweep, 1.0));
@@ -96,11 +135,8 @@ impl Surfaces for Checker<'_> {
         spans
     }
 
-    fn surfaces(&self) -> usize {
-        self.compiled.constraints.len()
-    }
-
-    fn normal(&self, surface: u32, state: &[f64]) -> Point {
+    /// The direction of the steps across a surface at a state, of no set length or sign.
+    pub fn normal(&self, surface: u32, state: &[f64]) -> Point {
         let (row, unit) = (self.compiled.table.row(surface as usize), self.space.unit());
         let slope = |axis: usize| {
             let step: Point =
@@ -108,23 +144,6 @@ impl Surfaces for Checker<'_> {
             self.sweep(state, &step, 0.0).along(row).0.b
         };
         (0..state.len()).map(slope).collect()
-    }
-
-    fn affordable_states(&self) -> usize {
-        match self.space.is_flat() {
-            true => STATES + STATES_PER_REGION * self.compiled.regions.len(),
-            false if self.surfaces() > FEW_CONSTRAINTS => STATES / 4,
-            false => STATES,
-        }
-    }
-}
-
-impl<'a> Checker<'a> {
-    pub fn new(scene: &'a Scene) -> Result<Self> {
-        let compiled = scene.compiled()?;
-        let sides: FxHashSet<Side> = scene.condition.sides().collect();
-        let has_seams = sides.iter().any(|&side| sides.contains(&Side { bit: !side.bit, ..side }));
-        Ok(Self { scene, compiled, space: &*scene.space, tree: compiled.tree(), has_seams })
     }
 
     pub fn sweep(&self, from: &[f64], step: &[f64], clearance: f64) -> Sweep<'a> {

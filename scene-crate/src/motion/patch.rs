@@ -3,10 +3,12 @@
 use glam::{DMat3, DVec3};
 use smallvec::{SmallVec, smallvec};
 
-use super::{BodyChecker, Checker};
+use super::bodies::BodyChecker;
+use super::checker::Checker;
 use crate::algebra::{Formula, Side, Table};
-use crate::collision::Care;
-use crate::space::{Pose, Twist};
+use crate::collision::Tolerances;
+use crate::kinematics::Kinematics;
+use crate::pose::{Pose, Twist};
 
 /// A constraint's range is widened by so many times the rounding of one value.
 const ROUNDINGS: f64 = 16.0;
@@ -35,14 +37,14 @@ pub enum Occupancy {
 impl BodyChecker<'_> {
     pub fn occupancy(&self, patch: &Patch) -> Occupancy {
         let by_formulas = (self.formulas.as_ref())
-            .map_or(Occupancy::Free, |formulas| Ranges::new(&formulas.checker, patch).occupancy());
+            .map_or(Occupancy::Free, |formulas| Ranges::new(formulas, patch).occupancy());
         if by_formulas == Occupancy::Blocked || self.bodies.extent().is_none() {
             return by_formulas;
         }
         let (Patch { centre, .. }, reach) = (patch, self.reach(patch));
         let is_beyond = |clearance: f64| {
-            let care = Care { clearance, backoff: 1.0, resolution: 0.0 };
-            self.bodies.sweep(centre, Twist::default(), care).is_none()
+            let tolerances = Tolerances::any(clearance);
+            self.bodies.sweep(centre, Twist::default(), tolerances).is_none()
         };
         let by_shapes = if is_beyond(self.margin) && !self.bodies.is_in_shell(centre) {
             if is_beyond(self.margin + reach) { Occupancy::Free } else { Occupancy::Open }
@@ -56,23 +58,17 @@ impl BodyChecker<'_> {
 
     /// The names of what blocks a patch that is [`Occupancy::Blocked`].
     pub fn blockers(&self, patch: &Patch) -> Vec<&str> {
-        let names = (self.formulas.as_ref())
-            .and_then(|formulas| Ranges::new(&formulas.checker, patch).blockers());
+        let names =
+            (self.formulas.as_ref()).and_then(|formulas| Ranges::new(formulas, patch).blockers());
         names.unwrap_or_else(|| {
             self.holder(patch).map(|at| self.bodies.name(at)).into_iter().collect()
         })
     }
 
-    /// How far a turn of one radian takes a point of the robot, at most.
-    pub fn lever(&self) -> f64 {
-        let turns_about_z = self.scene.space.freedoms().angular == DVec3::Z;
-        if turns_about_z { self.bodies.radius_about_z() } else { self.bodies.radius() }
-    }
-
     /// No point of the robot gets further from where the centre puts it.
-    fn reach(&self, Patch { shift, angle, .. }: &Patch) -> f64 {
-        let unit = self.scene.space.unit();
-        (*shift / unit).length() * unit + self.lever() * angle
+    fn reach(&self, &Patch { shift, angle, .. }: &Patch) -> f64 {
+        let spread = self.body.velocity(Twist { linear: shift, angular: DVec3::Z * angle });
+        self.body.travel(&[], &spread, 0, self.lever())
     }
 
     fn holder(&self, patch: &Patch) -> Option<usize> {
@@ -114,7 +110,8 @@ struct Ranges<'a, 'b> {
 
 impl<'a, 'b> Ranges<'a, 'b> {
     fn new(checker: &'a Checker<'b>, Patch { centre, shift, angle }: &Patch) -> Self {
-        let (table, turns) = (&checker.compiled.table, checker.scene.space.freedoms().angular);
+        let (table, turns) =
+            (&checker.compiled.table, checker.scene.space.body().twist(&[1.0; 6]).angular);
         let frame = table.frame();
         let axes = table.features().coordinates(frame.centre.len());
         let mut features: SmallVec<[Form; 16]> = smallvec![Form { value: 1.0, ..Form::default() }];

@@ -4,7 +4,9 @@
 use std::cell::Cell;
 use std::ops::ControlFlow;
 
-use super::{Checker, Collision, Validity, exact, segments};
+use super::checker::Checker;
+use super::exact;
+use super::validity::{Collision, Probe, Validity, segments};
 use crate::Result;
 use crate::algebra::convex::{closest_points, distance_squared};
 use crate::algebra::vector::{dot, minus, root_above};
@@ -12,11 +14,13 @@ use crate::algebra::{Constraints, Formula, Rational, number};
 use crate::contacts::Builder;
 use crate::plane::{Plane, Wall, Xy};
 use crate::scene::Scene;
+use crate::space::Space;
 
 /// A clearance that floats give to within this share is not worked out exactly.
 const ACCURACY: f64 = 1e-3;
 
 pub struct PlanarChecker<'a> {
+    scene: &'a Scene,
     plane: &'a Plane,
     /// For the bounds and the formula.
     rest: Checker<'a>,
@@ -28,19 +32,26 @@ impl<'a> PlanarChecker<'a> {
     pub fn new(scene: &'a Scene) -> Result<Option<Self>> {
         let Some(plane) = scene.plane()? else { return Ok(None) };
         Ok(Some(Self {
+            scene,
             plane,
             rest: Checker::new(scene.without_shapes())?,
             margin: &scene.shapes.margin,
         }))
     }
+}
 
-    pub fn first_collision(&self, path: &[impl AsRef<[f64]>]) -> Option<Collision> {
+impl Validity for PlanarChecker<'_> {
+    fn space(&self) -> &dyn Space {
+        &*self.scene.space
+    }
+
+    fn collision(&self, path: &[&[f64]]) -> Option<Collision> {
         segments(path).enumerate().find_map(|(segment, [from, to])| {
             let enclosure = (segment == 0).then(|| self.plane.enclosure(from)).flatten();
             let hit = enclosure.map(|pair| (0.0, pair)).or_else(|| self.first_hit(from, to));
             let own = hit.map(|(fraction, (blocker, mover))| {
                 let state = if fraction > 0.0 {
-                    self.rest.space().between(from, to, fraction).to_vec()
+                    self.scene.space.interpolate(from, to, fraction).to_vec()
                 } else {
                     from.to_vec()
                 };
@@ -51,14 +62,13 @@ impl<'a> PlanarChecker<'a> {
                     obstacle: self.plane.contact_name(blocker, mover),
                 }
             });
-            let other = (!self.is_plainly_allowed(from, to)).then(|| self.rest.collision(from, to));
-            let other = other.flatten().map(|other| Collision { segment, ..other });
-            own.into_iter().chain(other).min_by(|a, b| a.fraction.total_cmp(&b.fraction))
+            let other = (!self.is_plainly_allowed(from, to))
+                .then(|| self.rest.motion_collision(segment, [from, to]));
+            own.into_iter().chain(other.flatten()).min_by(|a, b| a.fraction.total_cmp(&b.fraction))
         })
     }
 
-    /// Whether a motion from a free state is free.
-    pub fn is_free(&self, from: &[f64], to: &[f64]) -> bool {
+    fn is_free(&self, from: &[f64], to: &[f64]) -> bool {
         let motion = [from, to].map(|end| self.plane.scaled(end));
         let mut doubtful = Vec::new();
         let search = self.plane.near(motion, &Cell::new(0.0), |wall| {
@@ -71,52 +81,15 @@ impl<'a> PlanarChecker<'a> {
             && (self.is_plainly_allowed(from, to) || self.rest.is_free(from, to))
     }
 
-    /// Whether a motion stays within the bounds, and there is no formula to ask.
-    fn is_plainly_allowed(&self, from: &[f64], to: &[f64]) -> bool {
-        let space = self.rest.space();
-        self.rest.scene.blocked == Formula::FALSE && space.contains(from) && space.contains(to)
-    }
-
-    /// When a motion first touches a wall, and that wall's blocker and mover.
-    fn first_hit(&self, from: &[f64], to: &[f64]) -> Option<(f64, (usize, usize))> {
-        let mut motion = [from, to].map(|end| self.plane.scaled(end));
-        let walls =
-            self.plane.all_near(motion, 0.0).into_iter().map(|wall| &self.plane.walls[wall]);
-        let mut walls: Vec<&Wall> = walls.filter(|wall| wall.gap(&motion)[0] <= 0.0).collect();
-        let along = minus(&motion[1], &motion[0]);
-        walls.sort_by(|a, b| dot(&a.corners[0], &along).total_cmp(&dot(&b.corners[0], &along)));
-        let mut first: Option<(f64, &Wall)> = None;
-        for wall in walls {
-            if wall.gap(&motion)[0] <= 0.0
-                && let Some(at) = self.contact(wall, from, to)
-                && first.is_none_or(|(earliest, _)| at < earliest)
-            {
-                // The walls behind this one then need no exact arithmetic.
-                motion[1] = self.plane.scaled(&self.rest.space().between(from, to, at));
-                first = Some((at, wall));
-            }
-        }
-        first.map(|(at, wall)| {
-            (at, (self.plane.outlines[wall.outline as usize].blocker, wall.mover as usize))
-        })
-    }
-
-    fn contact(&self, wall: &Wall, from: &[f64], to: &[f64]) -> Option<f64> {
-        let mut constraints = Constraints::default();
-        let formula = self.plane.exact(wall).formula(&mut Builder::new(&mut constraints));
-        Some(exact::first_contact(&constraints, &formula, None, from, to)?.at)
-    }
-
-    /// The least distance between the robot and a shape along a path, never overstated.
-    pub fn clearance(&self, path: &[impl AsRef<[f64]>], is_free: bool) -> f64 {
-        if !is_free && self.plane.enclosure(path[0].as_ref()).is_some() {
+    fn clearance(&self, path: &[&[f64]], is_free: bool) -> f64 {
+        if !is_free && self.plane.enclosure(path[0]).is_some() {
             return 0.0;
         }
         let (margin, mut clearance) =
             (number::to_f64(self.margin) / self.plane.unit, f64::INFINITY);
         // Walls include the margin, so one that is nearer than this overlaps the motion.
         let reach = Cell::new(f64::INFINITY);
-        let corners = path.iter().skip(1).take(1).map(|corner| [corner.as_ref(); 2]);
+        let corners = path.iter().skip(1).take(1).map(|corner| [*corner; 2]);
         for ends in corners.chain(segments(path)) {
             let motion: [Xy; 2] = ends.map(|end| self.plane.scaled(end));
             let _ = self.plane.near(motion, &reach, |wall| {
@@ -135,6 +108,66 @@ impl<'a> PlanarChecker<'a> {
             });
         }
         clearance.max(0.0) * self.plane.unit
+    }
+
+    fn nearest(&self, state: &[f64]) -> Option<(String, f64)> {
+        let (point, reach, mut nearest) =
+            (self.plane.scaled(state), Cell::new(f64::INFINITY), None);
+        let _ = self.plane.near::<()>([point; 2], &reach, |wall| {
+            let wall = &self.plane.walls[wall];
+            let gap = wall.gap(&[point])[0];
+            if nearest.is_none_or(|(_, least)| gap < least) {
+                nearest = Some((wall, gap));
+                reach.set(gap.max(0.0));
+            }
+            ControlFlow::Continue(())
+        });
+        let (wall, gap) = nearest?;
+        let distance = (gap * self.plane.unit + number::to_f64(self.margin)).max(0.0);
+        Some((self.plane.name(wall)?.to_string(), distance))
+    }
+
+    /// Walls tell nothing of the way round them, so the shapes are compiled.
+    fn probe(&self) -> Result<Box<dyn Probe + '_>> {
+        Ok(Box::new(Checker::new(self.scene)?))
+    }
+}
+
+impl PlanarChecker<'_> {
+    /// Whether a motion stays within the bounds, and there is no formula to ask.
+    fn is_plainly_allowed(&self, from: &[f64], to: &[f64]) -> bool {
+        let space = &self.scene.space;
+        self.rest.scene.blocked == Formula::FALSE && space.contains(from) && space.contains(to)
+    }
+
+    /// When a motion first touches a wall, and that wall's blocker and mover.
+    fn first_hit(&self, from: &[f64], to: &[f64]) -> Option<(f64, (usize, usize))> {
+        let mut motion = [from, to].map(|end| self.plane.scaled(end));
+        let walls =
+            self.plane.all_near(motion, 0.0).into_iter().map(|wall| &self.plane.walls[wall]);
+        let mut walls: Vec<&Wall> = walls.filter(|wall| wall.gap(&motion)[0] <= 0.0).collect();
+        let along = minus(&motion[1], &motion[0]);
+        walls.sort_by(|a, b| dot(&a.corners[0], &along).total_cmp(&dot(&b.corners[0], &along)));
+        let mut first: Option<(f64, &Wall)> = None;
+        for wall in walls {
+            if wall.gap(&motion)[0] <= 0.0
+                && let Some(at) = self.contact(wall, from, to)
+                && first.is_none_or(|(earliest, _)| at < earliest)
+            {
+                // The walls behind this one then need no exact arithmetic.
+                motion[1] = self.plane.scaled(&self.scene.space.interpolate(from, to, at));
+                first = Some((at, wall));
+            }
+        }
+        first.map(|(at, wall)| {
+            (at, (self.plane.outlines[wall.outline as usize].blocker, wall.mover as usize))
+        })
+    }
+
+    fn contact(&self, wall: &Wall, from: &[f64], to: &[f64]) -> Option<f64> {
+        let mut constraints = Constraints::default();
+        let formula = self.plane.exact(wall).formula(&mut Builder::new(&mut constraints));
+        Some(exact::first_contact(&constraints, &formula, None, from, to)?.at)
     }
 
     fn exact_clearance(&self, wall: &Wall, ends: [&[f64]; 2]) -> f64 {

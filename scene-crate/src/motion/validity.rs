@@ -1,57 +1,97 @@
-//! What a planner may ask about what is blocked.
+//! What may be asked about what is blocked.
 
-use super::{Collision, Moment, Spans};
-use crate::space::{Point, Space};
+use crate::Result;
+use crate::collision::{Contact, Tolerances};
+use crate::kinematics::Point;
+use crate::space::{Space, State};
 
 /// The planner's motions stay this far from a half turn, so any reader takes the same way round.
-pub(super) const HALF_TURN_MARGIN: f64 = 1e-3;
+pub const HALF_TURN_MARGIN: f64 = 1e-3;
+/// Nearer to a half turn than this, rounding could decide the way round, so both are checked.
+pub(super) const HALF_TURN_DOUBT: f64 = 1e-12;
 
-/// Tells free motions from blocked ones: quickly for the search, and with certainty for the result.
-pub trait Validity: Sync {
+/// Where a path is first blocked.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Collision {
+    /// The motion from the state with this index, counted from 0, to the next.
+    pub segment: usize,
+    /// The share of that motion's length before the contact.
+    pub fraction: f64,
+    /// The state at the contact.
+    pub state: State,
+    /// The name of what is touched.
+    pub obstacle: String,
+}
+
+/// The lengths that a search goes by. All are true lengths.
+#[derive(Clone, Debug)]
+pub struct Scale {
+    /// That of the robot, unless it is tiny.
+    pub size: f64,
+    /// For each number of a velocity: about how many sizes a change of 1 moves the robot.
+    pub weights: Point,
+    /// The part of the space's limits that is worth searching.
+    pub region: Vec<[f64; 2]>,
+    /// The gap that new motions keep, so that a path stays free for a program that rounds it.
+    pub clearance: f64,
+    /// About how many times longer a close motion takes to check than one of simple shapes.
+    pub effort: u64,
+}
+
+/// Tells free states and motions from blocked ones: with certainty for a result, and quickly for a
+/// search. [`super::validity`] makes the one that suits a scene.
+pub trait Validity: Send + Sync {
     fn space(&self) -> &dyn Space;
 
-    /// The first collision of a motion, with its `segment` left at 0. `None` is certain.
-    fn collision(&self, from: &[f64], to: &[f64]) -> Option<Collision>;
+    /// The first collision along a path of one state or more. `None` is a certificate.
+    fn collision(&self, path: &[&[f64]]) -> Option<Collision>;
 
-    /// Whether the planner may move between two states, as far as floating point can tell. It
-    /// says no to motions that come within about `clearance` of a blocked state.
-    fn is_clear(&self, from: &[f64], to: &[f64], clearance: f64) -> bool;
-
-    /// As [`Self::is_clear`] with no clearance, but what is in doubt is decided if it can be.
-    fn is_free(&self, from: &[f64], to: &[f64]) -> bool {
-        self.is_clear(from, to, 0.0)
-            || (self.space().is_flat() && self.collision(from, to).is_none())
+    /// Whether each of some states is free.
+    fn are_free(&self, states: &[&[f64]]) -> Vec<bool> {
+        states.iter().map(|state| self.collision(&[state]).is_none()).collect()
     }
 
-    /// The other way round, if a motion is too near a half turn for the planner to make it in one.
-    fn ambiguity(&self, from: &[f64], to: &[f64]) -> Option<Point> {
-        self.space().other_step(from, to, HALF_TURN_MARGIN)
-    }
+    /// The least distance to a shape along a path, never overstated and within 1%.
+    fn clearance(&self, path: &[&[f64]], is_free: bool) -> f64;
+
+    /// The nearest shape and its distance, at a state that lies in none.
+    fn nearest(&self, state: &[f64]) -> Option<(String, f64)>;
+
+    /// Whether a motion from a free state is free. It may say no where it would take long to tell.
+    fn is_free(&self, from: &[f64], to: &[f64]) -> bool;
+
+    /// What a search should ask in place of this.
+    fn probe(&self) -> Result<Box<dyn Probe + '_>>;
 }
 
-/// One that knows the surfaces that bound what is blocked, and when a line crosses them.
-pub trait Surfaces: Validity {
-    /// When a step first may be blocked.
-    fn first_contact(&self, from: &[f64], step: &[f64]) -> Option<Moment<f64>>;
+/// The quick questions of a search, which floating point answers. No verdict rests on them.
+pub trait Probe {
+    fn space(&self) -> &dyn Space;
 
-    /// All the times when a step may be blocked, in order.
-    fn blocked_spans(&self, from: &[f64], step: &[f64]) -> Spans<f64>;
+    /// For a search near a path, or between two ends. Those must be free.
+    fn scale(&self, path: &[&[f64]]) -> Scale;
 
-    /// How many surfaces a [`Moment`] can name.
-    fn surfaces(&self) -> usize;
+    /// Whether all the motions of a path from a free state keep about `clearance` from what blocks.
+    fn is_clear(&self, path: &[&[f64]], clearance: f64) -> bool;
 
-    /// The direction across a surface at a state, of no set length or sign.
-    fn normal(&self, surface: u32, state: &[f64]) -> Point;
-
-    /// About how many more states are worth checking, in the search for a shorter way.
-    fn affordable_states(&self) -> usize;
+    /// Where a velocity from a free state is blocked, and the plane to slide along. It must turn by
+    /// less than half a turn, and stay within the bounds.
+    fn contact(
+        &self,
+        from: &[f64],
+        velocity: &[f64],
+        tolerances: Tolerances,
+    ) -> Option<Contact<Point>>;
 }
 
-impl dyn Validity + '_ {
-    pub fn first_collision(&self, path: &[impl AsRef<[f64]>]) -> Option<Collision> {
-        let mut each = super::segments(path).enumerate();
-        each.find_map(|(segment, [from, to])| {
-            Some(Collision { segment, ..self.collision(from, to)? })
-        })
-    }
+/// The states of a path, as the traits take them.
+pub fn slices(path: &[impl AsRef<[f64]>]) -> Vec<&[f64]> {
+    path.iter().map(AsRef::as_ref).collect()
+}
+
+/// The ends of each motion of a path. A path of one state stays there.
+pub fn segments<'a>(path: &[&'a [f64]]) -> impl Iterator<Item = [&'a [f64]; 2]> {
+    let count = if path.len() == 1 { 1 } else { path.len().saturating_sub(1) };
+    (0..count).map(|at| [path[at], path[(at + 1) % path.len()]])
 }

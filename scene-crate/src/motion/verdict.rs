@@ -1,9 +1,13 @@
 //! Whether a whole path is free.
 
-use super::{BodyChecker, Checker, PlanarChecker, Validity};
+use super::bodies::BodyChecker;
+use super::checker::Checker;
+use super::planar::PlanarChecker;
+use super::remarks;
+use super::validity::{Collision, Validity, slices};
 use crate::scene::Scene;
 use crate::space::State;
-use crate::{Error, Place, Result};
+use crate::{Error, Place, Result, monitor};
 
 /// How far a path's ends may be from the scene's, as a share of the size of the space.
 const END_TOLERANCE: f64 = 1e-4;
@@ -24,18 +28,16 @@ pub struct Verdict {
     pub clearance: Option<f64>,
 }
 
-/// Where a path is first blocked.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Collision {
-    /// The motion from the state with this index, counted from 0, to the next.
-    pub segment: usize,
-    /// The share of that motion's length before the contact.
-    pub fraction: f64,
-    /// The state at the contact.
-    pub state: State,
-    /// The name of what is touched.
-    pub obstacle: String,
+/// What decides for a scene: walls in the plane, trees of boxes for a rigid body, and else the
+/// compiled constraints.
+pub fn validity(scene: &Scene) -> Result<Box<dyn Validity + '_>> {
+    if let Some(checker) = PlanarChecker::new(scene)? {
+        return Ok(Box::new(checker));
+    }
+    Ok(match BodyChecker::new(scene)? {
+        Some(checker) => Box::new(checker),
+        None => Box::new(Checker::new(scene)?),
+    })
 }
 
 /// Checks every motion of a path. Touching is a collision, and so is leaving the bounds.
@@ -53,34 +55,11 @@ pub fn check(scene: &Scene, path: &[State]) -> Result<Verdict> {
         end.as_ref().is_none_or(|end| space.distance(end, state) <= END_TOLERANCE)
     };
     let joins_ends = is_near(&scene.start, &path[0]) && is_near(&scene.goal, &path[path.len() - 1]);
-    let by_constraints =
-        || Result::Ok(<dyn Validity>::first_collision(&Checker::new(scene)?, &path));
-    let collision = match (PlanarChecker::new(scene)?, BodyChecker::new(scene)?) {
-        (Some(checker), _) => checker.first_collision(&path),
-        (_, Some(checker)) => {
-            checker.warn_of_open_meshes("the path", &path);
-            match <dyn Validity>::first_collision(&checker, &path) {
-                Some(_) if !checker.is_in_charge() && !checker.is_held(&path[0]) => {
-                    by_constraints()?
-                }
-                collision => collision.inspect(|hit| _ = checker.warn_of_lids("the path", hit)),
-            }
-        }
-        _ => by_constraints()?,
-    };
-    let clearance = clearance(scene, &path, collision.is_none())?;
-    Ok(Verdict { length, collision, joins_ends, clearance })
-}
-
-/// See [`Verdict::clearance`].
-pub fn clearance(scene: &Scene, path: &[State], is_free: bool) -> Result<Option<f64>> {
-    let (shapes, space) = (&scene.shapes, &scene.space);
-    Ok(match PlanarChecker::new(scene)? {
-        _ if !shapes.has_obstacles() => None,
-        Some(checker) => Some(checker.clearance(path, is_free)).filter(|gap| gap.is_finite()),
-        None => match BodyChecker::new(scene)? {
-            Some(checker) => Some(checker.clearance(path, is_free)).filter(|gap| gap.is_finite()),
-            None => Some(super::clearance::of_point(&shapes.obstacles, space.unit(), path)),
-        },
-    })
+    let (validity, path) = (validity(scene)?, slices(&path));
+    let collision = validity.collision(&path);
+    remarks::on_open_meshes(scene, "the path", &path)?;
+    collision.iter().try_for_each(|hit| remarks::on_lids(scene, "the path", hit).map(drop))?;
+    let clearance =
+        Some(validity.clearance(&path, collision.is_none())).filter(|it| it.is_finite());
+    monitor::check().map(|()| Verdict { length, collision, joins_ends, clearance })
 }

@@ -10,10 +10,14 @@ use cellgraph_base::graph::SavedScene;
 use crate::algebra::{Condition, Constraints, Formula, Polynomial, Rational, Table};
 use crate::collision::Bodies;
 use crate::contacts::{BoundingTree, Builder, Region};
+use crate::kinematics::{RigidBody, Turn};
 use crate::plane::Plane;
-use crate::shapes::Shapes;
+use crate::shapes::{Body, Shape, Shapes};
 use crate::space::{Space, State};
 use crate::{Result, monitor};
+
+/// Up to so many triangles, times the balls of the robot, a scene of R^3 is decided exactly.
+const EXACT_TRIANGLES: usize = 400;
 
 /// A motion-planning problem. Its fields are set before anything is asked of it.
 #[derive(Clone, Debug)]
@@ -88,6 +92,16 @@ impl Scene {
         scene.accept().map(|()| scene)
     }
 
+    /// The same scene with another margin, or with obstacles added, moved or removed. `kept` has the
+    /// old number of each obstacle that is as it was. What was prepared for those is shared.
+    pub fn changed(&self, shapes: Shapes, kept: &[Option<usize>]) -> Result<Self> {
+        let scene = self.with_shapes(shapes)?;
+        if let Some(bodies) = self.bodies.get() {
+            let _ = scene.bodies.set(Arc::new(bodies.changed(&scene.shapes, kept)?));
+        }
+        Ok(scene)
+    }
+
     /// Refuses shapes that its space cannot have.
     pub fn accept(&self) -> Result<()> {
         self.space.accept(&self.shapes).map_err(|error| error.in_file(&self.file))
@@ -95,7 +109,7 @@ impl Scene {
 
     /// Whether the robot translates in the plane.
     pub fn is_planar(&self) -> bool {
-        self.space.is_flat() && self.space.state_length() == 2
+        self.space.body() == RigidBody { axes: 2, turn: Turn::Never }
     }
 
     /// The walls of a planar scene's shapes, which are worked out once.
@@ -115,6 +129,28 @@ impl Scene {
             let _ = self.bodies.set(Arc::new(Bodies::new(&self.shapes, dimension == 2)?));
         }
         Ok(self.bodies.get().map(Arc::as_ref))
+    }
+
+    /// Whether the compiled scene's formulas block just what the shapes do.
+    pub fn has_regions(&self) -> Result<bool> {
+        Ok(self.space.has_regions(&self.shapes) && !self.bodies()?.is_some_and(Bodies::is_repaired))
+    }
+
+    /// Whether the constraints have the last word: where there are no trees, or they are few.
+    pub fn is_exact(&self) -> Result<bool> {
+        let Shapes { robot, obstacles, .. } = &self.shapes;
+        let triangles = |body: &Body| match &body.shape {
+            Shape::Mesh(mesh) => mesh.triangles.len(),
+            _ => 0,
+        };
+        let is_small = || match self.space.is_flat() {
+            true => {
+                obstacles.iter().map(triangles).sum::<usize>() * robot.len().max(1)
+                    <= EXACT_TRIANGLES
+            }
+            false => obstacles.iter().all(Body::is_ball),
+        };
+        Ok(self.bodies()?.is_none() || (is_small() && self.has_regions()?))
     }
 
     /// The scene in which only the formula and the cones block.

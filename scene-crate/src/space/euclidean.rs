@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use cellgraph_kernels::sampling::features::Features;
 
-use super::{Bounds, Draws, Interval, Kind, Point, Pose, Space, Trace, Twist, Variables};
+use super::{Bounds, Draws, Interval, Kind, Space, Trace, Variables};
 use crate::algebra::{Frame, Polynomial, Rational, Table, number};
 use crate::contacts::{Builder, planar, rigid, spatial};
+use crate::kinematics::{Point, RigidBody, Turn};
 use crate::shapes::{Body, Shapes};
 use crate::{Error, Result};
 
@@ -110,32 +111,20 @@ impl Space for Euclidean {
         self.limits.iter().enumerate().map(|axis| draws.between(sides(axis))).collect()
     }
 
-    fn step(&self, from: &[f64], to: &[f64]) -> Point {
+    fn difference(&self, from: &[f64], to: &[f64]) -> Point {
         from.iter().zip(to).map(|(from, to)| to - from).collect()
     }
 
-    fn advance(&self, from: &[f64], step: &[f64], t: f64) -> Point {
-        from.iter().zip(step).map(|(x, step)| x + t * step).collect()
+    fn integrate(&self, from: &[f64], velocity: &[f64], share: f64) -> Point {
+        from.iter().zip(velocity).map(|(x, speed)| x + share * speed).collect()
     }
 
     fn distance(&self, from: &[f64], to: &[f64]) -> f64 {
         from.iter().zip(to).map(|(from, to)| ((to - from) / self.unit).powi(2)).sum::<f64>().sqrt()
     }
 
-    fn freedoms(&self) -> Twist {
-        Twist {
-            linear: self.placement(&[1.0; 3][..self.dimension.min(3)]).position,
-            ..Twist::default()
-        }
-    }
-
-    fn placement(&self, state: &[f64]) -> Pose {
-        let position = [0, 1, 2].map(|axis| state.get(axis).copied().unwrap_or_default());
-        Pose { position: position.into(), ..Pose::default() }
-    }
-
-    fn state_at(&self, pose: &Pose) -> Point {
-        Point::from_slice(&pose.position.as_ref()[..self.dimension.min(3)])
+    fn body(&self) -> RigidBody {
+        RigidBody { axes: self.dimension.min(3), turn: Turn::Never }
     }
 }
 

@@ -1,7 +1,6 @@
 //! The spaces that states live in. A new one is a module here, and a line in [`KINDS`].
 
 mod euclidean;
-mod pose;
 mod rigid;
 mod rotation;
 mod variables;
@@ -11,23 +10,19 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use cellgraph_kernels::sampling::random::Random;
-use glam::DAffine3;
-use smallvec::SmallVec;
 
 pub use euclidean::{Euclidean, MAX_DIMENSION};
-pub use pose::{Pose, Twist};
 pub use rotation::Rotation;
 pub use variables::{Trace, Variables};
 
 use crate::algebra::{Rational, number};
+use crate::kinematics::{Point, RigidBody};
 
 /// Every value of a scene's key `space`.
 pub const KINDS: &[Kind] = &[euclidean::KIND, rotation::KIND, rigid::SE2, rigid::SE3];
 
 /// A state as a user gives and gets it.
 pub type State = Vec<f64>;
-/// A state, or a direction among states, that needs no allocation.
-pub type Point = SmallVec<[f64; 7]>;
 /// `[low, high]` for each axis, with `low < high`.
 pub type Bounds = Vec<[Rational; 2]>;
 /// The low and the high end of an axis, where it has them.
@@ -84,25 +79,48 @@ pub trait Space: Variables + Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// A uniform state: of the whole space, or of a part that holds all within a radius of a centre.
     fn sample(&self, draws: &mut Draws, near: Option<(&[f64], f64)>) -> Point;
 
-    /// The motion from one state to another, as a vector.
-    fn step(&self, from: &[f64], to: &[f64]) -> Point;
+    /// The velocity that leads from one state to another, turning the shorter way.
+    fn difference(&self, from: &[f64], to: &[f64]) -> Point;
 
-    /// The motion the other way round, if that is within `slack` of being as short.
+    /// Where a share of a velocity leads.
+    fn integrate(&self, from: &[f64], velocity: &[f64], share: f64) -> Point;
+
+    /// The largest angle of a velocity that could be turned the other way round instead.
+    fn angle(&self, _velocity: &[f64]) -> f64 {
+        0.0
+    }
+
+    /// The state after a share of a motion's length.
+    fn interpolate(&self, from: &[f64], to: &[f64], share: f64) -> Point {
+        self.integrate(from, &self.difference(from, to), share)
+    }
+
+    fn distance(&self, from: &[f64], to: &[f64]) -> f64;
+
+    /// Coordinates in which near states are as far apart as their weighted difference is long.
+    fn embed(&self, state: &[f64], weights: &[f64]) -> Point {
+        state.iter().zip(weights).map(|(x, weight)| x * weight).collect()
+    }
+
+    /// The robot that a state places, in a world of up to three dimensions.
+    fn body(&self) -> RigidBody;
+
+    /// A motion in the form along which constraints are quadratics; as a rule its velocity.
+    fn step(&self, from: &[f64], to: &[f64]) -> Point {
+        self.difference(from, to)
+    }
+
+    /// The step the other way round, if that is within `slack` of being as short.
     fn other_step(&self, _from: &[f64], _to: &[f64], _slack: f64) -> Option<Point> {
         None
     }
 
     /// The state at parameter `t` of a step, which need not be run at an even speed.
-    fn advance(&self, from: &[f64], step: &[f64], t: f64) -> Point;
-
-    /// The state after a share of a motion's length.
-    fn interpolate(&self, from: &[f64], to: &[f64], share: f64) -> Point {
-        self.advance(from, &self.step(from, to), share)
+    fn advance(&self, from: &[f64], step: &[f64], t: f64) -> Point {
+        self.integrate(from, step, t)
     }
 
-    fn distance(&self, from: &[f64], to: &[f64]) -> f64;
-
-    /// The part of a direction in which a state can move.
+    /// The part of a step's direction in which a state can move.
     fn tangent(&self, _state: &[f64], direction: Point) -> Point {
         direction
     }
@@ -110,21 +128,6 @@ pub trait Space: Variables + Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// How many times a step fits in one motion that stays within the bounds.
     fn reach(&self, from: &[f64], step: &[f64]) -> f64 {
         room(self.limits(), from, step)
-    }
-
-    /// 1 for each part of a twist that can change, and 0 for the others.
-    fn freedoms(&self) -> Twist;
-
-    /// Where a state puts the robot, in a world of up to three dimensions.
-    fn placement(&self, state: &[f64]) -> Pose;
-
-    /// The other way round, for a pose that a state can have.
-    fn state_at(&self, pose: &Pose) -> Point;
-
-    /// [`Space::placement`] as a matrix.
-    fn pose(&self, state: &[f64]) -> DAffine3 {
-        let Pose { position, rotation } = self.placement(state);
-        DAffine3::from_rotation_translation(rotation, position)
     }
 }
 
@@ -183,11 +186,6 @@ impl dyn Space + '_ {
             *x = x.max(*low).min(*high);
         }
         state
-    }
-
-    /// The state at parameter `t` of a motion.
-    pub fn between(&self, from: &[f64], to: &[f64], t: f64) -> Point {
-        self.advance(from, &self.step(from, to), t)
     }
 
     /// The length of a step, as a vector.

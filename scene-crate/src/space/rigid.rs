@@ -1,24 +1,23 @@
 //! SE(2) and SE(3): a body that moves and turns.
 //!
-//! A state is a position, and then an angle about z or a quaternion. A step is the change of the
+//! A state is a position, and then an angle about z or a quaternion. A velocity is the change of the
 //! position, and then the angle turned or the axis times that angle. The variables of a polynomial
 //! are the position, and then the cosine and the sine or the nine matrix entries.
 
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
 use cellgraph_kernels::sampling::features::Features;
-use glam::{DMat3, DQuat, DVec3};
+use glam::{DMat3, DVec3};
 
 use super::rotation::ENTRIES;
-use super::{
-    Bounds, Draws, Euclidean, Kind, Point, Pose, Rotation, Space, Trace, Twist, Variables, room,
-};
+use super::{Bounds, Draws, Euclidean, Kind, Rotation, Space, Trace, Variables, room};
 use crate::Result;
 use crate::algebra::vector::rotation_matrix;
 use crate::algebra::{Frame, Monomial, Polynomial, Rational, Table, number};
 use crate::contacts::Builder;
 use crate::contacts::rigid::{self, Placing};
+use crate::kinematics::{Point, RigidBody, Turn};
 use crate::shapes::Shapes;
 
 pub const SE2: Kind = Kind {
@@ -52,24 +51,6 @@ impl Rigid {
 
     fn is_planar(&self) -> bool {
         self.axes == 2
-    }
-
-    fn twist(&self, step: &[f64]) -> Twist {
-        match *step {
-            [x, y, angle] => Twist { linear: DVec3::new(x, y, 0.0), angular: DVec3::Z * angle },
-            _ => Twist { linear: DVec3::from_slice(step), angular: DVec3::from_slice(&step[3..]) },
-        }
-    }
-
-    fn spell(&self, Twist { linear, angular }: Twist) -> Point {
-        match self.is_planar() {
-            true => Point::from_slice(&[linear.x, linear.y, angular.z]),
-            false => Point::from_slice([linear.to_array(), angular.to_array()].as_flattened()),
-        }
-    }
-
-    fn motion(&self, from: &[f64], to: &[f64]) -> Twist {
-        self.placement(from).twist_to(&self.placement(to))
     }
 
     /// The names of the variables after the position, each with its place in the matrix.
@@ -137,48 +118,65 @@ impl Space for Rigid {
         state
     }
 
-    fn step(&self, from: &[f64], to: &[f64]) -> Point {
-        self.spell(self.motion(from, to))
+    fn difference(&self, from: &[f64], to: &[f64]) -> Point {
+        let body = self.body();
+        match (from, to) {
+            ([x, y, angle], [to_x, to_y, to_angle]) => {
+                Point::from_slice(&[to_x - x, to_y - y, wrapped(to_angle - angle)])
+            }
+            _ => body.velocity(body.pose(from).twist_to(&body.pose(to))),
+        }
     }
 
-    fn other_step(&self, from: &[f64], to: &[f64], slack: f64) -> Option<Point> {
-        let twist = self.motion(from, to);
-        (PI - twist.angular.length() <= slack).then(|| self.spell(twist.other_way()))
+    fn integrate(&self, from: &[f64], velocity: &[f64], share: f64) -> Point {
+        let (body, moved) = (self.body(), |axis: usize| from[axis] + share * velocity[axis]);
+        match self.is_planar() {
+            true => Point::from_slice(&[moved(0), moved(1), wrapped(moved(2))]),
+            false => body.state(&body.pose(from).moved(body.twist(velocity) * share)),
+        }
     }
 
-    fn advance(&self, from: &[f64], step: &[f64], t: f64) -> Point {
-        self.state_at(&self.placement(from).moved(self.twist(step) * t))
+    fn angle(&self, velocity: &[f64]) -> f64 {
+        self.body().twist(velocity).angular.length()
     }
 
     fn distance(&self, from: &[f64], to: &[f64]) -> f64 {
         let moved =
             self.position.distance(&from[..self.axes], &to[..self.axes]) * self.position.unit();
-        (moved + self.motion(from, to).angular.length() / 2.0) / self.unit()
+        (moved + self.angle(&self.difference(from, to)) / 2.0) / self.unit()
+    }
+
+    fn embed(&self, state: &[f64], weights: &[f64]) -> Point {
+        let mut point = self.position.embed(&state[..self.axes], weights);
+        match state[self.axes..] {
+            [angle] => point.extend(<[f64; 2]>::from(angle.sin_cos()).map(|x| x * weights[2])),
+            ref quaternion => point.extend(self.rotation.embed(quaternion, &weights[3..])),
+        }
+        point
+    }
+
+    fn body(&self) -> RigidBody {
+        let turn = if self.is_planar() { Turn::Angle } else { Turn::Quaternion };
+        RigidBody { axes: self.axes, turn }
+    }
+
+    fn other_step(&self, from: &[f64], to: &[f64], slack: f64) -> Option<Point> {
+        let (body, step) = (self.body(), self.difference(from, to));
+        (PI - self.angle(&step) <= slack).then(|| body.velocity(body.twist(&step).other_way()))
     }
 
     fn reach(&self, from: &[f64], step: &[f64]) -> f64 {
-        room(self.limits(), from, step).min(PI / 2.0 / self.twist(step).angular.length())
+        room(self.limits(), from, step).min(PI / 2.0 / self.angle(step))
     }
+}
 
-    fn freedoms(&self) -> Twist {
-        self.twist(&[1.0; 6][..self.freedom()])
-    }
-
-    fn placement(&self, state: &[f64]) -> Pose {
-        let rotation = match state[self.axes..] {
-            [angle] => DQuat::from_rotation_z(angle),
-            ref quaternion => DQuat::from_slice(quaternion),
-        };
-        Pose { rotation, ..self.position.placement(&state[..self.axes]) }
-    }
-
-    fn state_at(&self, pose: &Pose) -> Point {
-        let (mut state, DQuat { z, w, .. }) = (self.position.state_at(pose), pose.rotation);
-        match self.is_planar() {
-            true => state.push(2.0 * (z * w.signum()).atan2(w.abs()) + 0.0),
-            false => state.extend(pose.rotation.to_array()),
-        }
-        state
+/// The same angle, within a half turn of zero.
+pub fn wrapped(angle: f64) -> f64 {
+    match angle.abs() {
+        size if size <= PI => angle,
+        size if size <= TAU => angle - TAU.copysign(angle),
+        // The sine and the cosine take off whole turns with no rounding.
+        _ => angle.sin().atan2(angle.cos()),
     }
 }
 
@@ -269,7 +267,7 @@ impl Variables for Rigid {
             trace.features.push([c, b, 0.0, error]);
         }
         let (matrix, spin) =
-            (DMat3::from_quat(self.placement(from).rotation), self.twist(step).angular);
+            (DMat3::from_quat(self.body().pose(from).rotation), self.body().twist(step).angular);
         for (_, entry) in self.entries() {
             let (row, column) = (entry / 3, matrix.col(entry % 3));
             let (velocity, sway) = (spin.cross(column), spin.cross(DVec3::AXES[row]).length());

@@ -7,19 +7,20 @@
 use std::sync::Arc;
 
 use cellgraph_kernels::sampling::features::Features;
-use glam::{DQuat, DVec3};
 
-use super::{Draws, Kind, Point, Pose, Space, Trace, Twist, Variables};
+use super::{Draws, Kind, Space, Trace, Variables};
 use crate::Result;
 use crate::algebra::vector::{dot, norm, rotation_matrix};
 use crate::algebra::{Frame, Monomial, Polynomial, Rational, Table, power_of_two_above};
 use crate::contacts::rigid::Placing;
 use crate::contacts::{self, Builder, cone};
+use crate::kinematics::{Point, RigidBody, Turn};
 use crate::shapes::{Body, Shapes};
 
 pub const KIND: Kind =
     Kind { name: "rotation", axes: Some(0), make: |_, _| Arc::new(Rotation::new()) };
 
+const BODY: RigidBody = RigidBody { axes: 0, turn: Turn::Quaternion };
 /// The most that the three coefficients of a feature add up to.
 const FEATURE_SIZE: f64 = 6.0;
 const QUATERNION: [&str; 4] = ["qx", "qy", "qz", "qw"];
@@ -110,6 +111,27 @@ impl Space for Rotation {
         }
     }
 
+    fn difference(&self, from: &[f64], to: &[f64]) -> Point {
+        BODY.velocity(BODY.pose(from).twist_to(&BODY.pose(to)))
+    }
+
+    fn integrate(&self, from: &[f64], velocity: &[f64], share: f64) -> Point {
+        BODY.state(&BODY.pose(from).moved(BODY.twist(velocity) * share))
+    }
+
+    fn angle(&self, velocity: &[f64]) -> f64 {
+        norm(velocity)
+    }
+
+    /// Two quaternions are about half their angle apart.
+    fn embed(&self, state: &[f64], weights: &[f64]) -> Point {
+        state.iter().map(|part| part * 2.0 * weights[0]).collect()
+    }
+
+    fn body(&self) -> RigidBody {
+        BODY
+    }
+
     /// The chord to the nearer of `to` and its twin.
     fn step(&self, from: &[f64], to: &[f64]) -> Point {
         let sign = if dot(from, to) < 0.0 { -1.0 } else { 1.0 };
@@ -147,18 +169,6 @@ impl Space for Rotation {
     /// Nearly a quarter turn.
     fn reach(&self, _: &[f64], step: &[f64]) -> f64 {
         0.95 / norm(step)
-    }
-
-    fn freedoms(&self) -> Twist {
-        Twist { angular: DVec3::ONE, ..Twist::default() }
-    }
-
-    fn placement(&self, state: &[f64]) -> Pose {
-        Pose { rotation: DQuat::from_slice(state), ..Pose::default() }
-    }
-
-    fn state_at(&self, pose: &Pose) -> Point {
-        Point::from_slice(&pose.rotation.to_array())
     }
 }
 

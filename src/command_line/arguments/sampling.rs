@@ -23,7 +23,8 @@ pub struct SamplingArguments {
     /// Your own states instead of random ones, one a row (text, CSV or .npy)
     #[arg(long, value_name = "FILE", conflicts_with_all = ["samples", "sampler"])]
     pub points: Option<PathBuf>,
-    /// Find every cell instead of sampling; all constraints must be linear
+    /// Find every cell instead of sampling; all constraints must be linear. In `plan` this chooses the search
+    /// of the cell graph
     #[arg(long, conflicts_with_all = ["samples", "sampler", "points"])]
     pub exact: bool,
 }

@@ -47,7 +47,7 @@ pub struct Arguments {
     /// Go on shortening the path for so many seconds, within the time limit
     #[arg(long, value_name = "SECONDS", default_value = "0", value_parser = parse_seconds)]
     improve: Duration,
-    /// Start from a saved graph of this scene (.npz)
+    /// Choose the search of the cell graph, and start it from a saved graph of this scene (.npz)
     #[arg(long, value_name = "FILE")]
     graph: Option<PathBuf>,
     /// Write the path, one state a line
@@ -80,6 +80,10 @@ pub struct Outcome<'a> {
     obstacle: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     inside: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    distance: Option<f64>,
+    #[serde(skip)]
+    margin: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     blockers: Option<&'a [String]>,
     cells: usize,
@@ -216,6 +220,8 @@ impl<'a> Outcome<'a> {
             method: plan.map_or(Method::Direct, Plan::method),
             obstacle: plan.and_then(Plan::obstacle),
             inside: plan.and_then(Plan::is_inside),
+            distance: plan.and_then(Plan::distance),
+            margin: plan.map_or(0.0, Plan::margin),
             blockers: plan.filter(|plan| plan.status() == Status::NoPath).map(Plan::blockers),
             cells: plan.map_or(0, Plan::cells),
             edges: plan.map_or(0, Plan::edges),
@@ -228,10 +234,15 @@ impl<'a> Outcome<'a> {
     fn text(&self) -> String {
         let detail = match (self.length, self.obstacle, self.blockers) {
             (Some(length), ..) => format!("{} states, length {length:?}", self.path.len()),
-            (_, Some(obstacle), _) => match self.inside {
-                Some(true) => format!("it lies inside {obstacle}"),
-                Some(false) => format!("it hits {obstacle}, touching its surface"),
-                None => format!("it hits {obstacle}"),
+            (_, Some(obstacle), _) => match (self.distance, self.inside) {
+                (Some(distance), _) => {
+                    // Three digits, with no zeros after them.
+                    let short = format!("{distance:.2e}").parse().unwrap_or(distance);
+                    format!("it is {short} from {obstacle}, within the margin of {}", self.margin)
+                }
+                (_, Some(true)) => format!("it lies inside {obstacle}"),
+                (_, Some(false)) => format!("it hits {obstacle}, touching its surface"),
+                (_, None) => format!("it hits {obstacle}"),
             },
             (.., Some([])) => "no free cells join the start to the goal".into(),
             (.., Some(names)) => {

@@ -4,8 +4,10 @@ use std::ops::Range;
 
 use cellgraph_base::monitor::is_stopped;
 use cellgraph_kernels::sampling::random::Random;
+use cellgraph_scene::motion::{Probe, slices};
 use cellgraph_scene::space::Draws;
-use cellgraph_scene::{Point, Space, Validity};
+
+use cellgraph_scene::{Point, Space};
 
 use crate::path::drop_corners;
 
@@ -13,7 +15,7 @@ use crate::path::drop_corners;
 pub const ROUGH: f64 = 5e-3;
 pub const USUAL: f64 = 5e-4;
 pub const FINE: f64 = 2e-5;
-/// The motions that one polishing of a first path may check.
+/// The motions that one shortening of a first path may check.
 pub const MOST_CHECKS: u64 = 40_000;
 
 /// Far along the seed's sequence, past every number that the search draws.
@@ -23,11 +25,11 @@ const CHANGES_PER_STATE: usize = 6;
 /// A stretch to change is from 1 to 2 to the minus this of the path's length.
 const SHORTEST_STRETCH: f64 = 8.0;
 
-pub struct Polisher<'a> {
-    validity: &'a dyn Validity,
+pub struct Shortcutter<'a> {
+    probe: &'a dyn Probe,
     space: &'a dyn Space,
     draws: Draws,
-    /// What new motions keep from obstacles, in the space's units.
+    /// What new motions keep from obstacles.
     pub clearance: f64,
     /// The motions that were checked.
     pub checks: u64,
@@ -40,17 +42,17 @@ struct Place {
     share: f64,
 }
 
-impl<'a> Polisher<'a> {
-    pub fn new(validity: &'a dyn Validity, seed: u64, clearance: f64) -> Self {
+impl<'a> Shortcutter<'a> {
+    pub fn new(probe: &'a dyn Probe, seed: u64, clearance: f64) -> Self {
         let draws = Draws(Random::new(seed).skip(FIRST_DRAW));
-        Self { validity, space: validity.space(), draws, clearance, checks: 0 }
+        Self { probe, space: probe.space(), draws, clearance, checks: 0 }
     }
 
     /// Goes on until a few passes gain less than a share of the length each, or so many
     /// more motions were checked.
-    pub fn polish(&mut self, path: &mut Vec<Point>, least_gain: f64, checks: u64) {
+    pub fn shorten(&mut self, path: &mut Vec<Point>, least_gain: f64, checks: u64) {
         let checks = self.checks + checks;
-        drop_corners(path, |from, to| self.is_clear(from, to));
+        drop_corners(path, |from, to| self.is_clear(&[from, to]));
         let (mut length, mut idle) = (self.space.length(path), 0);
         while idle < 3 && path.len() > 2 && self.checks < checks && !is_stopped() {
             // A change must pay for the states that it adds.
@@ -65,15 +67,15 @@ impl<'a> Polisher<'a> {
                     marks = self.marks(path);
                 }
             }
-            drop_corners(path, |from, to| self.is_clear(from, to));
+            drop_corners(path, |from, to| self.is_clear(&[from, to]));
             let before = std::mem::replace(&mut length, self.space.length(path));
             idle = if before - length < least_gain * length { idle + 1 } else { 0 };
         }
     }
 
-    fn is_clear(&mut self, from: &[f64], to: &[f64]) -> bool {
-        self.checks += 1;
-        !is_stopped() && self.validity.is_clear(from, to, self.clearance)
+    fn is_clear(&mut self, path: &[&[f64]]) -> bool {
+        self.checks += path.len() as u64 - 1;
+        !is_stopped() && self.probe.is_clear(path, self.clearance)
     }
 
     /// The length up to each state.
@@ -138,7 +140,7 @@ impl<'a> Polisher<'a> {
         }
         stretch.push(to);
         let is_better = along[1] - along[0] - self.space.length(&stretch) > least
-            && stretch.windows(2).all(|pair| self.is_clear(&pair[0], &pair[1]));
+            && self.is_clear(&slices(&stretch));
         if is_better {
             let kept =
                 usize::from(first.share > 0.0)..last.motion + 1 + usize::from(last.share == 1.0);
@@ -171,14 +173,14 @@ impl<'a> Polisher<'a> {
         let aside = space.sample(&mut self.draws, Some((corner, reach)));
         let aside =
             space.interpolate(corner, &aside, (reach / space.distance(corner, &aside)).min(1.0));
-        let mirrored = space.advance(corner, &space.step(corner, &aside), -1.0);
+        let mirrored = space.interpolate(corner, &aside, -1.0);
         let is_shorter = |new: &Point| space.length(&[before, new, after]) < first + second;
         let Some(new) =
             [aside, mirrored].into_iter().map(|new| space.clamped(new)).find(is_shorter)
         else {
             return false;
         };
-        let is_better = self.is_clear(before, &new) && self.is_clear(&new, after);
+        let is_better = self.is_clear(&[before, &new, after]);
         if is_better {
             path[at] = new;
         }

@@ -1,4 +1,4 @@
-//! The borders of the walls, moved out by a hair, with polygons around their arcs.
+//! The borders of the walls, moved out a little, with polygons around their arcs.
 //!
 //! An outline and a mover give one closed chain: each side moved out by the mover's extent, and
 //! between two sides that turn left, the corners of the mover that face that way.
@@ -18,23 +18,23 @@ use super::triangulation::orientation;
 
 /// The most that the polygon around an arc turns at one corner. It is then 0.077% longer.
 const ARC_STEP: f64 = TAU / 80.0;
-/// The hair, as a share of the size of the scene: enough for a path to stay free when it is read
+/// The inflation, as a share of the size of the scene: enough for a path to stay free when it is read
 /// by a program that rounds.
-const HAIR: f64 = 1.0 / (1u64 << 30) as f64;
-/// The thinnest hair, as a share of a wall's coordinates: far more than splitting bends a side.
-const THINNEST: f64 = 1.0 / (1u64 << 44) as f64;
+const INFLATION: f64 = 1.0 / (1u64 << 30) as f64;
+/// The least inflation, as a share of a wall's coordinates: far more than splitting bends a side.
+const LEAST: f64 = 1.0 / (1u64 << 44) as f64;
 /// Below this the triangulation has no coordinates.
-const THINNEST_OF_ALL: f64 = 1e-36;
+const LEAST_OF_ALL: f64 = 1e-36;
 
-/// Round an arc with a radius of so many hairs, the hair adds a share of a path's length, however
+/// Round an arc with a radius of so many inflations, the inflation adds a share of a path's length, however
 /// many such arcs there are.
 const ROUND: f64 = (1u64 << 17) as f64;
 
 /// How far the walls are grown.
 pub struct Growth {
-    hair: f64,
-    /// For each outline, its thinnest hair.
-    thinnest: Vec<f64>,
+    inflation: f64,
+    /// For each outline, its least inflation.
+    least: Vec<f64>,
     largest_radius: f64,
     /// The corners of all walls that are not round.
     corners: usize,
@@ -47,53 +47,53 @@ impl Growth {
         let width = |sides: &[Xy]| sides.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
         let size = width(&extent(plane.walls.iter().flat_map(|wall| &wall.corners)));
         let largest_radius = plane.walls.iter().map(|wall| wall.radius).fold(0.0, f64::max);
-        let mut thinnest = vec![THINNEST_OF_ALL; plane.outlines.len()];
+        let mut least = vec![LEAST_OF_ALL; plane.outlines.len()];
         for wall in &plane.walls {
-            let own = &mut thinnest[wall.outline as usize];
-            *own = own.max(THINNEST * wall.magnitude);
+            let own = &mut least[wall.outline as usize];
+            *own = own.max(LEAST * wall.magnitude);
         }
-        let hair = HAIR * width(&frame).min(size + largest_radius);
+        let inflation = INFLATION * width(&frame).min(size + largest_radius);
         let growth =
-            Self { hair, thinnest, largest_radius, corners: 0, tangents: FxHashMap::default() };
+            Self { inflation, least, largest_radius, corners: 0, tangents: FxHashMap::default() };
         Self { corners: plane.walls.iter().map(|wall| growth.sharp_corners(wall)).sum(), ..growth }
     }
 
     fn sharp_corners(&self, wall: &Wall) -> usize {
-        if wall.radius >= ROUND * self.hair_of(wall) { 0 } else { wall.corners.len() }
+        if wall.radius >= ROUND * self.inflation_of(wall) { 0 } else { wall.corners.len() }
     }
 
-    fn hair_of(&self, wall: &Wall) -> f64 {
-        self.hair.max(self.thinnest[wall.outline as usize])
+    fn inflation_of(&self, wall: &Wall) -> f64 {
+        self.inflation.max(self.least[wall.outline as usize])
     }
 
-    fn thickest_hair(&self) -> f64 {
-        self.thinnest.iter().copied().fold(self.hair, f64::max)
+    fn largest_inflation(&self) -> f64 {
+        self.least.iter().copied().fold(self.inflation, f64::max)
     }
 
     /// The most by which a wall grows anywhere.
     pub fn of(&self, plane: &Plane, wall: usize) -> f64 {
         let wall = &plane.walls[wall];
-        reach(wall.radius, self.hair_of(wall))
+        reach(wall.radius, self.inflation_of(wall))
     }
 
     /// The most by which any does.
     pub fn widest(&self) -> f64 {
-        reach(self.largest_radius, self.thickest_hair())
+        reach(self.largest_radius, self.largest_inflation())
     }
 
-    /// The most by which the arcs' polygons, and their hair, stretch a path.
+    /// The most by which the arcs' polygons, and their inflation, stretch a path.
     pub fn stretch(&self) -> f64 {
         if self.largest_radius > 0.0 { (1.0 + 4.0 / ROUND) / (ARC_STEP / 2.0).cos() } else { 1.0 }
     }
 
-    /// The most that a wall's hair adds beyond that: a half turn about each sharp corner.
+    /// The most that a wall's inflation adds beyond that: a half turn about each sharp corner.
     pub fn detour(&self, plane: &Plane, wall: usize) -> f64 {
         let wall = &plane.walls[wall];
-        4.0 * self.hair_of(wall) * self.sharp_corners(wall) as f64
+        4.0 * self.inflation_of(wall) * self.sharp_corners(wall) as f64
     }
 
     pub fn all_detours(&self) -> f64 {
-        4.0 * self.thickest_hair() * self.corners as f64
+        4.0 * self.largest_inflation() * self.corners as f64
     }
 
     /// Whether a wall grows by well under half of a gap, in one direction.
@@ -101,19 +101,19 @@ impl Growth {
         let angle = towards[1].atan2(towards[0]);
         let has_tangent =
             |end| self.tangents.get(&end).is_some_and(|angles| angles.contains(&angle));
-        3.0 * self.hair_of(wall) < gap
-            && (3.0 * reach(wall.radius, self.hair_of(wall)) < gap
+        3.0 * self.inflation_of(wall) < gap
+            && (3.0 * reach(wall.radius, self.inflation_of(wall)) < gap
                 || rounded_ends(plane, wall).all(has_tangent))
     }
 
     /// Makes it so, if floating point allows. Says whether anything has changed.
     pub fn leave_gap(&mut self, plane: &Plane, wall: &Wall, towards: Xy, gap: f64) -> bool {
-        if 3.0 * self.thinnest[wall.outline as usize] >= gap
+        if 3.0 * self.least[wall.outline as usize] >= gap
             || self.leaves_gap(plane, wall, towards, gap)
         {
             return false;
         }
-        self.hair = self.hair.min(gap / 8.0);
+        self.inflation = self.inflation.min(gap / 8.0);
         for end in rounded_ends(plane, wall) {
             self.tangents.entry(end).or_default().push(towards[1].atan2(towards[0]));
         }
@@ -136,7 +136,7 @@ impl Growth {
             let mirrored = &plane.movers[wall.mover as usize].mirrored;
             let brush = Brush {
                 corners: mirrored,
-                radius: wall.radius + self.hair_of(wall),
+                radius: wall.radius + self.inflation_of(wall),
                 is_round: wall.radius > 0.0,
                 growth: self,
             };
@@ -157,8 +157,8 @@ impl Growth {
     }
 }
 
-fn reach(radius: f64, hair: f64) -> f64 {
-    radius * ((1.0 + 4.0 / ROUND) / (ARC_STEP / 2.0).cos() - 1.0) + 2.0 * hair
+fn reach(radius: f64, inflation: f64) -> f64 {
+    radius * ((1.0 + 4.0 / ROUND) / (ARC_STEP / 2.0).cos() - 1.0) + 2.0 * inflation
 }
 
 fn key(point: Xy) -> [u64; 2] {

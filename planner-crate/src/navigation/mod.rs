@@ -1,6 +1,6 @@
-//! Shortest paths in the plane, through convex free cells.
+//! Shortest paths in the plane, through a navigation mesh.
 //!
-//! The walls are grown by a hair, and their arcs replaced by polygons around them (`grown`). The
+//! The walls are inflated a little, and their arcs replaced by polygons around them (`grown`). The
 //! rest of the bounds is cut into triangles (`triangulation`, `cells`). A shortest path runs from
 //! corner to corner of those, and an interval search through the triangles tells which corners see
 //! each other (`sight`, `links`, `route`).
@@ -27,11 +27,11 @@ use std::sync::{Arc, OnceLock};
 
 use cellgraph_base::{Result, monitor};
 use cellgraph_scene::convex::distance_squared;
-use cellgraph_scene::motion::PlanarChecker;
 use cellgraph_scene::plane::{Plane, Xy};
 use cellgraph_scene::vector::{plus, times};
-use cellgraph_scene::{Scene, Side, State};
+use cellgraph_scene::{Scene, Side, State, Validity};
 
+use crate::path::Answer;
 use cells::Cells;
 use grown::Growth;
 use junctions::{Frame, Junctions};
@@ -48,7 +48,7 @@ const HEADINGS: u32 = 16;
 const LONGEST_STEP: f64 = 64.0;
 
 /// The cells of one scene, prepared for any number of queries.
-pub struct Atlas {
+pub struct NavigationMesh {
     plane: Arc<Plane>,
     frame: Frame,
     growth: Growth,
@@ -58,19 +58,13 @@ pub struct Atlas {
     ring: OnceLock<Ring>,
 }
 
-/// A path that has passed the check.
-pub struct Way {
-    pub states: Vec<State>,
-    pub is_shortest: bool,
-}
-
-impl fmt::Debug for Atlas {
+impl fmt::Debug for NavigationMesh {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Atlas").field("size", &self.size()).finish_non_exhaustive()
+        formatter.debug_struct("NavigationMesh").field("size", &self.size()).finish_non_exhaustive()
     }
 }
 
-impl Atlas {
+impl NavigationMesh {
     /// Whether a scene is planar, and its formula has only lines.
     pub fn suits(scene: &Scene) -> bool {
         let is_line = |side: Side| scene.declared[side.position as usize].degree() <= 1;
@@ -121,15 +115,24 @@ impl Atlas {
         self.router.links.survey(&self.cells)
     }
 
-    /// The start must be free, and the straight motion to the goal blocked. `None` proves nothing.
-    pub fn way(&self, checker: &PlanarChecker, ends: &[State; 2]) -> Result<Option<Way>> {
-        let inner = ends.each_ref().map(|end| self.step_out(checker, end));
+    /// The ends must be free, and the straight motion between them blocked. `None` proves nothing.
+    pub fn answer(&self, validity: &dyn Validity, ends: &[State; 2]) -> Result<Option<Answer>> {
+        if let Some(way) = self.way(validity, ends)? {
+            return Ok(Some(way));
+        }
+        let ring = self.ring.get_or_init(|| Ring::new(&self.plane, &self.frame, &self.junctions));
+        let blockers = ring.between(&self.plane, &self.frame, ends);
+        monitor::check().map(|()| blockers.map(Answer::NoPath))
+    }
+
+    fn way(&self, validity: &dyn Validity, ends: &[State; 2]) -> Result<Option<Answer>> {
+        let inner = ends.each_ref().map(|end| self.step_out(validity, end));
         let [Some((start, from)), Some((goal, to))] = inner else { return Ok(None) };
         if !self.cells.are_joined(from, to) {
             return Ok(None);
         }
         let is_direct = [start, goal] != self.scaled(ends)
-            && checker.is_free(&self.state(start), &self.state(goal));
+            && validity.is_free(&self.state(start), &self.state(goal));
         let corners = match is_direct {
             true => Some(Vec::new()),
             false => self.router.route(&self.cells, (start, from), (goal, to))?,
@@ -140,21 +143,17 @@ impl Atlas {
         let mut states: Vec<State> =
             [ends[0].clone()].into_iter().chain(inside).chain([ends[1].clone()]).collect();
         states.dedup();
-        let is_free = states.windows(2).all(|pair| checker.is_free(&pair[0], &pair[1]));
-        Ok(is_free.then(|| Way { states, is_shortest: self.is_shortest(&way, self.scaled(ends)) }))
-    }
-
-    /// The names of what parts two free ends, if it is proved that something does.
-    pub fn blockers(&self, ends: &[State; 2]) -> Result<Option<Vec<String>>> {
-        let ring = self.ring.get_or_init(|| Ring::new(&self.plane, &self.frame, &self.junctions));
-        let blockers = ring.between(&self.plane, &self.frame, ends);
-        monitor::check().map(|()| blockers)
+        let is_free = states.windows(2).all(|pair| validity.is_free(&pair[0], &pair[1]));
+        Ok(is_free.then(|| Answer::Taut {
+            is_shortest: self.is_shortest(&way, self.scaled(ends)),
+            path: states,
+        }))
     }
 
     /// The triangles that the search for a path looked through; or, where there is none, those that
     /// the start can reach.
-    pub fn searched(&self, checker: &PlanarChecker, ends: &[State; 2]) -> Result<Vec<[Xy; 3]>> {
-        let triangles = match ends.each_ref().map(|end| self.step_out(checker, end)) {
+    pub fn searched(&self, validity: &dyn Validity, ends: &[State; 2]) -> Result<Vec<[Xy; 3]>> {
+        let triangles = match ends.each_ref().map(|end| self.step_out(validity, end)) {
             [Some(start), Some(goal)] if self.cells.are_joined(start.1, goal.1) => {
                 self.router.searched(&self.cells, start, goal)?
             }
@@ -178,7 +177,7 @@ impl Atlas {
     }
 
     /// An end, or a point just beside it, and the free cell that holds that.
-    fn step_out(&self, checker: &PlanarChecker, end: &[f64]) -> Option<(Xy, u32)> {
+    fn step_out(&self, validity: &dyn Validity, end: &[f64]) -> Option<(Xy, u32)> {
         let point = self.plane.scaled(end);
         if let Some(cell) = self.cells.locate(point) {
             return Some((point, cell));
@@ -195,14 +194,14 @@ impl Atlas {
             .take_while(|step| *step <= LONGEST_STEP * growth)
             .flat_map(around)
             .filter_map(|near| Some((near, self.cells.locate(near)?)));
-        located.into_iter().find(|&(near, _)| checker.is_free(end, &self.state(near)))
+        located.into_iter().find(|&(near, _)| validity.is_free(end, &self.state(near)))
     }
 
     /// Whether the ends, joined to a shortest way through the cells, give a true shortest path.
     ///
     /// Any free path becomes one through the cells when it is pushed out of the growth. Round the
     /// corner of an arc's polygon, that stretches it by a known factor, and each other corner adds
-    /// a few times the hair.
+    /// a few times the inflation.
     fn is_shortest(&self, way: &[Xy], [start, goal]: [Xy; 2]) -> bool {
         let distance = |a: &Xy, b: &Xy| distance_squared(a, b).sqrt();
         let inner: f64 = way.windows(2).map(|pair| distance(&pair[0], &pair[1])).sum();

@@ -1,25 +1,45 @@
 //! The cell graph of a scene as it grows, with a witness state in each cell.
 
+use std::time::Duration;
+
 use cellgraph_base::graph::SavedGraph;
-use cellgraph_base::monitor::Monitor;
+use cellgraph_base::monitor::{self, Monitor, is_stopped};
+use cellgraph_base::progress::warn;
 use cellgraph_base::vectors::RowSource;
 use cellgraph_base::{Alphabet, Error, Graph, Place, Result, Vectors};
 use cellgraph_host::Engine;
 use cellgraph_host::backend::{Built, Source, Wanted};
+use cellgraph_kernels::sampling::random::Random;
+use cellgraph_scene::exact::{self, Linear};
 use cellgraph_scene::motion::{Checker, Term};
 use cellgraph_scene::sampling::Sampling;
+use cellgraph_scene::space::Draws;
 use cellgraph_scene::{Point, Side};
 use rayon::prelude::*;
 
-use super::crossed::cells_along;
-use crate::plan::Plan;
+use super::crossed::{cells_along, states_along};
+use crate::clock::{Clock, in_time};
+use crate::path::points;
+use crate::plan::{Plan, Request, Status};
+use crate::query::Query;
 
+/// Unless told otherwise, the first round takes so many random states in R^d, if there are few
+/// constraints. Among many, such states seldom fall in neighbouring cells.
+const FIRST_SAMPLES: usize = 1024;
+pub const FEW_CONSTRAINTS: usize = 64;
+/// Walks add this many cells at most, and this many bytes of them. The path found may add as many.
+const WALKED_CELLS: usize = 1 << 15;
+const WALKED_BYTES: usize = 4 << 20;
+/// Finding all cells may take this share of the time left; their graph needs the rest.
+const COMPLETE_SHARE: f64 = 0.7;
+/// Far along the seed's sequence, past every number that the samplers draw.
+const FIRST_DRAW: u64 = 1 << 61;
 /// Fewer cells than this are classified on one thread.
 const PARALLEL_CELLS: usize = 4096;
 
 pub struct Cells<'a> {
     engine: &'a Engine,
-    checker: &'a Checker<'a>,
+    pub checker: Checker<'a>,
     pub graph: Graph,
     /// For the graph's cells, then for the new rows.
     pub witnesses: Vec<f64>,
@@ -35,7 +55,7 @@ pub struct Cells<'a> {
 }
 
 impl<'a> Cells<'a> {
-    pub fn new(engine: &'a Engine, checker: &'a Checker<'a>) -> Result<Self> {
+    pub fn new(engine: &'a Engine, checker: Checker<'a>) -> Result<Self> {
         let cells = Vectors::new(Vec::new(), checker.compiled.constraints.len(), Alphabet::Bits)?;
         let graph = Graph { cells, edges: Vec::new() };
         let (witnesses, free, new_free, new_rows) = Default::default();
@@ -52,8 +72,51 @@ impl<'a> Cells<'a> {
         })
     }
 
+    /// The graph that a request begins, for a query that has come to this status. `None` if there
+    /// is no time to turn the shapes into constraints.
+    pub fn first(
+        Query { engine, scene, request, clock, .. }: Query<'a>,
+        status: Status,
+    ) -> Result<Option<Self>> {
+        let Some(checker) = clock.read(|| engine.meter().time("read", || Checker::new(scene)))?
+        else {
+            warn("the time limit ran out while the shapes were turned into constraints");
+            return Ok(None);
+        };
+        let mut cells = Self::new(engine, checker)?;
+        let is_few = checker.compiled.constraints.len() <= FEW_CONSTRAINTS;
+        let mut begin = || {
+            if request.exact {
+                Linear::new(scene)?;
+            }
+            request.graph.iter().try_for_each(|saved| cells.load(saved.clone()))?;
+            let is_proof = is_few && status == Status::NoPath && !request.asks_for_graph();
+            match status {
+                Status::StartBlocked | Status::GoalBlocked => Ok(()),
+                _ if cells.complete => Ok(()),
+                _ if request.exact || (is_proof && Linear::new(scene).is_ok()) => {
+                    cells.enumerate(clock).map(drop)
+                }
+                _ => cells.sample(request, is_few && scene.space.is_flat()),
+            }
+        };
+        in_time(begin())?;
+        Ok(Some(cells))
+    }
+
+    /// The first round: the user's own states, or random ones. A saved graph needs none.
+    fn sample(&mut self, request: &Request, is_useful: bool) -> Result<()> {
+        let usual = if is_useful && self.len() == 0 { FIRST_SAMPLES } else { 0 };
+        let (scene, count) = (self.checker.scene, request.samples.unwrap_or(usual));
+        self.add_samples(&match &request.points {
+            Some(states) => Sampling::from_states(scene, states.clone())?,
+            None if count == 0 => return Ok(()),
+            None => Sampling::random(scene, request.sampler, count, request.seed)?,
+        })
+    }
+
     /// Starts from a saved graph, which must be of this scene.
-    pub fn load(&mut self, SavedGraph { graph, scene: saved, radius }: SavedGraph) -> Result<()> {
+    fn load(&mut self, SavedGraph { graph, scene: saved, radius }: SavedGraph) -> Result<()> {
         let scene = self.checker.scene;
         let refuse = |cause: &str| Error::input(cause).at(Place::Part("--graph".into()));
         let saved =
@@ -79,14 +142,14 @@ impl<'a> Cells<'a> {
         for witness in saved.witnesses.chunks(self.width()) {
             witnesses.extend(scene.space.state(witness).map_err(|cause| refuse(&cause))?);
         }
-        self.free = classify(self.checker, &graph.cells, &witnesses, |_| None)?;
+        self.free = classify(&self.checker, &graph.cells, &witnesses, |_| None)?;
         (self.graph, self.witnesses, self.complete) = (graph, witnesses, saved.complete);
         self.is_loaded = true;
         Ok(())
     }
 
     /// Adds the cells of some samples.
-    pub fn add_samples(&mut self, sampling: &Sampling) -> Result<()> {
+    fn add_samples(&mut self, sampling: &Sampling) -> Result<()> {
         let mut done = 0;
         sampling.for_each_batch(&mut |batch| {
             let wanted = Wanted { first_rows: true, ..Wanted::default() };
@@ -110,22 +173,29 @@ impl<'a> Cells<'a> {
     /// Adds the cells along a free motion, while there are fewer than `limit`.
     pub fn add_motion(&mut self, from: &[f64], to: &[f64], limit: usize) {
         if !self.complete && self.len() < limit {
-            cells_along(self.checker, from, to, |cell, state| {
+            cells_along(&{ self.checker }, from, to, |cell, state| {
                 self.add(cell, &state, true);
                 self.len() < limit
             });
         }
     }
 
-    /// Adds the first cell on the way from one state to another, and returns its vector.
-    pub fn add_first(&mut self, from: &[f64], towards: &[f64]) -> Option<Vec<u8>> {
-        let mut first = None;
-        cells_along(self.checker, from, towards, |cell, state| {
-            self.add(cell, &state, false);
-            first = Some(cell.to_vec());
-            false
-        });
-        first
+    /// Adds the cells of the start and the goal, and returns their vectors. An end that lies on a
+    /// surface gets a cell beside it.
+    pub fn add_ends(&mut self, Query { ends, request, scene, .. }: Query) -> [Option<Vec<u8>>; 2] {
+        let (checker, mut draws) =
+            (self.checker, Draws(Random::new(request.seed).skip(FIRST_DRAW)));
+        ends.each_ref().map(|end| {
+            let mut first = None;
+            if !self.complete {
+                cells_along(&checker, end, &scene.space.sample(&mut draws, None), |cell, state| {
+                    self.add(cell, &state, false);
+                    first = Some(cell.to_vec());
+                    false
+                });
+            }
+            first
+        })
     }
 
     fn add(&mut self, cell: &[u8], witness: &[f64], is_known_free: bool) {
@@ -136,12 +206,25 @@ impl<'a> Cells<'a> {
         }
     }
 
-    /// Replaces the cells by all that the scene has.
-    pub fn replace(&mut self, cells: &Vectors, witnesses: &[f64]) -> Result<()> {
-        (self.graph, self.witnesses, self.free) = self.graph_of(cells, witnesses, |_| None)?;
-        (self.new_rows, self.new_free, self.complete) = (Vec::new(), Vec::new(), true);
-        self.is_loaded = false;
-        Ok(())
+    /// Replaces the cells by all that the scene has. Says whether there was time.
+    pub fn enumerate(&mut self, clock: &Clock) -> Result<bool> {
+        let limit = Duration::try_from_secs_f64(COMPLETE_SHARE * clock.left().as_secs_f64());
+        let find =
+            || monitor::within(limit.unwrap_or(Duration::MAX), || exact::cells(self.checker.scene));
+        let Some(all) = self.engine.meter().time("enumerate", find)? else {
+            warn("there was no time to find every cell; sampling on");
+            return Ok(false);
+        };
+        (self.graph, self.witnesses, self.free) =
+            self.graph_of(&all.cells, &all.points, |_| None)?;
+        (self.new_rows, self.new_free) = Default::default();
+        (self.complete, self.is_loaded) = (true, false);
+        Ok(true)
+    }
+
+    /// How many cells there may be after some more walks.
+    pub fn limit(&self) -> usize {
+        self.len() + WALKED_CELLS.min(WALKED_BYTES / self.graph.cells.stride())
     }
 
     /// The number of cells, with the new rows counted as if they were all distinct.
@@ -176,7 +259,7 @@ impl<'a> Cells<'a> {
         let Built { graph, first_rows, .. } = self.engine.build(Source::Vectors(rows), wanted)?;
         let witness = |&row: &u32| &witnesses[row as usize * width..][..width];
         let witnesses: Vec<f64> = first_rows.iter().flat_map(witness).copied().collect();
-        let free = classify(self.checker, &graph.cells, &witnesses, |cell| {
+        let free = classify(&self.checker, &graph.cells, &witnesses, |cell| {
             known(first_rows[cell] as usize)
         })?;
         Ok((graph, witnesses, free))
@@ -185,7 +268,7 @@ impl<'a> Cells<'a> {
     /// What blocks the wall between two neighbours, or one of them.
     pub fn blocker(&self, cells: [u32; 2]) -> Option<Term> {
         let rows = cells.map(|cell| self.graph.cells.row(cell as usize));
-        blocker(self.checker, rows, cells.map(|cell| self.witness(cell)))
+        blocker(&self.checker, rows, cells.map(|cell| self.witness(cell)))
     }
 
     pub fn witness(&self, cell: u32) -> &[f64] {
@@ -200,11 +283,29 @@ impl<'a> Cells<'a> {
         Ok(route.map(|route| route.into_iter().map(|cell| self.witness(cell).into()).collect()))
     }
 
-    /// A plan, with these cells as its graph.
-    pub fn into_plan(mut self, plan: Plan) -> Plan {
+    /// Adds the cells of a plan's ends and of its path, and gives it the graph.
+    pub fn finish(mut self, query: Query, plan: &mut Plan) -> Result<()> {
+        let (path, limit, scene) = (points(&plan.path), self.limit(), query.scene);
+        if plan.obstacle.is_none() && scene.space.is_quadratic() {
+            self.add_ends(query);
+            for pair in path.windows(2).take_while(|_| !is_stopped()) {
+                self.add_motion(&pair[0], &pair[1], limit);
+            }
+        } else if plan.obstacle.is_none() {
+            let along = states_along(&self.checker, &path, limit - self.len());
+            let states = query.ends.iter().flatten().copied().chain(along).collect();
+            in_time(self.add_samples(&Sampling::from_states(scene, states)?))?;
+        }
+        in_time(self.build())?;
         self.witnesses.truncate(self.graph.cells.len() * self.width());
-        let Self { graph, witnesses, free, complete, .. } = self;
-        Plan { graph, witnesses, free, complete, ..plan }
+        Self {
+            graph: plan.graph,
+            witnesses: plan.witnesses,
+            free: plan.free,
+            complete: plan.complete,
+            ..
+        } = self;
+        Ok(())
     }
 
     fn width(&self) -> usize {

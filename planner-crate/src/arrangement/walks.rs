@@ -4,12 +4,12 @@
 //! walk can slide along the wall that it meets, and a line can find a gap however narrow.
 
 use cellgraph_kernels::sampling::random::Random;
-use cellgraph_scene::motion::Surfaces;
+use cellgraph_scene::motion::Checker;
 use cellgraph_scene::space::{Draws, room};
 use cellgraph_scene::vector::{dot, norm};
 use cellgraph_scene::{Point, Space};
 
-use super::{GOAL, Roadmap, START};
+use super::roadmap::{GOAL, Roadmap, START};
 
 /// Far along the seed's sequence, past every number that the samplers draw.
 const FIRST_DRAW: u64 = 1 << 62;
@@ -26,19 +26,19 @@ const CYCLE: u64 = 4;
 /// Open scenes are solved before so many steps, by growing the two ends alone.
 const PLAIN_STEPS: u64 = 16;
 
-pub struct Explorer<'a> {
-    validity: &'a dyn Surfaces,
+pub struct Walker<'a> {
+    checker: Checker<'a>,
     space: &'a dyn Space,
     draws: Draws,
     /// How many steps it has taken.
     pub steps: u64,
 }
 
-impl<'a> Explorer<'a> {
-    pub fn new(validity: &'a dyn Surfaces, seed: u64) -> Self {
+impl<'a> Walker<'a> {
+    pub fn new(checker: Checker<'a>, seed: u64) -> Self {
         Self {
-            validity,
-            space: validity.space(),
+            checker,
+            space: &*checker.scene.space,
             draws: Draws(Random::new(seed).skip(FIRST_DRAW)),
             steps: 0,
         }
@@ -90,7 +90,7 @@ impl<'a> Explorer<'a> {
             if self.space.size(&step) <= 0.05 * self.space.size(&wanted) {
                 break;
             }
-            let contact = self.validity.first_contact(&from, &step);
+            let contact = self.checker.first_contact(&from, &step);
             let share = contact.map_or(1.0, |contact| contact.at * (1.0 - self.scale(1.5, 11.0)));
             if share > 1e-9 {
                 let Some(next) = roadmap.extend(at, self.advance(&from, &step, share)) else {
@@ -107,7 +107,7 @@ impl<'a> Explorer<'a> {
             if walls.len() + 1 >= self.space.freedom() && !walls.is_empty() {
                 walls.remove(0);
             }
-            walls.push(self.validity.normal(surface, &self.space.advance(&from, &step, t)));
+            walls.push(self.checker.normal(surface, &self.space.advance(&from, &step, t)));
         }
         at
     }
@@ -125,7 +125,7 @@ impl<'a> Explorer<'a> {
         };
         let heading = self.heading(&through);
         let mut line = self.line(&through, &heading);
-        let mut spans = self.validity.blocked_spans(&line.0, &line.1);
+        let mut spans = self.checker.blocked_spans(&line.0, &line.1);
         // A hole in a thin wall is seldom met by chance, but a line inside the wall runs into it.
         let mut wall_normal = None;
         if !spans.is_empty() && self.draws.unit() < 0.5 {
@@ -135,17 +135,17 @@ impl<'a> Explorer<'a> {
             if let Some(surface) = face.surface {
                 let t = face.at + (back.at - face.at) * self.scale(1.0, 8.0);
                 let inside = self.advance(&line.0, &line.1, t);
-                let normal = wall_normal.insert([self.validity.normal(surface, &inside)]);
+                let normal = wall_normal.insert([self.checker.normal(surface, &inside)]);
                 // In many dimensions a random line misses the hole, so some aim at a surface.
                 let heading = if self.space.freedom() > 2 && self.draws.unit() < 0.5 {
-                    let aim = self.draws.below(self.validity.surfaces());
-                    self.validity.normal(aim as u32, &inside)
+                    let aim = self.draws.below(self.checker.compiled.constraints.len());
+                    self.checker.normal(aim as u32, &inside)
                 } else {
                     self.heading(&inside)
                 };
                 let heading = along(&heading, normal);
                 line = self.line(&inside, &heading);
-                spans = self.validity.blocked_spans(&line.0, &line.1);
+                spans = self.checker.blocked_spans(&line.0, &line.1);
             }
         }
         let starts = spans.iter().map(|span| (span.to.at, span.to.surface));
@@ -158,11 +158,11 @@ impl<'a> Explorer<'a> {
             let (from, to) = gaps.swap_remove(self.draws.below(gaps.len()));
             let middle = self.advance(&line.0, &line.1, from.0.midpoint(to.0));
             let Some(surface) =
-                from.1.or(to.1).filter(|_| self.validity.is_clear(&middle, &middle, 0.0))
+                from.1.or(to.1).filter(|_| self.checker.is_clear_between(&middle, &middle, 0.0))
             else {
                 continue;
             };
-            let heading = along(&self.heading(&middle), &[self.validity.normal(surface, &middle)]);
+            let heading = along(&self.heading(&middle), &[self.checker.normal(surface, &middle)]);
             let waypoint = roadmap.add(middle);
             roadmap.join_neighbours(waypoint);
             for heading in [&heading].into_iter().chain(wall_normal.iter().flatten()) {
@@ -173,17 +173,17 @@ impl<'a> Explorer<'a> {
     }
 
     /// A uniform state.
-    pub fn state(&mut self) -> Point {
+    fn state(&mut self) -> Point {
         self.space.sample(&mut self.draws, None)
     }
 
     /// A uniform state of a part of the space that holds all within a radius of a centre.
-    pub fn state_near(&mut self, centre: &[f64], radius: f64) -> Point {
+    fn state_near(&mut self, centre: &[f64], radius: f64) -> Point {
         self.space.sample(&mut self.draws, Some((centre, radius)))
     }
 
     /// A random direction in which a state can move.
-    pub fn heading(&mut self, state: &[f64]) -> Point {
+    fn heading(&mut self, state: &[f64]) -> Point {
         let heading: Point = state.iter().map(|_| self.draws.unit() - self.draws.unit()).collect();
         self.space.tangent(state, heading)
     }

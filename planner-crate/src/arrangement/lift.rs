@@ -6,33 +6,35 @@
 use cellgraph_base::monitor::is_stopped;
 use cellgraph_scene::Point;
 
+use super::roadmap::{GOAL, Roadmap, START};
+use super::walks::Walker;
 use crate::path::farthest;
-use crate::roadmap::{Explorer, GOAL, Roadmap, START};
 
 /// Follows a route's witnesses from the start, adding what is free to the roadmap. Where a motion
 /// is blocked it tries a way round, and goes on behind it, so that later rounds can close the gap.
-pub fn lift(roadmap: &mut Roadmap, explorer: &mut Explorer, witnesses: &[Point]) {
-    let (validity, mut at, mut ahead) = (roadmap.validity, START, witnesses);
+pub fn lift(roadmap: &mut Roadmap, walker: &mut Walker, witnesses: &[Point]) {
+    let (checker, mut at, mut ahead) = (roadmap.checker, START, witnesses);
     while !ahead.is_empty() && !is_stopped() {
         let here = &roadmap.waypoints[at];
-        let seen = farthest(ahead.len(), |index| validity.is_clear(here, &ahead[index], 0.0));
+        let seen =
+            farthest(ahead.len(), |index| checker.is_clear_between(here, &ahead[index], 0.0));
         let state = &ahead[seen.unwrap_or(0)];
         ahead = &ahead[seen.unwrap_or(0) + 1..];
-        if seen.is_some() || validity.is_clear(state, state, 0.0) {
+        if seen.is_some() || checker.is_clear_between(state, state, 0.0) {
             let next = roadmap.add(state.clone());
             match seen {
                 Some(_) => roadmap.link(at, next),
-                None => explorer.connect(roadmap, at, next),
+                None => walker.connect(roadmap, at, next),
             }
             roadmap.join_neighbours(next);
             at = next;
         }
     }
-    if validity.is_clear(&roadmap.waypoints[at], &roadmap.waypoints[GOAL], 0.0)
+    if checker.is_clear_between(&roadmap.waypoints[at], &roadmap.waypoints[GOAL], 0.0)
         && roadmap.is_solved()
     {
         roadmap.link(at, GOAL);
     } else {
-        explorer.connect(roadmap, at, GOAL);
+        walker.connect(roadmap, at, GOAL);
     }
 }

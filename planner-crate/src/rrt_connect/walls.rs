@@ -1,8 +1,9 @@
 //! The contacts that a walk has met, as planes among its small motions.
 //!
-//! Twists are weighted here, so that a turn counts as far as it moves the robot's points.
+//! Velocities are weighted here, so that each number counts as far as it moves the robot.
 
-use cellgraph_scene::space::Twist;
+use cellgraph_scene::Point;
+use cellgraph_scene::vector::dot;
 use smallvec::SmallVec;
 
 /// The most that are kept.
@@ -14,7 +15,7 @@ const SOFTNESS: f64 = 0.01;
 
 struct Wall {
     /// Of length 1, and towards the free side.
-    normal: Twist,
+    normal: Point,
     /// How far the walk is from it.
     gap: f64,
     /// The steps taken since it was met. A real wall may have ended by then.
@@ -29,17 +30,17 @@ impl Walls {
         self.0.is_empty()
     }
 
-    /// Adds the wall that a step would end on.
-    pub fn add(&mut self, normal: Twist, step: Twist) {
+    /// Adds the wall that a share of a step would end on.
+    pub fn add(&mut self, normal: Point, step: &[f64], share: f64) {
         if self.0.len() == MOST {
             self.0.remove(0);
         }
-        self.0.push(Wall { normal, gap: -normal.dot(step), age: 0 });
+        self.0.push(Wall { gap: -dot(&normal, step) * share, normal, age: 0 });
     }
 
-    /// Follows the walk along a step.
-    pub fn pass(&mut self, step: Twist) {
-        self.0.iter_mut().for_each(|wall| wall.gap += wall.normal.dot(step));
+    /// Follows the walk along a share of a step.
+    pub fn pass(&mut self, step: &[f64], share: f64) {
+        self.0.iter_mut().for_each(|wall| wall.gap += dot(&wall.normal, step) * share);
     }
 
     pub fn grow_older(&mut self) {
@@ -53,21 +54,20 @@ impl Walls {
         self.0.len() < before
     }
 
-    /// The step nearest to the wanted one that ends `standoff` from every wall, by Hildreth's method.
-    pub fn deflect(&self, mut step: Twist, standoff: f64) -> Twist {
+    /// Makes a step the nearest one that ends `standoff` from every wall, by Hildreth's method.
+    pub fn deflect(&self, step: &mut [f64], standoff: f64) {
         let mut pushes = [0.0; MOST];
         for _ in 0..PASSES {
             let mut largest = 0.0f64;
             for (wall, push) in self.0.iter().zip(&mut pushes) {
-                let lack = standoff - wall.gap - wall.normal.dot(step) - SOFTNESS * *push;
+                let lack = standoff - wall.gap - dot(&wall.normal, step) - SOFTNESS * *push;
                 let more = (lack / (1.0 + SOFTNESS)).max(-*push);
-                (*push, step, largest) =
-                    (*push + more, step + wall.normal * more, largest.max(more.abs()));
+                step.iter_mut().zip(&wall.normal).for_each(|(part, normal)| *part += normal * more);
+                (*push, largest) = (*push + more, largest.max(more.abs()));
             }
             if largest < standoff / 16.0 {
                 break;
             }
         }
-        step
     }
 }

@@ -2,8 +2,8 @@
 
 use cellgraph_base::monitor::is_stopped;
 use cellgraph_kernels::sampling::line::{Crossing, Quadratic};
+use cellgraph_scene::Point;
 use cellgraph_scene::motion::{Checker, roots};
-use cellgraph_scene::{Point, Validity};
 
 /// A motion that moves and turns is taken in parts that turn by at most this.
 const PART_ANGLE: f64 = 0.01;
@@ -16,7 +16,7 @@ pub fn cells_along(
     to: &[f64],
     mut take: impl FnMut(&[u8], Point) -> bool,
 ) {
-    let (table, step) = (&checker.compiled.table, checker.space().step(from, to));
+    let (table, step) = (&checker.compiled.table, checker.scene.space.step(from, to));
     let sweep = checker.sweep(from, &step, 0.0);
     let mut cell = vec![0u8; table.rows().len().div_ceil(8)];
     let flip = |cell: &mut [u8], position: usize| cell[position / 8] ^= 0x80 >> (position % 8);
@@ -43,7 +43,7 @@ pub fn cells_along(
     for (next, position) in stretches.chain([(Crossing::end(1.0), None)]) {
         let t = last.t.midpoint(next.t);
         let is_sure = t - last.t > last.doubt.max(next.doubt);
-        if is_sure && !take(&cell, checker.space().advance(from, &step, t)) {
+        if is_sure && !take(&cell, checker.scene.space.advance(from, &step, t)) {
             return;
         }
         position.into_iter().for_each(|position| flip(&mut cell, position));
@@ -54,10 +54,10 @@ pub fn cells_along(
 /// A state in each cell along a path, one after another, where constraints are only nearly
 /// quadratics along its motions. It stops at about `most` of them.
 pub fn states_along(checker: &Checker, path: &[Point], most: usize) -> Vec<f64> {
-    let (space, mut states) = (checker.space(), Vec::new());
+    let (space, mut states) = (&checker.scene.space, Vec::new());
     let most = most * space.state_length();
     for pair in path.windows(2) {
-        let turn = space.placement(&pair[0]).twist_to(&space.placement(&pair[1])).angular.length();
+        let turn = space.angle(&space.difference(&pair[0], &pair[1]));
         let parts = (turn / PART_ANGLE).ceil().max(1.0);
         for part in (0..parts as u32).map(f64::from) {
             if states.len() >= most || is_stopped() {

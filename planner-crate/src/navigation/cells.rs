@@ -9,6 +9,7 @@ use cellgraph_base::simd::prefetch;
 use cellgraph_base::{Result, monitor};
 use cellgraph_kernels::sampling::random::Random;
 use cellgraph_scene::convex::{distance_squared, sides};
+use cellgraph_scene::pace::pace;
 use cellgraph_scene::plane::{Plane, Xy};
 use cellgraph_scene::vector::{plus, times, turn};
 use rayon::prelude::*;
@@ -21,6 +22,8 @@ use super::triangulation::{Triangulation, orientation, triangulate, vertex};
 
 /// No side, no corner, or no free region.
 pub const NONE: u32 = u32::MAX;
+/// So many are triangulated within a few hundredths of a second.
+const QUICK_SEGMENTS: usize = 8192;
 
 /// A side of a triangle. Those of triangle `t` are `3t` to `3t + 2`, anticlockwise.
 #[derive(Clone, Copy)]
@@ -73,14 +76,16 @@ pub fn previous(side: u32) -> u32 {
 impl Cells {
     /// `None` where floating point fails.
     pub fn new(plane: &Plane, growth: &Growth, frame: [Xy; 2]) -> Result<Option<Self>> {
-        let Some(triangulation) = triangulate(&growth.segments(plane)?, frame)? else {
+        let segments = growth.segments(plane)?;
+        let is_quick = segments.len() < QUICK_SEGMENTS;
+        let make =
+            move || Ok(triangulate(&segments, frame)?.map(|all| Self::along_curve(&all, frame)));
+        // Nothing can interrupt the triangulation's first and longest step.
+        let Some(mut cells) = (if is_quick { make() } else { monitor::apart(make) })? else {
             return Ok(None);
         };
-        let mut cells = Self::along_curve(&triangulation, frame);
-        drop(triangulation);
-        monitor::check()?;
         cells.regions = cells.free_regions(plane, growth)?;
-        cells.find_corners();
+        cells.find_corners()?;
         let (all, walls) = (cells.free_sides().count(), cells.walls().count());
         cells.size = [all / 3, (all - walls) / 2];
         Ok((cells.count() > 0).then_some(cells))
@@ -228,11 +233,13 @@ impl Cells {
         for (side, Side { twin, .. }) in
             self.sides.iter().enumerate().filter(|(_, side)| side.twin != NONE)
         {
+            pace(side)?;
             sets.join(side / 3, *twin as usize / 3);
         }
         let mut regions = sets.into_lowest();
         let mut roomiest = vec![(0.0, [0.0; 2]); regions.len()];
         for (triangle, &region) in (0..).zip(&regions) {
+            pace(triangle as usize)?;
             let circle = inscribed_circle(self.corners_of(triangle));
             if circle.0 > roomiest[region as usize].0 {
                 roomiest[region as usize] = circle;
@@ -265,8 +272,9 @@ impl Cells {
         })
     }
 
-    fn find_corners(&mut self) {
-        for wall in Vec::from_iter(self.walls()) {
+    fn find_corners(&mut self) -> Result<()> {
+        for (turn, wall) in Vec::from_iter(self.walls()).into_iter().enumerate() {
+            pace(turn)?;
             let last = self.fan(wall).last().expect("a fan begins with its wall");
             let ends = [next(wall), previous(last)];
             if self.side_of(wall, self.start(ends[1])) < 0.0 {
@@ -278,6 +286,7 @@ impl Cells {
                 self.first_walls.push(wall);
             }
         }
+        Ok(())
     }
 }
 

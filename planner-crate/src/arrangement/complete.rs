@@ -10,28 +10,21 @@ use cellgraph_base::{Graph, Result};
 use cellgraph_host::Engine;
 use cellgraph_scene::exact::Linear;
 use cellgraph_scene::motion::Checker;
-use cellgraph_scene::{Compiled, Point, State, Validity};
+use cellgraph_scene::{Compiled, Point, Validity};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::cells::Cells;
-use crate::path::farthest;
+use crate::path::{Answer, farthest};
+use crate::query::Query;
 
 /// How many routes are tried, each avoiding the facet where the last was too narrow for floats.
 const ATTEMPTS: usize = 64;
 
-pub enum Answer {
-    Path(Vec<Point>),
-    /// With the names of what closes the way.
-    NoPath(Vec<String>),
-    /// Time ran out, or no floats fit through the passages that were tried.
-    Unknown,
-}
-
 /// About the most cells that a linear scene can have; `None` for any other.
 pub fn most_cells(checker: &Checker) -> Option<f64> {
     let table = &checker.compiled.table;
-    if !checker.space().is_flat() || !table.products().is_empty() {
+    if !checker.scene.space.is_flat() || !table.products().is_empty() {
         return None;
     }
     let mut parallel = FxHashMap::<Vec<u32>, f64>::default();
@@ -54,18 +47,32 @@ pub fn most_cells(checker: &Checker) -> Option<f64> {
     Some(choices.iter().sum())
 }
 
-/// `cells` must be complete, and both ends free.
-pub fn answer(
-    engine: &Engine,
-    checker: &Checker,
-    cells: &Cells,
-    ends: &[State; 2],
-) -> Result<Answer> {
+/// Finds every cell, unless that is done. `None` if there was no time for that, or no floats fit
+/// through the passages that were tried.
+pub fn answer(query: Query, cells: &mut Cells) -> Result<Option<Answer>> {
+    loop {
+        if !cells.complete && !cells.enumerate(query.clock)? {
+            return Ok(None);
+        }
+        match route(query, cells)? {
+            // A file may say anything, so a proof rests only on cells that were found here.
+            Some(Answer::NoPath(_)) if cells.is_loaded => cells.complete = false,
+            answer => return Ok(answer),
+        }
+    }
+}
+
+fn route(Query { engine, ends, .. }: Query, cells: &Cells) -> Result<Option<Answer>> {
+    let checker = &cells.checker;
     let linear = Linear::new(checker.scene)?;
     let [Some(from), Some(to)] = ends.each_ref().map(|end| cells.graph.find(&linear.cell_of(end)))
     else {
-        return Ok(Answer::Unknown);
+        return Ok(None);
     };
+    // The constraints can take a cavity for a solid, and then prove nothing.
+    if !cells.free[from as usize] || !cells.free[to as usize] {
+        return Ok(None);
+    }
     let is_passable = |edge: &&[u32; 2]| {
         edge.iter().all(|&end| cells.free[end as usize]) && cells.blocker(**edge).is_none()
     };
@@ -79,13 +86,13 @@ pub fn answer(
             if attempt > 0 {
                 break;
             }
-            return blockers(engine, checker, cells, &passable, [from, to]).map(Answer::NoPath);
+            return Ok(Some(Answer::NoPath(blockers(engine, cells, &passable, [from, to])?)));
         };
         // Each state goes with the edge that is dropped if it cannot be reached.
         let mut states: Vec<(Point, [u32; 2])> = Vec::new();
         for (index, &cell) in route.iter().enumerate() {
             if is_stopped() {
-                return Ok(Answer::Unknown);
+                return Ok(None);
             }
             let row = passable.cells.row(cell as usize);
             let entry = [route[index.saturating_sub(1)], route[index.max(1).min(route.len() - 1)]];
@@ -97,18 +104,17 @@ pub fn answer(
             }
         }
         match follow(checker, ends[0][..].into(), &states) {
-            Ok(path) => return Ok(Answer::Path(path)),
+            Ok(path) => return Ok(Some(Answer::Path(path))),
             Err([u, v]) => passable.edges.retain(|edge| *edge != [u.min(v), u.max(v)]),
         }
     }
-    Ok(Answer::Unknown)
+    Ok(None)
 }
 
 /// What blocks the walls between the cells that the start reaches and the part of all the other
 /// cells that holds the goal.
 fn blockers(
     engine: &Engine,
-    checker: &Checker,
     cells: &Cells,
     passable: &Graph,
     [from, to]: [u32; 2],
@@ -123,7 +129,7 @@ fn blockers(
             .iter()
             .any(|&(near, far)| is_reached(near) && rest[far as usize] == rest[to as usize])
     };
-    let Compiled { constraints, regions, .. } = checker.compiled;
+    let Compiled { constraints, regions, .. } = cells.checker.compiled;
     let name = |&edge: &[u32; 2]| match cells.blocker(edge)? {
         Some(region) => Some(&*regions[region].name),
         None => Some(&*constraints[cells.graph.position(edge)].name),

@@ -1,7 +1,7 @@
 //! Where a rigid body is, and how it moves.
 
 use std::f64::consts::TAU;
-use std::ops::{Add, Mul, Sub};
+use std::ops::{Add, Mul};
 
 use glam::{DQuat, DVec3};
 
@@ -59,15 +59,6 @@ impl Twist {
     pub fn other_way(self) -> Self {
         Self { angular: self.angular * (1.0 - TAU / self.angular.length()), ..self }
     }
-
-    pub fn dot(self, other: Self) -> f64 {
-        self.linear.dot(other.linear) + self.angular.dot(other.angular)
-    }
-
-    /// The product part by part.
-    pub fn weighted(self, weights: Self) -> Self {
-        Self { linear: self.linear * weights.linear, angular: self.angular * weights.angular }
-    }
 }
 
 impl Add for Twist {
@@ -75,14 +66,6 @@ impl Add for Twist {
 
     fn add(self, other: Self) -> Self {
         Self { linear: self.linear + other.linear, angular: self.angular + other.angular }
-    }
-}
-
-impl Sub for Twist {
-    type Output = Self;
-
-    fn sub(self, other: Self) -> Self {
-        self + other * -1.0
     }
 }
 

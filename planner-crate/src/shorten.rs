@@ -1,0 +1,103 @@
+//! Shortens a path: by shortcuts, and by looking for other ways between two of its states.
+
+use std::ops::RangeInclusive;
+
+use cellgraph_base::monitor::is_stopped;
+use cellgraph_kernels::sampling::random::Random;
+use cellgraph_scene::Point;
+use cellgraph_scene::motion::{Probe, Scale, slices};
+use cellgraph_scene::space::Draws;
+
+use crate::rrt_connect::RrtConnect;
+use crate::shortcut::{FINE, MOST_CHECKS, ROUGH, Shortcutter, USUAL};
+
+/// Far along the seed's sequence, past every number that the search draws.
+const FIRST_DRAW: u64 = 1 << 63;
+/// The first way round the obstacles may not be the best. Others are tried, so many at most, until
+/// so many motions were checked in all. Fine meshes get a share of that, and of the shortcuts.
+const OTHER_WAYS: usize = 8;
+const CHECKS_FOR_OTHER_WAYS: u64 = 12_000;
+/// The motions that each step of improving may check at first.
+const IMPROVING_CHECKS: u64 = 4000;
+/// When improving, a new way is shortened further if it is at most so much longer than the old.
+const PROMISING: f64 = 1.1;
+/// A gap that is narrower than the usual clearance is tightened with this share of that.
+const TIGHT: f64 = 1e-3;
+
+pub struct Shortener<'a> {
+    probe: &'a dyn Probe,
+    scale: Scale,
+    shortcutter: Shortcutter<'a>,
+    draws: Draws,
+}
+
+impl<'a> Shortener<'a> {
+    pub fn new(probe: &'a dyn Probe, path: &[Point], seed: u64) -> Self {
+        let scale = probe.scale(&slices(path));
+        let shortcutter = Shortcutter::new(probe, seed, scale.clearance);
+        Self { probe, scale, shortcutter, draws: Draws(Random::new(seed).skip(FIRST_DRAW)) }
+    }
+
+    /// With a set amount of work.
+    pub fn shorten(mut self, mut path: Vec<Point>) -> Vec<Point> {
+        let [checks, all] = [MOST_CHECKS, CHECKS_FOR_OTHER_WAYS].map(|it| it / self.scale.effort);
+        self.shortcutter.shorten(&mut path, ROUGH, checks);
+        for _ in 0..OTHER_WAYS {
+            let (left, whole) = (all.saturating_sub(self.shortcutter.checks), 0..=path.len() - 1);
+            if left == 0 || !self.try_other_way(&mut path, whole, [left, checks], 0.0) {
+                break;
+            }
+        }
+        self.shortcutter.shorten(&mut path, USUAL, checks);
+        path
+    }
+
+    /// Goes on until the work is to stop.
+    pub fn improve(&mut self, mut path: Vec<Point>) -> Vec<Point> {
+        let (space, mut checks) = (self.probe.space(), IMPROVING_CHECKS);
+        while path.len() > 2 && !is_stopped() {
+            self.shortcutter.shorten(&mut path, FINE, checks);
+            let mut tight = path.clone();
+            self.shortcutter.clearance = TIGHT * self.scale.clearance;
+            self.shortcutter.shorten(&mut tight, USUAL, checks);
+            self.shortcutter.clearance = self.scale.clearance;
+            if space.length(&tight) < (1.0 - ROUGH) * space.length(&path) {
+                path = tight;
+            }
+            for round in 0..4 {
+                let [a, b] = [(); 2].map(|()| self.draws.below(path.len()));
+                let stretch = if round % 2 == 0 { 0..=path.len() - 1 } else { a.min(b)..=a.max(b) };
+                if !self.try_other_way(&mut path, stretch, [checks; 2], PROMISING) {
+                    checks += checks / 4;
+                }
+            }
+        }
+        path
+    }
+
+    /// Replaces a stretch by another way, if that shortens to less. One within `promising` times
+    /// its length gets more care. Says no if the search ran out of checks.
+    fn try_other_way(
+        &mut self,
+        path: &mut Vec<Point>,
+        stretch: RangeInclusive<usize>,
+        [to_search, to_shorten]: [u64; 2],
+        promising: f64,
+    ) -> bool {
+        let (probe, old) = (self.probe, &path[stretch.clone()]);
+        let [first, _, .., last] = old else { return true };
+        let scale = Scale { clearance: self.scale.clearance, ..probe.scale(&slices(old)) };
+        let mut trees = RrtConnect::new(probe, scale, [first, last], self.draws.unit().to_bits());
+        let (found, old) = (trees.search(probe, to_search), probe.space().length(old));
+        self.shortcutter.checks += trees.checks;
+        let Some(mut other) = found else { return false };
+        self.shortcutter.shorten(&mut other, ROUGH, to_shorten);
+        if probe.space().length(&other) < promising * old {
+            self.shortcutter.shorten(&mut other, USUAL, to_shorten);
+        }
+        if probe.space().length(&other) < old {
+            path.splice(stretch, other);
+        }
+        true
+    }
+}

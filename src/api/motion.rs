@@ -1,0 +1,53 @@
+//! What a robotics program asks of a scene's states.
+
+use cellgraph_scene::motion;
+
+use super::{Error, Place, Result, Scene};
+
+impl Scene {
+    /// Whether each of some states is free: within the bounds, and beyond the margin of every shape.
+    ///
+    /// ```
+    /// let scene = cellgraph::Scene::read("examples/warehouse.toml")?;
+    /// assert_eq!(scene.free(&[[3.0, 4.0], [4.5, 4.0]])?, [true, false]);
+    /// assert!((scene.distance(&[[3.5, 4.0]])?[0] - 0.5).abs() < 0.01);
+    /// assert_eq!(scene.distance_between(&[1.0, 1.0], &[4.0, 5.0])?, 5.0);
+    /// assert_eq!(scene.interpolate(&[1.0, 1.0], &[4.0, 5.0], 0.5)?, [2.5, 3.0]);
+    /// # Ok::<(), cellgraph::Error>(())
+    /// ```
+    pub fn free(&self, states: &[impl AsRef<[f64]>]) -> Result<Vec<bool>> {
+        let states = self.states(&motion::slices(states))?;
+        let free = motion::validity(&self.0)?.are_free(&motion::slices(&states));
+        cellgraph_base::monitor::check().map(|()| free)
+    }
+
+    /// For each of some states, the distance from the robot to the nearest shape: never overstated,
+    /// and within 1%. It is 0 where they touch or overlap, and infinite without shapes.
+    pub fn distance(&self, states: &[impl AsRef<[f64]>]) -> Result<Vec<f64>> {
+        let (states, validity) =
+            (self.states(&motion::slices(states))?, motion::validity(&self.0)?);
+        let distances = states.iter().map(|state| validity.clearance(&[state], false)).collect();
+        cellgraph_base::monitor::check().map(|()| distances)
+    }
+
+    /// The length of the motion between two states, as a path's length counts it.
+    pub fn distance_between(&self, from: &[f64], to: &[f64]) -> Result<f64> {
+        Ok(self.0.space.length(&self.states(&[from, to])?) * self.0.space.unit())
+    }
+
+    /// The state after a share, from 0 to 1, of the motion that [`Self::check`] takes between two.
+    pub fn interpolate(&self, from: &[f64], to: &[f64], share: f64) -> Result<Vec<f64>> {
+        if !(0.0..=1.0).contains(&share) {
+            return Err(Error::input(format!("a share of a motion is from 0 to 1, not {share}")));
+        }
+        let ends = self.states(&[from, to])?;
+        Ok(self.0.space.interpolate(&ends[0], &ends[1], share).to_vec())
+    }
+
+    fn states(&self, rows: &[&[f64]]) -> Result<Vec<Vec<f64>>> {
+        let state = |(numbers, row): (&&[f64], usize)| {
+            self.0.space.state(numbers).map_err(|cause| Error::input(cause).at(Place::Row(row)))
+        };
+        rows.iter().zip(1..).map(state).collect()
+    }
+}
