@@ -1,8 +1,8 @@
 //! The shapes of constraints, cells and blocked regions in the plane, in local coordinates.
 
+use cellgraph_scene::Table;
 use cellgraph_scene::motion::Checker;
 use cellgraph_scene::vector::{dot, minus, plus, times, turn};
-use cellgraph_scene::Table;
 
 pub type Point = [f64; 2];
 

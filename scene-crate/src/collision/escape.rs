@@ -5,6 +5,7 @@
 //! leaves the mesh proves that it can. If none does it is inside, unless all round it are the outer
 //! faces of solids, as in a room of thick walls.
 
+use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::{PoisonError, RwLock};
 
 use cellgraph_kernels::sampling::random::Random;
@@ -39,8 +40,8 @@ pub struct Untidy {
     /// The corners of a box around it.
     pub extent: [DVec3; 2],
     pub longest_edge: f64,
-    /// Points that are known not to be inside.
-    pub outside: RwLock<Vec<DVec3>>,
+    /// Points of earlier tries, each with whether it is sealed off.
+    pub known: RwLock<Vec<(DVec3, bool)>>,
 }
 
 /// What stopped a ray.
@@ -74,34 +75,38 @@ impl Model {
 
     fn seals(&self, mesh: &Untidy, point: DVec3) -> bool {
         let mut reached = vec![point];
-        let is_sealed = self.explore(mesh, &mut reached, true).is_some_and(|chamber| {
+        let is_sealed = match self.explore(mesh, &mut reached, true) {
+            Break(is_sealed) => is_sealed,
             // A few sheets may only hang in a room that the solids close.
-            chamber.is_two_faced
-                || chamber.sheets as f64 >= SHEET_SHARE * chamber.rays as f64
-                || (chamber.sheets > 0 && self.explore(mesh, &mut vec![point], false).is_none())
-        });
-        if !is_sealed && reached.len() > LONG_TRY {
-            let mut known = mesh.outside.write().unwrap_or_else(PoisonError::into_inner);
-            if known.len() < MOST_POINTS {
-                known.extend(reached.iter().step_by(reached.len().div_ceil(POINTS_PER_TRY)));
+            Continue(Chamber { rays, sheets, is_two_faced }) => {
+                is_two_faced
+                    || sheets as f64 >= SHEET_SHARE * rays as f64
+                    || (sheets > 0 && self.explore(mesh, &mut vec![point], false).is_break())
             }
+        };
+        if reached.len() > LONG_TRY {
+            let mut known = mesh.known.write().unwrap_or_else(PoisonError::into_inner);
+            let some = reached.iter().step_by(reached.len().div_ceil(POINTS_PER_TRY));
+            let room = MOST_POINTS - known.len();
+            known.extend(some.map(|&point| (point, is_sealed)).take(room));
         }
         is_sealed
     }
 
-    /// Walks from the first of the points, and adds more. `None` if it gets away.
+    /// Walks from the first of the points, and adds more. It breaks off with the answer if it
+    /// gets away, or sees a point that is known.
     fn explore(
         &self,
         mesh: &Untidy,
         reached: &mut Vec<DVec3>,
         sheets_count: bool,
-    ) -> Option<Chamber> {
+    ) -> ControlFlow<bool, Chamber> {
         let ([low, high], mut here) = (mesh.extent, reached[0]);
         let (mut draws, mut chamber) = (Draws(Random::new(0)), Chamber::default());
         let (mut cells, mut fronts) = (FxHashSet::default(), FxHashMap::default());
         while chamber.rays < if chamber.sheets > 0 { RAYS } else { RAYS_IN_A_ROOM } {
-            if sheets_count && chamber.rays % LONG_TRY == 0 && self.sees_outside(mesh, here) {
-                return None;
+            if sheets_count && chamber.rays % LONG_TRY == 0 {
+                self.look_for_known(mesh, here)?;
             }
             if draws.below(4) == 0 {
                 // The later points are the further ones.
@@ -110,7 +115,9 @@ impl Model {
             let (z, angle) = (draws.between([-1.0, 1.0]), draws.unit() * std::f64::consts::TAU);
             let heading = (glam::DVec2::from_angle(angle) * (1.0 - z * z).sqrt()).extend(z);
             let end = here + heading * low.distance(high);
-            let (share, wall) = self.first_wall(mesh, [here, end], sheets_count)?;
+            let Some((share, wall)) = self.first_wall(mesh, [here, end], sheets_count) else {
+                return Break(false);
+            };
             chamber.rays += 1;
             match wall {
                 Wall::Sheet => chamber.sheets += 1,
@@ -126,14 +133,15 @@ impl Model {
                 }
             }
         }
-        Some(chamber)
+        Continue(chamber)
     }
 
-    fn sees_outside(&self, mesh: &Untidy, point: DVec3) -> bool {
-        let known = mesh.outside.read().unwrap_or_else(PoisonError::into_inner);
-        let gap = |other: &&DVec3| other.distance_squared(point).to_bits();
-        let nearest = known.iter().min_by_key(gap);
-        nearest.is_some_and(|&other| self.first_wall(mesh, [point, other], true).is_none())
+    fn look_for_known(&self, mesh: &Untidy, point: DVec3) -> ControlFlow<bool> {
+        let known = mesh.known.read().unwrap_or_else(PoisonError::into_inner);
+        let nearest = known.iter().min_by_key(|(other, _)| other.distance_squared(point).to_bits());
+        let seen =
+            nearest.filter(|(other, _)| self.first_wall(mesh, [point, *other], true).is_none());
+        seen.map_or(Continue(()), |(_, is_sealed)| Break(*is_sealed))
     }
 
     /// The share of a segment before it meets the mesh, and what it meets.

@@ -152,7 +152,7 @@ impl Draft {
             body,
             extent: extent(points.iter().copied()),
             longest_edge: 3f64.sqrt() * longest,
-            outside: Default::default(),
+            known: Default::default(),
         }));
         self.facts.open.extend(is_open.then_some(body));
         self.facts.repaired.extend(is_repaired.then_some(body));
