@@ -5,6 +5,7 @@
 //! |---|---|
 //! | [`vectors`], [`states`] | the readers of tables and arrays: rows of symbols, and of numbers |
 //! | [`scene`], [`planes`], [`mesh`], [`map`] | the readers of scenes, and of what they refer to |
+//! | `mistaken` | what a file is, when it is none of those |
 //! | [`mod@write`], [`saved`] | the writers of graphs, and the one format that is read back |
 //! | [`output`] | files that appear whole or not at all |
 //! | `source`, `mapped`, [`text`], `table`, `npy`, `lines` | what those share: bytes, encodings, fields, arrays |
@@ -13,6 +14,7 @@ mod lines;
 pub mod map;
 mod mapped;
 pub mod mesh;
+mod mistaken;
 mod npy;
 pub mod output;
 pub mod planes;
@@ -28,7 +30,7 @@ pub mod write;
 pub use source::MayMap;
 
 use std::fmt::Display;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use cellgraph_base::graph::{SavedGraph, SavedScene};
 use cellgraph_base::{Alphabet, Error, Graph, Place, Result, Vectors};
@@ -45,6 +47,11 @@ pub fn input_extension(path: &Path) -> String {
 
 fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+/// The file that another names. One written on Windows separates folders with backslashes.
+fn file_in(folder: &Path, name: &str) -> Option<PathBuf> {
+    [folder.join(name), folder.join(name.replace('\\', "/"))].into_iter().find(|it| it.is_file())
 }
 
 fn is_table(path: &Path) -> bool {

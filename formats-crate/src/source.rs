@@ -33,6 +33,11 @@ impl MayMap {
     }
 }
 
+/// Refuses an input from its first bytes and a size that it has at least, before it is all read.
+pub(crate) type Admit<'a> = &'a dyn Fn(&[u8], usize) -> Result<()>;
+
+const ADMIT_ALL: Admit = &|_, _| Ok(());
+
 pub(crate) enum Bytes {
     Mapped(Mmap),
     Owned(Vec<u8>),
@@ -73,18 +78,26 @@ impl Source {
     }
 
     pub fn open_with(path: &Path, mapping: Option<MayMap>) -> Result<Self> {
-        let bytes = load(path, mapping);
-        Self::new(path, bytes.map_err(|error| unreadable(&name(path), "cannot be read", error))?)
+        Self::new(path, load(path, mapping, ADMIT_ALL)?)
+    }
+
+    pub fn open_if(path: &Path, admit: Admit) -> Result<Self> {
+        Self::new_if(path, load(path, None, admit)?, admit)
     }
 
     /// As [`Self::open`], for a file that has been read.
-    pub fn new(path: &Path, mut bytes: Bytes) -> Result<Self> {
+    pub fn new(path: &Path, bytes: Bytes) -> Result<Self> {
+        Self::new_if(path, bytes, ADMIT_ALL)
+    }
+
+    pub fn new_if(path: &Path, mut bytes: Bytes, admit: Admit) -> Result<Self> {
         let name = name(path);
         if bytes.starts_with(GZIP_MAGIC) {
-            let unpacked =
-                gunzip(&bytes).map_err(|error| unreadable(&name, "cannot be unpacked", error))?;
-            bytes = Bytes::Owned(unpacked);
+            let unpacked = gunzip(&bytes, admit);
+            bytes =
+                Bytes::Owned(unpacked.map_err(|it| unreadable(&name, "cannot be unpacked", it))?);
         }
+        admit(&bytes, bytes.len()).map_err(|error| error.in_file(path))?;
         Ok(Self { name, bytes })
     }
 
@@ -108,7 +121,7 @@ impl Source {
 
 pub(crate) fn unreadable(name: &str, what: &str, error: io::Error) -> Error {
     let error = match error.downcast() {
-        Ok(own) => return own,
+        Ok(own) => return Error::in_file(own, name),
         Err(error) => error,
     };
     let cause = match error.kind() {
@@ -122,7 +135,11 @@ pub(crate) fn unreadable(name: &str, what: &str, error: io::Error) -> Error {
     if error.raw_os_error().is_some() { refusal.unopened(error.kind()) } else { refusal }
 }
 
-fn load(path: &Path, mapping: Option<MayMap>) -> io::Result<Bytes> {
+fn load(path: &Path, mapping: Option<MayMap>, admit: Admit) -> Result<Bytes> {
+    map_or_read(path, mapping, admit).map_err(|it| unreadable(&name(path), "cannot be read", it))
+}
+
+fn map_or_read(path: &Path, mapping: Option<MayMap>, admit: Admit) -> io::Result<Bytes> {
     let mut file = match is_standard_stream(path) {
         true => system::duplicate(io::stdin())?,
         false => File::open(path)?,
@@ -135,24 +152,26 @@ fn load(path: &Path, mapping: Option<MayMap>) -> io::Result<Bytes> {
             crate::mapped::watch(&map, file, name(path));
             return Ok(Bytes::Mapped(map));
         }
-        return copy(&mut file, metadata.len() as usize).map(Bytes::Owned);
+        return copy(&mut file, metadata.len() as usize, admit).map(Bytes::Owned);
     }
-    read_all(&mut file, |_, _| Ok(())).map(Bytes::Owned)
+    read_all(&mut file, |_, bytes| admit(bytes, bytes.len()).map_err(io::Error::other))
+        .map(Bytes::Owned)
 }
 
 /// Reads a file that had `size` bytes a moment ago.
-fn copy(file: &mut File, size: usize) -> io::Result<Vec<u8>> {
+fn copy(file: &mut File, size: usize, admit: Admit) -> io::Result<Vec<u8>> {
     let mut bytes = memory::zeroed(size).map_err(io::Error::other)?;
-    for step in bytes.chunks_mut(READ_STEP_BYTES) {
-        monitor::check().map_err(io::Error::other)?;
-        file.read_exact(step)?;
+    for start in (0..size).step_by(READ_STEP_BYTES) {
+        monitor::check().and_then(|()| admit(&bytes[..start], size)).map_err(io::Error::other)?;
+        file.read_exact(&mut bytes[start..size.min(start + READ_STEP_BYTES)])?;
     }
     Ok(bytes)
 }
 
-fn gunzip(packed: &[u8]) -> io::Result<Vec<u8>> {
+fn gunzip(packed: &[u8], admit: Admit) -> io::Result<Vec<u8>> {
     read_all(&mut MultiGzDecoder::new(packed), |decoder, unpacked| {
-        check_expansion(packed.len() - decoder.get_ref().len(), unpacked)
+        admit(unpacked, unpacked.len()).map_err(io::Error::other)?;
+        check_expansion(packed.len() - decoder.get_ref().len(), unpacked.len())
     })
 }
 
@@ -166,16 +185,16 @@ pub(crate) fn check_expansion(packed: usize, unpacked: usize) -> io::Result<()> 
     Ok(())
 }
 
-/// Reads to the end, and between steps asks `check` whether to go on after so many bytes.
+/// Reads to the end, and between steps asks `check` whether to go on after the bytes so far.
 pub(crate) fn read_all<R: Read>(
     reader: &mut R,
-    check: impl Fn(&R, usize) -> io::Result<()>,
+    check: impl Fn(&R, &[u8]) -> io::Result<()>,
 ) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let mut room = None;
     while reader.by_ref().take(READ_STEP_BYTES as u64).read_to_end(&mut bytes)? == READ_STEP_BYTES {
         monitor::check().map_err(io::Error::other)?;
-        check(reader, bytes.len())?;
+        check(reader, &bytes)?;
         if bytes.len() as u64 > *room.get_or_insert_with(memory::available) / 4 * 3 {
             let cause = "it does not fit in memory; a plain file, which is mapped, needs less";
             return Err(io::Error::new(io::ErrorKind::OutOfMemory, cause));

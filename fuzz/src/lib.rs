@@ -139,8 +139,8 @@ pub fn saved(bytes: &[u8]) -> bool {
 }
 
 pub fn mesh(bytes: &[u8]) -> bool {
-    let Some(triangles) = accepted(formats::mesh::read(&file("mesh", bytes))) else { return false };
-    assert!(triangles.as_flattened().as_flattened().iter().all(|it| it.is_finite()));
+    let Some(mesh) = accepted(formats::mesh::read(&file("mesh", bytes))) else { return false };
+    assert!(mesh.triangles.as_flattened().as_flattened().iter().all(|it| it.is_finite()));
     true
 }
 
@@ -164,5 +164,5 @@ pub fn planes(bytes: &[u8]) -> bool {
 pub fn map(bytes: &[u8]) -> bool {
     file("image.pgm", b"P5 2 2 255\n\0\xcd\xff\xff");
     let name = if bytes.starts_with(b"image") { "map.yaml" } else { "grid.map" };
-    accepted(formats::map::read(&file(name, bytes))).is_some()
+    accepted(formats::map::read(&file(name, bytes), Default::default())).is_some()
 }

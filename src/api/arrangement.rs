@@ -120,6 +120,8 @@ impl Engine {
         let Some(saved) = &graph.saved.scene else {
             return Err(Error::input("the graph was built from vectors, and not from a scene"));
         };
+        let old = scene.0.as_in_old_graph(&saved.fingerprint)?.map(Scene::new);
+        let scene = old.as_ref().unwrap_or(scene);
         if saved.fingerprint != self.time("read", || scene.0.fingerprint())? {
             let cause = "the graph was built from another scene, or with other bounds";
             return Err(Error::input(cause).in_file(&scene.0.file));

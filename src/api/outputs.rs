@@ -89,8 +89,9 @@ impl Outputs {
         self.all.protect(input.as_ref())
     }
 
-    /// Protects the files that a scene refers to, and refuses a picture that it cannot have.
+    /// Protects the files of a scene, and refuses a picture that it cannot have.
     pub fn admit(&mut self, scene: &Scene) -> Result<()> {
+        self.all.protect(&scene.0.file)?;
         scene.0.shapes.files().try_for_each(|file| self.all.protect(file))?;
         self.of(Content::Picture).try_for_each(|file| {
             crate::pictures::ensure_drawable(&scene.0, file.extension() == "glb")
@@ -156,7 +157,8 @@ impl Outputs {
     }
 
     /// Writes all the files from a plan: a path only if there is one, and a graph likewise.
-    pub fn save_plan(self, plan: &Plan) -> Result<()> {
+    pub fn save_plan(mut self, plan: &Plan) -> Result<()> {
+        self.admit(&plan.scene)?;
         self.save(|content, file| match content {
             Content::Path if plan.status() != Status::Solved => Ok(()),
             Content::Path => states::write(file, plan.path()[0].len(), &plan.path().concat()),

@@ -62,7 +62,19 @@ impl PlanOptions {
     }
 
     fn request(&self, scene: &cellgraph_scene::Scene) -> Result<Request> {
-        let request = self.0.clone();
+        let mut request = self.0.clone();
+        // The cells of a graph from before the scene's files were read whole are found again.
+        if let Some(saved) = self.0.graph.as_ref().and_then(|graph| graph.scene.as_ref())
+            && scene.as_in_old_graph(&saved.fingerprint)?.is_some()
+        {
+            request.graph = None;
+            if let Coverage::Auto = self.1 {
+                request.points = Some(
+                    States::new(&Scene::new(scene.clone()), saved.witnesses.clone())?
+                        .to_samples(scene)?,
+                );
+            }
+        }
         Ok(match &self.1 {
             Coverage::Auto => request,
             &Coverage::Random(sampler, samples) => Request { sampler, samples, ..request },
@@ -87,7 +99,7 @@ impl PlanOptions {
 #[derive(Clone, Debug)]
 pub struct Plan {
     plan: cellgraph_planner::Plan,
-    scene: Scene,
+    pub(super) scene: Scene,
     engine: Engine,
 }
 

@@ -31,7 +31,9 @@ impl Scene {
 
     /// Reads a `.toml`, `.json` or `.ine` file, and the meshes that it names.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        Self::of_text(&formats::text::read(path.as_ref())?, path.as_ref())
+        let path = path.as_ref();
+        if is_ine(path) { formats::planes::ine::read(path) } else { formats::scene::read(path) }
+            .map(Self::new)
     }
 
     /// As [`Self::read`], or `None` if that takes longer than a plan's time limit allows.
@@ -48,13 +50,9 @@ impl Scene {
     /// and the folder of the meshes.
     pub fn from_bytes(bytes: Vec<u8>, path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        Self::of_text(&formats::text::from_bytes(bytes, path)?, path)
-    }
-
-    fn of_text(text: &str, path: &Path) -> Result<Self> {
-        let scene = match formats::input_extension(path).as_str() {
-            "ine" => formats::planes::ine::parse(text, path),
-            _ => formats::scene::parse(text, path),
+        let scene = match is_ine(path) {
+            true => formats::planes::ine::parse(&formats::text::from_bytes(bytes, path)?, path),
+            false => formats::scene::from_bytes(bytes, path),
         };
         scene.map(Self::new)
     }
@@ -91,4 +89,8 @@ impl Scene {
         let states: Vec<Vec<f64>> = path.iter().map(|state| state.as_ref().to_vec()).collect();
         motion::check(&self.0, &states)
     }
+}
+
+fn is_ine(path: &Path) -> bool {
+    formats::input_extension(path) == "ine"
 }

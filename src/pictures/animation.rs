@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use cellgraph_base::{Error, Result};
 use cellgraph_planner::Plan;
 use cellgraph_scene::Scene;
-use cellgraph_scene::shapes::{Body, Keep};
+use cellgraph_scene::shapes::{Body, Keep, Shape};
 use glam::{DQuat, DVec3};
 use serde_json::{Value, json};
 
@@ -79,8 +79,26 @@ pub fn animate(scene: &Scene, plan: &Plan, title: &str) -> Result<Vec<u8>> {
     let animation = (track.is_path && track.length() > 0.0)
         .then(|| document.animation(&track, moving, turning));
     // In glTF y is up.
-    let root = document.node(json!({"name": title, "children": world, "rotation": [-FRAC_1_SQRT_2, 0, 0, FRAC_1_SQRT_2]}));
+    let upright = if is_y_up(scene) {
+        DQuat::IDENTITY
+    } else {
+        DQuat::from_xyzw(-FRAC_1_SQRT_2, 0.0, 0.0, FRAC_1_SQRT_2)
+    };
+    let root =
+        document.node(json!({"name": title, "children": world, "rotation": upright.to_array()}));
     document.finish(root, animation).map_err(|cause| Error::input(cause).in_file(&scene.file))
+}
+
+/// Otherwise z is up, as it always is for a robot that drives on the plane of x and y.
+fn is_y_up(scene: &Scene) -> bool {
+    let says_so = |body: &Body| match &body.shape {
+        Shape::Mesh(mesh) if mesh.is_y_up => {
+            Some(mesh.placing().y_axis.normalize().y > FRAC_1_SQRT_2)
+        }
+        _ => None,
+    };
+    let mut votes = scene.shapes.obstacles.iter().filter_map(says_so).peekable();
+    scene.space.limits().len() != 2 && votes.peek().is_some() && votes.all(|is_y_up| is_y_up)
 }
 
 impl Document {

@@ -46,7 +46,7 @@ pub fn section<'a>(scene: &'a Scene, plan: &Plan) -> Section<'a> {
         }
     }
     flat.extend(
-        shapes.map.iter().map(|map| map.outlines().iter().map(|each| polygon(each)).collect()),
+        shapes.maps.iter().map(|map| map.outlines().iter().map(|each| polygon(each)).collect()),
     );
     let boundary = shapes.boundary.as_ref().map(|boundary| polygon(&boundary.corners));
     let corners =

@@ -143,7 +143,7 @@ fn draw_shapes(svg: &mut Svg, view: &View, shapes: &Shapes) -> Vec<Entry> {
     };
     let mut solids: Vec<Outline> =
         shapes.obstacles.iter().map(|each| view.shape(&each.shape, [0.0; 2])).collect();
-    solids.extend(shapes.map.as_ref().map(|map| outline(&map.outlines())));
+    solids.extend(shapes.maps.iter().map(|map| outline(&map.outlines())));
     let border =
         shapes.boundary.as_ref().map(|boundary| outline(std::slice::from_ref(&boundary.corners)));
     let mut legend =

@@ -3,11 +3,13 @@
 use crate::stand_in::{LARGE_BUILD, folder_with_rows, run};
 
 /// Failures before any work starts, and words of their messages.
-const AT_START: [(&str, &str, &str); 10] = [
+const AT_START: [(&str, &str, &str); 12] = [
     ("STAND_IN_GPUS", "", "no NVIDIA GPU was found"),
     ("STAND_IN_GPUS", "61", "too old: it has compute capability 6.1"),
     ("STAND_IN_FAIL", "cuInit=34", "link stub"),
     ("STAND_IN_FAIL", "cuInit=803", "library and kernel module do not match"),
+    ("STAND_IN_FAIL", "cuInit=804", "forward-compatibility library"),
+    ("STAND_IN_FAIL", "cuInit=2", "limit on the address space"),
     ("STAND_IN_FAIL", "cuInit=999", "CUDA error 999 while looking for a GPU"),
     ("STAND_IN_FAIL", "cuDevicePrimaryCtxRetain=46", "the GPU is busy"),
     ("STAND_IN_FAIL", "cuDevicePrimaryCtxRetain=2", "the GPU is out of memory"),
@@ -49,5 +51,37 @@ fn with_device_auto_the_cpu_takes_over_and_devices_says_why() {
         // A machine without a GPU is nothing to warn of.
         assert_eq!(automatic.stderr.contains(words), !value.is_empty(), "{automatic:?}");
         assert!(run(&folder, &[(variable, value)], "devices").exits(0).stdout.contains(words));
+    }
+}
+
+#[test]
+#[ignore = "needs the driver's stand-in"]
+fn with_device_auto_the_cpu_finishes_what_the_gpu_began() {
+    let folder = folder_with_rows();
+    // `auto` takes these for large, as it does not count on their groups.
+    let rows = (0..80_000).map(|row| format!("g{},{:08b}\n", row / 8, row % 8 * 31 + row / 8 % 31));
+    folder.write("groups.csv", String::from_iter(rows));
+    let in_parts = "--column 2 --group-by 1 --no-header --radius 4 --device-memory 20000";
+    let at_once = AT_WORK.map(|(failure, _)| failure);
+    // By these calls, the first parts have handed over their pairs.
+    let midway = ["cuLaunchKernel=719@60", "cuMemcpyDtoH=700@60"];
+    for (job, failures) in [
+        ("build many.txt --algorithm naive --edges out.csv".to_owned(), &at_once[..]),
+        (format!("build groups.csv {in_parts} --nodes out.csv"), &midway),
+        (format!("build groups.csv {in_parts} --edges out.csv"), &midway),
+        (format!("lookup groups.csv groups.csv {in_parts} --pairs out.csv"), &midway),
+    ] {
+        run(&folder, &[], &format!("{job} --device cpu")).exits(0);
+        let expected = folder.read("out.csv");
+        for failure in failures {
+            folder.write("out.csv", "old");
+            let run =
+                run(&folder, &[("STAND_IN_FAIL", failure)], &format!("{job} --json")).exits(0);
+            assert!(
+                run.json()["device"] == "cpu" && run.stderr.contains("Using the CPU"),
+                "{run:?}"
+            );
+            assert!(folder.read("out.csv") == expected, "{job} with {failure}");
+        }
     }
 }

@@ -6,7 +6,8 @@ use crate::common::Folder;
 use crate::samples::{TETRAHEDRON, TETRAHEDRON_OBJ, binary_stl, gzip, text_stl, utf16};
 
 fn read(content: &[u8]) -> Result<Vec<[[f64; 3]; 3]>, String> {
-    mesh::read(&Folder::new().write("part", content)).map_err(|error| error.to_string())
+    let mesh = mesh::read(&Folder::new().write("part", content));
+    mesh.map(|mesh| mesh.triangles).map_err(|error| error.to_string())
 }
 
 #[test]
@@ -15,8 +16,7 @@ fn every_form_gives_the_same_triangles() {
     let mut uncounted = binary_stl();
     uncounted[80] = 0;
     let forms: [Vec<u8>; _] = [
-        format!("g one \\\n two\nusemtl \\\nred\nctech cparm 1\nstech cparma 1 1\n{obj}f 1 2\n")
-            .into(),
+        format!("g one \\\n two\nusemtl \\\nred\nctech cparm 1\nstech cparma 1 1\n{obj}").into(),
         obj.replace("v 0 0 0", "mtllib C:\\parts\\\nv 0 0 0").into(),
         stl.replace("end", "end ").into(),
         stl.replace("my part", "facet normal of a vertex # 1").into(),
@@ -94,6 +94,7 @@ fn ply_is_read_in_each_encoding() {
     for file in [
         &text("", "").into(),
         &text("\n", "\r").into(),
+        &text("nx", "scalar_Scan Angle (°)").into(),
         &utf16,
         &little,
         &binary_ply("binary_big_endian", f32::to_be_bytes),
@@ -113,6 +114,7 @@ fn ply_is_read_in_each_encoding() {
         (text("1.5", "inf").into(), "triangle 1 has the coordinate inf"),
         (text("float z", "float w").into(), "x, y and z"),
         (text("float z", "real z").into(), "line 7"),
+        (text("face 4", "polygon 4").into(), "\"polygon\" may hold a part"),
     ] {
         let message = read(&file).unwrap_err();
         assert!(message.contains(cause), "{message}");
@@ -144,8 +146,7 @@ fn gltf(buffer: &str) -> String {
         "nodes": [{{"children": [1], "matrix": [1,0,0,0, 0,1,0,0, 0,0,1,0, 0,0,10,1]}},
             {{"mesh": 0, "scale": [-1, 1, 1]}},
             {{"mesh": 0, "rotation": [0, 0, 0.7071068, 0.7071068], "translation": [5, 0, 0]}}, {{"mesh": 0}}],
-        "meshes": [{{"primitives": [{{"attributes": {{"POSITION": 0}}, "indices": 1}},
-            {{"attributes": {{"POSITION": 0}}, "mode": 1}}]}}],
+        "meshes": [{{"primitives": [{{"attributes": {{"POSITION": 0}}, "indices": 1}}]}}],
         "accessors": [{{"bufferView": 0, "componentType": 5126, "count": 4, "type": "VEC3"}},
             {{"bufferView": 1, "componentType": 5121, "count": 12, "type": "SCALAR"}}],
         "bufferViews": [{{"buffer": 0, "byteLength": 48}}, {{"buffer": 0, "byteOffset": 48, "byteLength": 12}}],
@@ -177,7 +178,7 @@ fn gltf_places_each_instance() {
     let folder = Folder::new();
     folder.write("my part.bin", &data);
     assert_placed(
-        mesh::read(&folder.write("a.gltf", gltf(r#""uri": "my%20part.bin", "#))).unwrap(),
+        mesh::read(&folder.write("a.gltf", gltf(r#""uri": "my%20part.bin", "#))).unwrap().triangles,
         1.0,
     );
 
@@ -190,6 +191,9 @@ fn gltf_places_each_instance() {
         (with("\"count\": 12", "\"count\": 15"), "too short"),
         (with("\"scene\": 0", "\"extensionsRequired\": [\"KHR_draco_mesh_compression\"]"), "draco"),
         (with("\"children\": [1]", "\"children\": [0]"), "holds itself"),
+        (with("0.7071068, 0.7071068", "1, 90"), "node 2: [0.0, 0.0, 1.0, 90.0] is no rotation"),
+        (with("0,0,1,0, 0,0,10,1", "0,0,1,10, 0,0,0,1"), "transposed"),
+        (with("\"scene\": 0, \"scenes\": [", "\"scenes\": [{\"nodes\": [3]}, "), "several scenes"),
     ] {
         let message = read(&file).unwrap_err();
         assert!(message.contains(cause), "{message}");
@@ -230,9 +234,100 @@ fn collada_places_each_instance_in_metres() {
         ),
         ("<scale>", "<instance_node url=\"#part\"/><scale>", "holds itself"),
         ("</COLLADA>", "", "cut off"),
+        ("instance_camera", "instance_controller", "a skin or a morph"),
+        ("mesh>", "spline>", "curves"),
+        ("polygons>", "patches>", "<patches> cannot be read"),
+        (
+            "</library_geometries>",
+            "<geometry id=\"part\"/></library_geometries>",
+            "several <geometry>",
+        ),
+        (
+            "stride=\"3\"/>",
+            "><param name=\"X\"/><param name=\"Z\"/><param name=\"Y\"/></accessor>",
+            "order",
+        ),
+        (
+            "stride=\"3\"/>",
+            "><param name=\"X\"/><param/><param name=\"Z\"/></accessor>",
+            "three <param>",
+        ),
         ("<scene>", &"<node>".repeat(100_000), "nested"),
     ] {
         let message = read(COLLADA.replace(from, to).as_bytes()).unwrap_err();
         assert!(message.contains(cause), "{message}");
     }
+}
+
+#[test]
+fn lines_and_points_are_triangles_without_area() {
+    let [a, b, c, d] = VERTICES.map(|vertex| vertex.map(f64::from));
+    let (points, pairs) = ([a, b, c, d].map(|it| [it; 3]).to_vec(), vec![[a, b, b], [c, d, d]]);
+    let chain = vec![[a, b, b], [b, c, c], [c, d, d]];
+    let obj = |element: &str| format!("v 0 0 0\nv 1 0 0\nv 0 1.5 0\nv 0 0 -2\n{element}");
+    let ply = |header: &str, body: &str| {
+        format!(
+            "ply\nformat ascii 1.0\nelement vertex 4\nproperty float x\nproperty float y\n\
+             property float z\n{header}end_header\n0 0 0\n1 0 0\n0 1.5 0\n0 0 -2\n{body}"
+        )
+    };
+    let gltf = |mode: u8| {
+        gltf(DATA_URI)
+            .replace("[0, 2]", "[3]")
+            .replace("\"indices\": 1", &format!("\"mode\": {mode}"))
+    };
+    let collada = |tag: &str| {
+        let start = COLLADA[..COLLADA.find("<triangles>").unwrap()].replace("0.5", "1");
+        let element = format!("<{tag}><input semantic='VERTEX'/><p>0 1 2 3</p></{tag}>");
+        format!("{start}{element}</mesh></geometry></library_geometries></COLLADA>")
+    };
+    for (file, expected) in [
+        (obj("p 1 2 3 4"), &points),
+        (obj("l 1 2 3 4"), &chain),
+        (obj("f 1 2\nl 3/1 4/2"), &pairs),
+        (ply("", ""), &points),
+        (ply("element edge 2\nproperty int vertex1\nproperty int vertex2\n", "0 1\n2 3"), &pairs),
+        (ply("element face 2\nproperty list int int vertex_index\n", "2 0 1\n2 2 3"), &pairs),
+        (gltf(0), &points),
+        (gltf(1), &pairs),
+        (gltf(2), &[&chain[..], &[[d, a, a]]].concat()),
+        (gltf(3), &chain),
+        (collada("extra"), &points),
+        (collada("lines"), &pairs),
+        (collada("linestrips"), &chain),
+    ] {
+        assert_eq!(read(file.as_bytes()).as_ref(), Ok(expected), "{file}");
+    }
+}
+
+#[test]
+fn gltf_is_morphed_and_then_skinned() {
+    let folder = Folder::new();
+    let mut unbinding = glam::DMat4::IDENTITY.to_cols_array().map(|it| it as f32);
+    unbinding[13] = -1.0;
+    // A point, its morph, its joints and their weights; then a matrix for each joint.
+    let numbers = [1.0, 1.0, 0.0, 0.0, 0.0, 2.0, 0.0, 1.0, 0.0, 0.0, 0.25, 0.75, 0.0, 0.0];
+    folder.write("a.bin", bytemuck::cast_slice(&[&numbers[..], &unbinding, &unbinding].concat()));
+    let accessors =
+        [(0, "VEC3", 1), (12, "VEC3", 1), (24, "VEC4", 1), (40, "VEC4", 1), (56, "MAT4", 2)];
+    let accessors = accessors.map(|(offset, kind, count)| {
+        serde_json::json!({"bufferView": 0, "byteOffset": offset, "componentType": 5126, "type": kind, "count": count})
+    });
+    let attributes = serde_json::json!({"POSITION": 0, "JOINTS_0": 2, "WEIGHTS_0": 3});
+    let file = serde_json::json!({
+        "asset": {}, "extensionsRequired": ["KHR_animation_pointer"],
+        "animations": [{"channels": [{"sampler": 0, "target": {"path": "pointer"}}]}],
+        "nodes": [
+            {"mesh": 0}, {"mesh": 0, "weights": [1]}, {"mesh": 0, "skin": 0, "translation": [9, 9, 9]},
+            {"translation": [4, 0, 0], "children": [4]}, {"translation": [0, 8, 0]},
+        ],
+        "skins": [{"joints": [3, 4], "inverseBindMatrices": 4}],
+        "meshes": [{"weights": [0.5], "primitives": [{"attributes": attributes, "mode": 0, "targets": [{"POSITION": 1}]}]}],
+        "accessors": accessors, "bufferViews": [{"buffer": 0, "byteLength": 184}], "buffers": [{"uri": "a.bin"}],
+    });
+    let mesh = mesh::read(&folder.write("a.gltf", file.to_string())).unwrap();
+    assert_eq!(
+        mesh.triangles,
+        [[1.0, 1.0, 1.0], [1.0, 1.0, 2.0], [5.0, 6.0, 1.0]].map(|it| [it; 3])
+    );
 }

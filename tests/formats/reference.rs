@@ -71,7 +71,8 @@ fn meshes_have_their_triangles_and_solids_stay_closed() {
         ("pyramid.obj", 6, true),
         ("stamp.obj", 4, false),
     ] {
-        let triangles = mesh::read(Path::new(&reference(&format!("data/meshes/{file}")))).unwrap();
+        let triangles =
+            mesh::read(Path::new(&reference(&format!("data/meshes/{file}")))).unwrap().triangles;
         assert_eq!(triangles.len(), count, "{file}");
         let mut sides = HashMap::new();
         for triangle in triangles {

@@ -15,12 +15,9 @@ use crate::scenes::*;
 #[track_caller]
 fn compare(scene: &Scene, random: &mut Rng, collides: impl Fn(&[f64]) -> bool) {
     const STATES: usize = 400;
-    let frame = scene.space.frame();
     let (checker, mut blocked) = (Checker::new(scene).unwrap(), 0);
     for _ in 0..STATES {
-        let local: Vec<f64> =
-            frame.bounds.iter().map(|[low, high]| low + random.f64() * (high - low)).collect();
-        let state = scene.space.state(&frame.to_world(&local)).unwrap();
+        let state = random_state(scene, random);
         assert_eq!(!is_free(scene, &[&state]), collides(&state), "{state:?}");
         assert_eq!(checker.collision(&state, &state).is_some(), collides(&state), "{state:?}");
         blocked += usize::from(collides(&state));
@@ -190,7 +187,7 @@ fn turning_shapes() {
 
 fn reference_mesh(name: &str) -> (String, Vec<Triangle>) {
     let path = common::reference(&format!("data/meshes/{name}"));
-    (format!("mesh = '{path}'\n"), cellgraph_formats::mesh::read(path.as_ref()).unwrap())
+    (format!("mesh = '{path}'\n"), cellgraph_formats::mesh::read(path.as_ref()).unwrap().triangles)
 }
 
 #[test]

@@ -52,12 +52,7 @@ fn motions_agree_with_the_states_along_them() {
     let mut random = fastrand::Rng::with_seed(3);
     for name in ["warehouse", "sofa", "drone", "spacecraft", "lever", "three-lines"] {
         let scene = read(&common::example(&format!("{name}.toml")));
-        let frame = scene.space.frame();
-        let mut draw = || {
-            let local: Vec<f64> =
-                frame.bounds.iter().map(|[low, high]| low + random.f64() * (high - low)).collect();
-            scene.space.state(&frame.to_world(&local)).unwrap()
-        };
+        let mut draw = || random_state(&scene, &mut random);
         let mut hits = 0;
         for _ in 0..150 {
             let (from, mut to) = (draw(), draw());

@@ -29,17 +29,21 @@ fn winding(point: Corner, sides: &[[Corner; 2]]) -> i64 {
     sides.iter().map(crossing).sum()
 }
 
-/// The polygons cross themselves and repeat corners. The lattice is of tenths, far from the origin.
+/// The polygons touch themselves and repeat corners. The lattice is of tenths, far from the origin.
 #[test]
 fn segments_among_any_polygons_agree_with_integers() {
     let mut random = Rng::with_seed(1);
     let placed = |corner: Corner| corner.map(|x| (70_000 + x) as f64 / 10.0);
     let head = "space = 'euclidean'\nbounds = [[7000, 7001], [7000, 7001]]\n";
     let mut free = [0; 2];
-    for _ in 0..150 {
+    for _ in 0..500 {
         let count = random.usize(3..9);
         let mut corner = || [random.i64(0..8), random.i64(0..8)];
         let corners: Vec<Corner> = (0..count).map(|_| corner()).collect();
+        let exact = Vec::from_iter(corners.iter().map(|corner| corner.map(Into::into)));
+        if cellgraph_scene::plane::crossing_sides(&exact).unwrap().is_some() {
+            continue;
+        }
         let sides: Vec<[Corner; 2]> =
             (0..count).map(|at| [corners[at], corners[(at + 1) % count]]).collect();
         let outline: Vec<[f64; 2]> = corners.iter().copied().map(placed).collect();

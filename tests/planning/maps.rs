@@ -11,7 +11,11 @@ const YAML: &str = "image: map.pgm\nresolution: 0.5\norigin: [-1.0, 2, 0]\nnegat
 const PGM: &[u8] = b"P5\n# A comment\n3 2\n255\n\xfe\xcd\x00\xfe\xfe\xfe";
 
 fn scene_of(folder: &Folder, map: &str) -> cellgraph::Result<Scene> {
-    Scene::read(folder.write("scene.toml", format!("space = 'euclidean'\nmap = '{map}'")))
+    scene_with(folder, &format!("map = '{map}'"))
+}
+
+fn scene_with(folder: &Folder, keys: &str) -> cellgraph::Result<Scene> {
+    Scene::read(folder.write("scene.toml", format!("space = 'euclidean'\n{keys}")))
 }
 
 fn is_free(scene: &Scene, state: [f64; 2]) -> bool {
@@ -34,8 +38,11 @@ fn a_map_plans_as_its_squares_do() {
         );
         let squares =
             (0..100).filter(|&at| is_wall[at]).map(|at| [(at % 10) as f64, (at / 10) as f64]);
-        let walls: String = squares.map(|min| wall(&min, &min.map(|x| x + 1.0))).collect();
+        let mut walls: String = squares.map(|min| wall(&min, &min.map(|x| x + 1.0))).collect();
         let margin = [0.0, 0.25][seed as usize % 2];
+        if margin > 0.0 {
+            walls.insert_str(0, "boundary = [[0, 0], [10, 0], [10, 10], [0, 10]]\n");
+        }
         let boxes = plan_with(
             &parse(&format!("{}margin = {margin}\n{walls}", room(&[0.5; 2], &[9.5; 2]))),
             seeded(0),
@@ -80,7 +87,7 @@ fn ros_maps_follow_the_rules_of_map_server() {
         [-0.75, -0.25, 0.25].map(|x| is_free(&scene, [x, 2.75]))
     };
     assert_eq!(top_row(YAML, PGM), [true, false, false]);
-    assert_eq!(top_row(&YAML.replace("0.196", "0.25"), PGM), [true, true, false]);
+    assert_eq!(top_row(&YAML.replace("0.196", "0.25"), PGM), [true, false, false]);
     assert_eq!(top_row(&YAML.replace("negate: 0", "negate: true"), PGM), [false, false, true]);
     assert_eq!(top_row(&format!("{YAML}mode: raw"), PGM), [false, false, true]);
     assert_eq!(top_row(&format!("{YAML}mode: scale"), PGM), [true, false, false]);
@@ -88,11 +95,54 @@ fn ros_maps_follow_the_rules_of_map_server() {
     // A PNG of the same size, whose top row is white, transparent white, and red.
     let png = include_bytes!("map.png");
     assert_eq!(top_row(&format!("{YAML}mode: scale"), png), [true, false, false]);
-    assert_eq!(top_row(&YAML.replace("0.196", "0.3"), png), [true, true, false]);
+    assert_eq!(top_row(&YAML.replace("0.196", "0.3"), png), [true, false, false]);
+    // A pixel on the threshold is not free, and a colour is as dark as its luma or its mean.
+    let strict = YAML.replace("0.196", "0.2");
+    assert_eq!(top_row(&strict, b"P2 3 2 255  206 204 203  0 0 0"), [true, false, false]);
+    let colours = b"P3 3 1 255  255 255 240  255 150 255  255 255 60";
+    assert_eq!(top_row(&YAML.replace(", 2,", ", 2.5,"), colours), [true, false, false]);
 
     top_row(&YAML.replace(", 0]", ", 1.5707963267948966]"), PGM);
     let turned = scene_of(&folder, "map.yaml").unwrap();
     assert_eq!([2.25, 2.75, 3.25].map(|y| is_free(&turned, [-1.75, y])), [true, false, false]);
+}
+
+#[test]
+fn unknown_and_costly_squares_follow_the_scene() {
+    let folder = Folder::new();
+    for (mode, pixels, keys, free) in [
+        ("trinary", "205 100 89", "unknown = 'free'", [true, true, false]),
+        ("trinary", "205 100 254", "cost_limit = 99", [false, false, true]),
+        ("raw", "50 51 255", "cost_limit = 50", [true, false, false]),
+        ("raw", "1 100 101", "unknown = 'free'", [false, false, true]),
+        ("scale", "205 147 146", "cost_limit = 50", [true, true, false]),
+    ] {
+        folder.write("map.yaml", format!("{YAML}mode: {mode}"));
+        folder.write("map.pgm", format!("P2 3 1 255 {pixels}"));
+        let scene = scene_with(&folder, &format!("map = 'map.yaml'\n{keys}")).unwrap();
+        assert_eq!([-0.75, -0.25, 0.25].map(|x| is_free(&scene, [x, 2.25])), free, "{mode} {keys}");
+    }
+}
+
+#[test]
+fn the_outside_of_the_first_map_blocks_and_a_mask_only_adds() {
+    let folder = Folder::new();
+    folder.write("a.map", "type octile\nheight 1\nwidth 3\nmap\n...\n");
+    folder.write("mask.map", "type octile\nheight 1\nwidth 2\nmap\n.@\n");
+    let keys = "map = ['a.map', 'mask.map']\nbounds = [[-50, 50], [-1, 2]]";
+    let offset = "robot = [{ ball = { center = [90, 0], radius = 0.1 } }]";
+    for (more, free) in [
+        ("", [false, true, false, true, false]),
+        ("unknown = 'free'", [true, true, false, true, true]),
+        (offset, [false; 5]),
+    ] {
+        let scene = scene_with(&folder, &format!("{keys}\n{more}")).unwrap();
+        let compiled = cellgraph_formats::scene::read(&folder.path("scene.toml")).unwrap();
+        let checker = cellgraph_scene::motion::Checker::new(&compiled).unwrap();
+        let states = [-40.0, 0.5, 1.5, 2.5, 50.0].map(|x| [x, 0.5]);
+        assert_eq!(states.map(|state| is_free(&scene, state)), free, "{more}");
+        assert_eq!(states.map(|it| cellgraph_scene::Validity::is_free(&checker, &it, &it)), free);
+    }
 }
 
 #[test]
@@ -136,11 +186,11 @@ fn the_published_lengths_of_a_game_map_are_met() {
 
 #[test]
 #[cfg_attr(not(reference_data), ignore = "needs CELLGRAPH_REFERENCE")]
-fn the_same_grey_is_free_in_one_published_map_and_unknown_in_another() {
+fn the_grey_of_published_maps_is_unknown_whatever_their_threshold() {
     let scene = |name: &str| {
         scene_of(&Folder::new(), &reference(&format!("data/maps/{name}.yaml"))).unwrap()
     };
-    assert!(is_free(&scene("depot"), [0.01, 15.34]));
+    assert!(!is_free(&scene("depot"), [0.01, 15.34]));
     assert!(!is_free(&scene("tb3_sandbox"), [-9.9, -9.9]));
     let (sandbox, options) = (scene("tb3_sandbox").with_margin(0.2).unwrap(), PlanOptions::new());
     let plan = Engine::new()

@@ -98,6 +98,16 @@ pub fn torus(
         .collect()
 }
 
+pub fn random_state(scene: &Scene, random: &mut fastrand::Rng) -> Vec<f64> {
+    let frame = scene.space.frame();
+    let mut draw = || {
+        let local = frame.bounds.iter().map(|[low, high]| low + random.f64() * (high - low));
+        scene.space.state(&frame.to_world(&Vec::from_iter(local))).ok()
+    };
+    // Some quaternions are too short.
+    (0..100).find_map(|_| draw()).unwrap()
+}
+
 /// The rotation about an axis of length 1.
 pub fn turn(axis: [f64; 3], degrees: f64) -> Vec<f64> {
     let (sine, cosine) = (degrees.to_radians() / 2.0).sin_cos();

@@ -121,7 +121,16 @@ fn obstacle(random: &mut Rng, is_on_lattice: bool) -> Vec<Xy> {
             let (right, top) = (x + number(3.0), y + number(3.0));
             vec![[x, y], [right, y], [right, top], [x, top]]
         }
-        _ => (0..count).map(|_| [x + number(3.0), y + number(3.0)]).collect(),
+        _ => {
+            let mut corners =
+                Vec::from_iter((0..count).map(|_| [x + number(3.0), y + number(3.0)]));
+            // In their order round a point among them, the sides do not cross.
+            let [x, y] = [0, 1]
+                .map(|axis| corners.iter().map(|it| it[axis]).sum::<f64>() / corners.len() as f64);
+            corners
+                .sort_by(|a, b| (a[1] - y).atan2(a[0] - x).total_cmp(&(b[1] - y).atan2(b[0] - x)));
+            corners
+        }
     }
 }
 

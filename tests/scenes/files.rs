@@ -76,7 +76,7 @@ fn rotations_have_three_spellings() {
     let start = |text: &str| scene(&format!("{ROTATIONS}start = {text}")).start.unwrap();
     for text in [
         "[0, 0.6, 0, 0.8]",
-        "[0, 3, 0, 4]",
+        "[0, 0.9, 0, 1.2]",
         "{ w = 0.8, x = 0, y = 0.6, z = 0 }",
         "{ axis = [0, 5, 0], degrees = 73.73979529168804 }",
         "{ axis = [0, -1e-200, 0], degrees = -793.73979529168804 }",

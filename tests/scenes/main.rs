@@ -8,6 +8,8 @@ mod counts;
 mod device;
 mod errors;
 mod files;
+mod misread;
+mod outlines;
 mod points;
 mod samplers;
 

@@ -1,22 +1,12 @@
 //! Other systems have none of what `linux.rs` offers.
 
 use std::fs::File;
-use std::io;
-use std::path::Path;
 
 pub fn prefer_huge_pages<T>(_values: &mut [T]) {}
 
 pub fn tune_allocator(_limit: Option<u64>) {}
 
 pub fn move_to_own_core(_nth: usize) {}
-
-pub fn open_nameless(_folder: &Path) -> Option<File> {
-    None
-}
-
-pub fn link(_file: &File, _name: &Path) -> io::Result<()> {
-    Err(io::ErrorKind::Unsupported.into())
-}
 
 pub fn allocate(_file: &File, _start: u64, _bytes: u64) -> bool {
     false

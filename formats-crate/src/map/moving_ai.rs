@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use cellgraph_scene::Rational;
 use cellgraph_scene::shapes::Map;
 
+use super::settings::check_size;
 use crate::{Error, Place, Result, quoted};
 
 const FREE: &[u8] = b".GS";
@@ -39,7 +39,7 @@ pub fn parse(text: &str, path: &Path) -> Result<Map> {
     let [Some(width), Some(height)] = size else {
         return Err(fault(last, "`height` and `width` must come before `map`".into()));
     };
-    super::check_size([width, height])?;
+    check_size([width, height])?;
     let mut blocked = Vec::new();
     for (line, number) in lines {
         let is_known = |symbol: char| {
@@ -67,11 +67,7 @@ pub fn parse(text: &str, path: &Path) -> Result<Map> {
             format!("the map has {} rows, and the height is {height}", blocked.len() / width),
         ));
     }
-    Ok(Map {
-        files: vec![path.to_owned()],
-        size: [width, height],
-        blocked,
-        origin: Default::default(),
-        step: [Rational::ONE, Rational::ZERO],
-    })
+    let mut map = Map::new([width, height], blocked);
+    map.files.push(path.to_owned());
+    Ok(map)
 }

@@ -1,15 +1,14 @@
-//! The maps of ROS's map_server: a YAML file, and the PGM or PNG image that it names.
+//! The maps of ROS's map_server: a YAML file, and the image that it names.
 
-use std::io::Cursor;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use cellgraph_scene::shapes::Map;
 use cellgraph_scene::{Rational, number};
-use image::{DynamicImage, ImageDecoder, ImageReader};
 use yaml_rust2::{Yaml, YamlLoader};
 
-use crate::source::Source;
-use crate::{Error, Place, Result, memory, quoted};
+use super::pixels::{self, Mode, Rule};
+use super::settings::Settings;
+use crate::{Error, Place, Result, file_in, quoted};
 
 /// A description is a few lines. The limit bounds what its aliases can expand to.
 const MAX_DESCRIPTION_BYTES: usize = 1 << 16;
@@ -17,38 +16,7 @@ const MAX_ALIASES: usize = 8;
 /// Sizes of the origin and the resolution beyond these leave the range of `f64`.
 const RANGE: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Mode {
-    Trinary,
-    Scale,
-    Raw,
-}
-
-/// Which pixels are free. Unknown and partly occupied ones are not.
-struct Rule {
-    mode: Mode,
-    negate: bool,
-    free_below: f64,
-    occupied_above: f64,
-}
-
-impl Rule {
-    /// Channels run from 0 to 1. `alpha` is the opacity, if the image has one.
-    fn is_free(&self, colours: &[f64], alpha: Option<f64>) -> bool {
-        // map_server counts opacity as one more channel in trinary mode.
-        let counted = alpha.filter(|_| self.mode == Mode::Trinary);
-        let shade = (colours.iter().sum::<f64>() + counted.unwrap_or(0.0))
-            / (colours.len() + usize::from(counted.is_some())) as f64;
-        let occupancy = if self.negate { shade } else { 1.0 - shade };
-        match self.mode {
-            Mode::Raw => (shade * 255.0).round() == 0.0,
-            Mode::Scale if alpha.is_some_and(|alpha| alpha < 1.0) => false,
-            _ => occupancy < self.free_below && occupancy <= self.occupied_above,
-        }
-    }
-}
-
-pub fn parse(text: &str, path: &Path) -> Result<Map> {
+pub fn parse(text: &str, path: &Path, settings: Settings) -> Result<Map> {
     let aliases = text
         .lines()
         .filter(|line| !line.trim_start().starts_with('#'))
@@ -96,7 +64,8 @@ pub fn parse(text: &str, path: &Path) -> Result<Map> {
         mode,
         negate,
         free_below: threshold("free_thresh")?,
-        occupied_above: threshold("occupied_thresh")?,
+        occupied_from: threshold("occupied_thresh")?,
+        settings,
     };
     let resolution =
         exact(&keys["resolution"]).filter(|size| RANGE.contains(&number::to_f64(size)));
@@ -115,14 +84,15 @@ pub fn parse(text: &str, path: &Path) -> Result<Map> {
     let name = keys["image"]
         .as_str()
         .filter(|name| !name.is_empty())
-        .ok_or_else(|| wrong("image", "the name of a PGM or PNG file"))?;
-    let file = image_file(path, name).ok_or_else(|| {
+        .ok_or_else(|| wrong("image", "the name of a PGM, PNG, BMP or JPEG file"))?;
+    let file = file_in(path.parent().unwrap_or(Path::new(".")), name).ok_or_else(|| {
         Error::input(format!("no file {}; the path is relative to the YAML file", quoted(name)))
             .at(Place::Part("`image`".into()))
             .unopened(std::io::ErrorKind::NotFound)
     })?;
-    let (size, blocked) = pixels(&file, &rule).map_err(|error| error.in_file(&file))?;
-    Ok(Map { files: vec![path.to_owned(), file], size, blocked, origin: [x, y], step })
+    let mut map = pixels::read(&file, &rule).map_err(|error| error.in_file(&file))?;
+    (map.files, map.origin, map.step) = (vec![path.to_owned(), file], [x, y], step);
+    Ok(map)
 }
 
 fn exact(value: &Yaml) -> Option<Rational> {
@@ -131,42 +101,4 @@ fn exact(value: &Yaml) -> Option<Rational> {
         Yaml::Integer(integer) => Some((*integer).into()),
         _ => None,
     }
-}
-
-fn image_file(description: &Path, name: &str) -> Option<PathBuf> {
-    let folder = description.parent().unwrap_or(Path::new("."));
-    [name.to_owned(), name.replace('\\', "/")]
-        .into_iter()
-        .map(|name| folder.join(name))
-        .find(|file| file.is_file())
-}
-
-/// The size of an image, and which of its pixels are blocked, from the bottom row up.
-fn pixels(file: &Path, rule: &Rule) -> Result<([usize; 2], Vec<bool>)> {
-    let unreadable = |error: &dyn std::error::Error| {
-        Error::input(format!("this is not a whole PGM or PNG image: {error}"))
-    };
-    let source = Source::open(file)?;
-    let mut reader = ImageReader::new(Cursor::new(&source.bytes[..]))
-        .with_guessed_format()
-        .map_err(|error| unreadable(&error))?;
-    reader.no_limits();
-    let decoder = reader.into_decoder().map_err(|error| unreadable(&error))?;
-    let size = <[u32; 2]>::from(decoder.dimensions()).map(|count| count as usize);
-    super::check_size(size)?;
-    memory::ensure_room(decoder.total_bytes() as usize)?;
-    let colour = decoder.color_type();
-    let image = DynamicImage::from_decoder(decoder).map_err(|error| unreadable(&error))?;
-    let (pixel_bytes, channels) =
-        (usize::from(colour.bytes_per_pixel()), usize::from(colour.channel_count()));
-    let is_blocked = |pixel: &[u8]| {
-        let channel = |nth: usize| match pixel_bytes / channels {
-            1 => f64::from(pixel[nth]) / 255.0,
-            _ => f64::from(u16::from_ne_bytes([pixel[2 * nth], pixel[2 * nth + 1]])) / 65535.0,
-        };
-        let colours = [0, 1, 2].map(|nth| channel(if colour.has_color() { nth } else { 0 }));
-        !rule.is_free(&colours, colour.has_alpha().then(|| channel(channels - 1)))
-    };
-    let rows = image.as_bytes().chunks(size[0] * pixel_bytes).rev();
-    Ok((size, rows.flat_map(|row| row.chunks(pixel_bytes).map(is_blocked)).collect()))
 }

@@ -1,4 +1,4 @@
-//! COLLADA: the triangles of its scene, at rest and in metres. The axes stay those of the file.
+//! COLLADA: the shapes of its scene, in metres. The axes stay those of the file.
 //!
 //! The crates for the format itself drop repeated instances, or refuse a file for its dates and
 //! materials, so this reads the few elements that matter from the XML.
@@ -7,14 +7,32 @@ use glam::{DAffine3, DMat4, DVec3};
 use roxmltree::{Document, Node, NodeId};
 use rustc_hash::FxHashMap;
 
-use super::placing::Placed;
-use super::{Point, Triangle, add_face, add_fan, add_strip, quoted, records};
-use crate::{Error, Place, Result, monitor, progress};
+use super::face::Point;
+use super::soup::{Soup, affine};
+use crate::{Error, Place, Result, monitor, quoted, records};
 
-/// The XML parser recurses.
+/// The XML parser holds the whole document, and recurses.
+const MAX_BYTES: usize = 128 << 20;
+const MAX_TAGS: usize = 8_000_000;
 const MAX_DEPTH: usize = 500;
 
-pub(super) fn parse(text: &str, file: &str) -> Result<Vec<Triangle>> {
+/// Refuses XML that is too large, by its start.
+pub(super) fn admit(start: &[u8], size: usize) -> Result<()> {
+    // This passes over a byte-order mark, and the zeros of UTF-16.
+    let mut marks = start.iter().take(1 << 12).filter(|byte| byte.is_ascii_graphic());
+    if size > MAX_BYTES && marks.next() == Some(&b'<') {
+        return Err(Error::input(format!(
+            "a COLLADA file has at most {} MiB of text; export the model as STL or .glb",
+            MAX_BYTES >> 20
+        )));
+    }
+    Ok(())
+}
+
+pub(super) fn parse(text: &str) -> Result<Soup> {
+    if memchr::memchr_iter(b'<', text.as_bytes()).count() > MAX_TAGS {
+        return Err(Error::input(format!("the XML has more than the limit of {MAX_TAGS} tags")));
+    }
     if depth(text) > MAX_DEPTH {
         return Err(Error::input(format!("elements are nested past the limit of {MAX_DEPTH}")));
     }
@@ -27,28 +45,26 @@ pub(super) fn parse(text: &str, file: &str) -> Result<Vec<Triangle>> {
             quoted(name(root))
         )));
     }
-    let mut reader = Reader {
-        ids: FxHashMap::default(),
-        meshes: FxHashMap::default(),
-        placed: Placed::default(),
-    };
+    let mut reader = Reader::default();
     for node in root.descendants() {
-        // Some exporters give a node the id of its geometry.
-        node.attribute("id").map(|id| reader.ids.entry((name(node), id)).or_insert(node));
+        if let Some(id) = node.attribute("id") {
+            // Some exporters give a node the id of its geometry.
+            reader.ids.entry((name(node), id)).and_modify(|it| *it = None).or_insert(Some(node));
+        }
     }
     let all = |tag| root.descendants().filter(move |node| name(*node) == tag);
-    let scene = match all("instance_visual_scene").next() {
-        Some(instance) => Some(reader.target(instance, "url", "visual_scene")?),
-        None => all("visual_scene").next(),
-    };
-    match scene {
-        Some(scene) => reader.place_tree(scene)?,
-        None => all("geometry").try_for_each(|it| reader.place_geometry(it, DAffine3::IDENTITY))?,
-    }
-    if all("instance_controller").next().is_some() {
-        progress::warn(format!("{file}: skins and morphs are not applied"));
-    }
-    Ok(reader.placed.triangles)
+    let mut scenes = all("visual_scene");
+    match (all("instance_visual_scene").next(), scenes.next(), scenes.next()) {
+        (Some(instance), ..) => {
+            reader.place_tree(reader.target(instance, "url", "visual_scene")?)
+        }
+        (_, Some(only), None) => reader.place_tree(only),
+        (.., Some(second)) => {
+            Err(fault(second, "there are several scenes, and no <scene> chooses one"))
+        }
+        _ => all("geometry").try_for_each(|it| reader.place_geometry(it, DAffine3::IDENTITY)),
+    }?;
+    Ok(reader.soup)
 }
 
 fn depth(text: &str) -> usize {
@@ -64,20 +80,31 @@ fn depth(text: &str) -> usize {
     deepest
 }
 
+#[derive(Default)]
 struct Reader<'a> {
-    /// By tag and id.
-    ids: FxHashMap<(&'a str, &'a str), Node<'a, 'a>>,
-    meshes: FxHashMap<NodeId, Vec<Triangle>>,
-    placed: Placed,
+    /// By tag and id. `None` where several have those.
+    ids: FxHashMap<(&'a str, &'a str), Option<Node<'a, 'a>>>,
+    meshes: FxHashMap<NodeId, Soup>,
+    soup: Soup,
 }
 
 impl<'a> Reader<'a> {
     /// The element with this tag that an attribute of `node` refers to.
     fn target(&self, node: Node<'a, 'a>, attribute: &str, tag: &'a str) -> Result<Node<'a, 'a>> {
         let url = node.attribute(attribute).unwrap_or_default();
-        let target = self.ids.get(&(tag, url.strip_prefix('#').unwrap_or(url))).copied();
-        target
-            .ok_or_else(|| fault(node, format!("this file has no <{tag}> called {}", quoted(url))))
+        let id = url.strip_prefix('#').unwrap_or(url);
+        let count = match self.ids.get(&(tag, id)) {
+            Some(&Some(only)) => return Ok(only),
+            Some(None) => "several",
+            None => "no",
+        };
+        // Some exporters use the same ids in every mesh.
+        let own = node.ancestors().find(|it| name(*it) == "mesh").and_then(|mesh| {
+            mesh.descendants().find(|it| name(*it) == tag && it.attribute("id") == Some(id))
+        });
+        own.ok_or_else(|| {
+            fault(node, format!("this file has {count} <{tag}> called {}", quoted(url)))
+        })
     }
 
     fn place_tree(&mut self, scene: Node<'a, 'a>) -> Result<()> {
@@ -100,14 +127,18 @@ impl<'a> Reader<'a> {
                 })
             };
             for child in node.children().rev().filter(Node::is_element) {
-                self.placed.count_node()?;
+                self.soup.count_node()?;
                 match name(child) {
                     "node" => waiting.push((child, place)),
                     "instance_node" => waiting.push((self.target(child, "url", "node")?, place)),
                     "instance_geometry" => {
                         self.place_geometry(self.target(child, "url", "geometry")?, known()?)?
                     }
-                    "instance_controller" => self.place_controller(child, known()?)?,
+                    "instance_controller" => {
+                        let cause = "a skin or a morph cannot be read; apply it before the \
+                                     export, or export the model as glTF";
+                        return Err(fault(child, cause));
+                    }
                     _ => {}
                 }
             }
@@ -115,37 +146,36 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// A skin or a morph stands for its geometry as it was bound.
-    fn place_controller(&mut self, instance: Node<'a, 'a>, place: DAffine3) -> Result<()> {
-        let controller = self.target(instance, "url", "controller")?;
-        let skin = child(controller, "skin").or_else(|_| child(controller, "morph"))?;
-        let bound =
-            children(skin, "bind_shape_matrix").next().map(transform).transpose()?.flatten();
-        self.place_geometry(
-            self.target(skin, "source", "geometry")?,
-            place * bound.unwrap_or_default(),
-        )
-    }
-
     fn place_geometry(&mut self, geometry: Node<'a, 'a>, place: DAffine3) -> Result<()> {
         if !self.meshes.contains_key(&geometry.id()) {
-            let mut triangles = Vec::new();
-            if children(geometry, "spline").next().is_none() {
-                self.read_mesh(child(geometry, "mesh")?, &mut triangles)?;
-            }
-            self.meshes.insert(geometry.id(), triangles);
+            let mesh = children(geometry, "mesh").next().ok_or_else(|| {
+                fault(geometry, "curves and curved surfaces cannot be read; export a polygon mesh")
+            })?;
+            self.meshes.insert(geometry.id(), self.read_mesh(mesh)?);
         }
-        self.placed.add(&self.meshes[&geometry.id()], place)
+        self.soup.place(&self.meshes[&geometry.id()], place)
     }
 
-    fn read_mesh(&self, mesh: Node<'a, 'a>, triangles: &mut Vec<Triangle>) -> Result<()> {
-        let kinds = ["triangles", "polylist", "polygons", "tristrips", "trifans"];
-        let mut primitives = mesh.children().filter(|it| kinds.contains(&name(*it))).peekable();
-        if primitives.peek().is_none() {
-            return Ok(());
+    fn read_mesh(&self, mesh: Node<'a, 'a>) -> Result<Soup> {
+        let is_primitive =
+            |it: &Node| it.is_element() && !["source", "vertices", "extra"].contains(&name(*it));
+        let (mut soup, primitives) = (Soup::default(), mesh.children().filter(is_primitive));
+        let has_primitives = primitives.clone().next().is_some();
+        if !has_primitives && children(mesh, "vertices").next().is_none() {
+            return Ok(soup);
         }
         let vertices = self.positions(child(mesh, "vertices")?)?;
+        if !has_primitives {
+            soup.add_points(&vertices).map_err(|cause| fault(mesh, cause))?;
+        }
         for primitive in primitives {
+            let add = match name(primitive) {
+                "triangles" | "polylist" | "polygons" => Soup::add_face,
+                "tristrips" => Soup::add_strip,
+                "trifans" => Soup::add_fan,
+                "lines" | "linestrips" => Soup::add_line,
+                other => return Err(fault(primitive, format!("<{other:.40}> cannot be read"))),
+            };
             if let Some(holes) = children(primitive, "ph").next() {
                 return Err(fault(holes, "a polygon with holes cannot be read; export triangles"));
             }
@@ -153,6 +183,7 @@ impl<'a> Reader<'a> {
                 let corners = corners(primitive, list, &vertices)?;
                 let sizes = match name(primitive) {
                     "triangles" => vec![3; corners.len().div_ceil(3)],
+                    "lines" => vec![2; corners.len().div_ceil(2)],
                     "polylist" => indices(child(primitive, "vcount")?)?,
                     _ => vec![corners.len()],
                 };
@@ -167,13 +198,7 @@ impl<'a> Reader<'a> {
                 let mut rest = &corners[..];
                 for size in sizes {
                     let face = rest.split_off(..size).unwrap_or_default();
-                    match name(primitive) {
-                        _ if size < 3 => Ok(()),
-                        "tristrips" => add_strip(face, triangles),
-                        "trifans" => add_fan(face, triangles),
-                        _ => add_face(face, triangles),
-                    }
-                    .map_err(|cause| fault(list, cause))?;
+                    add(&mut soup, face).map_err(|cause| fault(list, cause))?;
                     if size > 4 {
                         monitor::check()?;
                     }
@@ -181,21 +206,45 @@ impl<'a> Reader<'a> {
                 monitor::check()?;
             }
         }
-        Ok(())
+        Ok(soup)
     }
 
     fn positions(&self, vertices: Node<'a, 'a>) -> Result<Vec<Point>> {
         let source = self.target(input(vertices, "POSITION")?, "source", "source")?;
         let accessor = child(child(source, "technique_common")?, "accessor")?;
-        let array = child(source, "float_array")
-            .or_else(|_| self.target(accessor, "source", "float_array"))?;
-        let (numbers, unit) = (numbers(array)?, unit(source)?);
+        let array = (self.target(accessor, "source", "float_array"))
+            .or_else(|_| child(source, "float_array"))?;
+        let (numbers, unit, axes) = (numbers(array)?, unit(source)?, axes(accessor)?);
         let (offset, stride) = (index(accessor, "offset", 0)?, index(accessor, "stride", 3)?);
-        if stride < 3 {
-            return Err(fault(accessor, "a position needs three numbers"));
+        if stride <= axes[2] {
+            return Err(fault(accessor, "its stride is too short for a position"));
         }
         let points = numbers.get(offset..).unwrap_or_default().chunks(stride);
-        Ok(points.filter_map(|it| Some(it.first_chunk()?.map(|x| x * unit))).collect())
+        Ok(points.filter(|it| it.len() > axes[2]).map(|it| axes.map(|at| it[at] * unit)).collect())
+    }
+}
+
+/// Where x, y and z lie within an accessor's stride. The standard skips a `<param>` with no name.
+fn axes(accessor: Node) -> Result<[usize; 3]> {
+    let mut slots = Vec::new();
+    for param in children(accessor, "param") {
+        let width = param.attribute("type").and_then(|it| it.strip_prefix("float")?.parse().ok());
+        let name = param.attribute("name").filter(|name| !name.is_empty());
+        slots.extend(std::iter::repeat_n(name, width.unwrap_or(1).min(4)));
+    }
+    let named: Vec<(usize, &str)> =
+        (0..).zip(&slots).filter_map(|(at, it)| Some((at, (*it)?))).collect();
+    // The standard goes by their order, and some programs by their names.
+    let is_misplaced = |(nth, (_, name)): (usize, &(usize, &str))| {
+        ["X", "Y", "Z"]
+            .iter()
+            .position(|it| it.eq_ignore_ascii_case(name))
+            .is_some_and(|it| it != nth)
+    };
+    match named[..] {
+        _ if slots.is_empty() => Ok([0, 1, 2]),
+        [x, y, z, ..] if !named.iter().enumerate().any(is_misplaced) => Ok([x.0, y.0, z.0]),
+        _ => Err(fault(accessor, "a position needs three <param> named X, Y and Z, in that order")),
     }
 }
 
@@ -222,19 +271,21 @@ fn corners(primitive: Node, list: Node, vertices: &[Point]) -> Result<Vec<Point>
 
 /// None for an element that is no transform. Lengths come out in metres.
 fn transform(node: Node) -> Result<Option<DAffine3>> {
-    if !["matrix", "bind_shape_matrix", "translate", "rotate", "scale"].contains(&name(node)) {
+    if !["matrix", "translate", "rotate", "scale"].contains(&name(node)) {
         return Ok(None);
     }
     let numbers = numbers(node)?;
     let mut step = match (name(node), &numbers[..]) {
         ("translate", &[x, y, z]) => DAffine3::from_translation(DVec3::new(x, y, z)),
         ("scale", &[x, y, z]) => DAffine3::from_scale(DVec3::new(x, y, z)),
-        ("rotate", &[x, y, z, degrees]) => (DVec3::new(x, y, z).try_normalize())
-            .map_or(DAffine3::IDENTITY, |axis| {
-                DAffine3::from_axis_angle(axis, degrees.to_radians())
-            }),
-        ("matrix" | "bind_shape_matrix", rows) if rows.len() == 16 => {
-            DAffine3::from_mat4(DMat4::from_cols_slice(rows).transpose())
+        ("rotate", &[_, _, _, 0.0]) => DAffine3::IDENTITY,
+        ("rotate", &[x, y, z, degrees]) => {
+            let axis = DVec3::new(x, y, z).try_normalize();
+            let axis = axis.ok_or_else(|| fault(node, "this <rotate> has no axis"))?;
+            DAffine3::from_axis_angle(axis, degrees.to_radians())
+        }
+        ("matrix", rows) if rows.len() == 16 => {
+            affine(DMat4::from_cols_slice(rows).transpose()).map_err(|cause| fault(node, cause))?
         }
         (tag, _) => {
             return Err(fault(node, format!("a <{tag}> cannot have {} numbers", numbers.len())));

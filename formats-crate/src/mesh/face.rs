@@ -1,7 +1,7 @@
 //! Cuts a face of a mesh into triangles.
 
-use super::{Point, Triangle};
-
+pub type Point = [f64; 3];
+pub type Triangle = [Point; 3];
 type Flat = [f64; 2];
 
 /// Appends n - 2 triangles that cover a face of n corners, concave or not.

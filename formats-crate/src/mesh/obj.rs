@@ -1,43 +1,22 @@
-//! Wavefront OBJ: its vertices and faces.
+//! Wavefront OBJ: its faces, lines and points.
 
-use super::{Parsed, Point, Triangle, add_face, point, quoted, records};
+use super::face::Point;
+use super::soup::{Parsed, Soup, point};
+use crate::{quoted, records};
 
-/// Statements that add nothing to the surface.
-const IGNORED: [&str; 23] = [
-    "vt",
-    "vn",
-    "vp",
-    "vc",
-    "g",
-    "o",
-    "s",
-    "mg",
-    "l",
-    "p",
-    "mtllib",
-    "usemtl",
-    "maplib",
-    "usemap",
-    "bevel",
-    "c_interp",
-    "d_interp",
-    "lod",
-    "ctech",
-    "stech",
-    "shadow_obj",
-    "trace_obj",
-    "end",
-];
+/// Statements that add nothing to the shape.
+const IGNORED: &str = "vt vn vp vc g o s mg mtllib usemtl maplib usemap bevel c_interp d_interp \
+    lod ctech stech shadow_obj trace_obj end";
+const ELEMENTS: [&str; 4] = ["f", "fo", "l", "p"];
 const CURVED: [&str; 6] = ["cstype", "deg", "curv", "curv2", "surf", "parm"];
 
-pub(super) fn parse(text: &str) -> Parsed<Vec<Triangle>> {
+pub(super) fn parse(text: &str) -> Parsed<Soup> {
     // Two passes, because a face may come before its vertices.
     let mut vertices = Vec::new();
     for_each_statement(text, |keyword, words| {
         match keyword {
             "v" => vertices.push(point(&mut words.iter().copied())?),
-            "f" | "fo" => {}
-            _ if IGNORED.contains(&keyword) => {}
+            _ if is_known(keyword) => {}
             _ if CURVED.contains(&keyword) => {
                 return Err(
                     "curves and curved surfaces cannot be read; export the model as a polygon mesh"
@@ -54,21 +33,23 @@ pub(super) fn parse(text: &str) -> Parsed<Vec<Triangle>> {
         Ok(())
     })?;
 
-    let mut triangles = Vec::new();
+    let mut soup = Soup::default();
     let mut vertices_so_far = 0;
     for_each_statement(text, |keyword, words| {
         vertices_so_far += usize::from(keyword == "v");
-        if matches!(keyword, "f" | "fo") {
-            let corners = words.iter().map(|word| corner(word, &vertices, vertices_so_far));
-            let corners = corners.collect::<Result<Vec<_>, _>>()?;
-            // Exporters write a loose edge as a face of two corners.
-            if corners.len() != 2 {
-                add_face(&corners, &mut triangles)?;
-            }
+        if !ELEMENTS.contains(&keyword) {
+            return Ok(());
         }
-        Ok(())
+        let corners = words.iter().map(|word| corner(word, &vertices, vertices_so_far));
+        let corners = corners.collect::<Result<Vec<_>, _>>()?;
+        match keyword {
+            "p" => soup.add_points(&corners),
+            "l" => soup.add_line(&corners),
+            _ if corners.len() < 2 => Err("a face needs at least three corners".into()),
+            _ => soup.add_face(&corners),
+        }
     })?;
-    Ok(triangles)
+    Ok(soup)
 }
 
 fn for_each_statement(
@@ -82,7 +63,9 @@ fn for_each_statement(
         let line = records::trim(line.split('#').next().unwrap_or_default());
         words.extend(line.trim_end_matches('\\').split_whitespace());
         // After `mtllib` and the like, a backslash may end the name of a Windows folder.
-        let is_folder = |next| !line.ends_with(" \\") && starts_statement(next);
+        let is_folder = |next: &str| {
+            !line.ends_with(" \\") && next.split_whitespace().next().is_some_and(is_known)
+        };
         if line.ends_with('\\') && lines.peek().is_some_and(|&(next, _)| !is_folder(next)) {
             continue;
         }
@@ -94,9 +77,8 @@ fn for_each_statement(
     Ok(())
 }
 
-fn starts_statement(line: &str) -> bool {
-    let keyword = line.split_whitespace().next().unwrap_or_default();
-    ["v", "f", "fo"].contains(&keyword) || IGNORED.contains(&keyword)
+fn is_known(keyword: &str) -> bool {
+    keyword == "v" || ELEMENTS.contains(&keyword) || IGNORED.split(' ').any(|it| it == keyword)
 }
 
 /// A corner is `vertex/texture/normal`. Vertices count from 1, or backwards from the latest.

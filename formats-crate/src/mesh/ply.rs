@@ -1,96 +1,147 @@
-//! PLY, as text or binary: its vertices, faces and triangle strips.
+//! PLY, as text or binary: its faces, triangle strips, edges and points.
+//!
+//! The crates for it refuse names such as `scalar_Intensity_(dB)`, round text to `f32`, or refuse
+//! the `nan` of a scanner's normals.
 
-use ply_rs_bw::parser::Parser;
-use ply_rs_bw::ply::{
-    ElementDef, Encoding, Header, Property, PropertyAccess, PropertyAccessResult, PropertyType,
-};
-
-use super::{Point, Triangle, add_face, add_strip, quoted, records, text};
-use crate::{Error, Place, Result, monitor};
+use super::face::Point;
+use super::soup::Soup;
+use crate::{Error, Place, Result, monitor, quoted, records, text};
 
 const MAX_HEADER_LINES: usize = 10_000;
 const ELEMENTS_PER_CHECK: usize = 1 << 12;
+const CUT_OFF: &str = "the file is cut off, or its header counts too many elements";
 
 pub(super) fn is_ply(bytes: &[u8]) -> bool {
     matches!(bytes[text::start(bytes)..], [b'p', b'l', b'y', b'\r' | b'\n' | b' ', ..])
 }
 
-/// What we need of one element, whichever it is.
-#[derive(Default)]
+#[derive(Clone, Copy, PartialEq)]
+enum Encoding {
+    Ascii,
+    LittleEndian,
+    BigEndian,
+}
+
+/// With its bytes.
+#[derive(Clone, Copy)]
+enum Type {
+    Signed(usize),
+    Unsigned(usize),
+    Float(usize),
+}
+
+/// What a property means to us.
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Axis(usize),
+    Corners,
+    Other,
+}
+
+struct Property {
+    /// The type of its length, if it is a list.
+    length: Option<Type>,
+    of: Type,
+    role: Role,
+}
+
 struct Element {
-    point: Point,
-    corners: Vec<i64>,
+    /// In lower case.
+    name: String,
+    count: usize,
+    properties: Vec<Property>,
+}
+
+type Add = fn(&mut Soup, &[Point]) -> Result<(), String>;
+
+impl Type {
+    fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "char" | "int8" => Self::Signed(1),
+            "uchar" | "uint8" => Self::Unsigned(1),
+            "short" | "int16" => Self::Signed(2),
+            "ushort" | "uint16" => Self::Unsigned(2),
+            "int" | "int32" => Self::Signed(4),
+            "uint" | "uint32" => Self::Unsigned(4),
+            "int64" => Self::Signed(8),
+            "uint64" => Self::Unsigned(8),
+            "float" | "float32" => Self::Float(4),
+            "double" | "float64" => Self::Float(8),
+            _ => return None,
+        })
+    }
+}
+
+impl Property {
+    fn parse(words: &[&str]) -> Option<Self> {
+        let (length, of, name) = match words {
+            ["list", length, of, name @ ..] => (Some(Type::named(length)?), of, name),
+            [of, name @ ..] => (None, of, name),
+            [] => return None,
+        };
+        let role = match (length, name) {
+            (_, []) => return None,
+            (None, ["x"]) => Role::Axis(0),
+            (None, ["y"]) => Role::Axis(1),
+            (None, ["z"]) => Role::Axis(2),
+            (Some(_), ["vertex_indices" | "vertex_index"]) => Role::Corners,
+            (None, ["vertex1" | "vertex2" | "vertex3" | "vertex4"]) => Role::Corners,
+            _ => Role::Other,
+        };
+        Some(Self { length, of: Type::named(of)?, role })
+    }
 }
 
 impl Element {
-    fn set(&mut self, name: &str, number: f64) {
-        if let Some(axis) = ["x", "y", "z"].iter().position(|it| *it == name) {
-            self.point[axis] = number;
-        }
-    }
-}
-
-fn names_corners(property: &str) -> bool {
-    matches!(property, "vertex_indices" | "vertex_index")
-}
-
-impl PropertyAccess for Element {
-    fn new() -> Self {
-        Self::default()
+    fn has(&self, role: Role) -> bool {
+        self.properties.iter().any(|property| property.role == role)
     }
 
-    fn set_property(&mut self, name: &str, property: Property) -> PropertyAccessResult {
-        fn wide(list: Vec<impl Into<i64>>) -> Vec<i64> {
-            list.into_iter().map(Into::into).collect()
-        }
-        match property {
-            Property::Char(number) => self.set(name, number.into()),
-            Property::UChar(number) => self.set(name, number.into()),
-            Property::Short(number) => self.set(name, number.into()),
-            Property::UShort(number) => self.set(name, number.into()),
-            Property::Int(number) => self.set(name, number.into()),
-            Property::UInt(number) => self.set(name, number.into()),
-            Property::Float(number) => self.set(name, number.into()),
-            Property::Double(number) => self.set(name, number),
-            _ if !names_corners(name) => {}
-            Property::ListChar(list) => self.corners = wide(list),
-            Property::ListUChar(list) => self.corners = wide(list),
-            Property::ListShort(list) => self.corners = wide(list),
-            Property::ListUShort(list) => self.corners = wide(list),
-            Property::ListInt(list) => self.corners = wide(list),
-            Property::ListUInt(list) => self.corners = wide(list),
-            Property::ListFloat(_) | Property::ListDouble(_) => {
-                return PropertyAccessResult::UnsupportedType;
+    /// How its corners join the mesh. `None` for vertices, and for cameras, materials and the like.
+    fn meaning(&self) -> Result<Option<Add>, String> {
+        const SHAPES: [&str; 7] = ["face", "edge", "line", "tri", "quad", "poly", "cell"];
+        let (name, has_corners) = (&*self.name, self.has(Role::Corners));
+        let is_placed = (0..3).all(|axis| self.has(Role::Axis(axis)));
+        match name {
+            _ if self.count == 0 => Ok(None),
+            "vertex" if is_placed => Ok(None),
+            "vertex" => Err("the vertices need the properties x, y and z".into()),
+            "face" if has_corners => Ok(Some(Soup::add_face)),
+            "tristrips" if has_corners => Ok(Some(Soup::add_strip)),
+            "edge" if has_corners => Ok(Some(Soup::add_line)),
+            "range_grid" if has_corners => Ok(Some(Soup::add_points)),
+            "face" | "tristrips" => Err("the faces need a list called vertex_indices".into()),
+            "edge" => Err("the edges need the properties vertex1 and vertex2".into()),
+            _ if has_corners || is_placed || SHAPES.iter().any(|it| name.starts_with(it)) => {
+                Err(format!(
+                    "the element {} may hold a part of the shape, and only `vertex`, `face`, \
+                     `tristrips` and `edge` can be read",
+                    quoted(name)
+                ))
             }
+            _ => Ok(None),
         }
-        PropertyAccessResult::Set
     }
 }
 
-pub(super) fn parse(bytes: &[u8]) -> Result<Vec<Triangle>> {
-    let (header, mut body) = header(&bytes[text::start(bytes)..])?;
+pub(super) fn parse(bytes: &[u8]) -> Result<Soup> {
+    let (elements, mut body) = header(&bytes[text::start(bytes)..])?;
     let mut vertices: Vec<Point> = Vec::new();
-    // Faces may come before their vertices. Each is its corners, and whether it is a strip.
-    let (mut corners, mut faces) = (Vec::new(), Vec::new());
-    for (name, definition) in header.elements.iter().filter(|(_, it)| !it.properties.is_empty()) {
-        check_properties(definition).map_err(Error::input)?;
-        for index in 0..definition.count {
+    // Faces may come before their vertices, so their corners wait here.
+    let (mut corners, mut groups) = (Vec::new(), Vec::new());
+    for element in elements.iter().filter(|it| !it.properties.is_empty()) {
+        let (add, first, mut ends) =
+            (element.meaning().map_err(Error::input)?, corners.len(), Vec::new());
+        for index in 0..element.count {
             if index.is_multiple_of(ELEMENTS_PER_CHECK) {
                 monitor::check()?;
             }
-            let element = body
-                .next(definition)
-                .map_err(|cause| Error::input(cause).at(body.place(name, index)))?;
-            if name == "vertex" {
-                vertices.push(element.point);
-            } else if name == "face" || name == "tristrips" {
-                faces.push((
-                    corners.len()..corners.len() + element.corners.len(),
-                    name == "tristrips",
-                ));
-                corners.extend(element.corners);
-            }
+            let point = (body.next(element, &mut corners))
+                .map_err(|cause| Error::input(cause).at(body.place(&element.name, index)))?;
+            vertices.extend((element.name == "vertex").then_some(point));
+            ends.extend(add.map(|_| corners.len()));
         }
+        groups.extend(add.map(|add| (&element.name, add, first, ends)));
     }
     if body.bytes.iter().any(|byte| !byte.is_ascii_whitespace() && !b"\0\x1a".contains(byte)) {
         return Err(Error::input("more follows the last element that the header counts"));
@@ -101,69 +152,74 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Vec<Triangle>> {
             format!("it uses vertex {corner}, but there are only {}", vertices.len())
         })
     };
-    let (mut triangles, mut points) = (Vec::new(), Vec::new());
-    for (index, (range, is_strip)) in faces.into_iter().enumerate() {
-        if index.is_multiple_of(ELEMENTS_PER_CHECK) || range.len() > 4 {
-            monitor::check()?;
-        }
-        let mut add = |corners: &[i64]| {
-            points.clear();
-            corners.iter().try_for_each(|corner| vertex(corner).map(|point| points.push(point)))?;
-            match points.len() {
-                ..3 => Ok(()),
-                _ if is_strip => add_strip(&points, &mut triangles),
-                _ => add_face(&points, &mut triangles),
+    let (mut soup, mut points) = (Soup::default(), Vec::new());
+    if groups.is_empty() {
+        soup.add_points(&vertices).map_err(Error::input)?;
+    }
+    for (name, add, mut start, ends) in groups {
+        for (index, end) in ends.into_iter().enumerate() {
+            if index.is_multiple_of(ELEMENTS_PER_CHECK) || end - start > 4 {
+                monitor::check()?;
             }
+            let mut runs = corners[start..end].split(|&corner| corner == -1 && name == "tristrips");
+            let added = runs.try_for_each(|run| {
+                points.clear();
+                run.iter().try_for_each(|corner| vertex(corner).map(|point| points.push(point)))?;
+                add(&mut soup, &points)
+            });
+            added
+                .map_err(|cause| Error::input(cause).at(Place::Part(format!("{name} {index}"))))?;
+            start = end;
+        }
+    }
+    Ok(soup)
+}
+
+fn header(mut bytes: &[u8]) -> Result<(Vec<Element>, Body<'_>)> {
+    let (mut elements, mut encoding) = (Vec::<Element>::new(), None);
+    for number in 1..=MAX_HEADER_LINES {
+        let Some(line) = next_line(&mut bytes) else { break };
+        // Remarks and names come in any encoding.
+        let line = String::from_utf8_lossy(line.trim_ascii());
+        let damaged = || {
+            Error::input(format!("the PLY header is damaged at {}", quoted(&line)))
+                .at(Place::Line(number))
         };
-        let added = corners[range].split(|&corner| is_strip && corner == -1).try_for_each(&mut add);
-        added.map_err(|cause| Error::input(cause).at(Place::Part(format!("face {index}"))))?;
-    }
-    Ok(triangles)
-}
-
-fn check_properties(element: &ElementDef) -> Result<(), String> {
-    let has = |test: &dyn Fn(&str) -> bool, is_list| {
-        let mut all = element.properties.values();
-        all.any(|it| test(&it.name) && matches!(it.data_type, PropertyType::List(..)) == is_list)
-    };
-    match element.name.as_str() {
-        "vertex" if !["x", "y", "z"].iter().all(|axis| has(&|name| name == *axis, false)) => {
-            Err("the vertices need the properties x, y and z".into())
-        }
-        "face" | "tristrips" if element.count > 0 && !has(&names_corners, true) => {
-            Err("the faces need a list called vertex_indices".into())
-        }
-        _ => Ok(()),
-    }
-}
-
-fn header(bytes: &[u8]) -> Result<(Header, Body<'_>)> {
-    let (mut plain, mut end) = (String::new(), 0);
-    for (line, number) in
-        bytes.split_inclusive(|&byte| byte == b'\n').take(MAX_HEADER_LINES).zip(1..)
-    {
-        end += line.len();
-        let line = text::lenient(line.trim_ascii());
-        // Remarks come in any encoding, and the parser takes no blank lines.
-        let is_remark =
-            line.is_empty() || line.starts_with("comment") || line.starts_with("obj_info");
-        plain.extend([if is_remark { "comment -" } else { &line }, "\n"]);
-        if line == "end_header" {
-            let header = Parser::<Element>::new().read_ply_header(&mut plain.as_bytes()).map_err(
-                |error| {
-                    let line = error.line().unwrap_or(number);
-                    let text = plain.lines().nth(line.saturating_sub(1)).unwrap_or_default();
-                    Error::input(format!("the PLY header is damaged at {}", quoted(text)))
-                        .at(Place::Line(line))
-                },
-            )?;
-            let body = Body { bytes: &bytes[end..], line: number, encoding: header.encoding };
-            return Ok((header, body));
+        match line.to_ascii_lowercase().split_ascii_whitespace().collect::<Vec<_>>()[..] {
+            [] | ["ply"] => {}
+            [first, ..] if first.starts_with("comment") || first == "obj_info" => {}
+            ["format", "ascii", _] => encoding = Some(Encoding::Ascii),
+            ["format", "binary_little_endian", _] => encoding = Some(Encoding::LittleEndian),
+            ["format", "binary_big_endian", _] => encoding = Some(Encoding::BigEndian),
+            ["element", name, count] => elements.push(Element {
+                name: name.into(),
+                count: count.parse().map_err(|_| damaged())?,
+                properties: Vec::new(),
+            }),
+            ["property", ref words @ ..] => {
+                let (element, property) =
+                    elements.last_mut().zip(Property::parse(words)).ok_or_else(damaged)?;
+                if matches!(property.role, Role::Axis(_)) && element.has(property.role) {
+                    return Err(damaged());
+                }
+                element.properties.push(property);
+            }
+            ["end_header"] => {
+                let encoding =
+                    encoding.ok_or_else(|| Error::input("the PLY header has no format"))?;
+                return Ok((elements, Body { bytes, line: number, encoding }));
+            }
+            _ => return Err(damaged()),
         }
     }
     Err(Error::input(format!(
         "the PLY header has no end_header in its first {MAX_HEADER_LINES} lines"
     )))
+}
+
+fn next_line<'a>(bytes: &mut &'a [u8]) -> Option<&'a [u8]> {
+    let length = memchr::memchr(b'\n', bytes).map_or(bytes.len(), |end| end + 1);
+    bytes.split_off(..length).filter(|line| !line.is_empty())
 }
 
 /// What is left of the elements.
@@ -175,61 +231,46 @@ struct Body<'a> {
 }
 
 impl Body<'_> {
-    const CUT_OFF: &'static str = "the file is cut off, or its header counts too many elements";
-
-    fn next(&mut self, definition: &ElementDef) -> Result<Element, String> {
-        let parser = Parser::<Element>::new();
-        let read = match self.encoding {
-            Encoding::Ascii => return self.next_line(definition),
-            Encoding::BinaryBigEndian => {
-                parser.read_big_endian_element(&mut self.bytes, definition)
-            }
-            Encoding::BinaryLittleEndian => {
-                parser.read_little_endian_element(&mut self.bytes, definition)
-            }
-        };
-        read.map_err(|error| match error.kind() {
-            std::io::ErrorKind::UnexpectedEof => Self::CUT_OFF.into(),
-            _ => error.to_string(),
-        })
-    }
-
-    /// The crate's reader of text rounds to `f32`, and refuses the `nan` of a scanner's normals.
-    fn next_line(&mut self, definition: &ElementDef) -> Result<Element, String> {
+    /// Reads one element: gives its point, and appends its corners.
+    fn next(&mut self, element: &Element, corners: &mut Vec<i64>) -> Result<Point, String> {
+        if self.encoding != Encoding::Ascii {
+            return values(element, corners, |of, _| self.binary(of).ok_or_else(|| CUT_OFF.into()));
+        }
         let line = loop {
-            let length = self.bytes.len().min(records::line_length(self.bytes) + 1);
-            let line =
-                self.bytes.split_off(..length).filter(|it| !it.is_empty()).ok_or(Self::CUT_OFF)?;
+            let line = next_line(&mut self.bytes).ok_or(CUT_OFF)?;
             self.line += 1;
             if !line.trim_ascii().is_empty() {
-                break text::lenient(line);
+                break String::from_utf8_lossy(line);
             }
         };
-        let (mut words, mut element) = (line.split_ascii_whitespace(), Element::default());
-        let mut next = || words.next().ok_or("this line has fewer values than the header gives it");
-        let wrong = |word: &str, what| format!("{} is not {what}", quoted(word));
-        for (name, property) in &definition.properties {
-            let word = next()?;
-            if matches!(property.data_type, PropertyType::Scalar(_)) {
-                if name.len() == 1 {
-                    element
-                        .set(name, records::number(word).ok_or_else(|| wrong(word, "a number"))?);
-                }
-                continue;
+        let mut words = line.split_ascii_whitespace();
+        let point = values(element, corners, |_, is_wanted| match words.next() {
+            None => Err("this line has fewer values than the header gives it".into()),
+            Some(_) if !is_wanted => Ok(0.0),
+            Some(word) => {
+                records::number(word).ok_or_else(|| format!("{} is not a number", quoted(word)))
             }
-            for _ in 0..word.parse::<usize>().map_err(|_| wrong(word, "the length of a list"))? {
-                let word = next()?;
-                if names_corners(name) {
-                    element
-                        .corners
-                        .push(word.parse().map_err(|_| wrong(word, "the number of a vertex"))?);
-                }
-            }
-        }
+        })?;
         match words.next() {
             Some(_) => Err("this line has more values than the header gives it".into()),
-            None => Ok(element),
+            None => Ok(point),
         }
+    }
+
+    fn binary(&mut self, of: Type) -> Option<f64> {
+        let (Type::Signed(size) | Type::Unsigned(size) | Type::Float(size)) = of;
+        let bytes = self.bytes.split_off(..size)?.iter();
+        let push = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
+        let bits = match self.encoding {
+            Encoding::BigEndian => bytes.fold(0, push),
+            _ => bytes.rfold(0, push),
+        };
+        Some(match of {
+            Type::Signed(_) => ((bits << (64 - 8 * size)) as i64 >> (64 - 8 * size)) as f64,
+            Type::Unsigned(_) => bits as f64,
+            Type::Float(4) => f32::from_bits(bits as u32).into(),
+            Type::Float(_) => f64::from_bits(bits),
+        })
     }
 
     fn place(&self, element: &str, index: usize) -> Place {
@@ -238,4 +279,29 @@ impl Body<'_> {
             _ => Place::Part(format!("{element} {index}")),
         }
     }
+}
+
+/// `next` gives the next value, which is told its type and whether it is wanted.
+fn values(
+    element: &Element,
+    corners: &mut Vec<i64>,
+    mut next: impl FnMut(Type, bool) -> Result<f64, String>,
+) -> Result<Point, String> {
+    let whole = |value: f64| match value as i64 {
+        whole if whole as f64 == value => Ok(whole),
+        _ => Err(format!("{value} is not a whole number")),
+    };
+    let mut point = [0.0; 3];
+    for &Property { length, of, role } in &element.properties {
+        let count = length.map_or(Ok(1), |length| whole(next(length, true)?))?;
+        for _ in 0..u64::try_from(count).map_err(|_| format!("a list has {count} values"))? {
+            let value = next(of, role != Role::Other)?;
+            match role {
+                Role::Axis(axis) => point[axis] = value,
+                Role::Corners => corners.push(whole(value)?),
+                Role::Other => {}
+            }
+        }
+    }
+    Ok(point)
 }

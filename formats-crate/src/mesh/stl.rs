@@ -1,6 +1,7 @@
 //! STL. Normals are ignored: exporters often get them wrong.
 
-use super::{Parsed, Triangle, add_face, check_count, point, quoted, records, text};
+use super::soup::{Parsed, Soup, point};
+use crate::{quoted, records, text};
 
 const TITLE_BYTES: usize = 80;
 /// A normal, three corners and two spare bytes.
@@ -27,7 +28,7 @@ pub(super) fn is_binary(bytes: &[u8]) -> bool {
     })
 }
 
-pub(super) fn parse_binary(bytes: &[u8]) -> Result<Vec<Triangle>, String> {
+pub(super) fn parse_binary(bytes: &[u8]) -> Result<Soup, String> {
     let (count, body) = body(bytes).unwrap_or_default();
     let (records, _) = body.as_chunks::<TRIANGLE_BYTES>();
     // Some exporters pad the file, and those that stream leave the count at zero.
@@ -42,14 +43,14 @@ pub(super) fn parse_binary(bytes: &[u8]) -> Result<Vec<Triangle>, String> {
             ));
         }
     };
-    check_count(count)?;
+    Soup::default().check_room(count)?;
     let triangle = |record: &[u8; TRIANGLE_BYTES]| {
         let (numbers, _) = record.as_chunks();
         [1, 2, 3].map(|corner| {
             [0, 1, 2].map(|axis| f32::from_le_bytes(numbers[3 * corner + axis]).into())
         })
     };
-    Ok(records[..count].iter().map(triangle).collect())
+    Ok(Soup::of_faces(records[..count].iter().map(triangle).collect()))
 }
 
 fn lines(text: &str) -> impl Iterator<Item = (&str, usize)> {
@@ -64,8 +65,8 @@ pub(super) fn is_text(text: &str) -> bool {
     })
 }
 
-pub(super) fn parse_text(text: &str) -> Parsed<Vec<Triangle>> {
-    let mut triangles = Vec::new();
+pub(super) fn parse_text(text: &str) -> Parsed<Soup> {
+    let mut soup = Soup::default();
     let mut corners = Vec::new();
     let (mut in_solid, mut in_facet) = (false, false);
     for (line, number) in lines(text) {
@@ -87,8 +88,11 @@ pub(super) fn parse_text(text: &str) -> Parsed<Vec<Triangle>> {
                 ("vertex", true) => {
                     corners.push(point(&mut words).map_err(|cause| (number, cause))?)
                 }
+                ("endfacet", true) if corners.len() < 3 => {
+                    return Err((number, "a facet needs at least three vertices".into()));
+                }
                 ("endfacet", true) => {
-                    add_face(&corners, &mut triangles).map_err(|cause| (number, cause))?;
+                    soup.add_face(&corners).map_err(|cause| (number, cause))?;
                     corners.clear();
                     in_facet = false;
                 }
@@ -116,7 +120,7 @@ pub(super) fn parse_text(text: &str) -> Parsed<Vec<Triangle>> {
             "the file is cut off: it ends without `endsolid`".into(),
         ));
     }
-    Ok(triangles)
+    Ok(soup)
 }
 
 /// Whether these words go on as a facet does, which no name of a solid will.

@@ -7,8 +7,7 @@ mod staged;
 use std::fs::{self, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::source::is_standard_stream;
 use super::{extension, listed};
@@ -36,11 +35,13 @@ struct Slot {
     extension: String,
     identity: Identity,
     destination: Destination,
-    written: AtomicBool,
+    /// A file that has been written whole.
+    staged: Mutex<Option<Staged>>,
 }
 
 enum Destination {
-    File(Staged),
+    /// Where its path leads.
+    File(PathBuf),
     /// A pipe or a device, which cannot be replaced and so is written directly.
     Stream,
     StandardOutput,
@@ -74,6 +75,10 @@ impl Outputs {
     pub fn reserve(&mut self, path: &Path, extensions: &[&str]) -> Result<Output> {
         let (identity, destination) = locate(path).map_err(|error| unusable(path, error))?;
         self.spare_inputs(path, &identity)?;
+        if let Destination::File(target) = &destination {
+            // A trial, which goes again at once: a process that is killed at its work leaves nothing.
+            Staged::new(target).map_err(|error| unusable(path, error))?;
+        }
         if let Some(other) = self.reserved.iter().find(|slot| slot.identity == identity)
             && path != Path::new(NULL_DEVICE)
         {
@@ -98,9 +103,9 @@ impl Outputs {
             }
             extension = first.to_string();
         }
-        let written = AtomicBool::new(false);
+        let staged = Mutex::default();
         let slot =
-            Arc::new(Slot { path: path.to_owned(), extension, identity, destination, written });
+            Arc::new(Slot { path: path.to_owned(), extension, identity, destination, staged });
         self.reserved.push(Arc::clone(&slot));
         Ok(Output(slot))
     }
@@ -112,23 +117,20 @@ impl Outputs {
 
     /// Moves every output that was written into place. A signal cannot come between them.
     pub fn commit(self) -> Result<()> {
-        let files = || {
-            self.reserved.iter().filter_map(|slot| match &slot.destination {
-                Destination::File(file) if slot.written.load(Ordering::Relaxed) => {
-                    Some((slot, file))
-                }
-                _ => None,
-            })
-        };
         crate::mapped::check()?;
-        // Whatever needs room on the disk comes before the first old file is replaced.
-        for (slot, file) in files() {
-            // A saved graph may have taken hours, and is often the only copy.
-            file.finish(slot.extension == "npz").map_err(|error| failure(&slot.path, error))?;
+        let (mut paths, mut files) = (Vec::new(), Vec::new());
+        for slot in &self.reserved {
+            if let (Some(file), Destination::File(target)) =
+                (slot.staged().take(), &slot.destination)
+            {
+                // A saved graph may have taken hours, and is often the only copy.
+                file.finish(target, slot.extension == "npz")
+                    .map_err(|it| failure(&slot.path, it))?;
+                paths.push(&slot.path);
+                files.push((file, &**target));
+            }
         }
-        let _no_signals = staged::hold_signals();
-        files()
-            .try_for_each(|(slot, file)| file.publish().map_err(|error| failure(&slot.path, error)))
+        Staged::publish(files).map_err(|(index, error)| failure(paths[index], error))
     }
 
     fn spare_inputs(&self, output: &Path, identity: &Identity) -> Result<()> {
@@ -139,6 +141,12 @@ impl Outputs {
             )),
             None => Ok(()),
         }
+    }
+}
+
+impl Slot {
+    fn staged(&self) -> MutexGuard<'_, Option<Staged>> {
+        self.staged.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -153,20 +161,19 @@ impl Output {
         &self,
         content: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
     ) -> Result<()> {
-        let fill = || {
-            let sink: Box<dyn Write + Send> = match &self.0.destination {
-                Destination::File(file) => Box::new(file.writer()),
-                // Opened only now, because opening a FIFO waits for its reader.
-                Destination::Stream => {
-                    Box::new(OpenOptions::new().append(true).open(&self.0.path)?)
-                }
-                Destination::StandardOutput => Box::new(io::stdout()),
-            };
+        let fill = |sink: &mut (dyn Write + Send)| {
             let mut buffered = BufWriter::with_capacity(BUFFER_BYTES, sink);
-            content(&mut buffered)?;
-            buffered.flush()
+            content(&mut buffered).and_then(|()| buffered.flush())
         };
-        self.conclude(fill())
+        let written = match &self.0.destination {
+            Destination::File(target) => self.stage(target, |file| fill(file)),
+            // Opened only now, because opening a FIFO waits for its reader.
+            Destination::Stream => {
+                OpenOptions::new().append(true).open(&self.0.path).and_then(|mut it| fill(&mut it))
+            }
+            Destination::StandardOutput => fill(&mut io::stdout()),
+        };
+        written.map_err(|error| failure(&self.0.path, error))
     }
 
     /// Writes the whole content at once.
@@ -176,14 +183,19 @@ impl Output {
 
     pub(super) fn write_parts(&self, header: &[u8], body: &[u8]) -> Result<()> {
         match &self.0.destination {
-            Destination::File(file) => self.conclude(file.fill(header, body)),
+            Destination::File(target) => (self.stage(target, |file| file.fill(header, body)))
+                .map_err(|error| failure(&self.0.path, error)),
             _ => self.write(|sink| sink.write_all(header).and_then(|()| sink.write_all(body))),
         }
     }
 
-    fn conclude(&self, written: io::Result<()>) -> Result<()> {
-        self.0.written.store(written.is_ok(), Ordering::Relaxed);
-        written.map_err(|error| failure(&self.0.path, error))
+    fn stage(
+        &self,
+        target: &Path,
+        fill: impl FnOnce(&mut Staged) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let mut file = Staged::new(target)?;
+        fill(&mut file).map(|()| *self.0.staged() = Some(file))
     }
 }
 
@@ -198,10 +210,7 @@ fn locate(path: &Path) -> io::Result<(Identity, Destination)> {
         Ok(old) => old,
         Err(error) if error.kind() == io::ErrorKind::NotFound => {
             let target = resolve(path)?;
-            return Ok((
-                Identity::New(target.clone()),
-                Destination::File(Staged::new(target, None)?),
-            ));
+            return Ok((Identity::New(target.clone()), Destination::File(target)));
         }
         Err(error) => return Err(error),
     };
@@ -215,7 +224,7 @@ fn locate(path: &Path) -> io::Result<(Identity, Destination)> {
     } else {
         // A rename would replace even a file that its owner made read-only.
         OpenOptions::new().write(true).open(path)?;
-        Destination::File(Staged::new(resolve(path)?, Some(old.permissions()))?)
+        Destination::File(resolve(path)?)
     };
     Ok((identity, destination))
 }

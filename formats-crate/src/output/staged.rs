@@ -1,64 +1,67 @@
-//! A file that is written out of sight and then renamed over its target.
-//!
-//! On Linux it has no name until it is complete, so even a killed process leaves nothing behind.
-//! Elsewhere, and on network file systems, it has a hidden name that a signal handler removes.
+//! A file that is written under a hidden name, and then renamed over its target.
 
-use std::fs::{self, File, OpenOptions, Permissions};
+use std::fs::{self, File, OpenOptions};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
+use tempfile::TempPath;
 
 use crate::system;
 
 /// A multiple of the size of a huge page.
 const PIECE_BYTES: usize = 2 << 20;
+/// Waiting for the disk would take longer than working out a larger file again.
+const ALWAYS_SYNCED_BYTES: u64 = 4 << 20;
 
-/// The hidden names of all staged files in this process.
+/// The hidden names of all staged files in this process, for a signal to remove.
 static HIDDEN: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 pub(super) struct Staged {
     file: File,
-    target: PathBuf,
-    hidden: PathBuf,
-    is_nameless: bool,
+    hidden: TempPath,
+    _listing: Listing,
+    length: u64,
+    /// Whether the disk has set room aside for all that was written.
+    has_room: bool,
 }
 
+struct Listing(PathBuf);
+
 impl Staged {
-    /// `permissions` are those of the file that this one replaces.
-    pub fn new(target: PathBuf, permissions: Option<Permissions>) -> io::Result<Self> {
-        let nameless = target.parent().and_then(system::open_nameless);
-        let staged = Self::with_file(target, nameless)?;
-        if let Some(permissions) = permissions {
-            // Some file systems have no permissions to set.
-            staged.file.set_permissions(permissions).ok();
-        }
-        Ok(staged)
+    /// It gets the permissions of the file that it is to replace.
+    pub fn new(target: &Path) -> io::Result<Self> {
+        let create =
+            |name: &Path| OpenOptions::new().read(true).write(true).create_new(true).open(name);
+        let (mut names, folder) = (hold_signals(), target.parent().unwrap_or(target));
+        let (file, hidden) = tempfile::Builder::new()
+            .prefix(".cellgraph-")
+            .suffix(".part")
+            .make_in(folder, create)?
+            .into_parts();
+        names.push(hidden.to_path_buf());
+        // Some file systems have no permissions to set.
+        fs::metadata(target).and_then(|old| file.set_permissions(old.permissions())).ok();
+        Ok(Self {
+            file,
+            _listing: Listing(hidden.to_path_buf()),
+            hidden,
+            length: 0,
+            has_room: true,
+        })
     }
 
-    fn with_file(target: PathBuf, nameless: Option<File>) -> io::Result<Self> {
-        let hidden = unused_name_beside(&target);
-        let mut names = hold_signals();
-        let is_nameless = nameless.is_some();
-        let file = match nameless {
-            Some(file) => file,
-            None => OpenOptions::new().read(true).write(true).create_new(true).open(&hidden)?,
-        };
-        names.push(hidden.clone());
-        Ok(Self { file, target, hidden, is_nameless })
-    }
-
-    pub fn writer(&self) -> impl Write + Send {
-        Appender { file: &self.file, end: 0 }
+    /// With its blocks allocated first, ext4 writes several times as fast.
+    fn grow(&mut self, bytes: usize) {
+        self.has_room &= bytes == 0 || system::allocate(&self.file, self.length, bytes as u64);
+        self.length += bytes as u64;
     }
 
     /// Writes a whole file on all threads. The system lets only one of them write at a time, so the
     /// others copy through mappings, which costs more but needs no lock.
-    pub fn fill(&self, header: &[u8], body: &[u8]) -> io::Result<()> {
-        let can_map =
-            system::allocate(&self.file, 0, (header.len() + body.len()) as u64) && self.is_nameless;
+    pub fn fill(&mut self, header: &[u8], body: &[u8]) -> io::Result<()> {
+        self.grow(header.len() + body.len());
         let (first, rest) = body.split_at(body.len().min(PIECE_BYTES - header.len() % PIECE_BYTES));
         system::write_at(&self.file, header, 0)?;
         system::write_at(&self.file, first, header.len() as u64)?;
@@ -67,7 +70,8 @@ impl Staged {
         rest.chunks(PIECE_BYTES).enumerate().par_bridge().try_for_each(|(index, piece)| {
             let start = (header.len() + first.len() + index * PIECE_BYTES) as u64;
             let turn = writing.try_lock();
-            if turn.is_err() && can_map && system::copy_through_map(&self.file, start, piece) {
+            if turn.is_err() && self.has_room && system::copy_through_map(&self.file, start, piece)
+            {
                 return Ok(());
             }
             system::write_at(&self.file, piece, start)
@@ -75,61 +79,31 @@ impl Staged {
     }
 
     /// Does all that can still fail for lack of room.
-    pub fn finish(&self, is_precious: bool) -> io::Result<()> {
-        if self.needs_sync(is_precious) {
-            self.file.sync_data()?;
-        }
-        if self.is_nameless {
-            let _no_signals = hold_signals();
-            system::link(&self.file, &self.hidden)?;
-        }
-        Ok(())
+    pub fn finish(&self, target: &Path, is_precious: bool) -> io::Result<()> {
+        if self.needs_sync(target, is_precious) { self.file.sync_data() } else { Ok(()) }
     }
 
-    /// A network file system reports a full disk only on a sync. And without one, a power cut soon
-    /// after the rename can leave neither the old file nor the new.
-    fn needs_sync(&self, is_precious: bool) -> bool {
-        !self.is_nameless || is_precious && self.target.exists()
+    /// A network file system may report a full disk only on a sync. And without one, a power cut
+    /// soon after the rename can leave neither the old file nor the new.
+    fn needs_sync(&self, target: &Path, is_precious: bool) -> bool {
+        !self.has_room || target.exists() && (is_precious || self.length <= ALWAYS_SYNCED_BYTES)
     }
 
-    pub fn publish(&self) -> io::Result<()> {
-        fs::rename(&self.hidden, &self.target)
-    }
-}
-
-impl Drop for Staged {
-    fn drop(&mut self) {
-        let mut names = hold_signals();
-        // The name is gone if the file was published, and absent if it was never finished.
-        fs::remove_file(&self.hidden).ok();
-        names.retain(|name| *name != self.hidden);
+    /// Moves the files into place, with no signal between them. An error comes with its index.
+    pub fn publish(files: Vec<(Self, &Path)>) -> Result<(), (usize, io::Error)> {
+        let (names, _listings): (Vec<_>, Vec<_>) =
+            files.into_iter().map(|(it, target)| ((it.hidden, target), it._listing)).unzip();
+        let _no_signals = hold_signals();
+        names.into_iter().enumerate().try_for_each(|(index, (hidden, target))| {
+            hidden.persist(target).map_err(|failure| (index, failure.error))
+        })
     }
 }
 
-fn unused_name_beside(target: &Path) -> PathBuf {
-    static COUNT: AtomicU64 = AtomicU64::new(0);
-    loop {
-        let count = COUNT.fetch_add(1, Ordering::Relaxed);
-        let name = target.with_file_name(format!(".cellgraph-{}-{count}.part", std::process::id()));
-        if name.symlink_metadata().is_err() {
-            return name;
-        }
-    }
-}
-
-struct Appender<'a> {
-    file: &'a File,
-    end: u64,
-}
-
-impl Write for Appender<'_> {
+impl Write for Staged {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        // With its blocks allocated first, ext4 writes several times as fast, and does not flush
-        // the file when it is renamed over an old one.
-        system::allocate(self.file, self.end, bytes.len() as u64);
-        self.file.write_all(bytes)?;
-        self.end += bytes.len() as u64;
-        Ok(bytes.len())
+        self.grow(bytes.len());
+        self.file.write_all(bytes).map(|()| bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -137,8 +111,14 @@ impl Write for Appender<'_> {
     }
 }
 
+impl Drop for Listing {
+    fn drop(&mut self) {
+        hold_signals().retain(|name| *name != self.0);
+    }
+}
+
 /// While the guard lives, a signal does not end the process.
-pub(super) fn hold_signals() -> MutexGuard<'static, Vec<PathBuf>> {
+fn hold_signals() -> MutexGuard<'static, Vec<PathBuf>> {
     HIDDEN.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -173,30 +153,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_precious_file_is_synced_before_it_replaces_another() {
-        let folder = tempfile::tempdir().unwrap();
-        let staged = Staged::new(folder.path().join("graph.npz"), None).unwrap();
-        let always = !staged.is_nameless;
-        assert_eq!(staged.needs_sync(true), always);
-        fs::write(&staged.target, "old").unwrap();
-        assert_eq!([staged.needs_sync(true), staged.needs_sync(false)], [true, always]);
-    }
-
-    #[test]
-    fn a_file_with_a_hidden_name_is_published_or_removed() {
+    fn a_small_or_precious_file_is_synced_before_it_replaces_another() {
         let folder = tempfile::tempdir().unwrap();
         let target = folder.path().join("out");
-        let files = || fs::read_dir(folder.path()).unwrap().count();
-        for publish in [false, true] {
-            let staged = Staged::with_file(target.clone(), None).unwrap();
-            staged.writer().write_all(b"new").unwrap();
-            assert!(files() == 1 && !target.exists());
-            if publish {
-                staged.finish(false).and_then(|()| staged.publish()).unwrap();
-            }
-            drop(staged);
-            assert_eq!(files(), usize::from(publish));
-        }
-        assert_eq!(fs::read(target).unwrap(), b"new");
+        fs::write(&target, "old").unwrap();
+        let mut staged = Staged::new(&target).unwrap();
+        assert!(staged.needs_sync(&target, false));
+        staged.length = ALWAYS_SYNCED_BYTES + 1;
+        assert_eq!([true, false].map(|it| staged.needs_sync(&target, it)), [true, false]);
     }
 }

@@ -90,7 +90,8 @@ impl<'a> Archive<'a> {
         let packed = member.compressed_size() as usize;
         if member.compression() != CompressionMethod::Stored {
             // Reading to the end verifies the checksum.
-            let bytes = read_all(&mut member, |_, unpacked| check_expansion(packed, unpacked));
+            let bytes =
+                read_all(&mut member, |_, unpacked| check_expansion(packed, unpacked.len()));
             return bytes.map(Cow::Owned).map_err(|error| fault(name, error));
         }
         let bytes =

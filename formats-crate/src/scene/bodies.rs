@@ -1,10 +1,9 @@
 //! The geometry in a scene file: robots, obstacles, the boundary and cones.
 
-use std::path::{Path, PathBuf};
-
 use super::field::{Field, MAX_MAGNITUDE, Record};
+use crate::Result;
 use crate::mesh;
-use crate::{Error, Result};
+use cellgraph_scene::plane::crossing_sides;
 use cellgraph_scene::shapes::{Body, Cone, Keep, Mesh, Outline, Shape};
 use cellgraph_scene::space::Rotation;
 use cellgraph_scene::{Rational, Space, number};
@@ -127,10 +126,20 @@ fn polygon(field: Field, space: &dyn Space) -> Result<Vec<[Rational; 2]>> {
     if space.world_dimension() != 2 {
         return Err(field.error("only a 2-D scene has polygons"));
     }
-    match field.list(WANTED)? {
-        corners if corners.len() < 3 => Err(field.expected(WANTED)),
-        corners => corners.into_iter().map(Field::array).collect(),
-    }
+    let corners = match field.list(WANTED)? {
+        corners if corners.len() < 3 => return Err(field.expected(WANTED)),
+        corners => corners.into_iter().map(Field::array).collect::<Result<Vec<_>>>()?,
+    };
+    let Some(sides) = crossing_sides(&corners)? else { return Ok(corners) };
+    let [one, other] = sides.map(|side| {
+        let ends = [side, (side + 1) % corners.len()];
+        let [from, to] = ends.map(|end| corners[end].each_ref().map(number::to_f64));
+        format!("side {} (from {from:?} to {to:?})", side + 1)
+    });
+    Err(field.error(format!(
+        "the outline crosses itself where {one} meets {other}; list the corners in their order \
+         round the shape"
+    )))
 }
 
 fn mesh(field: Field, body: &Record) -> Result<Mesh> {
@@ -151,40 +160,19 @@ fn mesh(field: Field, body: &Record) -> Result<Mesh> {
     };
     let translate = body.get("translate").map_or(Ok([Rational::ZERO; 3]), Field::array)?;
     let rotation = |field: Field| {
-        let state = <dyn Space>::state(&Rotation::new(), &super::keys::quaternion(field)?);
+        let state = <dyn Space>::state(&Rotation::new(), &field.quaternion()?);
         state
             .map(|state| std::array::from_fn(|part| state[part]))
             .map_err(|cause| field.error(cause))
     };
     let rotate = body.get("rotate").map(rotation).transpose()?;
     let solid = body.get("solid").map(Field::boolean).transpose()?;
-    let file = file(field)?;
-    let triangles = mesh::read(&file)?;
+    let mesh = mesh::read(&field.file()?)?;
     let factors = scale.each_ref().map(number::to_f64);
     let too_far =
         |corner: &[f64; 3]| (0..3).any(|i| (corner[i] * factors[i]).abs() > MAX_MAGNITUDE);
-    if triangles.as_flattened().iter().any(too_far) {
+    if mesh.triangles.as_flattened().iter().any(too_far) {
         return Err(field.error(format!("the scaled mesh reaches beyond ±{MAX_MAGNITUDE:e}")));
     }
-    Ok(Mesh { file, triangles, scale, rotate, translate, solid })
-}
-
-/// The file that a key names.
-pub fn file(field: Field) -> Result<PathBuf> {
-    let written = field.text()?;
-    // Starting from `.` keeps a file called `-` from meaning standard input.
-    let folder = field.source.path.parent().filter(|folder| !folder.as_os_str().is_empty());
-    let folder = folder.unwrap_or(Path::new("."));
-    // A scene written on Windows separates folders with backslashes.
-    let found = [written.to_owned(), written.replace('\\', "/")]
-        .into_iter()
-        .map(|relative| folder.join(relative))
-        .find(|path| path.is_file());
-    let missing = || -> Error {
-        let path = folder.join(written);
-        field
-            .error(format!("no file {}; the path is relative to the scene", path.display()))
-            .unopened(std::io::ErrorKind::NotFound)
-    };
-    found.ok_or_else(missing)
+    Ok(Mesh { scale, rotate, translate, solid, ..mesh })
 }

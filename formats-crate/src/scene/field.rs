@@ -1,5 +1,10 @@
 //! Typed access to the values of a scene file, with errors that name the key and the place.
 
+use std::path::{Path, PathBuf};
+
+use cellgraph_kernels::sampling::trigonometry::sin_cos;
+use dashu_base::Abs;
+
 use super::document::{Entry, Node, Source, Value};
 use super::expression::Fault;
 use crate::{Error, Place, Result};
@@ -8,6 +13,24 @@ use cellgraph_scene::{Rational, number};
 
 /// The largest size of a number: lengths and their sums must stay finite.
 pub const MAX_MAGNITUDE: f64 = 1e300;
+
+pub const SCENE_KEYS: [&str; 15] = [
+    "space",
+    "bounds",
+    "dimension",
+    "start",
+    "goal",
+    "constraints",
+    "blocked",
+    "obstacle",
+    "robot",
+    "boundary",
+    "cone",
+    "map",
+    "unknown",
+    "cost_limit",
+    "margin",
+];
 
 /// A value, and the key that it stands under.
 #[derive(Clone, Copy)]
@@ -153,6 +176,37 @@ impl<'a> Field<'a> {
         Ok(direction)
     }
 
+    pub fn floats(self) -> Result<Vec<f64>> {
+        let part = |item: Self| Ok(number::to_f64(&item.number()?));
+        self.list("a list of numbers")?.into_iter().map(part).collect()
+    }
+
+    /// The numbers of a rotation in any of its spellings, not yet checked.
+    pub fn quaternion(self) -> Result<Vec<f64>> {
+        if !self.is_table() {
+            return self.floats();
+        }
+        let record = self.record(&["x", "y", "z", "w", "axis", "degrees"])?;
+        if record.get("axis").or(record.get("degrees")).is_some() {
+            return turn(&self.record(&["axis", "degrees"])?);
+        }
+        let part = |key| Ok(number::to_f64(&record.require(key)?.number()?));
+        ["x", "y", "z", "w"].into_iter().map(part).collect()
+    }
+
+    /// The file that it names.
+    pub fn file(self) -> Result<PathBuf> {
+        let written = self.text()?;
+        // Starting from `.` keeps a file called `-` from meaning standard input.
+        let folder = self.source.path.parent().filter(|folder| !folder.as_os_str().is_empty());
+        let folder = folder.unwrap_or(Path::new("."));
+        crate::file_in(folder, written).ok_or_else(|| {
+            let path = folder.join(written);
+            self.error(format!("no file {}; the path is relative to the scene", path.display()))
+                .unopened(std::io::ErrorKind::NotFound)
+        })
+    }
+
     /// A table with keys of the user's choice.
     pub fn table(self, wanted: &str) -> Result<Record<'a>> {
         match &self.node.value {
@@ -170,12 +224,25 @@ impl<'a> Field<'a> {
             return Ok(record);
         };
         let hint = match suggest(key, keys.iter().copied()) {
-            _ if super::keys::SCENE_KEYS.contains(&key.as_str()) => MISPLACED.to_owned(),
+            _ if SCENE_KEYS.contains(&key.as_str()) => MISPLACED.to_owned(),
             Some(nearest) => format!("did you mean `{nearest}`?"),
             None => format!("the keys here are {}", keys.join(", ")),
         };
         Err(self.error_at(*offset, format!("unknown key `{key:.40}`; {hint}")))
     }
+}
+
+/// The quaternion of `{ axis, degrees }`.
+fn turn(record: &Record) -> Result<Vec<f64>> {
+    let axis = record.require("axis")?.direction()?;
+    let longest = axis.iter().map(|part| part.clone().abs()).max().unwrap_or(Rational::ONE);
+    let axis = axis.map(|part| number::to_f64(&(part / &longest)));
+    let length = axis.iter().map(|part| part * part).sum::<f64>().sqrt();
+    let half_angle = (record.require("degrees")?.number()? / Rational::from(720)).fract();
+    let (sine, cosine) = sin_cos(number::to_f64(&half_angle));
+    let [x, y, z] = axis.map(|part| part / length * sine);
+    // Adding zero turns -0 into 0, for the path file.
+    Ok([x, y, z, cosine].map(|part| part + 0.0).to_vec())
 }
 
 /// Such as `"in" or "out"`.

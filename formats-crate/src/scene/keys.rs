@@ -3,35 +3,16 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use cellgraph_kernels::sampling::trigonometry::sin_cos;
-use dashu_base::Abs;
-
-use super::bodies;
 use super::document::{Node, Source};
 use super::expression::{Inequality, parse_formula, parse_inequality};
-use super::field::{Field, MISPLACED, Record, choices};
+use super::field::{Field, MISPLACED, Record, SCENE_KEYS, choices};
+use super::{bodies, maps, units};
 use crate::Result;
-use cellgraph_scene::shapes::{Map, Outline, Shapes};
+use cellgraph_scene::shapes::{Map, Shapes};
 use cellgraph_scene::space::{Euclidean, Interval, KINDS, MAX_DIMENSION};
 use cellgraph_scene::{
     Condition, Constraints, Formula, Literal, Monomial, Rational, Scene, Side, Space, State, number,
 };
-
-pub const SCENE_KEYS: [&str; 13] = [
-    "space",
-    "bounds",
-    "dimension",
-    "start",
-    "goal",
-    "constraints",
-    "blocked",
-    "obstacle",
-    "robot",
-    "boundary",
-    "cone",
-    "map",
-    "margin",
-];
 
 /// The narrowest bounds: below this, `f64` begins to lose digits.
 const MIN_WIDTH: f64 = 1e-290;
@@ -42,8 +23,8 @@ pub fn read(source: &Source, node: &Node) -> Result<Scene> {
         Some(field) => field.table("a table of name = \"inequality\"")?.fields().collect(),
         None => Vec::new(),
     };
-    let map = scene.get("map").map(|field| crate::map::read(&bodies::file(field)?)).transpose()?;
-    let space = space(&scene, &named, map.as_ref())?;
+    let maps = maps::read(&scene)?;
+    let space = space(&scene, &named, maps.first())?;
     if let Some(field) = scene.get("map").filter(|_| space.world_dimension() != 2) {
         return Err(field.error("only a scene in the plane has a map"));
     }
@@ -68,22 +49,24 @@ pub fn read(source: &Source, node: &Node) -> Result<Scene> {
         (formula(&names)?, Condition::new(&formula(&numbers)?, &inequalities));
     let state = |key| scene.get(key).map(|field| state(field, &*space)).transpose();
     let (start, goal) = (state("start")?, state("goal")?);
-    let corners =
-        map.as_ref().filter(|_| scene.get("bounds").is_none()).and_then(Map::slanted_border);
-    let border =
-        corners.zip(scene.get("map")).map(|(corners, map)| Outline { place: map.place(), corners });
+    if let Some(field) = scene.get("bounds").filter(|_| !space.is_bounded())
+        && maps.first().is_some_and(|map| map.blocks_outside)
+    {
+        return Err(field.error("around a map they must be finite, unless unknown = \"free\""));
+    }
     let shapes = Shapes {
         robot: bodies::bodies(&scene, "robot", &*space)?,
         obstacles: bodies::bodies(&scene, "obstacle", &*space)?,
-        boundary: bodies::boundary(&scene, &*space)?.or(border),
-        map,
+        boundary: bodies::boundary(&scene, &*space)?,
+        maps,
         margin: scene.get("margin").map_or(Ok(Rational::ZERO), Field::size)?,
         cones: bodies::cones(&scene, &*space)?,
     };
-    let mut scene = Scene::new(source.path, space, constraints);
-    (scene.condition, scene.blocked, scene.shapes) = (condition, blocked, shapes);
-    (scene.start, scene.goal) = (start, goal);
-    scene.accept().map(|()| scene)
+    let mut bare = Scene::new(source.path, space, constraints);
+    (bare.condition, bare.blocked, bare.start, bare.goal) = (condition, blocked, start, goal);
+    let whole = bare.with_shapes(shapes)?;
+    units::warn_of_strays(&whole, &scene.tables("obstacle")?);
+    Ok(whole)
 }
 
 fn inequality(field: Field, space: &dyn Space) -> Result<Inequality> {
@@ -205,37 +188,6 @@ fn implied_dimension(scene: &Record, constraints: &[Field]) -> Result<usize> {
 
 fn state(field: Field, space: &dyn Space) -> Result<State> {
     let numbers =
-        if space.quaternion_at() == Some(0) { quaternion(field)? } else { floats(field)? };
+        if space.quaternion_at() == Some(0) { field.quaternion()? } else { field.floats()? };
     space.state(&numbers).map_err(|cause| field.error(cause))
-}
-
-fn floats(field: Field) -> Result<Vec<f64>> {
-    let part = |item: Field| Ok(number::to_f64(&item.number()?));
-    field.list("a list of numbers")?.into_iter().map(part).collect()
-}
-
-/// The numbers of a rotation in any of its spellings, not yet checked.
-pub fn quaternion(field: Field) -> Result<Vec<f64>> {
-    if !field.is_table() {
-        return floats(field);
-    }
-    let record = field.record(&["x", "y", "z", "w", "axis", "degrees"])?;
-    if record.get("axis").or(record.get("degrees")).is_some() {
-        return turn(&field.record(&["axis", "degrees"])?);
-    }
-    let part = |key| Ok(number::to_f64(&record.require(key)?.number()?));
-    ["x", "y", "z", "w"].into_iter().map(part).collect()
-}
-
-/// The quaternion of `{ axis, degrees }`.
-fn turn(record: &Record) -> Result<State> {
-    let axis = record.require("axis")?.direction()?;
-    let longest = axis.iter().map(|part| part.clone().abs()).max().unwrap_or(Rational::ONE);
-    let axis = axis.map(|part| number::to_f64(&(part / &longest)));
-    let length = axis.iter().map(|part| part * part).sum::<f64>().sqrt();
-    let half_angle = (record.require("degrees")?.number()? / Rational::from(720)).fract();
-    let (sine, cosine) = sin_cos(number::to_f64(&half_angle));
-    let [x, y, z] = axis.map(|part| part / length * sine);
-    // Adding zero turns -0 into 0, for the path file.
-    Ok([x, y, z, cosine].map(|part| part + 0.0).to_vec())
 }

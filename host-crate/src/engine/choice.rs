@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::backend::{Algorithm, Backend, Device, Options, PairSearch, Source, Wanted};
 use crate::gpu::DeviceRows;
-use crate::{Graph, Result, Vectors, cpu, gpu};
+use crate::{Error, Graph, Result, Vectors, cpu, gpu, progress};
 
 /// For work in proportion to the input, in bytes on the device.
 const LARGE_BYTES: usize = 256 << 20;
@@ -71,6 +71,8 @@ pub struct Backends {
     /// Under `auto` this stays unset until some work is large.
     gpu: OnceLock<Option<Box<dyn Backend>>>,
     has_used_gpu: AtomicBool,
+    /// Under `auto`, a GPU that has failed gets no more work.
+    has_lost_gpu: AtomicBool,
 }
 
 impl Backends {
@@ -81,7 +83,8 @@ impl Backends {
             _ => gpu::open(options, ptx)?.into(),
         };
         let cpu = cpu::Cpu::new(options, cpu::Simd::best());
-        Ok(Self { options: options.clone(), ptx, cpu, gpu, has_used_gpu: AtomicBool::new(false) })
+        let (has_used_gpu, has_lost_gpu) = Default::default();
+        Ok(Self { options: options.clone(), ptx, cpu, gpu, has_used_gpu, has_lost_gpu })
     }
 
     /// The backend that is to do some work.
@@ -89,6 +92,25 @@ impl Backends {
         let backend = self.for_size(size);
         self.has_used_gpu.fetch_or(backend.device() != Device::Cpu, Relaxed);
         backend
+    }
+
+    /// Under `auto`, gives up the GPU if this error is a failure of it. Says whether it is.
+    pub fn blame(&self, device: Device, error: &Error) -> bool {
+        let is_lost = self.options.device == Device::Auto
+            && device != Device::Cpu
+            && matches!(error, Error::Device(_) | Error::Memory(_));
+        if is_lost && !self.has_lost_gpu.swap(true, Relaxed) {
+            progress::warn(format!("{error}. Using the CPU"));
+        }
+        is_lost
+    }
+
+    pub fn has_lost_gpu(&self) -> bool {
+        self.has_lost_gpu.load(Relaxed)
+    }
+
+    pub fn cpu(&self) -> &dyn Backend {
+        &self.cpu
     }
 
     /// What large inputs get. This may start the driver.
@@ -102,7 +124,7 @@ impl Backends {
     }
 
     fn for_size(&self, size: Size) -> &dyn Backend {
-        if self.options.device == Device::Auto && !size.is_large {
+        if self.options.device == Device::Auto && !size.is_large || self.has_lost_gpu() {
             return &self.cpu;
         }
         // Under `auto` a GPU that fails is a warning, and no error.

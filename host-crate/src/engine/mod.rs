@@ -5,11 +5,12 @@ mod pairs;
 pub mod threads;
 
 use std::collections::BTreeMap;
+use std::sync::{Arc, OnceLock};
 
 use rayon::ThreadPool;
 
 use crate::backend::meter::{Cost, Meter};
-use crate::backend::{Algorithm, Built, Device, Index, Options, Source, Wanted};
+use crate::backend::{Algorithm, Backend, Built, Device, Index, Options, Source, Wanted};
 use crate::monitor::Monitor;
 use crate::search::Components;
 use crate::{Graph, Result, Vectors, progress};
@@ -20,7 +21,7 @@ const MANY_FOR_PAIRS: usize = 200_000;
 
 pub struct Engine {
     options: Options,
-    backends: Backends,
+    backends: Arc<Backends>,
     /// `None` shares the caller's pool.
     pool: Option<ThreadPool>,
     meter: Meter,
@@ -31,7 +32,7 @@ impl Engine {
     pub fn new(options: Options, ptx: &'static str) -> Result<Self> {
         options.check()?;
         let pool = options.threads.map(threads::pool).transpose()?;
-        let backends = Backends::new(&options, ptx)?;
+        let backends = Arc::new(Backends::new(&options, ptx)?);
         Ok(Self { options, backends, pool, meter: Meter::default() })
     }
 
@@ -51,6 +52,27 @@ impl Engine {
             }
             None => work(),
         }
+    }
+
+    /// As [`Self::install`]. If `auto` gives up the GPU during the work, it starts again.
+    pub fn restartable<T: Send>(&self, work: impl Fn() -> Result<T> + Sync) -> Result<T> {
+        let was_lost = self.backends.has_lost_gpu();
+        match self.install(&work) {
+            Err(_) if !was_lost && self.backends.has_lost_gpu() => self.install(&work),
+            outcome => outcome,
+        }
+    }
+
+    /// Gives work to the backend for its size, and to the CPU if `auto` loses the GPU over it.
+    fn run<T: Send>(
+        &self,
+        size: Size,
+        work: impl Fn(&dyn Backend) -> Result<T> + Sync,
+    ) -> Result<T> {
+        self.restartable(|| {
+            let backend = self.backends.choose(size);
+            work(backend).inspect_err(|error| _ = self.backends.blame(backend.device(), error))
+        })
     }
 
     pub fn options(&self) -> &Options {
@@ -89,13 +111,13 @@ impl Engine {
                  take very long; --algorithm split gives the same graph in a few passes"
             ));
         }
-        let backend = self.backends.choose(Size::of_build(source, wanted, algorithm));
-        self.install(|| backend.build(source, wanted, &self.meter))
+        self.run(Size::of_build(source, wanted, algorithm), |backend| {
+            backend.build(source, wanted, &self.meter)
+        })
     }
 
     pub fn components(&self, graph: &Graph) -> Result<Components> {
-        let backend = self.backends.choose(Size::of_search(graph));
-        self.install(|| backend.components(graph, &self.meter))
+        self.run(Size::of_search(graph), |backend| backend.components(graph, &self.meter))
     }
 
     /// See [`crate::backend::Backend::shortest_path`].
@@ -106,13 +128,67 @@ impl Engine {
         from: u32,
         to: u32,
     ) -> Result<Option<Vec<u32>>> {
-        let backend = self.backends.choose(Size::of_search(graph));
-        self.install(|| backend.shortest_path(graph, open, from, to, &self.meter))
+        self.run(Size::of_search(graph), |backend| {
+            backend.shortest_path(graph, open, from, to, &self.meter)
+        })
     }
 
     /// See [`crate::backend::Backend::index`].
     pub fn index(&self, cells: &Vectors) -> Result<Box<dyn Index>> {
-        let backend = self.backends.choose(Size::of_index(cells));
-        self.install(|| backend.index(cells, &self.meter))
+        self.run(Size::of_index(cells), |backend| {
+            let (first, device) = (backend.index(cells, &self.meter)?, backend.device());
+            let (cells, backends) = (cells.clone(), Arc::clone(&self.backends));
+            Ok(Box::new(IndexWithSpare { first, device, cells, backends, spare: OnceLock::new() })
+                as _)
+        })
+    }
+}
+
+/// A trie that the CPU builds again if `auto` loses the GPU that holds it.
+struct IndexWithSpare {
+    first: Box<dyn Index>,
+    device: Device,
+    cells: Vectors,
+    backends: Arc<Backends>,
+    spare: OnceLock<Box<dyn Index>>,
+}
+
+impl Index for IndexWithSpare {
+    fn look_up(&self, queries: &Vectors, meter: &Meter) -> Result<Vec<u32>> {
+        if let Some(spare) = self.spare.get() {
+            return spare.look_up(queries, meter);
+        }
+        match self.first.look_up(queries, meter) {
+            Err(error) if self.backends.blame(self.device, &error) => {
+                let spare = self.backends.cpu().index(&self.cells, meter)?;
+                self.spare.get_or_init(|| spare).look_up(queries, meter)
+            }
+            outcome => outcome,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Alphabet, Error};
+
+    struct Lost;
+
+    impl Index for Lost {
+        fn look_up(&self, _: &Vectors, _: &Meter) -> Result<Vec<u32>> {
+            Err(Error::Device("the GPU is gone".into()))
+        }
+    }
+
+    #[test]
+    fn only_under_auto_does_the_cpu_answer_for_a_lost_trie() {
+        for (device, expected) in [(Device::Auto, Some(vec![0, 1])), (Device::Cpu, None)] {
+            let backends = Backends::new(&Options { device, ..Options::default() }, "").unwrap();
+            let cells = Vectors::new(vec![1, 2], 8, Alphabet::Bits).unwrap();
+            let (first, backends, spare) = (Box::new(Lost), backends.into(), OnceLock::new());
+            let index = IndexWithSpare { first, device: Device::Cuda, cells, backends, spare };
+            assert_eq!(index.look_up(&index.cells, &Meter::default()).ok(), expected);
+        }
     }
 }

@@ -24,7 +24,7 @@ pub fn edges(engine: &Engine, cells: &Vectors, radius: u32) -> Result<Vec<Edge>>
     if radius == 1 {
         return Ok(build(engine, Source::Vectors(cells), Wanted::EDGES)?.graph.edges);
     }
-    engine.install(|| {
+    engine.restartable(|| {
         let kinds = engine.meter().time("edges", || keys::kinds(cells, None))?;
         let search = PairSearch { cells, queries: None, kinds: kinds.as_deref(), radius };
         warn_of_all_pairs(engine, &search);
@@ -39,9 +39,12 @@ pub fn stream(engine: &Engine, cells: &Vectors, radius: u32, tally: &Tally) -> R
     let kinds = engine.install(|| engine.meter().time("edges", || keys::kinds(cells, None)))?;
     let search = PairSearch { cells, queries: None, kinds: kinds.as_deref(), radius };
     warn_of_all_pairs(engine, &search);
-    engine.pairs(&search, "edges", &|edges| {
-        tally.add(edges);
-        Ok(())
+    engine.restartable(|| {
+        tally.clear();
+        engine.pairs(&search, "edges", &|edges| {
+            tally.add(edges);
+            Ok(())
+        })
     })
 }
 

@@ -35,7 +35,7 @@ pub fn nearest(
         return Ok(Matches { nearest: vec![ABSENT; asked.len()], ..Matches::default() });
     }
     Vectors::check_limits(cells.len() + asked.len(), cells.length())?;
-    engine.install(|| {
+    engine.restartable(|| {
         let kinds = meter.time("lookup", || keys::kinds(cells, Some(queries)))?;
         let search = PairSearch { cells, queries: Some(asked), kinds: kinds.as_deref(), radius };
         warn_of_all_pairs(engine, &search);

@@ -30,6 +30,14 @@ impl Tally {
         Ok(Self { edges: AtomicU64::new(0), parents, degrees })
     }
 
+    /// Forgets the edges so far.
+    pub fn clear(&self) {
+        if self.edges.swap(0, Relaxed) > 0 {
+            self.parents.iter().zip(0..).for_each(|(parent, cell)| parent.store(cell, Relaxed));
+            self.degrees.iter().for_each(|degree| degree.store(0, Relaxed));
+        }
+    }
+
     pub fn add(&self, edges: &[Edge]) {
         self.edges.fetch_add(edges.len() as u64, Relaxed);
         if !self.parents.is_empty() {

@@ -69,7 +69,7 @@ impl Bodies {
         let [mut robot, mut world, mut point] = <[Draft; 3]>::default();
         shapes.robot.iter().try_for_each(|part| robot.add(&part.name, &part.shape))?;
         shapes.obstacles.iter().try_for_each(|each| world.add(&each.name, &each.shape))?;
-        shapes.map.iter().for_each(|map| world.add_map(map));
+        shapes.maps.iter().for_each(|map| world.add_map(map));
         shapes.boundary.iter().for_each(|boundary| world.add_boundary(boundary));
         point.add_convex(Convex::point(DVec3::ZERO));
         if shapes.robot.is_empty() {

@@ -22,10 +22,10 @@ pub struct Piece {
 }
 
 pub fn compile(shapes: &Shapes, out: &mut Builder) {
-    let Shapes { robot, obstacles, boundary, map, margin, .. } = shapes;
+    let Shapes { robot, obstacles, boundary, maps, margin, .. } = shapes;
     let parts = robot_pieces(shapes);
     let bodies = obstacles.iter().map(|obstacle| (&*obstacle.name, pieces(&obstacle.shape)));
-    let squares = map
+    let squares = maps
         .iter()
         .map(|map| (Map::NAME, map.rectangles().into_iter().map(Piece::around).collect()));
     for (name, still) in while_wanted(bodies.chain(squares)) {

@@ -244,7 +244,7 @@ pub fn compile(shapes: &Shapes, placing: &Placing, is_flat: bool, out: &mut Buil
             Skeleton::of(&Shape::Polygon(boundary.corners.clone()), true)?,
         ));
     }
-    for outline in shapes.map.iter().flat_map(Map::outlines) {
+    for outline in shapes.maps.iter().flat_map(Map::outlines) {
         world.push((Map::NAME, &map_place, Skeleton::of(&Shape::Polygon(outline), true)?));
     }
     let mut pairs = 0;

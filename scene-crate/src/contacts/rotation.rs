@@ -143,14 +143,9 @@ impl Hull {
                 let scale = minus(&fixed(max), &fixed(min));
                 let triangles =
                     box_triangles(&[0.0; 3], &scale.each_ref().map(|x| f64::from(!x.is_zero())));
-                let surface = Surface::new(&Mesh {
-                    file: Default::default(),
-                    triangles,
-                    scale,
-                    rotate: None,
-                    translate: fixed(min),
-                    solid: None,
-                })?;
+                let translate = fixed(min);
+                let surface =
+                    Surface::new(&Mesh { triangles, scale, translate, ..Mesh::default() })?;
                 (surface.vertices.clone(), Some(surface))
             }
             Shape::Mesh(mesh) => {

@@ -5,6 +5,7 @@
 //! are in the space's units.
 
 mod band;
+mod crossing;
 mod formula;
 mod inside;
 mod outlines;
@@ -17,6 +18,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use band::Band;
+pub use crossing::crossing_sides;
 pub use outlines::{Blocker, Fill, Outline};
 use tree::Tree;
 

@@ -83,7 +83,7 @@ pub(super) fn of(shapes: &Shapes, unit: f64) -> (Vec<Blocker>, Vec<Outline>) {
             Shape::Mesh(_) => unreachable!("scene files have no meshes in the plane"),
         });
     }
-    if let Some(map) = &shapes.map {
+    for map in &shapes.maps {
         let blocker = begin(Map::NAME, Fill::Inside);
         outlines
             .extend(map.outlines().into_iter().map(|corners| Outline::new(blocker, corners, unit)));

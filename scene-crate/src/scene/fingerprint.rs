@@ -5,8 +5,9 @@ use std::fmt::Write;
 use sha2::{Digest, Sha256};
 
 use super::Scene;
-use crate::Result;
 use crate::algebra::{Formula, Monomial, Side};
+use crate::shapes::{Outline, Shape};
+use crate::{Place, Result};
 
 impl Scene {
     /// A hexadecimal hash of the space, the bounds, the constraints and what is blocked. Names,
@@ -33,6 +34,34 @@ impl Scene {
             let _ = write!(text, "{byte:02x}");
             text
         }))
+    }
+
+    /// This scene as releases of graph format 2 read its files, if they made a graph of it with
+    /// this fingerprint, and it is not today's. They left out a mesh's lines and points and a
+    /// map's outside, and took more pixels for free. Nothing may be certified on the result.
+    pub fn as_in_old_graph(&self, fingerprint: &str) -> Result<Option<Self>> {
+        if self.shapes.maps.is_empty() && self.shapes.meshes().all(|mesh| mesh.wires == 0) {
+            return Ok(None);
+        }
+        let mut shapes = self.shapes.clone();
+        for body in shapes.robot.iter_mut().chain(&mut shapes.obstacles) {
+            if let Shape::Mesh(mesh) = &mut body.shape {
+                match mesh.triangles.len() - std::mem::take(&mut mesh.wires) {
+                    0 => return Ok(None),
+                    faces => mesh.triangles.truncate(faces),
+                }
+            }
+        }
+        for map in &mut shapes.maps {
+            map.blocks_outside = false;
+            map.blocked_in_old_graphs.take().into_iter().for_each(|old| map.blocked = old);
+            let border = map.slanted_border().filter(|_| map.gives_bounds);
+            let border =
+                border.map(|corners| Outline { place: Place::Part("map".into()), corners });
+            shapes.boundary = shapes.boundary.or(border);
+        }
+        let old = self.with_shapes(shapes)?;
+        Ok((self.fingerprint()? != fingerprint && old.fingerprint()? == fingerprint).then_some(old))
     }
 }
 

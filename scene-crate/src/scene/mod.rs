@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use cellgraph_base::graph::SavedScene;
 
-use crate::algebra::{Condition, Constraints, Formula, Polynomial, Rational, Table};
+use crate::algebra::{Condition, Constraints, Formula, Polynomial, Rational, Table, number};
 use crate::collision::Bodies;
 use crate::contacts::{BoundingTree, Builder, Region};
 use crate::plane::Plane;
@@ -71,7 +71,11 @@ impl Scene {
     }
 
     /// The same scene with other shapes.
-    pub fn with_shapes(&self, shapes: Shapes) -> Result<Self> {
+    pub fn with_shapes(&self, mut shapes: Shapes) -> Result<Self> {
+        if let Some(bounds) = self.space.bounds().filter(|_| !shapes.maps.is_empty()) {
+            let reach = shapes.reach() + number::to_f64(&shapes.margin);
+            shapes.maps.iter_mut().for_each(|map| map.fit_frame(bounds, reach));
+        }
         let Self { file, space, declared, condition, blocked, start, goal, .. } = self;
         let (declared, condition, blocked) =
             (Arc::clone(declared), condition.clone(), blocked.clone());

@@ -28,7 +28,7 @@ pub struct Shapes {
     /// A polygon to stay inside; only in the plane.
     pub boundary: Option<Outline>,
     /// More obstacles; only in the plane.
-    pub map: Option<Map>,
+    pub maps: Vec<Map>,
     /// The robot stays further than this from obstacles, the map and the boundary.
     pub margin: Rational,
     /// Limits on where the robot may point; only where it turns in space.
@@ -43,17 +43,36 @@ impl Shapes {
 
     /// Whether there is anything to keep a distance from.
     pub fn has_obstacles(&self) -> bool {
-        !self.obstacles.is_empty() || self.boundary.is_some() || self.map.is_some()
+        !self.obstacles.is_empty() || self.boundary.is_some() || !self.maps.is_empty()
+    }
+
+    /// No point of the robot is further than about this from its own origin.
+    pub fn reach(&self) -> f64 {
+        let length = |point: &[Rational]| point.iter().map(number::to_f64).fold(0.0, f64::hypot);
+        let reach = |part: &Body| match &part.shape {
+            Shape::Polygon(corners) => corners.iter().map(|it| length(it)).fold(0.0, f64::max),
+            Shape::Box { min, max } => length(min).hypot(length(max)),
+            Shape::Ball { center, radius } => length(center) + number::to_f64(radius),
+            Shape::Mesh(mesh) => {
+                let (placing, corners) = (mesh.placing(), mesh.triangles.as_flattened().iter());
+                corners.map(|&it| placing.transform_point3(it.into()).length()).fold(0.0, f64::max)
+            }
+        };
+        self.robot.iter().map(reach).fold(0.0, f64::max)
+    }
+
+    /// The meshes of the robot and of the obstacles.
+    pub fn meshes(&self) -> impl Iterator<Item = &Mesh> {
+        self.robot.iter().chain(&self.obstacles).filter_map(|body| match &body.shape {
+            Shape::Mesh(mesh) => Some(&**mesh),
+            _ => None,
+        })
     }
 
     /// The files that they were read from, beside the scene's own.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        let meshes =
-            self.robot.iter().chain(&self.obstacles).filter_map(|body| match &body.shape {
-                Shape::Mesh(mesh) => Some(mesh.file.as_path()),
-                _ => None,
-            });
-        meshes.chain(self.map.iter().flat_map(|map| &map.files).map(PathBuf::as_path))
+        let maps = self.maps.iter().flat_map(|map| &map.files);
+        self.meshes().flat_map(|mesh| &mesh.files).chain(maps).map(PathBuf::as_path)
     }
 }
 
@@ -112,10 +131,14 @@ impl Shape {
 /// A mesh file's triangles, and where the scene puts them.
 #[derive(Clone, Debug)]
 pub struct Mesh {
-    /// The mesh file.
-    pub file: PathBuf,
+    /// The mesh file, and then any that it refers to.
+    pub files: Vec<PathBuf>,
     /// As in the mesh file; [`Mesh::placing`] moves a corner into the scene.
     pub triangles: Vec<[[f64; 3]; 3]>,
+    /// How many of them, at the end, stand for the file's lines and points.
+    pub wires: usize,
+    /// Whether the file's format says that y is up. This turns nothing but pictures.
+    pub is_y_up: bool,
     /// Applied first, by axis; never zero.
     pub scale: [Rational; 3],
     /// A unit quaternion `x y z w`, applied after the scale.
@@ -124,6 +147,15 @@ pub struct Mesh {
     pub translate: [Rational; 3],
     /// Whether what it encloses blocks. `None` leaves that to whether it is closed.
     pub solid: Option<bool>,
+}
+
+impl Default for Mesh {
+    /// No triangles, left where they are.
+    fn default() -> Self {
+        let (files, triangles, wires, is_y_up, rotate, translate, solid) = Default::default();
+        let scale = [Rational::ONE; 3];
+        Self { files, triangles, wires, is_y_up, scale, rotate, translate, solid }
+    }
 }
 
 impl Mesh {

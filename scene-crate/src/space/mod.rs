@@ -250,9 +250,8 @@ mod tests {
         let rounded = rotations.parse_state("0,0,0.707,0.707").unwrap();
         assert!((rounded[3] - 0.5f64.sqrt()).abs() < 1e-15);
         assert_eq!(rotations.state(&rounded).unwrap(), rounded);
-        for text in ["0,3e300,0,4e300", "0,3e-300,0,4e-300"] {
-            assert!((rotations.parse_state(text).unwrap()[1] - 0.6).abs() < 1e-15);
+        for text in ["0,3e300,0,4e300", "0,3e-300,0,4e-300", "0,0,0,0", "0,0,1,90", "0,0,0,0.49"] {
+            assert!(rotations.parse_state(text).is_err(), "{text}");
         }
-        assert!(rotations.parse_state("0,0,0,0").is_err());
     }
 }

@@ -12,7 +12,7 @@ use glam::{DQuat, DVec3};
 use super::{Draws, Kind, Point, Pose, Space, Trace, Twist, Variables};
 use crate::Result;
 use crate::algebra::vector::{dot, norm, rotation_matrix};
-use crate::algebra::{Frame, Monomial, Polynomial, Rational, Table, power_of_two_above};
+use crate::algebra::{Frame, Monomial, Polynomial, Rational, Table};
 use crate::contacts::rigid::Placing;
 use crate::contacts::{self, Builder, cone};
 use crate::shapes::{Body, Shapes};
@@ -84,14 +84,13 @@ impl Space for Rotation {
         if (norm(state) - 1.0).abs() <= 2.0 * f64::EPSILON {
             return Ok(());
         }
-        let longest = state.iter().fold(0.0, |longest, part| part.abs().max(longest));
-        if longest == 0.0 {
-            return Err("a quaternion of length 0 is no rotation".into());
-        }
-        // An exact scaling first keeps the squares within range.
-        let scale = power_of_two_above(longest);
-        state.iter_mut().for_each(|part| *part /= scale);
         let length = norm(state);
+        if !(0.5..=2.0).contains(&length) {
+            return Err(format!(
+                "{state:?} is no rotation: a quaternion is x, y, z, w, with a length between 1/2 \
+                 and 2. In a scene, an axis and an angle are {{ axis = [0, 0, 1], degrees = 90 }}"
+            ));
+        }
         state.iter_mut().for_each(|part| *part /= length);
         Ok(())
     }

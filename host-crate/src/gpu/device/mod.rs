@@ -119,8 +119,8 @@ fn out_of_memory(device: &str, requested: usize, free: Option<usize>) -> Error {
     let describe = |bytes| memory::describe(bytes as u64);
     let free = free.map_or_else(String::new, |free| format!(" and {} is free", describe(free)));
     Error::Memory(format!(
-        "{device} is out of memory: {} more is needed{free}. With a lower --device-memory, \
-         `split` works in smaller parts; or use --device cpu",
+        "{device} is out of memory: {} more is needed{free}. Other programs may be holding it; \
+         with a lower --device-memory, `split` works in smaller parts",
         describe(requested)
     ))
 }

@@ -54,7 +54,7 @@ fn find() -> Result<Vec<Found>, Status> {
 }
 
 fn not_found(status: Status) -> Error {
-    status.during("looking for a GPU")
+    status.during(super::status::LOOKING)
 }
 
 /// The first GPU that works, or else why the first of all does not.

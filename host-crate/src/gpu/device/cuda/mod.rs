@@ -154,7 +154,7 @@ impl Device for Gpu {
     }
 
     fn allocate_pinned(&self, bytes: usize) -> Result<NonNull<u8>> {
-        self.call("pinning memory of the host", || {
+        self.call(status::PINNING, || {
             // SAFETY: the memory is cleared before anything can read it.
             let start = unsafe { cust::memory::cuda_malloc_locked::<u8>(bytes) }?;
             let start = NonNull::new(start).ok_or(Status::OUT_OF_MEMORY)?;

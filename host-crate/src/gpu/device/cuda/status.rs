@@ -9,6 +9,10 @@ use super::forward;
 use crate::Error;
 use crate::gpu::device::library;
 
+/// The actions in which a lack of memory is not the GPU's.
+pub const LOOKING: &str = "looking for a GPU";
+pub const PINNING: &str = "pinning memory of the host";
+
 /// A `CUresult`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(transparent)]
@@ -59,12 +63,19 @@ impl Status {
             let name = library::NAME;
             return Error::Device(format!("no NVIDIA driver is installed: {name} does not load"));
         }
-        let message = format!("{} (CUDA error {} while {action})", self.cause(), self.0);
+        let message = format!("{} (CUDA error {} while {action})", self.cause(action), self.0);
         if self == Self::OUT_OF_MEMORY { Error::Memory(message) } else { Error::Device(message) }
     }
 
-    fn cause(self) -> String {
+    fn cause(self, action: &str) -> String {
         match self {
+            Self::OUT_OF_MEMORY if action == LOOKING => {
+                "the NVIDIA driver could not reserve the addresses that it starts with: lift any \
+                 limit on the address space (ulimit -v)"
+            }
+            Self::OUT_OF_MEMORY if action == PINNING => {
+                "the host has no memory left to pin for copies to and from the GPU"
+            }
             Self::OUT_OF_MEMORY => "the GPU is out of memory; other programs may be holding it",
             Self::STUB_LIBRARY => {
                 "the libcuda.so.1 that was loaded is the toolkit's link stub, not a driver: take \
@@ -88,7 +99,12 @@ impl Status {
                 "the GPU lacks the registers for so large a block: lower --block-size"
             }
             Self::LAUNCH_TIMEOUT => "the display's watchdog stopped a kernel that ran too long",
-            Self::SYSTEM_DRIVER_MISMATCH | Self::COMPAT_NOT_SUPPORTED_ON_DEVICE => {
+            Self::COMPAT_NOT_SUPPORTED_ON_DEVICE => {
+                "the libcuda.so.1 that was loaded is CUDA's forward-compatibility library, which \
+                 this GPU does not support: take its `compat` folder out of the library path, or \
+                 update the NVIDIA driver"
+            }
+            Self::SYSTEM_DRIVER_MISMATCH => {
                 "the NVIDIA driver's library and kernel module do not match, as happens after an \
                  update: restart the machine, or install the driver again"
             }
