@@ -1,4 +1,4 @@
-//! Puts the kernels' PTX in `OUT_DIR`: compiled if rust-src is installed, else the shipped copy.
+//! Puts the kernels' PTX in `OUT_DIR`: the shipped copy while it is current, and else compiled.
 //!
 //! It needs only `std`, so that scripts/update-ptx can run it without building the workspace.
 
@@ -60,20 +60,14 @@ fn ptx(root: &Path, out: &Path) -> Result<String> {
     println!("cargo::rerun-if-changed={SOURCES}");
     let settings = [compile::RUSTFLAGS, compile::KERNEL_FLAGS, &[canonical::BLOCK_BOUND]];
     let header = fingerprint::header(&sources, &settings.concat())?;
-    let compiled = || Ok(header.clone() + &canonical::rewrite(&compile::kernels(&sources, out)?)?);
-    if env::var_os(MUST_COMPILE).is_some() {
-        return if compile::has_rust_src() { compiled() } else { Err(NO_RUST_SRC.into()) };
-    }
-    match shipped(root).ok().filter(|ptx| ptx.starts_with(&header)) {
-        None if compile::has_rust_src() => compiled(),
+    let current = || shipped(root).ok().filter(|ptx| ptx.starts_with(&header));
+    match env::var_os(MUST_COMPILE).map_or_else(current, |_| None) {
+        Some(ptx) => Ok(ptx),
+        None if compile::has_rust_src() => {
+            Ok(header + &canonical::rewrite(&compile::kernels(&sources, out)?)?)
+        }
+        None if env::var_os(MUST_COMPILE).is_some() => Err(NO_RUST_SRC.into()),
         None => Err(format!("{STALE}\n{NO_RUST_SRC}").into()),
-        // `cargo install` ignores rust-toolchain.toml, and another compiler's PTX is untested.
-        Some(ptx) if !compile::has_rust_src() || !compile::is_pinned_rustc() => Ok(ptx),
-        // Building `core` needs the registry, for one, and that must not stop an offline build.
-        Some(ptx) => compiled().or_else(|error| {
-            println!("cargo::warning={error}; using {SHIPPED}, which matches the sources");
-            Ok(ptx)
-        }),
     }
 }
 

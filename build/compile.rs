@@ -36,12 +36,6 @@ pub fn has_rust_src() -> bool {
     library.is_some_and(|library| library.join("core/src/lib.rs").is_file())
 }
 
-/// Whether this is the compiler that the kernels are tested with: the package's `rust-version`.
-pub fn is_pinned_rustc() -> bool {
-    let pinned = format!("rustc {}.", env::var("CARGO_PKG_RUST_VERSION").unwrap_or_default());
-    ask_rustc("--version").is_some_and(|version| version.starts_with(&pinned))
-}
-
 fn ask_rustc(option: &str) -> Option<String> {
     let output = tool("RUSTC", "rustc").arg(option).output().ok()?;
     Some(String::from_utf8(output.stdout).ok()?.trim().to_owned())

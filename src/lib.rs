@@ -36,6 +36,8 @@
 //! # Ok::<(), cellgraph::Error>(())
 //! ```
 //!
+//! A program can also give a scene as typed values, with [`SceneBuilder`].
+//!
 //! # The dictionary
 //!
 //! ```
@@ -60,20 +62,36 @@
 //! assert!(matches!(graph, Err(Error::Cancelled)));
 //! # Ok::<(), cellgraph::Error>(())
 //! ```
+//!
+//! # Features
+//!
+//! `cli`, which is on by default, builds the command. A program that needs only the library can
+//! set `default-features = false`. `cuda` uses an NVIDIA GPU where there is one.
 
 // The rooms of this package:
 //
 // | room | holds |
 // |---|---|
-// | `main`, `command_line` | the command line, over the exports below |
+// | `main`, `command_line` | the command line, over `api`. The Python package runs it too |
 // | `api` | the public types. They wrap those of the inner crates, which are free to change |
-// | `experiments` | the paper's experiments |
+// | `embedding` | the Python package's threads and allocator |
+// | `experiments` | the paper's experiments, which `cellgraph bench` runs |
 // | `pictures` | plans and charts as drawings |
 
 #![warn(missing_docs)]
 
 mod api;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod command_line;
+#[doc(hidden)]
+pub mod embedding;
+#[cfg(feature = "cli")]
 mod experiments;
 mod pictures;
+
+// The command line names the API as any program does.
+#[cfg(feature = "cli")]
+extern crate self as cellgraph;
 
 pub use api::*;

@@ -1,7 +1,5 @@
 //! The `cellgraph` command.
 
-mod command_line;
-
 use std::process::ExitCode;
 
 use cellgraph::process::Allocator;
@@ -10,5 +8,5 @@ use cellgraph::process::Allocator;
 static ALLOCATOR: Allocator = Allocator::new();
 
 fn main() -> ExitCode {
-    command_line::run(std::env::args_os()).into()
+    cellgraph::command_line::run(std::env::args_os()).into()
 }

@@ -8,7 +8,6 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use cellgraph::process::{self, Threads};
 use cellgraph::{CancelToken, Error, Monitor, Observer, Result};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
@@ -52,7 +51,7 @@ pub fn run<T: Send + 'static>(
     let work = move || catch_unwind(AssertUnwindSafe(|| monitor.run(work)));
     let outcome = match workers {
         Workers::Caller if reserve.is_held => py.detach(|| {
-            process::stay_on_this_thread();
+            stay_on_this_thread();
             work()
         }),
         _ => {
@@ -82,6 +81,16 @@ pub fn run<T: Send + 'static>(
     }
 }
 
+/// From here on, the calling thread does the parallel parts of its calls alone. For calls so short
+/// that waking other threads would take longer.
+fn stay_on_this_thread() {
+    if rayon::current_thread_index().is_none() {
+        // This fails only on a thread of a pool. The thread keeps its pool for good.
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build();
+        std::mem::forget(pool);
+    }
+}
+
 /// PyO3's own exception for a panic is no `Exception`, and would pass every handler.
 fn bug(panic: &(dyn Any + Send)) -> PyErr {
     let owned = panic.downcast_ref::<String>().map(String::as_str);
@@ -94,7 +103,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 struct Crew {
-    threads: Threads,
+    threads: rayon::ThreadPool,
     count: Option<usize>,
     process: u32,
 }
@@ -108,7 +117,7 @@ impl Crew {
             Some(crew) if crew.count == count => return Ok(crew),
             _ => {}
         }
-        Ok(Self { threads: Threads::start(count)?, count, process })
+        Ok(Self { threads: cellgraph::embedding::start_threads(count)?, count, process })
     }
 
     fn rest(self) {

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use cellgraph::{EngineOptions, ExperimentOptions};
+use cellgraph::EngineOptions;
+use cellgraph::command_line::commands::bench::Settings;
 use pyo3::prelude::*;
 
 use crate::call::{self, Workers};
@@ -33,13 +34,9 @@ pub struct Sizes {
 #[pyfunction]
 pub fn bench(py: Python<'_>, engine: &Engine, folder: PathBuf, sizes: Sizes) -> PyResult<String> {
     let options = engine.options.clone().with(engine.threads, EngineOptions::threads);
-    let experiments = ExperimentOptions::new()
-        .with(sizes.vectors, ExperimentOptions::vectors)
-        .pairwise_vectors(sizes.pairwise_vectors)
-        .length(sizes.length)
-        .repeats(sizes.repeats)
-        .seed(sizes.seed);
+    let Sizes { vectors, pairwise_vectors, length, repeats, seed } = sizes;
+    let settings = Settings { vectors, pairwise_vectors, length, repeats, seed };
     call::run(py, Workers::Threads(engine.threads), move || {
-        Ok(json(&experiments.run(&options, folder)?))
+        Ok(json(&settings.run(&options, &folder)?))
     })
 }

@@ -1,4 +1,4 @@
-//! `cellgraph._native`, over the public API only. The package in `python/` is what users call: it
+//! `cellgraph._native`, over the crate `cellgraph` only. The package in `python/` is what users call: it
 //! turns their arguments into the plain ones of this module, which `_native.pyi` lists.
 //!
 //! | room | holds |
@@ -8,12 +8,9 @@
 //! | `call` | where the work runs, and what interrupts it; start reading here |
 //! | `shortage` | what happens when an allocation fails |
 //! | `arrays`, `messages` | numpy's arrays, and Python's warnings and exceptions |
-//! | `command_line` | the command, from the same source as the binary |
 
 mod arrays;
 mod call;
-#[path = "../../src/command_line/mod.rs"]
-mod command_line;
 mod devices;
 mod engine;
 mod graph;
@@ -23,6 +20,7 @@ mod reading;
 mod scene;
 mod shortage;
 
+use cellgraph::command_line;
 use cellgraph::process::Allocator;
 
 #[global_allocator]

@@ -67,7 +67,7 @@ impl Scene {
 
     fn constraints(&self, py: Python<'_>) -> PyResult<Vec<String>> {
         let scene = self.0.clone();
-        run(py, move || Ok(scene.constraints()))
+        run(py, move || scene.constraints())
     }
 
     fn positions(&self, py: Python<'_>) -> PyResult<Vec<Option<(usize, i8)>>> {

@@ -39,7 +39,7 @@ pub struct Reserve {
 
 /// Fills the reserve, as far as there is memory. To be called with the GIL, before each call.
 pub fn prepare() -> Reserve {
-    cellgraph::process::on_refused_allocation(on_refusal);
+    cellgraph::embedding::on_refused_allocation(on_refusal);
     let is_held = FOR_PYTHON.hold() && FOR_THE_WORK.hold();
     let spent = current_token().filter(|token| !token.is_cancelled()).unwrap_or_else(|| {
         let token: &CancelToken = Box::leak(Box::default());

@@ -30,9 +30,8 @@ pub struct Account {
 ///
 /// ```
 /// let engine = cellgraph::Engine::new()?;
-/// engine.time("my own", || ());
-/// let stage = &engine.take_account().stages[0];
-/// assert_eq!((stage.name, stage.cost), ("my own", None));
+/// engine.graph(&cellgraph::Vectors::from_words(["00", "01"])?)?;
+/// assert!(engine.take_account().stages.iter().any(|stage| stage.name == "edges"));
 /// # Ok::<(), cellgraph::Error>(())
 /// ```
 #[derive(Clone, Debug)]

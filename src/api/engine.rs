@@ -9,7 +9,7 @@ use super::{
     EngineOptions, Error, Graph, Input, Result, Sampler, Scene, Vectors,
 };
 
-pub(super) const PTX: &str = include_str!(concat!(env!("OUT_DIR"), "/kernels.ptx"));
+pub(crate) const PTX: &str = include_str!(concat!(env!("OUT_DIR"), "/kernels.ptx"));
 
 /// Builds and searches cell graphs on one device. A clone shares the device and the threads.
 ///
@@ -123,6 +123,7 @@ impl Engine {
     }
 
     /// Does `work`, and books its time under a stage of the [`Account`].
+    #[doc(hidden)]
     pub fn time<T>(&self, stage: &'static str, work: impl FnOnce() -> T) -> T {
         self.0.meter().time(stage, work)
     }

@@ -7,7 +7,6 @@ mod clusters;
 mod device_check;
 mod dictionary;
 mod engine;
-mod experiments;
 mod graph;
 mod options;
 mod outputs;
@@ -16,6 +15,7 @@ pub mod process;
 mod reexports;
 mod rows;
 mod scene;
+mod scene_builder;
 mod states;
 mod vectors;
 
@@ -26,8 +26,9 @@ pub use cellgraph_base::Result;
 pub use clusters::ClusterRule;
 pub use device_check::check_device;
 pub use dictionary::{Dictionary, Matches, SearchOptions};
+#[cfg(feature = "cli")]
+pub(crate) use engine::PTX;
 pub use engine::{Engine, devices};
-pub use experiments::{ExperimentOptions, Report};
 pub use graph::Graph;
 pub use options::EngineOptions;
 pub use outputs::{Content, Outputs};
@@ -38,5 +39,6 @@ pub use reexports::{
 };
 pub use rows::Rows;
 pub use scene::Scene;
+pub use scene_builder::{SceneBuilder, Shape};
 pub use states::States;
 pub use vectors::{ReadOptions, Symbols, Vectors};

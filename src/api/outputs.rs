@@ -90,7 +90,7 @@ impl Outputs {
     }
 
     /// Protects the files of a scene, and refuses a picture that it cannot have.
-    pub fn admit(&mut self, scene: &Scene) -> Result<()> {
+    pub(crate) fn admit(&mut self, scene: &Scene) -> Result<()> {
         self.all.protect(&scene.0.file)?;
         scene.0.shapes.files().try_for_each(|file| self.all.protect(file))?;
         self.of(Content::Picture).try_for_each(|file| {
@@ -99,7 +99,8 @@ impl Outputs {
     }
 
     /// Whether one of them is standard output.
-    pub fn takes_standard_output(&self) -> bool {
+    #[cfg(feature = "cli")]
+    pub(crate) fn takes_standard_output(&self) -> bool {
         self.all.take_standard_output()
     }
 
@@ -117,6 +118,7 @@ impl Outputs {
     }
 
     /// Whether one of the files is to hold this.
+    #[doc(hidden)]
     pub fn has(&self, content: Content) -> bool {
         self.of(content).next().is_some()
     }

@@ -1,6 +1,5 @@
 use std::path::Path;
 use std::sync::Arc;
-use std::time::Duration;
 
 use cellgraph_formats as formats;
 use cellgraph_planner::Prepared;
@@ -18,7 +17,7 @@ use super::{Error, Result, Verdict};
 /// let scene = cellgraph::Scene::parse(
 ///     "space = 'euclidean'\nbounds = [[0, 4], [0, 4]]\nconstraints = { left = 'x <= 1' }",
 /// )?;
-/// assert_eq!((scene.state_length(), scene.constraints()), (2, vec!["left".into()]));
+/// assert_eq!((scene.state_length(), scene.constraints()?), (2, vec!["left".into()]));
 /// # Ok::<(), cellgraph::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -37,7 +36,11 @@ impl Scene {
     }
 
     /// As [`Self::read`], or `None` if that takes longer than a plan's time limit allows.
-    pub fn read_within(path: impl AsRef<Path>, limit: Duration) -> Result<Option<Self>> {
+    #[cfg(feature = "cli")]
+    pub(crate) fn read_within(
+        path: impl AsRef<Path>,
+        limit: std::time::Duration,
+    ) -> Result<Option<Self>> {
         cellgraph_base::monitor::within(limit.max(cellgraph_planner::GRACE), || Self::read(path))
     }
 
@@ -72,13 +75,14 @@ impl Scene {
         self.0.with_shapes(shapes).map(Self::new)
     }
 
-    /// The name of the constraint behind each position of a vector. Where the shapes are past the
-    /// limits of [`Engine::build`](super::Engine::build), only the names in the file are given.
-    pub fn constraints(&self) -> Vec<String> {
-        self.0.compiled().map_or(&self.0.declared, |compiled| &compiled.constraints).names()
+    /// The name of the constraint behind each position of a vector. Fails where the shapes are past
+    /// the limits of [`Engine::build`](super::Engine::build).
+    pub fn constraints(&self) -> Result<Vec<String>> {
+        Ok(self.0.compiled()?.constraints.names())
     }
 
     /// Reads a state as the command line does: `1,2`, `1 2` or `[1, 2]`.
+    #[doc(hidden)]
     pub fn parse_state(&self, text: &str) -> Result<Vec<f64>> {
         self.0.space.parse_state(text).map_err(Error::input)
     }

@@ -77,7 +77,8 @@ impl States {
     }
 
     /// One state as a line of a path file: in the fewest digits that read back exactly.
-    pub fn spell(state: &[f64]) -> String {
+    #[cfg(feature = "cli")]
+    pub(crate) fn spell(state: &[f64]) -> String {
         states::spell(state)
     }
 

@@ -1,6 +1,6 @@
-//! The command line: arguments and printing. It uses only the library's public API.
+//! The command line: arguments and printing, over the library's API.
 //!
-//! The binary and the Python package each compile this module.
+//! The binary and the Python package run it. It is no part of the API, and changes without notice.
 
 pub mod arguments;
 pub mod commands;

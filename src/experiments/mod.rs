@@ -10,37 +10,54 @@ mod workload;
 
 pub use report::{Claim, Experiment, Point, Report, Series, Unit};
 
-use cellgraph_base::Result;
+use std::fs;
+use std::path::Path;
+
+use cellgraph_formats::output::Outputs;
 use cellgraph_host::Engine;
 use cellgraph_host::backend::{Device, Options, within};
 use cellgraph_host::gpu::device::survey;
+
+use crate::{EngineOptions, Error, PTX, Result};
 use sweeps::Sweeps;
 use trial::Laboratory;
+pub use trial::Settings;
 
 const MAX_VECTORS: usize = 100_000_000;
 const MAX_LENGTH: usize = 1 << 16;
 const MAX_REPEATS: usize = 1000;
 
-/// The sizes of the experiments.
-#[derive(Clone, Debug)]
-pub struct Settings {
-    /// The most vectors. `None` is the paper's 44,000, or 4,000 on the emulator.
-    pub vectors: Option<usize>,
-    pub length: usize,
-    /// The most vectors for `naive` and `heuristic`, whose work grows with the square.
-    pub pairwise_vectors: usize,
-    /// How often a run is timed. The median counts.
-    pub repeats: usize,
-    pub seed: u64,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self { vectors: None, length: 96, pairwise_vectors: 44_000, repeats: 3, seed: 1 }
-    }
-}
-
 impl Settings {
+    /// Runs the experiments, and writes the report, its CSV and its plots to a folder. An option of
+    /// `engine` holds in every experiment that does not vary it.
+    pub fn run(&self, engine: &EngineOptions, folder: &Path) -> Result<Report> {
+        self.check()?;
+        let is_new = !folder.exists();
+        fs::create_dir_all(folder).map_err(|error| {
+            Error::input(format!("cannot make this folder: {error}")).in_file(folder)
+        })?;
+        self.measure_and_save(engine, folder).inspect_err(|_| {
+            if is_new {
+                let _ = fs::remove_dir(folder);
+            }
+        })
+    }
+
+    fn measure_and_save(&self, engine: &EngineOptions, folder: &Path) -> Result<Report> {
+        let mut outputs = Outputs::default();
+        let mut reserve = |name: &str| outputs.reserve(&folder.join(name), &[]);
+        let (text, csv) = (reserve("report.txt")?, reserve("results.csv")?);
+        let plots = EXPERIMENTS.iter().map(|name| reserve(&format!("{name}.svg")));
+        let plots = plots.collect::<Result<Vec<_>>>()?;
+        let results = measure(self, &engine.0)?;
+        text.write_bytes(results.to_string().as_bytes())?;
+        csv.write_bytes(results.csv().as_bytes())?;
+        for (plot, experiment) in plots.iter().zip(&results.experiments) {
+            plot.write_bytes(results.svg(experiment).as_bytes())?;
+        }
+        outputs.commit().map(|()| results)
+    }
+
     fn check(&self) -> Result<()> {
         let limits = [
             ("the number of vectors", self.vectors, MAX_VECTORS),
@@ -58,10 +75,9 @@ pub const EXPERIMENTS: [&str; 5] = ["launch", "pivots", "stages", "vectors", "le
 /// Runs every experiment. What an experiment does not vary comes from `options`.
 ///
 /// Fails if any run builds another graph than the CPU does.
-pub fn run(settings: &Settings, options: &Options, ptx: &'static str) -> Result<Report> {
-    settings.check()?;
+fn measure(settings: &Settings, options: &Options) -> Result<Report> {
     // While this engine lives, a GPU keeps its context from one run to the next.
-    let engine = Engine::new(options.clone(), ptx)?;
+    let engine = Engine::new(options.clone(), PTX)?;
     let device = engine.device();
     let (unit, vectors) = match device {
         Device::Emulator => (Unit::Instructions, 4000),
@@ -69,7 +85,7 @@ pub fn run(settings: &Settings, options: &Options, ptx: &'static str) -> Result<
     };
     let vectors = settings.vectors.unwrap_or(vectors);
     let mut sweeps = Sweeps {
-        laboratory: Laboratory::new(settings, ptx),
+        laboratory: Laboratory::new(settings, PTX),
         options: Options { device, ..options.clone() },
         threads: engine.install(rayon::current_num_threads),
         vectors,
@@ -77,7 +93,7 @@ pub fn run(settings: &Settings, options: &Options, ptx: &'static str) -> Result<
         length: settings.length,
     };
     let experiments = sweeps.run()?;
-    let mut usable = engine.install(|| survey(ptx)).into_iter().filter(|found| found.usable);
+    let mut usable = engine.install(|| survey(PTX)).into_iter().filter(|found| found.usable);
     let hardware = usable.find(|found| found.device == device.to_string());
     Ok(Report {
         device: device.to_string(),

@@ -2,12 +2,32 @@
 
 use std::time::Instant;
 
-use super::{Point, Settings, workload};
+use super::{Point, workload};
 use cellgraph_base::progress::Progress;
 use cellgraph_base::{Error, Graph, Result, Vectors};
 use cellgraph_host::Engine;
 use cellgraph_host::backend::meter::{Cost, Stage};
 use cellgraph_host::backend::{Device, Options, Source, Wanted};
+
+/// The sizes of the experiments.
+#[derive(Clone, Debug, clap::Args)]
+pub struct Settings {
+    /// The most vectors [default: 44000 as in the paper; 4000 on the emulator]
+    #[arg(long, value_name = "N")]
+    pub vectors: Option<usize>,
+    /// The most vectors for `naive` and `heuristic`
+    #[arg(long, value_name = "N", default_value_t = 44_000)]
+    pub pairwise_vectors: usize,
+    /// The bits in a vector
+    #[arg(long, value_name = "L", default_value_t = 96)]
+    pub length: usize,
+    /// Timed runs of each case that takes under a second; the median counts
+    #[arg(long, value_name = "N", default_value_t = 3)]
+    pub repeats: usize,
+    /// Chooses the vectors
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    pub seed: u64,
+}
 
 /// A run that takes longer than this is steady enough, and is not repeated.
 const LONG_SECONDS: f64 = 1.0;
@@ -116,7 +136,8 @@ mod tests {
 
     #[test]
     fn a_graph_that_differs_from_the_reference_is_an_error() {
-        let settings = Settings { repeats: 1, ..Settings::default() };
+        let settings =
+            Settings { vectors: None, pairwise_vectors: 1, length: 8, repeats: 1, seed: 1 };
         let mut laboratory = Laboratory::new(&settings, "");
         let mut input = laboratory.input(100, 8).unwrap();
         let cpu = Options { device: Device::Cpu, ..Options::default() };

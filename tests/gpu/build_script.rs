@@ -30,7 +30,6 @@ fn run(folder: &Folder, variables: &[(&str, &str)]) -> Result<String, String> {
         .env("CARGO_MANIFEST_DIR", folder.path(""))
         .env("OUT_DIR", folder.path(""))
         .env("__CARGO_TESTS_ONLY_SRC_ROOT", folder.path("library"))
-        .env("CARGO_PKG_RUST_VERSION", env!("CARGO_PKG_RUST_VERSION"))
         .env("CARGO", "no-such-cargo")
         .envs(variables.iter().copied())
         .output()
@@ -63,10 +62,8 @@ fn the_shipped_ptx_is_used_only_while_it_matches_the_sources() {
 
     fs::create_dir_all(folder.path("library/core/src")).unwrap();
     folder.write("library/core/src/lib.rs", "");
-    let other_compiler = [("CARGO_PKG_RUST_VERSION", "1.0")];
-    assert!(run(&folder, &other_compiler).is_ok() && !folder.path("Cargo.toml").exists());
-    assert!(gives_the_ptx() && folder.path("Cargo.toml").exists(), "a failed compile falls back");
-    assert!(run(&folder, &must_compile).is_err());
+    assert!(gives_the_ptx() && !folder.path("Cargo.toml").exists(), "current PTX is not compiled");
+    assert!(run(&folder, &must_compile).is_err() && folder.path("Cargo.toml").exists());
     fs::remove_dir_all(folder.path("library")).unwrap();
 
     let nested = "kernels-crate/src/split/halve.rs";

@@ -130,7 +130,7 @@ fn a_circle_is_seen_in_any_spelling() {
 }
 
 #[test]
-fn the_command_line_uses_only_the_public_api() {
+fn the_command_line_uses_no_inner_crate() {
     let rooms = entries(&root().join("src"));
     let rooms: Vec<_> = rooms.iter().filter(|room| COMMAND_LINE.contains(&&*name(room))).collect();
     assert_eq!(rooms.len(), COMMAND_LINE.len());

@@ -66,7 +66,7 @@ fn vectors_graphs_and_dictionaries() -> Result<()> {
 #[test]
 fn scenes_and_plans() -> Result<()> {
     let (engine, scene) = (Engine::new()?, Scene::read(example("three-lines.toml"))?);
-    let names: Vec<String> = scene.constraints();
+    let names: Vec<String> = scene.constraints().unwrap();
     let complete = engine.complete_graph(&scene)?;
     assert_eq!(
         (names.len(), complete.is_complete(), complete.state(0).map(<[f64]>::len)),

@@ -12,6 +12,7 @@ mod misread;
 mod outlines;
 mod points;
 mod samplers;
+mod typed;
 
 use std::path::Path;
 

@@ -1,7 +1,7 @@
 //! Ends a program with a message where memory runs out and no error can be returned.
 //!
-//! Under `ulimit` an allocation fails, on which Rust would abort. In a control group it succeeds,
-//! and the system kills the process later, when the pages are written.
+//! Under `ulimit` an allocation fails, on which Rust would abort. In a control group it would
+//! succeed, and the system would kill the process later, so the process takes that limit as its own.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
@@ -11,16 +11,12 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread;
 use std::time::Duration;
 
-use super::limits::{self, Group, Limit, Shortage};
+use super::limits::{self, Shortage};
 use crate::system;
 
 /// That of any failure of the system.
 const EXIT_STATUS: u8 = 3;
-/// With less than this left, a panic or an abort is put down to memory: the C library and the
-/// start of a thread allocate without asking Rust's allocator.
-const NEXT_TO_NOTHING: u64 = 3 << 20;
-/// About the most that one thread can newly write in a second.
-const BYTES_PER_SECOND: f64 = 8e9;
+const STACK_BYTES: usize = 1 << 19;
 
 static CLEAN_UP: OnceLock<fn()> = OnceLock::new();
 static ON_REFUSAL: OnceLock<extern "C" fn() -> bool> = OnceLock::new();
@@ -109,57 +105,24 @@ pub fn on_refused_allocation(handler: extern "C" fn() -> bool) {
     ON_REFUSAL.get_or_init(|| handler);
 }
 
-/// Guards against the ways to run out of memory that the [`Allocator`] does not see. `clean_up`
-/// is called before the process ends. For programs to call once.
+/// Lets the [`Allocator`] see every lack of memory, and call `clean_up` before it ends the process.
+/// For programs to call once.
 pub fn guard(clean_up: fn()) {
     CLEAN_UP.get_or_init(|| clean_up);
-    if limits::has_process_limit() {
-        end_if_full();
-        reserve_stack();
-        let usual = std::panic::take_hook();
-        std::panic::set_hook(Box::new(move |panic| {
-            end_if_full();
-            usual(panic);
-        }));
-        system::on_abort(end_if_full);
-    }
-    let watch = || {
-        let fatal: Vec<&Group> = limits::groups().iter().filter(|group| !group.can_swap).collect();
-        if let Some(limit) = wait_until_full(&fatal) {
+    if let Some(limit) = limits::tightest_of_process() {
+        if limit.free < 2 * STACK_BYTES as u64 {
             end(Shortage { wanted: 0, limit: Some(limit) });
         }
-    };
-    // Without the thread, the checks of large allocations still hold.
-    thread::Builder::new().name("memory".into()).stack_size(1 << 17).spawn(watch).ok();
+        reserve_stack();
+    }
+    limits::adopt(limits::groups());
 }
 
 /// The first thread's stack grows on demand, and where it cannot, the process gets no chance to
 /// say why.
 #[inline(never)]
 fn reserve_stack() {
-    std::hint::black_box(&mut [0u8; 1 << 19]);
-}
-
-fn end_if_full() {
-    if let Some(limit) = limits::tightest_of_process().filter(|it| it.free < NEXT_TO_NOTHING) {
-        end(Shortage { wanted: 0, limit: Some(limit) });
-    }
-}
-
-/// Looks at the groups the more often the fuller they are. `None` if there are none.
-fn wait_until_full(groups: &[&Group]) -> Option<Limit> {
-    groups.first()?;
-    let threads = thread::available_parallelism().map_or(1, usize::from);
-    loop {
-        let limit = limits::tightest_group(groups.iter().copied())?;
-        // Room for the moments until the next look. A small process is not what fills a group.
-        let margin = (limit.size / 8).min((threads as u64 + 2) << 24);
-        if limit.free < margin && limits::written() > margin {
-            return Some(limit);
-        }
-        let seconds = limit.free.saturating_sub(margin) as f64 / BYTES_PER_SECOND / threads as f64;
-        thread::sleep(Duration::from_secs_f64(seconds.clamp(0.0005, 1.0)));
-    }
+    std::hint::black_box(&mut [0u8; STACK_BYTES]);
 }
 
 fn end(shortage: Shortage) -> ! {
@@ -175,28 +138,4 @@ fn end(shortage: Shortage) -> ! {
         CLEAN_UP.get().inspect(|clean_up| clean_up());
     }
     system::exit_now(EXIT_STATUS)
-}
-
-#[cfg(test)]
-mod tests {
-    use std::fs;
-
-    use super::*;
-
-    #[test]
-    fn a_group_is_watched_until_it_is_nearly_full() {
-        const SIZE: u64 = 8 << 20;
-        let root = tempfile::tempdir().unwrap();
-        assert_eq!(wait_until_full(&[]), None);
-        fs::write(root.path().join("memory.max"), SIZE.to_string()).unwrap();
-        let groups = limits::find_groups(root.path(), "0::/", false);
-        let limit = thread::scope(|scope| {
-            let watcher = scope.spawn(|| wait_until_full(&[&groups[0]]));
-            let filled = std::hint::black_box(vec![1u8; 2 * SIZE as usize]);
-            let limit = watcher.join().unwrap().unwrap();
-            drop(filled);
-            limit
-        });
-        assert!(limit.size == SIZE && limit.free < SIZE / 8, "{limit:?}");
-    }
 }

@@ -14,6 +14,10 @@ use indicatif::BinaryBytes;
 use crate::system::{self, Resource};
 
 static GROUPS: OnceLock<Vec<Group>> = OnceLock::new();
+/// The limit on data, if it is that of a control group.
+static ADOPTED: OnceLock<u64> = OnceLock::new();
+
+const OF_GROUP: &str = "the limit of the control group";
 
 /// One limit, in bytes.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,10 +48,22 @@ pub fn tightest_of_process() -> Option<Limit> {
     ];
     let limits = kinds.into_iter().filter_map(|(resource, used, name)| {
         let size = system::limit_on(resource)?;
+        let name = if ADOPTED.get() == Some(&size) { OF_GROUP } else { name };
         let [used] = fields("/proc/self/status", [used]);
         Some(Limit { name, size, free: size.saturating_sub(used.unwrap_or(0) * 1024) })
     });
     limits.min_by_key(|limit| limit.free)
+}
+
+/// Lowers the limit on data to what the groups leave, where they would kill and not swap.
+pub fn adopt(groups: &[Group]) {
+    let Some(group) = tightest_group(groups.iter().filter(|group| !group.can_swap)) else { return };
+    // The rest is for the program's code, and for what the system keeps of a process.
+    let size = (group.free + written()).saturating_sub(group.size / 32);
+    if system::limit_on(Resource::Data).is_none_or(|limit| size < limit) {
+        ADOPTED.get_or_init(|| size);
+        system::limit_data(size);
+    }
 }
 
 /// Whether `ulimit` bounds the memory.
@@ -65,7 +81,7 @@ fn machine() -> Option<Limit> {
 }
 
 /// The memory that this process has written to, and that no file holds.
-pub fn written() -> u64 {
+fn written() -> u64 {
     fields("/proc/self/status", ["RssAnon:"])[0].unwrap_or(0) * 1024
 }
 
@@ -77,7 +93,7 @@ pub struct Group {
     /// File pages count as used but can be given back, so only these kinds are taken off.
     held: [&'static str; 3],
     /// Whether the system would swap at the limit, and not kill.
-    pub can_swap: bool,
+    can_swap: bool,
 }
 
 pub fn groups() -> &'static [Group] {
@@ -89,7 +105,7 @@ pub fn groups() -> &'static [Group] {
 }
 
 /// `own` lists the process's groups. Those above them limit it too.
-pub(super) fn find_groups(root: &Path, own: &str, has_swap: bool) -> Vec<Group> {
+fn find_groups(root: &Path, own: &str, has_swap: bool) -> Vec<Group> {
     /// Version 1 writes a huge number for no limit.
     const NO_LIMIT: u64 = 1 << 60;
     let number = |file: PathBuf| fields(file, [""])[0];
@@ -120,12 +136,12 @@ pub(super) fn find_groups(root: &Path, own: &str, has_swap: bool) -> Vec<Group> 
     groups
 }
 
-pub fn tightest_group<'a>(groups: impl IntoIterator<Item = &'a Group>) -> Option<Limit> {
+fn tightest_group<'a>(groups: impl IntoIterator<Item = &'a Group>) -> Option<Limit> {
     let limit = |group: &Group| {
         // The group's own figures lag behind those of the process.
         let held: u64 = fields(&group.statistics, group.held).into_iter().flatten().sum();
         let free = group.size.saturating_sub(held.max(written()));
-        Limit { name: "the limit of the control group", size: group.size, free }
+        Limit { name: OF_GROUP, size: group.size, free }
     };
     groups.into_iter().map(limit).min_by_key(|limit| limit.free)
 }
@@ -202,6 +218,20 @@ mod tests {
         let groups = find_groups(root.path(), "0::/a/b\n", true);
         let limit = tightest_group(&groups).unwrap();
         assert_eq!((limit.size, limit.free, groups[0].can_swap), (64 * GIB, 23 * GIB, false));
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn an_adopted_limit_makes_an_allocation_fail() {
+        let root = folder_with(&[("memory.max", GIB.to_string())]);
+        let fits = |bytes: u64| {
+            let mut block = Vec::<u8>::new();
+            block.try_reserve(bytes as usize).is_ok() && std::hint::black_box(block).is_empty()
+        };
+        assert!(fits(GIB));
+        adopt(&find_groups(root.path(), "0::/", false));
+        assert!(fits(GIB / 2) && !fits(GIB));
+        assert_eq!(tightest_of_process().unwrap().name, OF_GROUP);
     }
 
     #[test]

@@ -66,6 +66,13 @@ pub fn limit_on(resource: Resource) -> Option<u64> {
     Some(limit.rlim_cur).filter(|&size| size != libc::RLIM_INFINITY)
 }
 
+/// Lowers the limit on data, as `ulimit -d` does.
+pub fn limit_data(bytes: u64) {
+    let limit = libc::rlimit { rlim_cur: bytes, rlim_max: bytes };
+    // SAFETY: the call only reads `limit`.
+    unsafe { libc::setrlimit(libc::RLIMIT_DATA, &limit) };
+}
+
 /// The machine's memory and how much of it is free, where a call tells. Linux has a file for that.
 pub fn machine_memory() -> Option<[u64; 2]> {
     None
@@ -75,17 +82,6 @@ pub fn machine_memory() -> Option<[u64; 2]> {
 pub fn report_large_files() {
     // SAFETY: ignoring a signal installs no handler.
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
-}
-
-/// Calls `action` before an abort ends the process. It must not allocate, or wait for a lock.
-pub fn on_abort(action: fn()) {
-    static ACTION: OnceLock<fn()> = OnceLock::new();
-    extern "C" fn handle(_: c_int) {
-        ACTION.get().inspect(|action| action());
-    }
-    ACTION.get_or_init(|| action);
-    // SAFETY: `handle` has the signature of a handler. If it returns, `abort` ends the process.
-    unsafe { libc::signal(libc::SIGABRT, handle as *const () as libc::sighandler_t) };
 }
 
 /// Calls `action` on a thread of its own before Ctrl-C, a hang-up or SIGTERM ends the process.

@@ -74,6 +74,8 @@ pub fn limit_on(_resource: Resource) -> Option<u64> {
     None
 }
 
+pub fn limit_data(_bytes: u64) {}
+
 /// Windows grants no more than memory and the page file can hold together.
 pub fn machine_memory() -> Option<[u64; 2]> {
     let length = size_of::<MEMORYSTATUSEX>() as u32;
@@ -85,9 +87,6 @@ pub fn machine_memory() -> Option<[u64; 2]> {
 
 /// A write past a quota is an error already.
 pub fn report_large_files() {}
-
-/// An abort on Windows runs no handler.
-pub fn on_abort(_action: fn()) {}
 
 pub fn on_termination(action: fn()) {
     static ACTION: OnceLock<fn()> = OnceLock::new();

@@ -1,5 +1,6 @@
 //! The geometry in a scene file: robots, obstacles, the boundary and cones.
 
+use super::document::Value;
 use super::field::{Field, MAX_MAGNITUDE, Record};
 use crate::Result;
 use crate::mesh;
@@ -167,7 +168,16 @@ fn mesh(field: Field, body: &Record) -> Result<Mesh> {
     };
     let rotate = body.get("rotate").map(rotation).transpose()?;
     let solid = body.get("solid").map(Field::boolean).transpose()?;
-    let mesh = mesh::read(&field.file()?)?;
+    let mesh = match &field.node.value {
+        Value::Triangles(given)
+            if given.is_empty()
+                || !given.as_flattened().as_flattened().iter().all(|x| x.is_finite()) =>
+        {
+            return Err(field.error("it needs at least one triangle, and finite coordinates"));
+        }
+        Value::Triangles(given) => Mesh { triangles: given.clone(), ..Mesh::default() },
+        _ => mesh::read(&field.file()?)?,
+    };
     let factors = scale.each_ref().map(number::to_f64);
     let too_far =
         |corner: &[f64; 3]| (0..3).any(|i| (corner[i] * factors[i]).abs() > MAX_MAGNITUDE);

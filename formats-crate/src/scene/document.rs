@@ -23,13 +23,17 @@ pub struct Source<'a> {
     line_starts: Vec<usize>,
     /// Then columns need no counting, which matters where a program wrote one long line.
     is_ascii: bool,
+    /// A scene of typed values has no text. Its offsets count through these names of its parts.
+    pub parts: Vec<String>,
 }
 
+#[derive(Clone, Debug)]
 pub struct Node {
     pub span: Range<usize>,
     pub value: Value,
 }
 
+#[derive(Clone, Debug)]
 pub enum Value {
     Text(String),
     /// In decimal, as written.
@@ -38,12 +42,15 @@ pub enum Value {
     List(Vec<Node>),
     /// In file order.
     Table(Vec<Entry>),
+    /// A mesh that a program gives.
+    Triangles(Vec<[[f64; 3]; 3]>),
     /// JSON's `null`, which is read as an absent key.
     Null,
     /// What no key takes, described for a message.
     Other(&'static str),
 }
 
+#[derive(Clone, Debug)]
 pub struct Entry {
     pub key: String,
     pub offset: usize,
@@ -54,10 +61,13 @@ impl<'a> Source<'a> {
     pub fn new(text: &'a str, path: &'a Path) -> Self {
         let later = memchr::memchr_iter(b'\n', text.as_bytes()).map(|end| end + 1);
         let line_starts = std::iter::once(0).chain(later).collect();
-        Self { text, path, line_starts, is_ascii: text.is_ascii() }
+        Self { text, path, line_starts, is_ascii: text.is_ascii(), parts: Vec::new() }
     }
 
     pub fn place(&self, offset: usize) -> Place {
+        if let Some(part) = self.parts.get(offset) {
+            return Place::Part(part.clone());
+        }
         let offset = self.text.floor_char_boundary(offset);
         let line = self.line_starts.partition_point(|&start| start <= offset);
         let before = &self.text[self.line_starts[line - 1]..offset];
@@ -66,7 +76,11 @@ impl<'a> Source<'a> {
     }
 
     pub fn error(&self, offset: usize, cause: impl Into<String>) -> Error {
-        Error::input(cause).at(self.place(offset)).in_file(self.path)
+        match self.place(offset) {
+            Place::Part(part) if part.is_empty() => Error::input(cause),
+            place => Error::input(cause).at(place),
+        }
+        .in_file(self.path)
     }
 
     /// No TOML document begins with a brace, so the content decides before the extension.

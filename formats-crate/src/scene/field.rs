@@ -67,6 +67,7 @@ impl<'a> Field<'a> {
             Value::Text(text) => format!("the text \"{:.40}\"", text.escape_debug().to_string()),
             Value::Number(digits) => format!("the number {digits:.40}"),
             Value::List(items) => format!("a list of {}", items.len()),
+            Value::Triangles(_) => "triangles".to_owned(),
             Value::Table(_) => "a table".to_owned(),
             Value::Boolean(_) => "a boolean".to_owned(),
             Value::Null => "null".to_owned(),
@@ -98,8 +99,12 @@ impl<'a> Field<'a> {
         let text = self.text()?;
         parse(text).map_err(|Fault { offset, cause }| {
             let span = &self.node.span;
-            let inside =
-                self.source.text[span.clone()].find(text).map_or(0, |start| start + offset);
+            let inside = self
+                .source
+                .text
+                .get(span.clone())
+                .and_then(|it| it.find(text))
+                .map_or(0, |start| start + offset);
             self.error_at(span.start + inside, cause)
         })
     }

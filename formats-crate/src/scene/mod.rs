@@ -6,6 +6,7 @@ mod expression;
 mod field;
 mod keys;
 mod maps;
+pub mod typed;
 mod units;
 
 use std::path::Path;

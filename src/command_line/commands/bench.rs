@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use cellgraph::{Algorithm, EngineOptions, Error, ExperimentOptions, Result};
+use cellgraph::{Algorithm, EngineOptions, Error, Result};
 use clap::Args;
 
 use super::Answer;
 use crate::command_line::arguments::{EngineArguments, With};
 use crate::command_line::report;
+pub use crate::experiments::Settings;
 
 const EXAMPLES: &str = "\
 The CPU and a GPU give times; the emulator gives counts. An engine option holds in every
@@ -24,21 +25,8 @@ pub struct Arguments {
     /// The folder for report.txt, results.csv and the SVG plots
     #[arg(short, long, value_name = "FOLDER", default_value = "cellgraph-bench")]
     output: PathBuf,
-    /// The most vectors [default: 44000 as in the paper; 4000 on the emulator]
-    #[arg(long, visible_alias = "samples", value_name = "N")]
-    vectors: Option<usize>,
-    /// The most vectors for `naive` and `heuristic`
-    #[arg(long, value_name = "N", default_value_t = 44_000)]
-    pairwise_vectors: usize,
-    /// The bits in a vector
-    #[arg(long, value_name = "L", default_value_t = 96)]
-    length: usize,
-    /// Timed runs of each case that takes under a second; the median counts
-    #[arg(long, value_name = "N", default_value_t = 3)]
-    repeats: usize,
-    /// Chooses the vectors
-    #[arg(long, value_name = "S", default_value_t = 1)]
-    seed: u64,
+    #[command(flatten)]
+    settings: Settings,
     #[command(flatten)]
     engine: EngineArguments,
 }
@@ -48,16 +36,8 @@ impl Arguments {
         if self.engine.algorithm != Algorithm::default() {
             return Err(Error::input("`bench` compares all the algorithms: drop --algorithm"));
         }
-        let results = ExperimentOptions::new()
-            .with(self.vectors, ExperimentOptions::vectors)
-            .pairwise_vectors(self.pairwise_vectors)
-            .length(self.length)
-            .repeats(self.repeats)
-            .seed(self.seed)
-            .run(
-                &self.engine.options().with(self.engine.threads, EngineOptions::threads),
-                &self.output,
-            )?;
+        let options = self.engine.options().with(self.engine.threads, EngineOptions::threads);
+        let results = self.settings.run(&options, &self.output)?;
         match json {
             true => report::print_json(&results)?,
             false => report::print(|out| write!(out, "{results}"))?,

@@ -1,6 +1,6 @@
 //! One module for each command.
 
-mod bench;
+pub mod bench;
 pub mod build;
 mod check;
 mod devices;

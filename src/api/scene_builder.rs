@@ -1,0 +1,195 @@
+use std::path::Path;
+
+use cellgraph_formats::scene::typed::{Table, Value};
+
+use super::{Result, Scene};
+
+/// A [`Scene`] from typed values. Each method stands for the key of its name in a scene file, and a
+/// number means its shortest decimal, so the scene is the same as that file's.
+///
+/// ```
+/// use cellgraph::{SceneBuilder, Shape};
+///
+/// let scene = SceneBuilder::euclidean(&[[0.0, 4.0], [0.0, 4.0]])
+///     .robot(Shape::ball([0.0, 0.0], 0.25))
+///     .obstacle(Shape::cuboid([1.0, 0.0], [2.0, 3.0]).name("wall"))
+///     .build()?;
+/// assert_eq!(scene.check(&[[0.5, 1.0], [3.0, 1.0]])?.collision.unwrap().obstacle, "wall");
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct SceneBuilder(Table);
+
+impl SceneBuilder {
+    /// A robot that translates, with `[low, high]` for each axis. Empty bounds are left to the map.
+    pub fn euclidean(bounds: &[[f64; 2]]) -> Self {
+        Self::in_space("euclidean", bounds)
+    }
+
+    /// A robot that moves and turns in the plane. Empty bounds are left to the map.
+    pub fn se2(bounds: &[[f64; 2]]) -> Self {
+        Self::in_space("se2", bounds)
+    }
+
+    /// A robot that moves and turns in space.
+    pub fn se3(bounds: &[[f64; 2]]) -> Self {
+        Self::in_space("se3", bounds)
+    }
+
+    /// A robot that turns about the origin.
+    pub fn rotation() -> Self {
+        Self::in_space("rotation", &[])
+    }
+
+    fn in_space(space: &str, bounds: &[[f64; 2]]) -> Self {
+        let bounds = if bounds.is_empty() { Value::Null } else { bounds.into() };
+        Self(Table::default().with("space", space).with("bounds", bounds))
+    }
+
+    /// Adds a part to the robot, which is a point until then.
+    pub fn robot(self, part: Shape) -> Self {
+        Self(self.0.with_item("robot", part.0))
+    }
+
+    /// Adds an obstacle.
+    pub fn obstacle(self, obstacle: Shape) -> Self {
+        Self(self.0.with_item("obstacle", obstacle.0))
+    }
+
+    /// In the plane, a polygon to stay inside.
+    pub fn boundary(self, corners: &[[f64; 2]]) -> Self {
+        Self(self.0.with("boundary", corners))
+    }
+
+    /// Adds an occupancy map. Those after the first are masks.
+    pub fn map(self, file: impl AsRef<Path>) -> Self {
+        Self(self.0.with_item("map", &*file.as_ref().to_string_lossy()))
+    }
+
+    /// Whether the unknown squares of the maps, and their outside, are free. By default they block.
+    pub fn unknown_is_free(self, is_free: bool) -> Self {
+        Self(self.0.with("unknown", if is_free { "free" } else { "blocked" }))
+    }
+
+    /// Squares of a `scale` or `raw` map are free up to this cost, from 0 to 99.
+    pub fn cost_limit(self, cost: u8) -> Self {
+        Self(self.0.with("cost_limit", f64::from(cost)))
+    }
+
+    /// The robot stays more than this from every obstacle, map and boundary.
+    pub fn margin(self, margin: f64) -> Self {
+        Self(self.0.with("margin", margin))
+    }
+
+    /// The robot's direction `body` stays within so many degrees of the direction `world`.
+    pub fn keep_in(self, body: [f64; 3], world: [f64; 3], degrees: f64) -> Self {
+        self.cone("in", body, world, degrees)
+    }
+
+    /// The robot's direction `body` stays more than so many degrees from the direction `world`.
+    pub fn keep_out(self, body: [f64; 3], world: [f64; 3], degrees: f64) -> Self {
+        self.cone("out", body, world, degrees)
+    }
+
+    fn cone(self, keep: &str, body: [f64; 3], world: [f64; 3], degrees: f64) -> Self {
+        let directions = Table::default().with("body", body).with("world", world);
+        Self(self.0.with_item("cone", directions.with("degrees", degrees).with("keep", keep)))
+    }
+
+    /// Adds a named inequality, such as `2x + y >= 3`.
+    pub fn constraint(self, name: &str, inequality: &str) -> Self {
+        Self(self.0.with_entry("constraints", name, inequality))
+    }
+
+    /// A formula over the names of the constraints, such as `wall and not door`.
+    pub fn blocked(self, formula: &str) -> Self {
+        Self(self.0.with("blocked", formula))
+    }
+
+    /// Where a plan starts, unless its options say otherwise.
+    pub fn start(self, state: &[f64]) -> Self {
+        Self(self.0.with("start", state))
+    }
+
+    /// Where it ends.
+    pub fn goal(self, state: &[f64]) -> Self {
+        Self(self.0.with("goal", state))
+    }
+
+    /// Checks the values as those of a file are checked, and reads the files that they name.
+    pub fn build(self) -> Result<Scene> {
+        self.0.into_scene().map(Scene::new)
+    }
+}
+
+/// An obstacle, or a part of the robot, for a [`SceneBuilder`].
+///
+/// ```
+/// use cellgraph::{SceneBuilder, Shape};
+///
+/// let sail = Shape::mesh(vec![[[0.0, 0.0, 0.0], [0.0, 900.0, 0.0], [0.0, 0.0, 900.0]]]);
+/// let sail = sail.scale([0.001; 3]).translate([1.0, 0.0, 0.0]);
+/// let scene = SceneBuilder::euclidean(&[[0.0, 2.0]; 3]).obstacle(sail).build()?;
+/// assert!(scene.check(&[[0.0, 0.2, 0.2], [2.0, 0.2, 0.2]])?.collision.is_some());
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Shape(Table);
+
+impl Shape {
+    /// A disc or a ball.
+    pub fn ball<const D: usize>(center: [f64; D], radius: f64) -> Self {
+        Self::of("ball", Table::default().with("center", center).with("radius", radius))
+    }
+
+    /// A box along the axes, from its lowest corner to its highest.
+    pub fn cuboid<const D: usize>(min: [f64; D], max: [f64; D]) -> Self {
+        Self::of("box", Table::default().with("min", min).with("max", max))
+    }
+
+    /// In the plane, with its corners in their order round it.
+    pub fn polygon(corners: &[[f64; 2]]) -> Self {
+        Self::of("polygon", corners)
+    }
+
+    /// In space, with the three corners of each triangle.
+    pub fn mesh(triangles: Vec<[[f64; 3]; 3]>) -> Self {
+        Self::of("mesh", Value::Triangles(triangles))
+    }
+
+    /// An STL, OBJ, PLY, glTF or COLLADA file.
+    pub fn mesh_file(file: impl AsRef<Path>) -> Self {
+        Self::of("mesh", &*file.as_ref().to_string_lossy())
+    }
+
+    fn of(kind: &str, value: impl Into<Value>) -> Self {
+        Self(Table::default().with(kind, value))
+    }
+
+    /// What verdicts and messages call it.
+    pub fn name(self, name: &str) -> Self {
+        Self(self.0.with("name", name))
+    }
+
+    /// Stretches a mesh along each axis, first of all.
+    pub fn scale(self, factors: [f64; 3]) -> Self {
+        Self(self.0.with("scale", factors))
+    }
+
+    /// Then turns it, by a quaternion `[x, y, z, w]`.
+    pub fn rotate(self, quaternion: [f64; 4]) -> Self {
+        Self(self.0.with("rotate", quaternion))
+    }
+
+    /// Then moves it.
+    pub fn translate(self, offset: [f64; 3]) -> Self {
+        Self(self.0.with("translate", offset))
+    }
+
+    /// Whether what a mesh encloses blocks, or only its surface.
+    pub fn solid(self, is_solid: bool) -> Self {
+        Self(self.0.with("solid", Value::Boolean(is_solid)))
+    }
+}
