@@ -8,8 +8,11 @@ mod counts;
 mod device;
 mod errors;
 mod files;
+mod misread;
+mod outlines;
 mod points;
 mod samplers;
+mod typed;
 
 use std::path::Path;
 

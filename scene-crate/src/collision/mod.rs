@@ -80,7 +80,7 @@ impl Bodies {
         let [mut robot, mut obstacles, mut point] = <[Draft; 3]>::default();
         shapes.robot.iter().try_for_each(|part| robot.add(&part.shape))?;
         shapes.obstacles.iter().try_for_each(|each| obstacles.add(&each.shape))?;
-        shapes.map.iter().for_each(|map| obstacles.add_map(map));
+        shapes.maps.iter().for_each(|map| obstacles.add_map(map));
         shapes.boundary.iter().for_each(|boundary| obstacles.add_boundary(boundary));
         point.add_convex(Convex::point(DVec3::ZERO));
         if shapes.robot.is_empty() {
@@ -127,7 +127,7 @@ impl Bodies {
             return Self::new(shapes, self.is_flat);
         }
         let mut world = World { names: names(shapes), ..self.world.clone() };
-        // The map and the boundary come last.
+        // The maps and the boundary come last.
         let last = (kept.len()..world.names.len()).rev();
         numbers.iter_mut().rev().zip(last).for_each(|(old, new)| *old = Some(new as u32));
         world.renumber(&numbers);
@@ -180,10 +180,9 @@ impl Bodies {
 }
 
 fn names(shapes: &Shapes) -> Vec<String> {
-    let last =
-        [shapes.map.as_ref().map(|_| Map::NAME), shapes.boundary.as_ref().map(|_| "the boundary")];
     let own = shapes.obstacles.iter().map(|body| &*body.name);
-    own.chain(last.into_iter().flatten()).map(str::to_owned).collect()
+    let last = shapes.boundary.iter().map(|_| "the boundary");
+    own.chain(shapes.maps.iter().map(|_| Map::NAME)).chain(last).map(str::to_owned).collect()
 }
 
 impl fmt::Debug for Bodies {

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use cellgraph_base::graph::SavedScene;
 
-use crate::algebra::{Condition, Constraints, Formula, Polynomial, Rational, Table};
+use crate::algebra::{Condition, Constraints, Formula, Polynomial, Rational, Table, number};
 use crate::collision::Bodies;
 use crate::contacts::{BoundingTree, Builder, Region};
 use crate::kinematics::{RigidBody, Turn};
@@ -75,7 +75,11 @@ impl Scene {
     }
 
     /// The same scene with other shapes.
-    pub fn with_shapes(&self, shapes: Shapes) -> Result<Self> {
+    pub fn with_shapes(&self, mut shapes: Shapes) -> Result<Self> {
+        if let Some(bounds) = self.space.bounds().filter(|_| !shapes.maps.is_empty()) {
+            let reach = shapes.reach() + number::to_f64(&shapes.margin);
+            shapes.maps.iter_mut().for_each(|map| map.fit_frame(bounds, reach));
+        }
         let Self { file, space, declared, condition, blocked, start, goal, .. } = self;
         let (declared, condition, blocked) =
             (Arc::clone(declared), condition.clone(), blocked.clone());
@@ -96,7 +100,9 @@ impl Scene {
     /// old number of each obstacle that is as it was. What was prepared for those is shared.
     pub fn changed(&self, shapes: Shapes, kept: &[Option<usize>]) -> Result<Self> {
         let scene = self.with_shapes(shapes)?;
-        if let Some(bodies) = self.bodies.get() {
+        // The frame round a map grows with the margin.
+        let is_alike = scene.shapes.maps.is_empty() || scene.shapes.margin == self.shapes.margin;
+        if let Some(bodies) = self.bodies.get().filter(|_| is_alike) {
             let _ = scene.bodies.set(Arc::new(bodies.changed(&scene.shapes, kept)?));
         }
         Ok(scene)
