@@ -9,7 +9,7 @@
 //! | [`plane`] | shapes in R^2 as outlines and walls, which need no compiling |
 //! | [`collision`] | a rigid robot among obstacles, as trees of boxes |
 //! | [`space`] | the trait [`Space`], and one module for each space |
-//! | [`kinematics`] | the trait [`Kinematics`], and the rigid body |
+//! | [`kinematics`] | the trait [`Kinematics`], the rigid body, and the tree of links |
 //! | [`contacts`] | shapes as constraints and blocked regions |
 //! | [`shapes`] | bodies, and what a mesh or a polygon encloses |
 //! | [`algebra`] | exact numbers, polynomials and formulas, and their floating-point table |

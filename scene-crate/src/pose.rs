@@ -54,6 +54,15 @@ impl Pose {
     }
 }
 
+/// The second pose, given in the frame of the first.
+impl Mul for Pose {
+    type Output = Self;
+
+    fn mul(self, inner: Self) -> Self {
+        Self { position: self.apply(inner.position), rotation: self.rotation * inner.rotation }
+    }
+}
+
 impl Twist {
     /// The motion between the same poses that turns the other way round. It must turn.
     pub fn other_way(self) -> Self {

@@ -185,6 +185,6 @@ fn outline(shape: &Shape) -> Polygon {
                 .map(|direction| point(center) + direction.extend(0.0) * number::to_f64(radius))
                 .collect()
         }
-        Shape::Mesh(_) => Vec::new(),
+        Shape::Mesh(_) | Shape::Primitive(_) => Vec::new(),
     }
 }

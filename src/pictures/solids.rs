@@ -48,6 +48,7 @@ impl Solid {
                         .collect(),
                 )
             }
+            Shape::Primitive(solid) => Self::Triangles(solid.triangles(48)),
             Shape::Polygon(_) => Self::Triangles(Vec::new()),
         }
     }

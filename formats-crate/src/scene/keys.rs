@@ -56,6 +56,7 @@ pub fn read(source: &Source, node: &Node) -> Result<Scene> {
     }
     let shapes = Shapes {
         robot: bodies::bodies(&scene, "robot", &*space)?,
+        arm: None,
         obstacles: bodies::bodies(&scene, "obstacle", &*space)?,
         boundary: bodies::boundary(&scene, &*space)?,
         maps,

@@ -6,7 +6,7 @@
 
 use glam::{DMat3, DVec3};
 
-use super::gjk::{self, Feature, Simplex};
+use super::gjk::{self, Feature, Simplex, Support};
 use super::piece::{Convex, Hull};
 use crate::pose::{Pose, Twist};
 
@@ -45,7 +45,8 @@ impl Motion {
         [first, last]: [f64; 2],
     ) -> Option<Touch> {
         let (own, fixed) = (moving.hull(), still.hull());
-        let reach = own.corners().iter().map(|c| c.length_squared()).fold(0.0, f64::max).sqrt();
+        let reach = own.corners().iter().map(|c| c.length_squared()).fold(0.0, f64::max).sqrt()
+            + own.disc.length();
         let speed = self.twist.linear.length() + self.angle * reach;
         let mut touch = Touch { at: first, normal: DVec3::ZERO, arm: DVec3::ZERO };
         for turn in 0..MOST_TURNS {
@@ -65,7 +66,7 @@ impl Motion {
             let Some(mut step) = pair.safe_time(normal, DVec3::ZERO, left) else {
                 // So near, the direction of the turn before is the more accurate.
                 if turn == 0 {
-                    (touch.normal, touch.arm) = (normal, simplex.witness(0, &pair.moving));
+                    (touch.normal, touch.arm) = (normal, pair.arm(&simplex));
                 }
                 break;
             };
@@ -77,7 +78,7 @@ impl Motion {
             if step >= left {
                 return None;
             }
-            touch = Touch { at: touch.at + step, normal, arm: simplex.witness(0, &pair.moving) };
+            touch = Touch { at: touch.at + step, normal, arm: pair.arm(&simplex) };
             if step * speed <= self.resolution {
                 break;
             }
@@ -96,6 +97,34 @@ struct Pair<'a> {
 }
 
 impl Pair<'_> {
+    /// The moving piece's nearest point.
+    fn arm(&self, simplex: &Simplex) -> DVec3 {
+        let furthest = || self.moving.support(-simplex.direction()).0;
+        simplex.witness(self.moving.corners()).unwrap_or_else(furthest)
+    }
+
+    /// How far the discs of both pieces reach along `normal + t * drift`, up to a time: at most the
+    /// polynomial in t with these coefficients.
+    #[cold]
+    fn rims(&self, normal: DVec3, drift: DVec3, time: f64) -> DVec3 {
+        let rim = |disc: DVec3, spin: DVec3| {
+            // The reach is the length of the direction times the disc's normal: `now + t * change`,
+            // and a rest of second order.
+            let (now, sway) = (normal.cross(disc), spin.cross(disc));
+            let change = drift.cross(disc) + normal.cross(sway);
+            let rest = sway.length() * (spin.length() / 2.0 + drift.length());
+            match now.length() {
+                length if length > time * change.length() / 4.0 => DVec3::new(
+                    length,
+                    now.dot(change) / length,
+                    rest + change.length_squared() / (2.0 * length),
+                ),
+                length => DVec3::new(length, change.length(), rest),
+            }
+        };
+        rim(self.moving.disc, self.motion.twist.angular) + rim(self.still.disc, DVec3::ZERO)
+    }
+
     /// For how long, up to `most`, the direction `normal + t * drift` surely separates the two.
     /// `None` if it does not now. The drift is at right angles to the normal.
     #[inline]
@@ -108,9 +137,13 @@ impl Pair<'_> {
         let across =
             normal.cross(twist.angular).length() + time * drift.cross(twist.angular).length();
         let bend = 0.5 * (angle * self.reach * across + kept * drift.length_squared());
+        let is_round = self.moving.disc != DVec3::ZERO || self.still.disc != DVec3::ZERO;
+        let rims = if is_round { self.rims(normal, drift, time) } else { DVec3::ZERO };
+        let (kept, bend) = (kept + rims.x, bend + rims.z);
         for &corner in self.moving.corners() {
             let velocity = twist.linear + twist.angular.cross(corner);
-            let (rise, curve) = (normal.dot(velocity), bend + (-drift.dot(velocity)).max(0.0));
+            let (rise, curve) =
+                (normal.dot(velocity) - rims.y, bend + (-drift.dot(velocity)).max(0.0));
             for &other in self.still.corners() {
                 let between = corner - other;
                 let (height, slope) = (normal.dot(between) - kept, rise + drift.dot(between));
@@ -138,7 +171,8 @@ impl Pair<'_> {
             return None;
         }
         let with_body = self.motion.twist.angular.cross(normal);
-        match (simplex.feature(0, &self.moving), simplex.feature(1, &self.still)) {
+        match (simplex.feature(0, self.moving.corners()), simplex.feature(1, self.still.corners()))
+        {
             (Feature::Corner, _) | (Feature::Edge(_), Feature::Face) => None,
             (Feature::Face, _) | (_, Feature::Corner) => Some(with_body),
             (Feature::Edge(own), Feature::Edge(other)) => {

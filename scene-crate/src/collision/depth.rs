@@ -70,7 +70,7 @@ impl Bodies {
                 if own.unwrap_or_else(|| -distance_above(&a, &b)) > depth {
                     found = Some(obstacle);
                 }
-                // Boxes and balls do not bound the solid of a mesh.
+                // Convex solids do not bound the solid of a mesh.
                 is_shallow |= own.is_none() && gjk::distance(&a, &b) <= depth;
                 if found.is_some() || is_shallow { -1.0 } else { depth.abs() }
             },
@@ -97,7 +97,11 @@ impl Bodies {
                 .depth_of(pose.unapply(centre), self.is_flat)
                 .map(|depth| depth + radius)
                 .filter(|depth| *depth > radius),
-            _ if apart > 0.0 => None,
+            _ if apart > 0.0
+                || [a, b].iter().any(|it| it.radius > 0.0 || it.disc != DVec3::ZERO) =>
+            {
+                None
+            }
             _ => {
                 let [own, other] =
                     [(moving, *matrix), (still, DMat3::IDENTITY)].map(|(piece, matrix)| {
@@ -124,7 +128,7 @@ impl Bodies {
         }
         let normals = normals.into_iter().filter_map(DVec3::try_normalize);
         normals
-            .map(|normal| -a.gap(b, normal).max(a.gap(b, -normal)))
+            .map(|normal| -gjk::gap(a, b, normal).max(gjk::gap(a, b, -normal)))
             .reduce(f64::min)
             .unwrap_or(0.0)
     }
@@ -186,14 +190,15 @@ impl Bodies {
 /// An upper bound on the distance between two hulls; negative where their roundings overlap.
 fn distance_above(a: &Hull, b: &Hull) -> f64 {
     let apart = gjk::closest(a, b, a.corners()[0] - b.corners()[0]);
-    apart.map_or(0.0, |simplex| simplex.witness(0, a).distance(simplex.witness(1, b)))
-        - a.radius
-        - b.radius
+    apart.map_or(0.0, |simplex| simplex.length()) - a.radius - b.radius
 }
 
 fn edge_directions(shape: &Convex) -> SmallVec<[DVec3; 3]> {
     match *shape {
-        Convex::Ball { .. } => SmallVec::new(),
+        Convex::Ball { .. } | Convex::Capsule { .. } | Convex::Cylinder { .. } => SmallVec::new(),
+        Convex::TurnedBox { rotation, .. } => {
+            DVec3::AXES.map(|axis| glam::DQuat::from_array(rotation) * axis).into()
+        }
         Convex::Segment([a, b]) => smallvec![b - a],
         Convex::Triangle([a, b, c]) => smallvec![b - a, c - b, a - c],
         Convex::Box { .. } => DVec3::AXES.into(),

@@ -42,8 +42,11 @@ impl Extent {
         let (mut squared, mut rounding) = (0.0f64, 0.0f64);
         let measure = axes.transpose();
         for Piece { shape, .. } in pieces {
-            let radius = shape.radius();
-            rounding = rounding.max(radius);
+            let (mut radius, disc) = (DVec3::splat(shape.radius()), shape.disc());
+            if disc != DVec3::ZERO {
+                radius += DVec3::from([0, 1, 2].map(|axis| disc.cross(axes.col(axis)).length()));
+            }
+            rounding = rounding.max(shape.radius() + disc.length());
             shape.for_each_corner(|corner| {
                 let along = measure * (corner - origin);
                 (low, high) = (low.min(along - radius), high.max(along + radius));
@@ -63,6 +66,11 @@ impl Extent {
 fn own_axes(shape: &Convex) -> DMat3 {
     let (along, other) = match *shape {
         Convex::Ball { .. } | Convex::Box { .. } => return DMat3::IDENTITY,
+        Convex::TurnedBox { rotation, .. } => {
+            return DMat3::from_quat(glam::DQuat::from_array(rotation));
+        }
+        Convex::Cylinder { disc, .. } => (disc, disc.any_orthogonal_vector()),
+        Convex::Capsule { ends: [a, b], .. } => (b - a, (b - a).any_orthogonal_vector()),
         Convex::Segment([a, b]) => (b - a, DVec3::Z),
         Convex::Triangle([a, b, c]) => {
             let mut sides = [b - a, c - b, a - c];

@@ -5,18 +5,26 @@
 
 use glam::DVec3;
 
-use super::piece::Hull;
-
-/// Hulls of eight corners need far fewer; rounding could make the search cycle.
-const MOST_TURNS: usize = 24;
+/// Corners need far fewer, and each gains a digit or half of one on a round surface.
+const MOST_TURNS: usize = 48;
 /// A corner that is nearer by less than this share ends the search.
 const LEAST_GAIN: f64 = 1e-9;
+/// In place of a corner's number: a point of a round surface.
+pub const ROUND: u32 = u32::MAX;
+
+/// The points within a radius of a convex core.
+pub trait Support {
+    /// The core's furthest point in a direction, and its number as a corner.
+    fn support(&self, direction: DVec3) -> (DVec3, u32);
+
+    fn radius(&self) -> f64;
+}
 
 /// A corner of the first hull, less one of the second.
 #[derive(Clone, Copy, Default)]
 struct Vertex {
     point: DVec3,
-    corners: [usize; 2],
+    corners: [u32; 2],
 }
 
 /// Up to three such vertices, and their point that is nearest to the origin.
@@ -35,18 +43,32 @@ pub enum Feature {
     Face,
 }
 
-/// `None` if the hulls of the corners touch, or may. `guess` is a direction from `b` to `a`.
+/// `None` if the cores touch, or may. `guess` is a direction from `b` to `a`.
 #[inline]
-pub fn closest(a: &Hull, b: &Hull, guess: DVec3) -> Option<Simplex> {
+pub fn closest(a: &impl Support, b: &impl Support, guess: DVec3) -> Option<Simplex> {
+    closest_until(a, b, guess, |squared, least| least >= squared * (1.0 - LEAST_GAIN))
+}
+
+/// `is_enough` may end the search. It gets the square of an upper bound on the cores' distance, and
+/// that bound times a lower one.
+#[inline]
+pub fn closest_until(
+    a: &impl Support,
+    b: &impl Support,
+    guess: DVec3,
+    is_enough: impl Fn(f64, f64) -> bool,
+) -> Option<Simplex> {
     let support = |direction: DVec3| {
-        let corners = [a.support(-direction), b.support(direction)];
-        Vertex { point: a.corners()[corners[0]] - b.corners()[corners[1]], corners }
+        let ((own, first), (other, second)) = (a.support(-direction), b.support(direction));
+        Vertex { point: own - other, corners: [first, second] }
     };
     let mut simplex = Simplex::corner(support(guess));
     for _ in 0..MOST_TURNS {
         let (new, squared) = (support(simplex.nearest), simplex.squared());
         let is_known = simplex.vertices[..simplex.count].iter().any(|v| v.corners == new.corners);
-        if is_known || new.point.dot(simplex.nearest) >= squared * (1.0 - LEAST_GAIN) {
+        if (is_known && !new.corners.contains(&ROUND))
+            || is_enough(squared, new.point.dot(simplex.nearest))
+        {
             break;
         }
         let next = match simplex.vertices[..simplex.count] {
@@ -68,20 +90,25 @@ impl Simplex {
         self.nearest.normalize_or(DVec3::X)
     }
 
-    /// The nearest point of the first hull (0) or the second (1).
-    pub fn witness(&self, which: usize, hull: &Hull) -> DVec3 {
-        let vertices = self.vertices[..self.count].iter().zip(self.weights);
-        vertices.map(|(vertex, weight)| hull.corners()[vertex.corners[which]] * weight).sum()
+    /// An upper bound on the distance between the cores.
+    pub fn length(&self) -> f64 {
+        self.nearest.length()
     }
 
-    /// That of the first hull (0) or the second (1).
-    pub fn feature(&self, which: usize, hull: &Hull) -> Feature {
+    /// The nearest point of the first hull, if that has these corners and is not round there.
+    pub fn witness(&self, corners: &[DVec3]) -> Option<DVec3> {
+        let vertices = self.vertices[..self.count].iter().zip(self.weights);
+        vertices.map(|(it, weight)| Some(corners.get(it.corners[0] as usize)? * weight)).sum()
+    }
+
+    /// That of the first hull (0) or the second (1), which has these corners.
+    pub fn feature(&self, which: usize, corners: &[DVec3]) -> Feature {
         let [a, b, c] = [0, 1, 2].map(|at| self.vertices[at.min(self.count - 1)].corners[which]);
         let other = if a == b { c } else { b };
         if a == other {
             Feature::Corner
         } else if c == a || c == other {
-            Feature::Edge(hull.corners()[other] - hull.corners()[a])
+            Feature::Edge(corners[other as usize] - corners[a as usize])
         } else {
             Feature::Face
         }
@@ -139,8 +166,14 @@ impl Simplex {
     }
 }
 
+/// How far one lies beyond another along a unit direction. Their distance is no less.
+#[inline]
+pub fn gap(a: &impl Support, b: &impl Support, direction: DVec3) -> f64 {
+    (a.support(-direction).0 - b.support(direction).0).dot(direction) - a.radius() - b.radius()
+}
+
 /// A lower bound on the distance between two hulls, which is tight; not positive if they touch.
-pub fn distance(a: &Hull, b: &Hull) -> f64 {
-    let apart = closest(a, b, a.corners()[0] - b.corners()[0]);
-    apart.map_or(-a.radius - b.radius, |simplex| a.gap(b, simplex.direction()))
+pub fn distance(a: &impl Support, b: &impl Support) -> f64 {
+    let apart = closest(a, b, DVec3::X);
+    apart.map_or(-a.radius() - b.radius(), |simplex| gap(a, b, simplex.direction()))
 }

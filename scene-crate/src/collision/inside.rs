@@ -313,7 +313,7 @@ fn cross(facet: &Convex, from: DVec3, direction: DVec3) -> Crossing {
             let side = |p: DVec3| sign(direction.cross(p - from).z, p.distance(from));
             ([-side(a), side(b), side(b)], a, (b - a).cross(DVec3::Z), a.distance(b))
         }
-        Convex::Ball { .. } | Convex::Box { .. } => return Crossing::Missed,
+        _ => return Crossing::Missed,
     };
     if sides.contains(&1) && sides.contains(&-1) {
         return Crossing::Missed;

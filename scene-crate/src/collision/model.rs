@@ -69,6 +69,7 @@ impl Draft {
                     radius: number::to_f64(radius),
                 });
             }
+            Shape::Primitive(solid) => self.add_convex(solid.into()),
             Shape::Mesh(mesh) => self.add_mesh(mesh)?,
         }
         self.facts.bodies += 1;
@@ -164,7 +165,13 @@ impl Draft {
         let mut largest = 0.0f64;
         for Piece { shape, .. } in &self.pieces {
             shape.for_each_corner(|corner| {
-                largest = largest.max(corner.abs().max_element().max(shape.radius()))
+                largest = largest.max(
+                    corner
+                        .abs()
+                        .max_element()
+                        .max(shape.radius())
+                        .max(shape.disc().abs().max_element()),
+                )
             });
         }
         largest
@@ -174,14 +181,7 @@ impl Draft {
     pub fn finish(self, scale: f64, origin: Option<DVec3>) -> Result<Model> {
         let Self { mut pieces, mut lids, mut facts } = self;
         for Piece { shape, .. } in pieces.iter_mut().chain(&mut lids) {
-            *shape = match *shape {
-                Convex::Ball { centre, radius } => {
-                    Convex::Ball { centre: centre * scale, radius: radius * scale }
-                }
-                Convex::Segment(ends) => Convex::Segment(ends.map(|end| end * scale)),
-                Convex::Triangle(corners) => Convex::Triangle(corners.map(|corner| corner * scale)),
-                Convex::Box { min, max } => Convex::Box { min: min * scale, max: max * scale },
-            };
+            *shape = shape.scaled(scale);
         }
         facts.anchors.iter_mut().for_each(|anchor| anchor.point *= scale);
         facts.anchors.sort_by(|a, b| a.point.x.total_cmp(&b.point.x));

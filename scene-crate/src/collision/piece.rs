@@ -1,6 +1,9 @@
 //! The convex pieces that bodies are made of.
 
-use glam::{DMat3, DVec3};
+use glam::{DMat3, DQuat, DVec3};
+
+use super::gjk::{ROUND, Support};
+use crate::shapes::{Form, Primitive};
 
 /// The shell of a piece that encloses nothing.
 pub const NO_SHELL: u32 = u32::MAX;
@@ -18,6 +21,21 @@ pub enum Convex {
         min: DVec3,
         max: DVec3,
     },
+    TurnedBox {
+        centre: DVec3,
+        half: DVec3,
+        /// As an array it needs less alignment, which keeps every piece small.
+        rotation: [f64; 4],
+    },
+    Capsule {
+        ends: [DVec3; 2],
+        radius: f64,
+    },
+    Cylinder {
+        ends: [DVec3; 2],
+        /// Along the axis, and as long as the radius.
+        disc: DVec3,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -29,12 +47,14 @@ pub struct Piece {
     pub shell: u32,
 }
 
-/// The points within `radius` of the convex hull of some corners.
+/// The points within `radius` of the convex hull of some corners, or of discs about them.
 #[derive(Clone, Copy)]
 pub struct Hull {
     points: [DVec3; 8],
     count: usize,
     pub radius: f64,
+    /// The discs' normal, as long as their radius; or zero.
+    pub disc: DVec3,
 }
 
 impl Hull {
@@ -48,6 +68,7 @@ impl Hull {
     pub fn turned(&self, rotation: &DMat3) -> Self {
         let mut turned = *self;
         turned.points[..self.count].iter_mut().for_each(|point| *point = *rotation * *point);
+        turned.disc = *rotation * self.disc;
         turned
     }
 
@@ -56,34 +77,75 @@ impl Hull {
         self.points[..self.count].iter_mut().for_each(|point| *point += by);
         self
     }
+}
 
-    /// The number of the corner that lies furthest in a direction.
+impl Support for Hull {
     #[inline]
-    pub fn support(&self, direction: DVec3) -> usize {
+    fn support(&self, direction: DVec3) -> (DVec3, u32) {
         let (mut best, mut height) = (0, f64::NEG_INFINITY);
         for (index, corner) in self.corners().iter().enumerate() {
             let own = corner.dot(direction);
             (best, height) = if own > height { (index, own) } else { (best, height) };
         }
-        best
+        if self.disc == DVec3::ZERO {
+            return (self.points[best], best as u32);
+        }
+        // Two products keep it in the disc's plane, however near the direction is to the axis.
+        let outward = self.disc.cross(direction).cross(self.disc).normalize_or_zero();
+        (self.points[best] + outward * self.disc.length(), ROUND)
     }
 
-    /// How far it lies beyond another hull along a unit direction. Their distance is no less.
-    pub fn gap(&self, other: &Self, direction: DVec3) -> f64 {
-        let between =
-            self.points[self.support(-direction)] - other.points[other.support(direction)];
-        between.dot(direction) - self.radius - other.radius
+    #[inline]
+    fn radius(&self) -> f64 {
+        self.radius
+    }
+}
+
+impl From<&Primitive> for Convex {
+    fn from(&Primitive { form, pose }: &Primitive) -> Self {
+        let ends = |height: f64| [-0.5, 0.5].map(|side| pose.apply(DVec3::Z * height * side));
+        match form {
+            Form::Box { sides } => {
+                let rotation = pose.rotation.to_array();
+                Self::TurnedBox { centre: pose.position, half: sides / 2.0, rotation }
+            }
+            Form::Capsule { radius, height } => Self::Capsule { ends: ends(height), radius },
+            Form::Cylinder { radius, height } => {
+                Self::Cylinder { ends: ends(height), disc: pose.rotation * DVec3::Z * radius }
+            }
+        }
     }
 }
 
 impl Convex {
+    pub fn scaled(self, by: f64) -> Self {
+        match self {
+            Self::Ball { centre, radius } => {
+                Self::Ball { centre: centre * by, radius: radius * by }
+            }
+            Self::Segment(ends) => Self::Segment(ends.map(|end| end * by)),
+            Self::Triangle(corners) => Self::Triangle(corners.map(|corner| corner * by)),
+            Self::Box { min, max } => Self::Box { min: min * by, max: max * by },
+            Self::TurnedBox { centre, half, rotation } => {
+                Self::TurnedBox { centre: centre * by, half: half * by, rotation }
+            }
+            Self::Capsule { ends, radius } => {
+                Self::Capsule { ends: ends.map(|end| end * by), radius: radius * by }
+            }
+            Self::Cylinder { ends, disc } => {
+                Self::Cylinder { ends: ends.map(|end| end * by), disc: disc * by }
+            }
+        }
+    }
+
     pub fn point(centre: DVec3) -> Self {
         Self::Ball { centre, radius: 0.0 }
     }
 
     #[inline]
     pub fn hull(&self) -> Hull {
-        let mut hull = Hull { points: [DVec3::ZERO; 8], count: 0, radius: self.radius() };
+        let mut hull =
+            Hull { points: [DVec3::ZERO; 8], count: 0, radius: self.radius(), disc: self.disc() };
         self.for_each_corner(|corner| {
             hull.points[hull.count] = corner;
             hull.count += 1;
@@ -95,7 +157,22 @@ impl Convex {
     pub fn for_each_corner(&self, mut take: impl FnMut(DVec3)) {
         match *self {
             Self::Ball { centre, .. } => take(centre),
-            Self::Segment(ends) => ends.into_iter().for_each(take),
+            Self::Segment(ends) | Self::Capsule { ends, .. } | Self::Cylinder { ends, .. } => {
+                ends.into_iter().for_each(take)
+            }
+            Self::TurnedBox { centre, half, rotation } => {
+                let axes =
+                    DMat3::from_quat(DQuat::from_array(rotation)) * DMat3::from_diagonal(half);
+                for bits in 0..8 {
+                    take(
+                        centre
+                            + axes
+                                * DVec3::from(
+                                    [1, 2, 4].map(|bit| if bits & bit == 0 { -1.0 } else { 1.0 }),
+                                ),
+                    );
+                }
+            }
             Self::Triangle(corners) => corners.into_iter().for_each(take),
             Self::Box { min, max } => {
                 for bits in 0..if min.z == max.z { 4 } else { 8 } {
@@ -108,25 +185,51 @@ impl Convex {
 
     #[inline]
     pub fn radius(&self) -> f64 {
-        if let Self::Ball { radius, .. } = self { *radius } else { 0.0 }
+        if let Self::Ball { radius, .. } | Self::Capsule { radius, .. } = self {
+            *radius
+        } else {
+            0.0
+        }
+    }
+
+    /// See [`Hull::disc`].
+    #[inline]
+    pub fn disc(&self) -> DVec3 {
+        if let Self::Cylinder { disc, .. } = self { *disc } else { DVec3::ZERO }
     }
 
     /// One of its points, near the middle.
     pub fn centre(&self) -> DVec3 {
         match *self {
-            Self::Ball { centre, .. } => centre,
-            Self::Segment([a, b]) | Self::Box { min: a, max: b } => a.midpoint(b),
+            Self::Ball { centre, .. } | Self::TurnedBox { centre, .. } => centre,
+            Self::Segment([a, b])
+            | Self::Box { min: a, max: b }
+            | Self::Capsule { ends: [a, b], .. }
+            | Self::Cylinder { ends: [a, b], .. } => a.midpoint(b),
             Self::Triangle([a, b, c]) => (a + b + c) / 3.0,
         }
     }
 
-    /// How deep a point lies in a ball or a box; negative outside. A flat world has no z.
+    /// How deep a point lies in a piece that is a solid; negative outside. A flat world has no z.
     pub fn depth_of(&self, point: DVec3, is_flat: bool) -> Option<f64> {
         match *self {
             Self::Ball { centre, radius } => Some(radius - point.distance(centre)),
             Self::Box { min, max } => {
                 let depths = (point - min).min(max - point);
                 Some(if is_flat { depths.truncate().min_element() } else { depths.min_element() })
+            }
+            Self::TurnedBox { centre, half, rotation } => {
+                let local = DQuat::from_array(rotation).conjugate() * (point - centre);
+                Some((half - local.abs()).min_element())
+            }
+            Self::Capsule { ends: [a, b], radius } => {
+                let share = (point - a).dot(b - a) / a.distance_squared(b).max(f64::MIN_POSITIVE);
+                Some(radius - point.distance(a.lerp(b, share.clamp(0.0, 1.0))))
+            }
+            Self::Cylinder { ends: [a, b], disc } => {
+                let (axis, offset) = (disc.normalize_or(DVec3::Z), point - a.midpoint(b));
+                let along = a.distance(b) / 2.0 - offset.dot(axis).abs();
+                Some(along.min(disc.length() - offset.cross(axis).length()))
             }
             Self::Segment(_) | Self::Triangle(_) => None,
         }

@@ -86,7 +86,7 @@ fn pieces(shape: &Shape) -> Vec<Piece> {
         }
         Shape::Box { min, max } => vec![Piece::around(rectangle(&fixed(min), &fixed(max)).into())],
         Shape::Polygon(corners) => polygon_pieces(corners),
-        Shape::Mesh(_) => unreachable!("scene files have no meshes in the plane"),
+        Shape::Mesh(_) | Shape::Primitive(_) => unreachable!("the plane has only flat shapes"),
     }
 }
 

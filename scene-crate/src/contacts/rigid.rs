@@ -10,7 +10,7 @@ use super::{Builder, cone, while_wanted};
 use crate::algebra::vector::{cross, dot, minus, negated, normal, root_above};
 use crate::algebra::{Monomial, Polynomial, Rational};
 use crate::shapes::mesh::Surface;
-use crate::shapes::{Map, Shape, Shapes};
+use crate::shapes::{Form, Map, Mesh, Primitive, Shape, Shapes};
 use crate::{Error, Place, Result};
 
 type Point = crate::shapes::winding::Point<3>;
@@ -173,6 +173,22 @@ impl Skeleton {
                         Self::solid((0..8).map(corner).collect(), crate::shapes::BOX_FACES.iter())
                     }
                 }
+            }
+            Shape::Primitive(Primitive { form: Form::Box { sides }, pose }) => {
+                let half = sides / 2.0;
+                let mesh = Mesh {
+                    triangles: crate::shapes::box_triangles(&(-half).to_array(), &half.to_array()),
+                    rotate: Some(pose.rotation.to_array()),
+                    translate: pose.position.to_array().map(crate::number::from_f64),
+                    ..Mesh::default()
+                };
+                Self::of(&Shape::Mesh(Box::new(mesh)), is_flat)?
+            }
+            Shape::Primitive(solid) => {
+                return Err(Error::input(format!(
+                    "a {}'s contacts are of too high a degree for a cell graph; give it as a mesh. `plan` and `check` take it as it is",
+                    solid.kind()
+                )));
             }
             Shape::Mesh(mesh) => {
                 let Surface { vertices, triangles, .. } = Surface::new(mesh)?;

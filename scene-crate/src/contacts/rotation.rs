@@ -152,7 +152,7 @@ impl Hull {
                 let surface = Surface::new(mesh)?;
                 (surface.vertices.clone(), Some(surface))
             }
-            Shape::Ball { .. } | Shape::Polygon(_) => return Ok(None),
+            Shape::Ball { .. } | Shape::Polygon(_) | Shape::Primitive(_) => return Ok(None),
         };
         Ok(Some(Self { vertices, surface, convex: Polyhedron::default(), solid: OnceCell::new() }))
     }

@@ -93,7 +93,7 @@ impl<'a> BodyChecker<'a> {
                 true => self.body.state(&pose.moved(twist * fraction)).to_vec(),
                 false => from.to_vec(),
             };
-            Some(Collision { segment, fraction, state, obstacle })
+            Some(Collision { segment, fraction, state, obstacle, link: None })
         });
         [broken, touched].into_iter().flatten().min_by(|a, b| a.fraction.total_cmp(&b.fraction))
     }
@@ -114,7 +114,13 @@ impl Validity for BodyChecker<'_> {
         let hit = match inside.filter(|_| !is_at_once) {
             Some(inside) => {
                 let obstacle = self.bodies.name(inside.obstacle).to_owned();
-                Collision { segment: 0, fraction: 0.0, state: path[0].to_vec(), obstacle }
+                Collision {
+                    segment: 0,
+                    fraction: 0.0,
+                    state: path[0].to_vec(),
+                    obstacle,
+                    link: None,
+                }
             }
             None => hit?,
         };

@@ -93,7 +93,7 @@ impl<'a> Checker<'a> {
             if t > 0.0 { self.space.advance(from, &step, t).to_vec() } else { from.to_vec() };
         let turned = self.space.distance(from, &state) / self.space.distance(from, to);
         let fraction = if !self.space.is_flat() && t > 0.0 { turned.min(1.0) } else { t };
-        Some(Collision { segment, fraction, state, obstacle })
+        Some(Collision { segment, fraction, state, obstacle, link: None })
     }
 
     /// As far as floating point can tell.

@@ -60,6 +60,7 @@ impl Validity for PlanarChecker<'_> {
                     fraction,
                     state,
                     obstacle: self.plane.contact_name(blocker, mover),
+                    link: None,
                 }
             });
             let other = (!self.is_plainly_allowed(from, to))

@@ -22,6 +22,8 @@ pub struct Collision {
     pub state: State,
     /// The name of what is touched.
     pub obstacle: String,
+    /// The link of an arm that touches it. Where the arm hits itself, `obstacle` is the other link.
+    pub link: Option<String>,
 }
 
 /// The lengths that a search goes by. All are true lengths.

@@ -131,7 +131,8 @@ impl Scene {
     /// in R^3.
     pub fn bodies(&self) -> Result<Option<&Bodies>> {
         let dimension = self.space.world_dimension();
-        if self.bodies.get().is_none() && (dimension == 3 || !self.space.is_flat()) {
+        let is_rigid = self.shapes.arm.is_none() && (dimension == 3 || !self.space.is_flat());
+        if self.bodies.get().is_none() && is_rigid {
             let _ = self.bodies.set(Arc::new(Bodies::new(&self.shapes, dimension == 2)?));
         }
         Ok(self.bodies.get().map(Arc::as_ref))
@@ -156,7 +157,7 @@ impl Scene {
             }
             false => obstacles.iter().all(Body::is_ball),
         };
-        Ok(self.bodies()?.is_none() || (is_small() && self.has_regions()?))
+        Ok((self.bodies()?.is_none() || is_small()) && self.has_regions()?)
     }
 
     /// The scene in which only the formula and the cones block.

@@ -4,25 +4,31 @@ pub(crate) mod bsp;
 pub(crate) mod edges;
 mod map;
 pub(crate) mod mesh;
+mod primitive;
 pub(crate) mod shells;
 pub(crate) mod winding;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use glam::{DAffine3, DQuat, DVec3};
 
 pub use map::Map;
 pub use mesh::{BOX_FACES, box_triangles};
+pub use primitive::{Form, Primitive};
 
 use crate::Place;
 use crate::algebra::vector::{dot, rotation_matrix, rough};
 use crate::algebra::{Rational, number};
+use crate::kinematics::KinematicTree;
 
 /// All the geometry of a scene.
 #[derive(Clone, Debug, Default)]
 pub struct Shapes {
     /// The parts of the robot. None means a point.
     pub robot: Vec<Body>,
+    /// The robot, in place of those parts, if it has joints.
+    pub arm: Option<Arc<Arm>>,
     /// What the robot must not touch.
     pub obstacles: Vec<Body>,
     /// A polygon to stay inside; only in the plane.
@@ -38,7 +44,11 @@ pub struct Shapes {
 impl Shapes {
     /// Whether they block nothing.
     pub fn is_empty(&self) -> bool {
-        !self.has_obstacles() && self.cones.is_empty()
+        !self.has_obstacles() && self.cones.is_empty() && self.arm.is_none()
+    }
+
+    pub fn has_primitives(&self) -> bool {
+        self.robot.iter().chain(&self.obstacles).any(|it| matches!(it.shape, Shape::Primitive(_)))
     }
 
     /// Whether there is anything to keep a distance from.
@@ -53,6 +63,7 @@ impl Shapes {
             Shape::Polygon(corners) => corners.iter().map(|it| length(it)).fold(0.0, f64::max),
             Shape::Box { min, max } => length(min).hypot(length(max)),
             Shape::Ball { center, radius } => length(center) + number::to_f64(radius),
+            Shape::Primitive(solid) => solid.pose.position.length() + solid.half().length(),
             Shape::Mesh(mesh) => {
                 let (placing, corners) = (mesh.placing(), mesh.triangles.as_flattened().iter());
                 corners.map(|&it| placing.transform_point3(it.into()).length()).fold(0.0, f64::max)
@@ -63,7 +74,9 @@ impl Shapes {
 
     /// The meshes of the robot and of the obstacles.
     pub fn meshes(&self) -> impl Iterator<Item = &Mesh> {
-        self.robot.iter().chain(&self.obstacles).filter_map(|body| match &body.shape {
+        let links = self.arm.iter().flat_map(|arm| &arm.shapes).map(|(_, shape)| shape);
+        let bodies = self.robot.iter().chain(&self.obstacles).map(|body| &body.shape);
+        links.chain(bodies).filter_map(|shape| match shape {
             Shape::Mesh(mesh) => Some(&**mesh),
             _ => None,
         })
@@ -72,8 +85,22 @@ impl Shapes {
     /// The files that they were read from, beside the scene's own.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         let maps = self.maps.iter().flat_map(|map| &map.files);
-        self.meshes().flat_map(|mesh| &mesh.files).chain(maps).map(PathBuf::as_path)
+        let others = maps.chain(self.arm.iter().flat_map(|arm| &arm.files));
+        self.meshes().flat_map(|mesh| &mesh.files).chain(others).map(PathBuf::as_path)
     }
+}
+
+/// A robot with joints.
+#[derive(Clone, Debug, Default)]
+pub struct Arm {
+    pub tree: KinematicTree,
+    /// Each with the number of its link, and in that link's frame.
+    pub shapes: Vec<(usize, Shape)>,
+    /// The names of links or obstacles that may touch. So may links that are welded together, or
+    /// that meet at a joint.
+    pub allowed: Vec<[String; 2]>,
+    /// What it and its world were read from, beside meshes.
+    pub files: Vec<PathBuf>,
 }
 
 /// An obstacle, or a part of the robot.
@@ -114,6 +141,8 @@ pub enum Shape {
     },
     /// Triangles; only in space.
     Mesh(Box<Mesh>),
+    /// A box that is turned, a cylinder or a capsule; only in space.
+    Primitive(Primitive),
 }
 
 impl Shape {
@@ -124,6 +153,7 @@ impl Shape {
             Self::Box { .. } => "box",
             Self::Ball { .. } => "ball",
             Self::Mesh(_) => "mesh",
+            Self::Primitive(solid) => solid.kind(),
         }
     }
 }

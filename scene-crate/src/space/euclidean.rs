@@ -238,7 +238,7 @@ impl Variables for Euclidean {
     }
 
     fn has_regions(&self, shapes: &Shapes) -> bool {
-        self.dimension != 3 || shapes.robot.iter().all(Body::is_ball)
+        self.dimension != 3 || (shapes.robot.iter().all(Body::is_ball) && !shapes.has_primitives())
     }
 
     fn compile(&self, shapes: &Shapes, out: &mut Builder) -> Result<()> {

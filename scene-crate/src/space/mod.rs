@@ -1,6 +1,7 @@
 //! The spaces that states live in. A new one is a module here, and a line in [`KINDS`].
 
 mod euclidean;
+mod joints;
 mod rigid;
 mod rotation;
 mod variables;
@@ -12,13 +13,14 @@ use std::sync::Arc;
 use cellgraph_kernels::sampling::random::Random;
 
 pub use euclidean::{Euclidean, MAX_DIMENSION};
+pub use joints::Joints;
 pub use rotation::Rotation;
 pub use variables::{Trace, Variables};
 
 use crate::algebra::{Rational, number};
 use crate::kinematics::{Point, RigidBody};
 
-/// Every value of a scene's key `space`.
+/// Every value of a scene's key `space` but that of [`Joints`], which a robot's file makes.
 pub const KINDS: &[Kind] = &[euclidean::KIND, rotation::KIND, rigid::SE2, rigid::SE3];
 
 /// A state as a user gives and gets it.
@@ -45,6 +47,11 @@ pub trait Space: Variables + Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
 
     /// What they are, for a message.
     fn state_rule(&self) -> String;
+
+    /// What its numbers are called, if they are an arm's joints.
+    fn joint_names(&self) -> &[String] {
+        &[]
+    }
 
     /// In how many directions a state can move.
     fn freedom(&self) -> usize;

@@ -229,13 +229,13 @@ impl Variables for Rotation {
     }
 
     /// Balls have them among balls, and the other shapes among one another, with no margin.
-    fn has_regions(&self, Shapes { robot, obstacles, margin, .. }: &Shapes) -> bool {
+    fn has_regions(&self, shapes @ Shapes { robot, obstacles, margin, .. }: &Shapes) -> bool {
         let is_like = |obstacle: &Body| {
             !robot.is_empty()
                 && margin.is_zero()
                 && robot.iter().all(|part| part.is_ball() == obstacle.is_ball())
         };
-        obstacles.iter().all(is_like)
+        obstacles.iter().all(is_like) && (obstacles.is_empty() || !shapes.has_primitives())
     }
 
     fn compile(&self, shapes: &Shapes, out: &mut Builder) -> Result<()> {

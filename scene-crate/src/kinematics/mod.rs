@@ -1,7 +1,11 @@
 //! Where a state puts the links of a robot, and how far they can move.
 
+mod tree;
+
 use glam::{DQuat, DVec3};
 use smallvec::{SmallVec, smallvec};
+
+pub use tree::{Joint, KinematicTree, Link, Variable};
 
 use crate::pose::{Pose, Twist};
 
