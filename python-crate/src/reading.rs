@@ -18,11 +18,18 @@ pub struct Reading {
     integers: bool,
     symbols: bool,
     keep_case: bool,
+    keep_na: bool,
+    skip_missing: bool,
+    slice: Option<(usize, Option<usize>)>,
     comments: bool,
     header: Option<bool>,
     column: Option<String>,
     counts: Option<String>,
     groups: Option<String>,
+    constant: Option<String>,
+    query_column: Option<String>,
+    query_header: Option<bool>,
+    table: bool,
 }
 
 impl Reading {
@@ -33,13 +40,27 @@ impl Reading {
             .integers(self.integers)
             .symbols(self.symbols)
             .keep_case(self.keep_case)
+            .keep_na(self.keep_na)
+            .skip_missing(self.skip_missing)
             .comments(self.comments)
+            .table(self.table)
+            .with(self.slice, |options, (first, last)| options.slice(first, last))
+            .with(self.constant, ReadOptions::constant)
+            .with(self.query_column, ReadOptions::query_column)
+            .with(self.query_header, ReadOptions::query_header)
             .with(self.bits, ReadOptions::bits)
             .with(self.header, ReadOptions::header)
             .with(self.column, ReadOptions::column)
             .with(self.counts, ReadOptions::counts)
             .with(self.groups, ReadOptions::group_by)
     }
+}
+
+/// The names of a table's columns, those that hold its vectors, and the values of each.
+pub type Kept = Option<(Vec<String>, Vec<usize>, Vec<Vec<String>>)>;
+
+pub fn columns_of(table: Option<cellgraph::Table>) -> Result<Kept> {
+    table.map(|table| Ok((table.names(), table.vector_columns(), table.columns()?))).transpose()
 }
 
 pub enum Source {
@@ -85,6 +106,8 @@ pub struct Table {
     shape: Vec<usize>,
     is_fortran_order: bool,
     groups: Option<Groups>,
+    parts: usize,
+    missing: Vec<u32>,
 }
 
 #[derive(FromPyObject)]
@@ -103,6 +126,7 @@ impl Table {
         };
         let rows = rows.map_err(|error| error.in_file(&self.name))?;
         let rows = rows.fortran_order(self.is_fortran_order).name(self.name);
+        let rows = rows.parts(self.parts).missing(self.missing);
         let Some(Groups { columns, table, of_row }) = self.groups else { return Ok(rows) };
         let table: Vec<String> = serde_json::from_str(&table)
             .map_err(|_| Error::input("a group's value is not valid Unicode").in_file("groups"))?;

@@ -10,6 +10,7 @@ use crate::call::{self, Workers};
 use crate::command_line::arguments::sampling::SAMPLERS;
 use crate::command_line::arguments::signed_positions;
 use crate::engine::one_of;
+use crate::reading::Reading;
 use crate::shortage;
 
 #[pyclass(frozen, module = "cellgraph._native")]
@@ -48,10 +49,12 @@ impl Scene {
         content: Loan<u8>,
         path: PathBuf,
         bounds: Option<BoundsSource>,
+        reading: Reading,
     ) -> PyResult<Self> {
+        let reading = reading.options();
         run(py, move || {
             let bounds = BoundsSource::read(bounds)?;
-            cellgraph::Scene::planes_from_bytes(copy(&content)?, path, &bounds).map(Self)
+            cellgraph::Scene::planes_from_bytes(copy(&content)?, path, &bounds, &reading).map(Self)
         })
     }
 
@@ -67,7 +70,7 @@ impl Scene {
 
     fn constraints(&self, py: Python<'_>) -> PyResult<Vec<String>> {
         let scene = self.0.clone();
-        run(py, move || Ok(scene.constraints()))
+        run(py, move || scene.constraints())
     }
 
     fn positions(&self, py: Python<'_>) -> PyResult<Vec<Option<(usize, i8)>>> {
@@ -108,6 +111,8 @@ pub enum StateSource {
     Memory(String, Loan<f64>),
     /// A path, and whether it may have comments.
     File(PathBuf, bool),
+    /// What messages call a table with a header, and its text.
+    Table(String, String),
 }
 
 impl StateSource {
@@ -119,6 +124,7 @@ impl StateSource {
             Self::File(path, comments) => {
                 States::read_with(scene, path, &ReadOptions::new().comments(comments))
             }
+            Self::Table(name, text) => States::parse(scene, &text, &name, false),
         }
     }
 
@@ -129,6 +135,10 @@ impl StateSource {
                 let rows = numbers.chunks_exact(2 * scene.state_length());
                 let halves = rows.map(|row| row.split_at(row.len() / 2));
                 shortage::collect(halves.map(|(start, goal)| [start.into(), goal.into()]))
+            }
+            Self::Table(name, text) => {
+                let ends = Vec::from_iter(States::parse(scene, &text, &name, true)?.iter().map(Vec::from));
+                shortage::collect(ends.as_chunks().0.iter().cloned())
             }
             Self::File(path, comments) => {
                 let options = ReadOptions::new().comments(comments);

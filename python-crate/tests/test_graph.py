@@ -66,6 +66,11 @@ def test_files_are_those_of_the_command(tmp_path: Path, radius: int, edges: bool
     )
 
     graph = cg.build(BITS, radius=radius, edges=edges)
+    for name in ["g.graphml", "g.dot"]:
+        rule = ["--radius", radius, "--cluster-by=directional"]
+        command("build", tmp_path / "rows.npy", *rule, "-o", tmp_path / name)
+        graph.save(tmp_path / f"our-{name}", cluster_by="directional")
+        assert (tmp_path / f"our-{name}").read_bytes() == (tmp_path / name).read_bytes()
     nodes = pd.read_csv(tmp_path / "n.csv", dtype={"vector": str})
     pd.testing.assert_frame_equal(graph.to_pandas("directional"), nodes, check_dtype=False)
     assert ("unlisted" in repr(graph)) != edges
@@ -85,7 +90,11 @@ def test_scipy_and_networkx_agree() -> None:
     weighted = nx.to_scipy_sparse_array(network, weight="distance")
     assert (graph.to_scipy(distances=True) != weighted).nnz == 0
     assert np.array_equal(connected_components(matrix)[1], graph.components())
-    assert network.nodes[5] == {"vector": graph.words[5]}
+    assert network.nodes[5] == {
+        "vector": graph.words[5],
+        "count": graph.counts[5],
+        "cluster": graph.components()[5],
+    }
     steps = nx.single_source_shortest_path_length(network, 0)
     for cell in range(0, len(graph), 97):
         route = graph.route(0, cell)
@@ -106,6 +115,15 @@ def test_routes_between_vectors() -> None:
     assert cg.build([[0, 0], [0, 1], [1, 1]]).route([1, 1], np.array([0, 0])).tolist() == [2, 1, 0]
     grouped = cg.build(["AA", "CC", "AA", "AC", "CC"], groups=[0, 0, 1, 1, 1])
     assert grouped.route("AA", "CC").tolist() == [2, 3, 4]
+
+
+def test_an_integer_may_be_a_cell_or_a_vector() -> None:
+    for data in [[5, 7, 3, 1, 0, 2], np.array([5, 7, 3, 1, 0, 2], np.uint8)]:
+        graph = cg.build(data, bits=8)
+        with pytest.raises(ValueError, match="by='cell' or by='value'"):
+            graph.route(5, 3)
+        assert graph.route(5, 3, by="cell").tolist() == [5, 3]
+        assert graph.route(5, 2, by="value").tolist()[::3] == [4, 2]
 
 
 @pytest.mark.parametrize("radius", [0, 2])
@@ -167,8 +185,11 @@ def test_a_saved_graph(tmp_path: Path) -> None:
     loaded = cg.load(tmp_path / "graph.npz")
     assert np.array_equal(loaded.edges, graph.edges) and np.array_equal(loaded.cells, graph.cells)
     assert np.array_equal(loaded.labels, np.arange(len(graph)))
+    assert np.array_equal(loaded.clusters("directional"), graph.clusters("directional"))
     with pytest.warns(cg.CellgraphWarning, match="no counts"):
-        loaded.clusters("directional")
+        cg.load(ROOT / "tests/formats/version-1/words.npz").clusters("directional")
+    cg.build(BITS, radius=4).save(tmp_path / "wide.npz")
+    assert cg.build(tmp_path / "wide.npz").radius == 4
     for edges in [True, False]:
         wider = cg.build(tmp_path / "graph.npz", radius=2, edges=edges)
         assert np.array_equal(wider.edges, cg.build(BITS, radius=2).edges)

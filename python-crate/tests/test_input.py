@@ -2,13 +2,17 @@
 
 import collections
 import re
+import tracemalloc
 import weakref
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import imagehash
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 import scipy.sparse
 
@@ -81,12 +85,51 @@ FORMS: list[tuple[Any, dict[str, Any]]] = [
     (list(map(bytes, PACKED)), {"bits": np.int64(24)}),
     (np.packbits(BITS, axis=1, bitorder="little"), {"bits": 24, "bit_order": "little"}),
     (np.array(NUMBERS, "u4") << 8, {"bits": 24}),
-    (np.array(NUMBERS), {"bits": 24, "integers": True}),
-    (NUMBERS, {"bits": 24}),
-    ([number - (number >> 23 << 24) for number in NUMBERS], {"bits": 24}),
-    ([f"{number:06x}" for number in NUMBERS], {"hex": True}),
-    (list(map(hex, NUMBERS)), {"bits": 24}),
+    (scipy.sparse.coo_matrix(BITS.astype(float)), {}),
+    (BITS.reshape(-1, 4, 6), {}),
+    (list(BITS.reshape(-1, 4, 6)), {}),
+    (pa.table({f"p{column}": bits for column, bits in enumerate(BITS.T)}), {}),
+    (pa.chunked_array([WORDS[:7], WORDS[7:]]), {}),
+    (pa.table({"word": WORDS, "n": NUMBERS}), {"column": "word"}),
+    (pa.record_batch({"word": pa.array(WORDS).dictionary_encode()}), {}),
+    (pl.DataFrame(BITS), {}),
+    (pl.Series(WORDS), {}),
+    (pl.LazyFrame({"Word": WORDS, "n": NUMBERS}), {"column": "word"}),
+    (pd.DataFrame({"a": [it[:9] for it in WORDS], "b": [it[9:] for it in WORDS]}), {"column": "a,b"}),
+    ([f"read-{word}-1" for word in WORDS], {"slice": "6..29"}),
 ]
+SIGNED = [number - (number >> 23 << 24) for number in NUMBERS]
+HEX = [f"{number:06x}" for number in NUMBERS]
+HASHES = [imagehash.ImageHash(row.reshape(4, 6)) for row in BITS]
+HASH_FORMS: list[tuple[Any, dict[str, Any], list[Any]]] = [
+    (np.array(NUMBERS), {"bits": 24, "integers": True}, NUMBERS),
+    (NUMBERS, {"bits": 24}, NUMBERS),
+    (SIGNED, {"bits": 24}, SIGNED),
+    (HEX, {"hex": True}, HEX),
+    (list(map(hex, NUMBERS)), {"bits": 24}, [f"0x{word}" for word in HEX]),
+    (HASHES, {}, HASHES),
+    (pd.Series(HASHES), {}, HASHES),
+    (pd.DataFrame({"file": "a.jpg", "hash": HASHES}), {"column": "hash"}, HASHES),
+]
+
+
+@pytest.mark.parametrize(("data", "options", "written"), HASH_FORMS, ids=range(len(HASH_FORMS)))
+def test_hashes_are_written_as_they_came(data: Any, options: dict[str, Any], written: list) -> None:
+    graph = cg.build(data, **options)
+    assert np.array_equal(graph.bits[graph.labels], BITS)
+    assert graph.words[graph.labels].tolist() == list(map(str, written))
+    assert np.array_equal(graph.edges, cg.build(BITS).edges)
+    assert np.array_equal(graph.lookup(data), graph.labels)
+    assert graph.lookup(HASHES[3]).tolist() == [graph.labels[3]]
+
+
+def test_a_sparse_matrix_is_not_made_dense() -> None:
+    matrix = scipy.sparse.eye_array(4000, format="csr")
+    tracemalloc.start()
+    graph = cg.build(matrix)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert graph.labels.tolist() == list(range(3999, -1, -1)) and peak < 2 * 4000 * 4000 // 8
 
 
 @pytest.mark.parametrize(("data", "options"), FORMS, ids=range(len(FORMS)))
@@ -98,7 +141,9 @@ def test_other_forms(data: Any, options: dict[str, Any]) -> None:
 
 def test_integers_wider_than_numpy_has() -> None:
     numbers = [2**100, 2**100 + 1, 7, 2**127 + 7]
-    assert_graph_of(cg.build(numbers, bits=128), [f"{number:0128b}" for number in numbers])
+    graph = cg.build(numbers, bits=128)
+    assert graph.words[graph.labels].tolist() == list(map(str, numbers))
+    assert spelt(graph.bits[graph.labels]) == [f"{number:0128b}" for number in numbers]
 
 
 @pytest.mark.parametrize("form", [list, iter, np.array, pd.Series, pd.Categorical])
@@ -119,7 +164,7 @@ def test_letters(form: Callable) -> None:
 )
 @pytest.mark.filterwarnings("ignore:.*lengths")
 def test_no_string_is_a_header_or_a_comment(words: list[str]) -> None:
-    assert_graph_of(cg.build(words), words)
+    assert_graph_of(cg.build(words, keep_na=True), words)
 
 
 def test_many_words_are_read_in_pieces() -> None:
@@ -180,6 +225,56 @@ def test_a_counter_has_its_counts() -> None:
     assert cg.build(collections.Counter(UMIS)).counts.tolist() == cg.build(UMIS).counts.tolist()
 
 
+def test_a_series_of_counts_goes_by_its_index() -> None:
+    umis, expected = pd.Series(UMIS[::-1]), cg.build(UMIS).counts.tolist()
+    counts = umis.value_counts()
+    frame = pd.DataFrame({"umi": counts.index, "n": counts.to_numpy()})
+    for graph in [
+        cg.build(counts),
+        cg.build(umis.unique(), counts=counts),
+        cg.build(umis.drop_duplicates(), counts=counts),
+        cg.build(sorted(set(UMIS)), counts=collections.Counter(UMIS)),
+        cg.build(frame.umi, counts=frame.n[::-1]),
+        cg.build(frame[::-1], column="umi", counts=frame.n),
+    ]:
+        assert graph.counts.tolist() == expected
+    genes = cg.build(READS.umi, groups=READS.gene[::-1])
+    assert genes.labels.tolist() == [0, 1, 2, 0]
+    for data, others in [(umis, counts), (list(frame.umi), frame.n[::-1])]:
+        with pytest.raises(ValueError, match="pass an array"):
+            cg.build(data, counts=others)
+
+
+BIG = 2**63 + 1
+
+
+@pytest.mark.parametrize(
+    ("data", "options"),
+    [
+        (["AC", None, "AG"], {}),
+        (["AC", "NA", "AG"], {"counts": [1, 5, 1]}),
+        (pd.Series(["AC", np.nan, "AG"]), {"counts": pd.Series([1, np.nan, 1])}),
+        (["AC", "AT", "AG"], {"groups": ["x", None, "x"]}),
+        (np.array([[0, 0], [1, 1], [0, 1]]), {"groups": pd.Series([1, np.nan, 1])}),
+        (np.array([[0, 0], [np.nan, 1], [0, 1]]), {}),
+        ([[0, 0], [None, 1], [0, 1]], {}),
+        (np.ma.masked_equal([[0, 0], [7, 1], [0, 1]], 7), {}),
+        (pd.Series([BIG, None, BIG + 2], dtype="UInt64"), {"bits": 64}),
+        (pa.array([BIG, None, BIG + 2], pa.uint64()), {"bits": 64}),
+        (pl.DataFrame({"h": pl.Series([BIG, None, BIG + 2], dtype=pl.UInt64)}), {"bits": 64}),
+        (pl.DataFrame({"a": ["AC", "AC", "AC"], "b": ["GA", None, "GT"]}), {"column": "a,b"}),
+        ([imagehash.hex_to_hash("0"), None, imagehash.hex_to_hash("1")], {}),
+    ],
+)
+def test_a_missing_row_is_refused_or_keeps_its_place(data: Any, options: dict[str, Any]) -> None:
+    with pytest.raises(ValueError, match="row 2"):
+        cg.build(data, **options)
+    graph = cg.build(data, skip_missing=True, **options)
+    assert graph.labels.tolist() == [0, 2**32 - 1, 1]
+    assert (graph.counts.tolist(), graph.edges.tolist()) == ([1, 1], [[0, 1]])
+    assert graph.lookup(data, groups=options.get("groups")).tolist() == [0, -1, 1]
+
+
 def test_files(tmp_path: Path) -> None:
     READS.to_csv(tmp_path / "reads.csv.gz", index=False)
     graph = cg.build(tmp_path / "reads.csv.gz", column="umi", counts="n", groups=["gene"])
@@ -216,8 +311,8 @@ def test_the_data_are_neither_kept_nor_changed(rows: int) -> None:
         ([["A", "C"], ["A", np.nan]], {}, "row 2: a value is missing"),
         (np.array([[0, 1], [np.nan, 1]]), {}, "row 2: element 1 is NaN"),
         (np.ma.array([[0, 1], [1, 1]], mask=[[0, 0], [0, 1]]), {}, "row 2: a value is masked"),
-        (["AC", ""], {}, 'row 2: "" is not a vector'),
-        (["", "01"], {}, 'row 1: "" is not a vector'),
+        (["AC", ""], {}, "row 2: the value is missing"),
+        (["", "01"], {}, "row 1: the value is missing"),
         (["AC", "AG\n"], {}, "row 2: 'AG\\n' has a line end"),
         (["AC", 5], {}, "row 2: this is an integer"),
         (["011", "01"], {}, "row 2"),
@@ -241,8 +336,16 @@ def test_the_data_are_neither_kept_nor_changed(rows: int) -> None:
         (["A", "C"], {"counts": [1, None]}, "counts: row 2: None is not a count"),
         (["A", "C"], {"counts": np.array([1, np.nan])}, "counts: row 2: nan is not a count"),
         (UMIS, {"groups": [1]}, "1 groups for 6 rows"),
-        (["A", "C"], {"groups": ["x", np.nan]}, "groups: row 2: a value is missing"),
-        (UMIS, {"radius": 0}, "radius must be at least 1"),
+        (["A", "C"], {"groups": ["x", np.nan]}, "groups: row 2: the value is missing"),
+        (["AC", "AG"], {"groups": ["actb", "ACTB"]}, "keep_case=True"),
+        (["9e41", "9e43"], {}, "pass hex=True"),
+        ({"a.jpg": 0x1E41C3F07A18D2B6}, {}, "may be a name and its hash"),
+        ({"cat": 0x1E41C3F07A18D2B6}, {}, "may be a name and its hash"),
+        ({"cat.png": 0x1E41}, {}, "may be a name and its hash"),
+        ({"cat": "1e41"}, {}, "may be a name and its hash"),
+        (scipy.sparse.csr_array([[0, 1], [2, 0]]), {}, "row 2: element 1 is 2"),
+        (UMIS, {"slice": (3, 2)}, "A must not be above B"),
+        (UMIS, {"radius": -1}, "radius must be at least 0"),
         (UMIS, {"radius": 2**40}, "radius must be below"),
         (BITS, {"bits": -1}, "bits must be at least 1"),
         (BITS, {"bits": 2**30}, "past the limit"),

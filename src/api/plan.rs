@@ -51,18 +51,32 @@ impl PlanOptions {
         Self(Request { improve, ..self.0 }, self.1)
     }
 
-    /// Starts from a graph of the same scene. Planning refuses one of another scene.
+    /// Chooses the search of the cell graph, wherever that can serve, and starts it from a graph of
+    /// the same scene. Planning refuses one of another scene.
     pub fn graph(self, graph: &Graph) -> Self {
         Self(Request { graph: Some(graph.saved.clone()), ..self.0 }, self.1)
     }
 
-    /// The cells that the search begins with.
+    /// The cells that the plan's graph begins with. Only [`Coverage::Exact`] chooses the planner: the
+    /// search of the cell graph, wherever that can serve.
     pub fn coverage(self, coverage: Coverage) -> Self {
         Self(self.0, coverage)
     }
 
     fn request(&self, scene: &cellgraph_scene::Scene) -> Result<Request> {
-        let request = self.0.clone();
+        let mut request = self.0.clone();
+        // The cells of a graph from before the scene's files were read whole are found again.
+        if let Some(saved) = self.0.graph.as_ref().and_then(|graph| graph.scene.as_ref())
+            && scene.as_in_old_graph(&saved.fingerprint)?.is_some()
+        {
+            request.graph = None;
+            if let Coverage::Auto = self.1 {
+                request.points = Some(
+                    States::new(&Scene::new(scene.clone()), saved.witnesses.clone())?
+                        .to_samples(scene)?,
+                );
+            }
+        }
         Ok(match &self.1 {
             Coverage::Auto => request,
             &Coverage::Random(sampler, samples) => Request { sampler, samples, ..request },
@@ -87,14 +101,14 @@ impl PlanOptions {
 #[derive(Clone, Debug)]
 pub struct Plan {
     plan: cellgraph_planner::Plan,
-    scene: Scene,
+    pub(super) scene: Scene,
     engine: Engine,
 }
 
 impl Engine {
     /// Plans a motion. Finding none is not an error: see [`Plan::status`].
     pub fn plan(&self, scene: &Scene, options: &PlanOptions) -> Result<Plan> {
-        let plan = self.planner(scene).plan(options.request(&scene.0)?)?;
+        let plan = self.planner(scene).plan(&options.request(&scene.0)?)?;
         Ok(Plan { plan, scene: scene.clone(), engine: self.clone() })
     }
 
@@ -192,6 +206,16 @@ impl Plan {
         self.plan.is_inside
     }
 
+    /// How far the robot then is from that obstacle, if it is only within the [margin](Self::margin).
+    pub fn distance(&self) -> Option<f64> {
+        self.plan.distance
+    }
+
+    /// That of the scene.
+    pub fn margin(&self) -> f64 {
+        cellgraph_scene::number::to_f64(&self.scene.0.shapes.margin)
+    }
+
     /// How long it took to find a checked path, before that was shortened.
     pub fn time_to_first_path(&self) -> Option<Duration> {
         self.plan.first_path_time
@@ -209,7 +233,7 @@ impl Plan {
 
     /// Whether that graph is proved to have every cell.
     pub fn is_complete(&self) -> bool {
-        self.plan.complete || self.plan.status == Status::NoPath
+        self.plan.complete
     }
 
     /// A graph of sign vectors, with the cells along the path at least, as [`PlanOptions::graph`]

@@ -1,6 +1,5 @@
 use std::path::Path;
 use std::sync::Arc;
-use std::time::Duration;
 
 use cellgraph_formats as formats;
 use cellgraph_planner::Prepared;
@@ -18,7 +17,7 @@ use super::{Error, Result, Verdict};
 /// let scene = cellgraph::Scene::parse(
 ///     "space = 'euclidean'\nbounds = [[0, 4], [0, 4]]\nconstraints = { left = 'x <= 1' }",
 /// )?;
-/// assert_eq!((scene.state_length(), scene.constraints()), (2, vec!["left".into()]));
+/// assert_eq!((scene.state_length(), scene.constraints()?), (2, vec!["left".into()]));
 /// # Ok::<(), cellgraph::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -31,11 +30,17 @@ impl Scene {
 
     /// Reads a `.toml`, `.json` or `.ine` file, and the meshes that it names.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        Self::of_text(&formats::text::read(path.as_ref())?, path.as_ref())
+        let path = path.as_ref();
+        if is_ine(path) { formats::planes::ine::read(path) } else { formats::scene::read(path) }
+            .map(Self::new)
     }
 
     /// As [`Self::read`], or `None` if that takes longer than a plan's time limit allows.
-    pub fn read_within(path: impl AsRef<Path>, limit: Duration) -> Result<Option<Self>> {
+    #[cfg(feature = "cli")]
+    pub(crate) fn read_within(
+        path: impl AsRef<Path>,
+        limit: std::time::Duration,
+    ) -> Result<Option<Self>> {
         cellgraph_base::monitor::within(limit.max(cellgraph_planner::GRACE), || Self::read(path))
     }
 
@@ -48,13 +53,9 @@ impl Scene {
     /// and the folder of the meshes.
     pub fn from_bytes(bytes: Vec<u8>, path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        Self::of_text(&formats::text::from_bytes(bytes, path)?, path)
-    }
-
-    fn of_text(text: &str, path: &Path) -> Result<Self> {
-        let scene = match formats::input_extension(path).as_str() {
-            "ine" => formats::planes::ine::parse(text, path),
-            _ => formats::scene::parse(text, path),
+        let scene = match is_ine(path) {
+            true => formats::planes::ine::parse(&formats::text::from_bytes(bytes, path)?, path),
+            false => formats::scene::from_bytes(bytes, path),
         };
         scene.map(Self::new)
     }
@@ -71,16 +72,18 @@ impl Scene {
             return Err(Error::input(format!("a margin is from 0 to 1e300, not {margin}")));
         }
         let shapes = Shapes { margin: number::from_f64(margin), ..self.0.shapes.clone() };
-        self.0.with_shapes(shapes).map(Self::new)
+        let kept: Vec<_> = (0..shapes.obstacles.len()).map(Some).collect();
+        self.0.changed(shapes, &kept).map(Self::new)
     }
 
-    /// The name of the constraint behind each position of a vector. Where the shapes are past the
-    /// limits of [`Engine::build`](super::Engine::build), only the names in the file are given.
-    pub fn constraints(&self) -> Vec<String> {
-        self.0.compiled().map_or(&self.0.declared, |compiled| &compiled.constraints).names()
+    /// The name of the constraint behind each position of a vector. Fails where the shapes are past
+    /// the limits of [`Engine::build`](super::Engine::build).
+    pub fn constraints(&self) -> Result<Vec<String>> {
+        Ok(self.0.compiled()?.constraints.names())
     }
 
     /// Reads a state as the command line does: `1,2`, `1 2` or `[1, 2]`.
+    #[doc(hidden)]
     pub fn parse_state(&self, text: &str) -> Result<Vec<f64>> {
         self.0.space.parse_state(text).map_err(Error::input)
     }
@@ -91,4 +94,8 @@ impl Scene {
         let states: Vec<Vec<f64>> = path.iter().map(|state| state.as_ref().to_vec()).collect();
         motion::check(&self.0, &states)
     }
+}
+
+fn is_ine(path: &Path) -> bool {
+    formats::input_extension(path) == "ine"
 }

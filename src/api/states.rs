@@ -40,7 +40,14 @@ impl States {
 
     /// As [`Self::read`]. Of the options, only [`ReadOptions::comments`] applies.
     pub fn read_with(scene: &Scene, path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
-        Self::read_rows(scene, path.as_ref(), options, false)
+        Self::read_rows(scene, options, false, &|request| states::read(path.as_ref(), request))
+    }
+
+    /// Reads the text of such a file, which messages call `name`. Under `is_pairs` each row has
+    /// two states, a start and its goal.
+    pub fn parse(scene: &Scene, text: &str, name: &str, is_pairs: bool) -> Result<Self> {
+        let read = |request: Request| states::from_bytes(text.into(), name.as_ref(), request);
+        Self::read_rows(scene, &ReadOptions::new(), is_pairs, &read)
     }
 
     /// Reads a start and a goal from each row, and gives the starts and the goals.
@@ -49,21 +56,21 @@ impl States {
         path: impl AsRef<Path>,
         options: &ReadOptions,
     ) -> Result<[Self; 2]> {
-        let both = Self::read_rows(scene, path.as_ref(), options, true)?;
+        let both = Self::read_rows(scene, options, true, &|request| states::read(path.as_ref(), request))?;
         let ends = |first| both.iter().skip(first).step_by(2).flatten().copied().collect();
         Ok([0, 1].map(|first| Self { values: ends(first), width: both.width }))
     }
 
     fn read_rows(
         scene: &Scene,
-        path: &Path,
         options: &ReadOptions,
         is_pairs: bool,
+        read: &dyn Fn(Request) -> Result<states::States>,
     ) -> Result<Self> {
         let space = &*scene.0.space;
         let (coordinates, width) = (&Coordinates::of(space), space.state_length());
         let request = Request { coordinates, is_pairs, no_comments: options.0.no_comments };
-        let mut read = states::read(path, request)?;
+        let mut read = read(request)?;
         let each = read.values.par_chunks_mut(width).enumerate();
         match each.find_map_first(|(index, state)| Some((index, space.normalise(state).err()?))) {
             Some((index, cause)) => Err(read.error(index * width / read.width, cause)),
@@ -77,7 +84,8 @@ impl States {
     }
 
     /// One state as a line of a path file: in the fewest digits that read back exactly.
-    pub fn spell(state: &[f64]) -> String {
+    #[cfg(feature = "cli")]
+    pub(crate) fn spell(state: &[f64]) -> String {
         states::spell(state)
     }
 

@@ -1,8 +1,8 @@
 //! The picture of a motion in SE(2): all that the robot sweeps over, and some of its poses.
 
 use cellgraph_planner::Plan;
+use cellgraph_scene::Pose;
 use cellgraph_scene::shapes::{Body, Shape};
-use cellgraph_scene::space::Pose;
 use cellgraph_scene::{Rational, Scene, number};
 use glam::{DVec2, DVec3};
 
@@ -46,7 +46,7 @@ pub fn section<'a>(scene: &'a Scene, plan: &Plan) -> Section<'a> {
         }
     }
     flat.extend(
-        shapes.map.iter().map(|map| map.outlines().iter().map(|each| polygon(each)).collect()),
+        shapes.maps.iter().map(|map| map.outlines().iter().map(|each| polygon(each)).collect()),
     );
     let boundary = shapes.boundary.as_ref().map(|boundary| polygon(&boundary.corners));
     let corners =
@@ -185,6 +185,6 @@ fn outline(shape: &Shape) -> Polygon {
                 .map(|direction| point(center) + direction.extend(0.0) * number::to_f64(radius))
                 .collect()
         }
-        Shape::Mesh(_) => Vec::new(),
+        Shape::Mesh(_) | Shape::Primitive(_) => Vec::new(),
     }
 }

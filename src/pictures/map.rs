@@ -6,7 +6,7 @@ use super::track::Track;
 use super::{GOAL_COLOUR, OBSTACLE_COLOUR, PATH_COLOUR, ROBOT_COLOUR, START_COLOUR};
 use cellgraph_base::Result;
 use cellgraph_planner::{Plan, Status};
-use cellgraph_scene::motion::{Checker, PlanarChecker};
+use cellgraph_scene::motion::{self, Checker};
 use cellgraph_scene::shapes::{Shape, Shapes};
 use cellgraph_scene::vector::{fixed, plus, rough, turn};
 use cellgraph_scene::{Frame, Rational, Scene, Table, number};
@@ -70,7 +70,7 @@ impl View<'_> {
                     (0..360).step_by(6).map(|degrees| f64::from(degrees).to_radians().sin_cos());
                 rim.map(|(x, y)| plus(&centre, &[radius * x, radius * y])).collect()
             }
-            Shape::Mesh(_) => Vec::new(),
+            Shape::Mesh(_) | Shape::Primitive(_) => Vec::new(),
         };
         Outline::polygon(corners.iter().map(|corner| self.world(&plus(corner, &shift))))
     }
@@ -112,9 +112,10 @@ pub fn draw(scene: &Scene, plan: &Plan, title: &str) -> Result<String> {
 /// The convex cells that the search looked through; or, without a path, all that the start reaches.
 fn draw_searched(svg: &mut Svg, view: &View, scene: &Scene, plan: &Plan) -> Result<Option<Entry>> {
     let is_sealed = plan.status == Status::NoPath;
-    let atlas = plan.atlas.as_ref().filter(|_| is_sealed || !plan.has_graph());
-    let Some((atlas, checker)) = atlas.zip(PlanarChecker::new(scene)?) else { return Ok(None) };
-    let triangles = atlas.searched(&checker, &[plan.start.clone(), plan.goal.clone()])?;
+    let mesh = plan.mesh.as_ref().filter(|_| is_sealed || !plan.has_graph());
+    let Some(mesh) = mesh else { return Ok(None) };
+    let triangles =
+        mesh.searched(&*motion::validity(scene)?, &[plan.start.clone(), plan.goal.clone()])?;
     let mut cells = Outline::default();
     for triangle in &triangles {
         let pixels @ [a, b, c] = triangle.map(|corner| view.world(&corner));
@@ -143,7 +144,7 @@ fn draw_shapes(svg: &mut Svg, view: &View, shapes: &Shapes) -> Vec<Entry> {
     };
     let mut solids: Vec<Outline> =
         shapes.obstacles.iter().map(|each| view.shape(&each.shape, [0.0; 2])).collect();
-    solids.extend(shapes.map.as_ref().map(|map| outline(&map.outlines())));
+    solids.extend(shapes.maps.iter().map(|map| outline(&map.outlines())));
     let border =
         shapes.boundary.as_ref().map(|boundary| outline(std::slice::from_ref(&boundary.corners)));
     let mut legend =

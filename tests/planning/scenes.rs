@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use cellgraph_formats as formats;
 use cellgraph_host::backend::{Device, Options};
-use cellgraph_planner::{self as planner, Plan, Request, Status};
+use cellgraph_planner::{Plan, Planner, Request, Status};
 use cellgraph_scene::Scene;
 use cellgraph_scene::motion;
 
@@ -25,6 +25,11 @@ pub fn read(path: &str) -> Scene {
 
 /// A scene with meshes, which it names `0.obj`, `1.obj` and so on.
 pub fn with_meshes(text: &str, meshes: &[&[Triangle]]) -> Scene {
+    formats::scene::read(&files(text, meshes).path("scene.toml")).unwrap()
+}
+
+/// The same as `scene.toml` in a folder.
+pub fn files(text: &str, meshes: &[&[Triangle]]) -> Folder {
     let folder = Folder::new();
     for (number, triangles) in meshes.iter().enumerate() {
         let vertices =
@@ -33,7 +38,8 @@ pub fn with_meshes(text: &str, meshes: &[&[Triangle]]) -> Scene {
             .map(|at| format!("f {} {} {}\n", 3 * at + 1, 3 * at + 2, 3 * at + 3));
         folder.write(&format!("{number}.obj"), vertices.chain(faces).collect::<String>());
     }
-    formats::scene::read(&folder.write("scene.toml", text)).unwrap()
+    folder.write("scene.toml", text);
+    folder
 }
 
 /// The head of a scene in the cube from 0 to 10.
@@ -75,6 +81,10 @@ pub fn cuboid(min: [f64; 3], max: [f64; 3]) -> Vec<Triangle> {
     (0..6).flat_map(|index| face(index / 2, index % 2 == 1)).collect()
 }
 
+pub fn reversed(triangles: Vec<Triangle>) -> Vec<Triangle> {
+    triangles.into_iter().map(|[a, b, c]| [a, c, b]).collect()
+}
+
 /// A ring about the z axis. Its seams meet only up to the rounding of a sine.
 pub fn torus(
     centre: [f64; 3],
@@ -98,6 +108,16 @@ pub fn torus(
         .collect()
 }
 
+pub fn random_state(scene: &Scene, random: &mut fastrand::Rng) -> Vec<f64> {
+    let frame = scene.space.frame();
+    let mut draw = || {
+        let local = frame.bounds.iter().map(|[low, high]| low + random.f64() * (high - low));
+        scene.space.state(&frame.to_world(&Vec::from_iter(local))).ok()
+    };
+    // Some quaternions are too short.
+    (0..100).find_map(|_| draw()).unwrap()
+}
+
 /// The rotation about an axis of length 1.
 pub fn turn(axis: [f64; 3], degrees: f64) -> Vec<f64> {
     let (sine, cosine) = (degrees.to_radians() / 2.0).sin_cos();
@@ -113,7 +133,8 @@ pub fn is_free(scene: &Scene, path: &[&[f64]]) -> bool {
 #[track_caller]
 pub fn plan_with(scene: &Scene, request: Request) -> Plan {
     let engine = common::engine(Options { device: Device::Cpu, ..Options::default() });
-    let plan = planner::plan(&engine, scene, request).unwrap();
+    let plan =
+        Planner { engine: &engine, scene, prepared: &Default::default() }.plan(&request).unwrap();
     assert_eq!(plan.status == Status::Solved, !plan.path.is_empty());
     if plan.status == Status::Solved {
         assert_eq!([plan.path.first(), plan.path.last()], [Some(&plan.start), Some(&plan.goal)]);
@@ -138,9 +159,12 @@ pub fn status(text: &str) -> Status {
     plan_with(&parse(text), seeded(0)).status
 }
 
-/// For scenes that have no path and no proof of that.
-pub fn status_after_a_moment(scene: &Scene, seed: u64) -> Status {
-    plan_with(scene, Request { time_limit: Duration::from_millis(30), ..seeded(seed) }).status
+/// For a scene that has no path and no proof of that: every planner has its turns, and none answers.
+#[track_caller]
+pub fn assert_unanswered(scene: &Scene, request: Request) {
+    const WORK: u64 = 16_000;
+    let plan = plan_with(scene, Request { most_work: WORK, ..request });
+    assert_eq!((plan.status, plan.work), (Status::NotFound, WORK));
 }
 
 /// The heights at which a path in the plane crosses an upright line.

@@ -111,7 +111,7 @@ def source(
         raise ValueError(f"{name} is not a table, so it has no column {column!r:.40}")
     if hasattr(data, "tocoo") and bits in (None, data.shape[-1]) and not reading.symbols:
         rows, missing = _of_sparse(name, data), []
-        reading = reading._replace(bits=data.shape[1])
+        reading = reading._replace(bits=data.shape[1], bit_order="big")
     else:
         if type(data) is not np.ndarray and not isinstance(data, (list, tuple)):
             data = _plain(name, data, bits, reading.skip_missing)

@@ -6,9 +6,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use cellgraph::{
     BuildOptions, Built, ClusterRule, Content, Dictionary, Engine, Error, Graph, Input, Matches,
-    Outputs, ReadOptions, Result, SearchOptions, Vectors,
+    Outputs, ReadOptions, Result, SearchOptions, Ties, Vectors,
 };
 
+use crate::command_line::arguments::With;
 use crate::command_line::report::Account;
 use crate::reading::Source;
 use crate::{call, shortage};
@@ -64,6 +65,14 @@ impl Contents {
         Ok(values)
     }
 
+    /// Each cell as a line of text, where all are numbers.
+    pub fn lines(&self) -> Result<Vec<u8>> {
+        let cells = self.cells();
+        let mut text = shortage::with_room(cells.len().saturating_mul(cells.length() / 3 + 4))?;
+        (0..cells.len()).for_each(|cell| text.extend(cells.word(cell).bytes().chain([b'\n'])));
+        Ok(text)
+    }
+
     /// The values of each group, one group after another, and the group of each cell.
     pub fn groups(&self) -> Result<(Vec<String>, Vec<u32>)> {
         let (cells, mut table, mut count) = (self.cells(), Vec::new(), 0);
@@ -94,10 +103,10 @@ impl Contents {
         }
     }
 
-    /// How often each cell's number occurs.
+    /// How often each cell's number occurs. A skipped row has none.
     fn tally<T: Clone + From<u8> + std::ops::AddAssign>(&self, cells: &[u32]) -> Result<Vec<T>> {
         let mut counts = shortage::collect(std::iter::repeat_n(T::from(0), self.cells().len()))?;
-        cells.iter().for_each(|&cell| counts[cell as usize] += T::from(1));
+        cells.iter().filter(|&&cell| cell != u32::MAX).for_each(|&cell| counts[cell as usize] += T::from(1));
         Ok(counts)
     }
 
@@ -120,7 +129,7 @@ impl Contents {
             false => self.built.clone(),
         };
         built.labels = shortage::collect(self.built.labels.iter().copied())?;
-        built.rows = self.built.rows;
+        (built.rows, built.skipped) = (self.built.rows, self.built.skipped);
         Ok(Self { was_saved: self.was_saved, ..Self::new(built, true) })
     }
 
@@ -145,9 +154,17 @@ impl Contents {
         reading: &ReadOptions,
         options: SearchOptions,
         radius: u32,
+        ties: Option<Ties>,
     ) -> Result<Matches> {
         let fresh = engine.dictionary_of(self.graph())?;
-        let (dictionary, options) = (self.dictionary.get_or_init(|| fresh), options.radius(radius));
+        let lacks_counts = radius > 0 && self.graph().counts().is_none() && !self.was_saved;
+        let dictionary = match ties {
+            Some(Ties::Count) if lacks_counts => {
+                &engine.dictionary(&self.cells().clone().with_counts(self.counts()?)?)?
+            }
+            _ => self.dictionary.get_or_init(|| fresh),
+        };
+        let options = options.radius(radius).with(ties.filter(|_| radius > 0), SearchOptions::ties);
         let matches = match queries {
             Source::File(path) => dictionary.search_file(path, reading, &options),
             Source::Memory(table) => dictionary.search_rows(table.into_rows()?, reading, &options),
@@ -164,14 +181,28 @@ impl Contents {
     ) -> Result<()> {
         let mut outputs = Outputs::new();
         files.iter().try_for_each(|(content, path)| outputs.add(*content, path))?;
-        if !outputs.has(Content::Clusters) && !outputs.has(Content::Nodes) {
+        let is_described = |(content, path): &(Content, PathBuf)| match content {
+            Content::Graph => !path.extension().is_some_and(|it| it.eq_ignore_ascii_case("npz") || it == "mtx"),
+            content => matches!(content, Content::Clusters | Content::Nodes),
+        };
+        let needs_counts = outputs.has(Content::Graph) && self.graph().counts().is_none() && !self.was_saved;
+        if !needs_counts && !files.iter().any(is_described) {
             return outputs.save_build(&self.built);
         }
-        let options = outputs.build_options().edges(false).labels(false).clusters(rule);
-        let described = self.again(engine, Some(self.counts()?), options)?;
         let mut built = self.built.clone();
-        (built.counts, built.degrees) = (described.counts, described.degrees);
-        (built.components, built.clusters) = (described.components, described.clusters);
+        if needs_counts {
+            built.keep_counts()?;
+        }
+        // A network's nodes can do without counts.
+        let counts = if outputs.has(Content::Nodes) || rule == ClusterRule::Directional { self.counts().map(Some)? } else { self.counts().ok() };
+        if files.iter().any(is_described) {
+            let options = outputs.build_options().edges(false).labels(false).clusters(rule);
+            let has_counts = counts.is_some();
+            let described = self.again(engine, counts, options)?;
+            built.counts = if has_counts { described.counts } else { Vec::new() };
+            built.degrees = described.degrees;
+            (built.components, built.clusters) = (described.components, described.clusters);
+        }
         outputs.save_build(&built)
     }
 }

@@ -13,9 +13,10 @@ use pyo3::prelude::*;
 use crate::arrays::{self, Array, Loan};
 use crate::command_line::arguments::With;
 use crate::command_line::commands::build::RULES;
+use crate::command_line::commands::lookup::TIES;
 use crate::command_line::report::Account;
 use crate::engine::{Engine, one_of};
-use crate::reading::{Reading, Source};
+use crate::reading::{Kept, Reading, Source, columns_of};
 use crate::scene::{Sampling, Scene, StateSource};
 use crate::{call, messages, shortage};
 pub use contents::Contents;
@@ -47,6 +48,19 @@ impl Wanted {
     }
 }
 
+/// What a search is to find.
+#[derive(FromPyObject)]
+struct Search {
+    radius: u32,
+    ties: Option<String>,
+    pairs: bool,
+    nearness: bool,
+}
+
+/// Each query's nearest cell, the pairs, the number of ties, each query's distance (or -1) with its
+/// own number of ties, and the queries' columns.
+type Found<'py> = (Array<'py, i64>, Array<'py, u32>, usize, Array<'py, i64>, Kept);
+
 impl From<Contents> for Graph {
     fn from(contents: Contents) -> Self {
         Self(Arc::new(contents))
@@ -63,7 +77,7 @@ impl Graph {
         reading: Reading,
         counts: Option<Loan<u64>>,
         wanted: Wanted,
-    ) -> PyResult<Self> {
+    ) -> PyResult<(Self, Kept)> {
         let (is_short, loan) = (source.is_short(reading.bits.unwrap_or(0) / 8), source.loan());
         let reading = reading.options();
         let read = move || {
@@ -80,16 +94,18 @@ impl Graph {
             };
             vectors.with_counts(shortage::collect(counts.iter().copied())?).map(Input::Vectors)
         };
-        let contents = engine.run(py, is_short, move |engine| {
+        let (contents, kept) = engine.run(py, is_short, move |engine| {
             let started = Instant::now();
             let input = engine.time("read", read)?;
             let was_saved = matches!(input, Input::Graph(_));
-            let built = engine.build(input, &wanted.options())?;
-            let account = Some(Account::close(engine, started));
-            Ok(Contents { account, was_saved, ..Contents::new(built, wanted.edges) })
+            // The labels give the counts, once those are needed.
+            let keeps_counts = !wanted.labels && wanted.radius.is_some_and(|radius| radius != 1);
+            let mut built = engine.build(input, &wanted.options().states(keeps_counts))?;
+            let (kept, account) = (columns_of(built.table.take())?, Some(Account::close(engine, started)));
+            Ok((Contents { account, was_saved, ..Contents::new(built, wanted.edges) }, kept))
         })?;
         loan.into_iter().for_each(Loan::end);
-        Ok(contents.into())
+        Ok((contents.into(), kept))
     }
 
     #[staticmethod]
@@ -170,6 +186,11 @@ impl Graph {
     }
 
     #[getter]
+    fn are_numbers(&self) -> bool {
+        self.0.cells().are_numbers()
+    }
+
+    #[getter]
     fn has_edges(&self) -> bool {
         self.0.has_edges
     }
@@ -228,6 +249,10 @@ impl Graph {
 
     fn witnesses<'py>(this: &Bound<'py, Self>) -> Array<'py, f64> {
         Self::view(this, |contents| contents.graph().states().unwrap_or_default())
+    }
+
+    fn lines<'py>(&self, py: Python<'py>, engine: &Engine) -> PyResult<Array<'py, u8>> {
+        self.list(py, engine, |contents, _| contents.lines())
     }
 
     fn values<'py>(&self, py: Python<'py>, engine: &Engine) -> PyResult<Array<'py, u32>> {
@@ -296,27 +321,32 @@ impl Graph {
         })
     }
 
-    /// Each query's nearest cell, the pairs, and the number of ties.
     fn search<'py>(
         &self,
         py: Python<'py>,
         engine: &Engine,
         source: Source,
         reading: Reading,
-        radius: u32,
-        pairs: bool,
-    ) -> PyResult<(Array<'py, i64>, Array<'py, u32>, usize)> {
+        search: Search,
+    ) -> PyResult<Found<'py>> {
+        let Search { radius, ties, pairs, nearness } = search;
+        let ties = ties.map(|name| one_of("ties", &TIES, &name)).transpose()?;
         let (contents, loan) = (Arc::clone(&self.0), source.loan());
         let is_short = source.is_short(self.length())
             && (contents.is_short() || radius == 0 && contents.is_indexed());
         let (reading, options) = (reading.options(), SearchOptions::new().pairs(pairs));
-        let (nearest, matches) = engine.run(py, is_short, move |engine| {
-            let matches = contents.search(engine, source, &reading, options, radius)?;
-            Ok((signed(&matches.nearest)?, matches))
+        let (nearest, nearness, kept, matches) = engine.run(py, is_short, move |engine| {
+            let mut matches = contents.search(engine, source, &reading, options, radius, ties)?;
+            let of_query = |query| {
+                let (distance, ties) = matches.nearness(query);
+                [distance.map_or(-1, i64::from), ties.into()]
+            };
+            let nearness = shortage::collect((0..if nearness { matches.nearest.len() } else { 0 }).map(of_query))?;
+            Ok((signed(&matches.nearest)?, nearness, columns_of(matches.table.take())?, matches))
         })?;
         loan.into_iter().for_each(Loan::end);
-        let pairs = matches.pairs.into_flattened().into_pyarray(py);
-        Ok((nearest.into_pyarray(py), pairs, matches.ties))
+        let (pairs, nearness) = (matches.pairs.into_flattened(), nearness.into_flattened());
+        Ok((nearest.into_pyarray(py), pairs.into_pyarray(py), matches.ties, nearness.into_pyarray(py), kept))
     }
 
     fn locate<'py>(

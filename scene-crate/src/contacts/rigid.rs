@@ -10,7 +10,7 @@ use super::{Builder, cone, while_wanted};
 use crate::algebra::vector::{cross, dot, minus, negated, normal, root_above};
 use crate::algebra::{Monomial, Polynomial, Rational};
 use crate::shapes::mesh::Surface;
-use crate::shapes::{Map, Shape, Shapes};
+use crate::shapes::{Form, Map, Mesh, Primitive, Shape, Shapes};
 use crate::{Error, Place, Result};
 
 type Point = crate::shapes::winding::Point<3>;
@@ -174,6 +174,22 @@ impl Skeleton {
                     }
                 }
             }
+            Shape::Primitive(Primitive { form: Form::Box { sides }, pose }) => {
+                let half = sides / 2.0;
+                let mesh = Mesh {
+                    triangles: crate::shapes::box_triangles(&(-half).to_array(), &half.to_array()),
+                    rotate: Some(pose.rotation.to_array()),
+                    translate: pose.position.to_array().map(crate::number::from_f64),
+                    ..Mesh::default()
+                };
+                Self::of(&Shape::Mesh(Box::new(mesh)), is_flat)?
+            }
+            Shape::Primitive(solid) => {
+                return Err(Error::input(format!(
+                    "a {}'s contacts are of too high a degree for a cell graph; give it as a mesh. `plan` and `check` take it as it is",
+                    solid.kind()
+                )));
+            }
             Shape::Mesh(mesh) => {
                 let Surface { vertices, triangles, .. } = Surface::new(mesh)?;
                 Self::solid(vertices, triangles.iter())
@@ -244,7 +260,7 @@ pub fn compile(shapes: &Shapes, placing: &Placing, is_flat: bool, out: &mut Buil
             Skeleton::of(&Shape::Polygon(boundary.corners.clone()), true)?,
         ));
     }
-    for outline in shapes.map.iter().flat_map(Map::outlines) {
+    for outline in shapes.maps.iter().flat_map(Map::outlines) {
         world.push((Map::NAME, &map_place, Skeleton::of(&Shape::Polygon(outline), true)?));
     }
     let mut pairs = 0;

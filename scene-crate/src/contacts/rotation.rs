@@ -143,21 +143,16 @@ impl Hull {
                 let scale = minus(&fixed(max), &fixed(min));
                 let triangles =
                     box_triangles(&[0.0; 3], &scale.each_ref().map(|x| f64::from(!x.is_zero())));
-                let surface = Surface::new(&Mesh {
-                    file: Default::default(),
-                    triangles,
-                    scale,
-                    rotate: None,
-                    translate: fixed(min),
-                    solid: None,
-                })?;
+                let translate = fixed(min);
+                let surface =
+                    Surface::new(&Mesh { triangles, scale, translate, ..Mesh::default() })?;
                 (surface.vertices.clone(), Some(surface))
             }
             Shape::Mesh(mesh) => {
                 let surface = Surface::new(mesh)?;
                 (surface.vertices.clone(), Some(surface))
             }
-            Shape::Ball { .. } | Shape::Polygon(_) => return Ok(None),
+            Shape::Ball { .. } | Shape::Polygon(_) | Shape::Primitive(_) => return Ok(None),
         };
         Ok(Some(Self { vertices, surface, convex: Polyhedron::default(), solid: OnceCell::new() }))
     }

@@ -4,31 +4,37 @@ pub(crate) mod bsp;
 pub(crate) mod edges;
 mod map;
 pub(crate) mod mesh;
+mod primitive;
 pub(crate) mod shells;
 pub(crate) mod winding;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use glam::{DAffine3, DQuat, DVec3};
 
 pub use map::Map;
 pub use mesh::{BOX_FACES, box_triangles};
+pub use primitive::{Form, Primitive};
 
 use crate::Place;
 use crate::algebra::vector::{dot, rotation_matrix, rough};
 use crate::algebra::{Rational, number};
+use crate::kinematics::KinematicTree;
 
 /// All the geometry of a scene.
 #[derive(Clone, Debug, Default)]
 pub struct Shapes {
     /// The parts of the robot. None means a point.
     pub robot: Vec<Body>,
+    /// The robot, in place of those parts, if it has joints.
+    pub arm: Option<Arc<Arm>>,
     /// What the robot must not touch.
     pub obstacles: Vec<Body>,
     /// A polygon to stay inside; only in the plane.
     pub boundary: Option<Outline>,
     /// More obstacles; only in the plane.
-    pub map: Option<Map>,
+    pub maps: Vec<Map>,
     /// The robot stays further than this from obstacles, the map and the boundary.
     pub margin: Rational,
     /// Limits on where the robot may point; only where it turns in space.
@@ -38,23 +44,63 @@ pub struct Shapes {
 impl Shapes {
     /// Whether they block nothing.
     pub fn is_empty(&self) -> bool {
-        !self.has_obstacles() && self.cones.is_empty()
+        !self.has_obstacles() && self.cones.is_empty() && self.arm.is_none()
+    }
+
+    pub fn has_primitives(&self) -> bool {
+        self.robot.iter().chain(&self.obstacles).any(|it| matches!(it.shape, Shape::Primitive(_)))
     }
 
     /// Whether there is anything to keep a distance from.
     pub fn has_obstacles(&self) -> bool {
-        !self.obstacles.is_empty() || self.boundary.is_some() || self.map.is_some()
+        !self.obstacles.is_empty() || self.boundary.is_some() || !self.maps.is_empty()
+    }
+
+    /// No point of the robot is further than about this from its own origin.
+    pub fn reach(&self) -> f64 {
+        let length = |point: &[Rational]| point.iter().map(number::to_f64).fold(0.0, f64::hypot);
+        let reach = |part: &Body| match &part.shape {
+            Shape::Polygon(corners) => corners.iter().map(|it| length(it)).fold(0.0, f64::max),
+            Shape::Box { min, max } => length(min).hypot(length(max)),
+            Shape::Ball { center, radius } => length(center) + number::to_f64(radius),
+            Shape::Primitive(solid) => solid.pose.position.length() + solid.half().length(),
+            Shape::Mesh(mesh) => {
+                let (placing, corners) = (mesh.placing(), mesh.triangles.as_flattened().iter());
+                corners.map(|&it| placing.transform_point3(it.into()).length()).fold(0.0, f64::max)
+            }
+        };
+        self.robot.iter().map(reach).fold(0.0, f64::max)
+    }
+
+    /// The meshes of the robot and of the obstacles.
+    pub fn meshes(&self) -> impl Iterator<Item = &Mesh> {
+        let links = self.arm.iter().flat_map(|arm| &arm.shapes).map(|(_, shape)| shape);
+        let bodies = self.robot.iter().chain(&self.obstacles).map(|body| &body.shape);
+        links.chain(bodies).filter_map(|shape| match shape {
+            Shape::Mesh(mesh) => Some(&**mesh),
+            _ => None,
+        })
     }
 
     /// The files that they were read from, beside the scene's own.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        let meshes =
-            self.robot.iter().chain(&self.obstacles).filter_map(|body| match &body.shape {
-                Shape::Mesh(mesh) => Some(mesh.file.as_path()),
-                _ => None,
-            });
-        meshes.chain(self.map.iter().flat_map(|map| &map.files).map(PathBuf::as_path))
+        let maps = self.maps.iter().flat_map(|map| &map.files);
+        let others = maps.chain(self.arm.iter().flat_map(|arm| &arm.files));
+        self.meshes().flat_map(|mesh| &mesh.files).chain(others).map(PathBuf::as_path)
     }
+}
+
+/// A robot with joints.
+#[derive(Clone, Debug, Default)]
+pub struct Arm {
+    pub tree: KinematicTree,
+    /// Each with the number of its link, and in that link's frame.
+    pub shapes: Vec<(usize, Shape)>,
+    /// The names of links or obstacles that may touch. So may links that are welded together, or
+    /// that meet at a joint.
+    pub allowed: Vec<[String; 2]>,
+    /// What it and its world were read from, beside meshes.
+    pub files: Vec<PathBuf>,
 }
 
 /// An obstacle, or a part of the robot.
@@ -95,6 +141,8 @@ pub enum Shape {
     },
     /// Triangles; only in space.
     Mesh(Box<Mesh>),
+    /// A box that is turned, a cylinder or a capsule; only in space.
+    Primitive(Primitive),
 }
 
 impl Shape {
@@ -105,6 +153,7 @@ impl Shape {
             Self::Box { .. } => "box",
             Self::Ball { .. } => "ball",
             Self::Mesh(_) => "mesh",
+            Self::Primitive(solid) => solid.kind(),
         }
     }
 }
@@ -112,10 +161,14 @@ impl Shape {
 /// A mesh file's triangles, and where the scene puts them.
 #[derive(Clone, Debug)]
 pub struct Mesh {
-    /// The mesh file.
-    pub file: PathBuf,
+    /// The mesh file, and then any that it refers to.
+    pub files: Vec<PathBuf>,
     /// As in the mesh file; [`Mesh::placing`] moves a corner into the scene.
     pub triangles: Vec<[[f64; 3]; 3]>,
+    /// How many of them, at the end, stand for the file's lines and points.
+    pub wires: usize,
+    /// Whether the file's format says that y is up. This turns nothing but pictures.
+    pub is_y_up: bool,
     /// Applied first, by axis; never zero.
     pub scale: [Rational; 3],
     /// A unit quaternion `x y z w`, applied after the scale.
@@ -124,6 +177,15 @@ pub struct Mesh {
     pub translate: [Rational; 3],
     /// Whether what it encloses blocks. `None` leaves that to whether it is closed.
     pub solid: Option<bool>,
+}
+
+impl Default for Mesh {
+    /// No triangles, left where they are.
+    fn default() -> Self {
+        let (files, triangles, wires, is_y_up, rotate, translate, solid) = Default::default();
+        let scale = [Rational::ONE; 3];
+        Self { files, triangles, wires, is_y_up, scale, rotate, translate, solid }
+    }
 }
 
 impl Mesh {

@@ -7,19 +7,20 @@
 use std::sync::Arc;
 
 use cellgraph_kernels::sampling::features::Features;
-use glam::{DQuat, DVec3};
 
-use super::{Draws, Kind, Point, Pose, Space, Trace, Twist, Variables};
+use super::{Draws, Kind, Space, Trace, Variables};
 use crate::Result;
 use crate::algebra::vector::{dot, norm, rotation_matrix};
-use crate::algebra::{Frame, Monomial, Polynomial, Rational, Table, power_of_two_above};
+use crate::algebra::{Frame, Monomial, Polynomial, Rational, Table};
 use crate::contacts::rigid::Placing;
 use crate::contacts::{self, Builder, cone};
+use crate::kinematics::{Point, RigidBody, Turn};
 use crate::shapes::{Body, Shapes};
 
 pub const KIND: Kind =
     Kind { name: "rotation", axes: Some(0), make: |_, _| Arc::new(Rotation::new()) };
 
+const BODY: RigidBody = RigidBody { axes: 0, turn: Turn::Quaternion };
 /// The most that the three coefficients of a feature add up to.
 const FEATURE_SIZE: f64 = 6.0;
 const QUATERNION: [&str; 4] = ["qx", "qy", "qz", "qw"];
@@ -84,14 +85,13 @@ impl Space for Rotation {
         if (norm(state) - 1.0).abs() <= 2.0 * f64::EPSILON {
             return Ok(());
         }
-        let longest = state.iter().fold(0.0, |longest, part| part.abs().max(longest));
-        if longest == 0.0 {
-            return Err("a quaternion of length 0 is no rotation".into());
-        }
-        // An exact scaling first keeps the squares within range.
-        let scale = power_of_two_above(longest);
-        state.iter_mut().for_each(|part| *part /= scale);
         let length = norm(state);
+        if !(0.5..=2.0).contains(&length) {
+            return Err(format!(
+                "{state:?} is no rotation: a quaternion is x, y, z, w, with a length between 1/2 \
+                 and 2. In a scene, an axis and an angle are {{ axis = [0, 0, 1], degrees = 90 }}"
+            ));
+        }
         state.iter_mut().for_each(|part| *part /= length);
         Ok(())
     }
@@ -108,6 +108,27 @@ impl Space for Rotation {
                 return self.advance(&point, &point, 0.0);
             }
         }
+    }
+
+    fn difference(&self, from: &[f64], to: &[f64]) -> Point {
+        BODY.velocity(BODY.pose(from).twist_to(&BODY.pose(to)))
+    }
+
+    fn integrate(&self, from: &[f64], velocity: &[f64], share: f64) -> Point {
+        BODY.state(&BODY.pose(from).moved(BODY.twist(velocity) * share))
+    }
+
+    fn angle(&self, velocity: &[f64]) -> f64 {
+        norm(velocity)
+    }
+
+    /// Two quaternions are about half their angle apart.
+    fn embed(&self, state: &[f64], weights: &[f64]) -> Point {
+        state.iter().map(|part| part * 2.0 * weights[0]).collect()
+    }
+
+    fn body(&self) -> RigidBody {
+        BODY
     }
 
     /// The chord to the nearer of `to` and its twin.
@@ -147,18 +168,6 @@ impl Space for Rotation {
     /// Nearly a quarter turn.
     fn reach(&self, _: &[f64], step: &[f64]) -> f64 {
         0.95 / norm(step)
-    }
-
-    fn freedoms(&self) -> Twist {
-        Twist { angular: DVec3::ONE, ..Twist::default() }
-    }
-
-    fn placement(&self, state: &[f64]) -> Pose {
-        Pose { rotation: DQuat::from_slice(state), ..Pose::default() }
-    }
-
-    fn state_at(&self, pose: &Pose) -> Point {
-        Point::from_slice(&pose.rotation.to_array())
     }
 }
 
@@ -220,13 +229,13 @@ impl Variables for Rotation {
     }
 
     /// Balls have them among balls, and the other shapes among one another, with no margin.
-    fn has_regions(&self, Shapes { robot, obstacles, margin, .. }: &Shapes) -> bool {
+    fn has_regions(&self, shapes @ Shapes { robot, obstacles, margin, .. }: &Shapes) -> bool {
         let is_like = |obstacle: &Body| {
             !robot.is_empty()
                 && margin.is_zero()
                 && robot.iter().all(|part| part.is_ball() == obstacle.is_ball())
         };
-        obstacles.iter().all(is_like)
+        obstacles.iter().all(is_like) && (obstacles.is_empty() || !shapes.has_primitives())
     }
 
     fn compile(&self, shapes: &Shapes, out: &mut Builder) -> Result<()> {

@@ -1,10 +1,10 @@
 //! One module for each command.
 
-mod bench;
+pub mod bench;
 pub mod build;
 mod check;
 mod devices;
-mod lookup;
+pub mod lookup;
 pub mod plan;
 mod route;
 
