@@ -8,6 +8,7 @@ mod device_check;
 mod dictionary;
 mod engine;
 mod graph;
+mod motion;
 mod options;
 mod outputs;
 mod plan;

@@ -19,7 +19,7 @@ fn compare(scene: &Scene, random: &mut Rng, collides: impl Fn(&[f64]) -> bool) {
     for _ in 0..STATES {
         let state = random_state(scene, random);
         assert_eq!(!is_free(scene, &[&state]), collides(&state), "{state:?}");
-        assert_eq!(checker.collision(&state, &state).is_some(), collides(&state), "{state:?}");
+        assert_eq!(checker.collision(&[&state]).is_some(), collides(&state), "{state:?}");
         blocked += usize::from(collides(&state));
     }
     assert!(0 < blocked && blocked < STATES, "{blocked} blocked");
