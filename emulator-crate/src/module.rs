@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use crate::decode::decode;
 use crate::memory::Global;
 use crate::program::Program;
-use crate::syntax::{self, Initializer, Source, Space, Variable};
+use crate::syntax::{self, Source, Space};
 use crate::{Error, Result};
 
 /// A module that belongs to the [`Emulator`](crate::Emulator) that loaded it.
@@ -13,7 +13,7 @@ use crate::{Error, Result};
 /// A kernel is decoded when it is first used.
 pub struct Module {
     source: Source,
-    /// Where the `.global` and `.const` variables are.
+    /// Where the `.global` variables are.
     addresses: HashMap<String, u64>,
     programs: HashMap<String, Program>,
 }
@@ -21,22 +21,22 @@ pub struct Module {
 impl Module {
     pub(crate) fn load(ptx: &str, global: &mut Global) -> Result<Self> {
         let source = syntax::parse(ptx)?;
-        let placed =
-            || source.variables.iter().filter(|v| matches!(v.space, Space::Global | Space::Const));
         let mut addresses = HashMap::new();
-        for variable in placed() {
-            addresses.insert(variable.name.clone(), global.allocate(variable.bytes)?);
-        }
-        for variable in placed() {
-            global.write(addresses[&variable.name], &initial_bytes(variable, &addresses)?)?;
+        for variable in source.variables.iter().filter(|it| it.space == Space::Global) {
+            let (address, width) = (global.allocate(variable.bytes)?, variable.element.bytes());
+            let values = variable.initializers.iter().map(|value| value.to_le_bytes());
+            let mut bytes: Vec<u8> =
+                values.flat_map(|bytes| bytes.into_iter().take(width)).collect();
+            bytes.resize(variable.bytes, 0);
+            global.write(address, &bytes)?;
+            addresses.insert(variable.name.clone(), address);
         }
         Ok(Self { source, addresses, programs: HashMap::new() })
     }
 
     /// The names of the kernels, in the order of the text.
     pub fn kernels(&self) -> Vec<String> {
-        let kernels = self.source.functions.iter().filter(|function| function.is_kernel);
-        kernels.map(|kernel| kernel.name.clone()).collect()
+        self.source.functions.iter().map(|kernel| kernel.name.clone()).collect()
     }
 
     /// Where each of a kernel's parameters lies in the bytes that a launch takes.
@@ -48,31 +48,10 @@ impl Module {
 
     pub(crate) fn program(&mut self, name: &str) -> Result<&Program> {
         if !self.programs.contains_key(name) {
-            let kernel = self
-                .source
-                .function(name)
-                .filter(|function| function.is_kernel)
-                .ok_or_else(|| Error::UnknownKernel(name.to_owned()))?;
+            let kernel =
+                self.source.function(name).ok_or_else(|| Error::UnknownKernel(name.to_owned()))?;
             self.programs.insert(name.to_owned(), decode(&self.source, &self.addresses, kernel)?);
         }
         Ok(&self.programs[name])
     }
-}
-
-fn initial_bytes(variable: &Variable, addresses: &HashMap<String, u64>) -> Result<Vec<u8>> {
-    let mut bytes = Vec::with_capacity(variable.bytes);
-    for initializer in &variable.initializers {
-        let value = match initializer {
-            Initializer::Number(value) => *value,
-            Initializer::Address { symbol, offset, mask } => {
-                let address = addresses.get(symbol).ok_or_else(|| {
-                    Error::ptx(variable.line, format!("`{symbol}` is not a global variable"))
-                })?;
-                (address.wrapping_add(*offset) & mask).unbounded_shr(mask.trailing_zeros())
-            }
-        };
-        bytes.extend(&value.to_le_bytes()[..variable.element.bytes()]);
-    }
-    bytes.resize(variable.bytes, 0);
-    Ok(bytes)
 }

@@ -19,13 +19,11 @@ pub struct Program {
     /// The registers that hold a value before the first instruction.
     pub presets: Vec<(Slot, Preset)>,
     pub shared: Vec<Storage>,
-    /// Each thread's own variables, which include the parameters of calls.
-    pub local: Vec<Storage>,
     /// The PTX line of each [`Access::site`].
     pub site_lines: Vec<u32>,
 }
 
-/// A named piece of shared or local memory.
+/// A named piece of shared memory.
 pub struct Storage {
     pub name: String,
     pub bytes: usize,

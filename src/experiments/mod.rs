@@ -19,7 +19,7 @@ use cellgraph_host::backend::{Device, Options, within};
 use cellgraph_host::gpu::device::survey;
 
 use crate::{EngineOptions, Error, PTX, Result};
-use sweeps::Sweeps;
+use sweeps::{EXPERIMENTS, Sweeps};
 use trial::Laboratory;
 pub use trial::Settings;
 
@@ -68,9 +68,6 @@ impl Settings {
         limits.into_iter().try_for_each(|(what, value, most)| within(what, value, 1, most))
     }
 }
-
-/// The name of each experiment on any device, in order.
-pub const EXPERIMENTS: [&str; 5] = ["launch", "pivots", "stages", "vectors", "length"];
 
 /// Runs every experiment. What an experiment does not vary comes from `options`.
 ///

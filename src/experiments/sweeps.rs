@@ -1,9 +1,12 @@
 //! What each experiment varies.
 
 use super::trial::Laboratory;
-use super::{EXPERIMENTS, Experiment, Point, Series};
+use super::{Experiment, Point, Series};
 use cellgraph_base::Result;
 use cellgraph_host::backend::{Algorithm, Device, Options};
+
+/// The name of each experiment on any device, in order.
+pub const EXPERIMENTS: [&str; 5] = ["launch", "pivots", "stages", "vectors", "length"];
 
 const ALGORITHMS: [Algorithm; 4] =
     [Algorithm::Naive, Algorithm::Heuristic, Algorithm::Tree, Algorithm::Split];

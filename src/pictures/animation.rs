@@ -9,9 +9,10 @@ use cellgraph_scene::shapes::{Body, Keep, Shape};
 use glam::{DQuat, DVec3};
 use serde_json::{Value, json};
 
+use super::page::{GOAL_COLOUR, OBSTACLE_COLOUR, PATH_COLOUR, ROBOT_COLOUR, START_COLOUR};
+use super::sky;
 use super::solids::{Solid, channels, extent};
 use super::track::{self, Track};
-use super::{GOAL_COLOUR, OBSTACLE_COLOUR, PATH_COLOUR, ROBOT_COLOUR, START_COLOUR, sky};
 
 const SECONDS: f64 = 8.0;
 /// glTF's numbers for kinds of primitive, of number and of buffer.

@@ -6,11 +6,11 @@ use cellgraph_scene::shapes::{Body, Shape};
 use cellgraph_scene::{Rational, Scene, number};
 use glam::{DVec2, DVec3};
 
+use super::page::{BAND, FRAME, GAP, OBSTACLE_COLOUR, PATH_COLOUR, Section};
 use super::solids::{Solid, View, extent, shaded};
 use super::svg::{Outline, Svg};
 use super::track::{self, Labels, Track};
 use super::xray::XRay;
-use super::{BAND, FRAME, GAP, OBSTACLE_COLOUR, PATH_COLOUR, Section};
 
 const LONGEST_SIDE: f64 = 820.0;
 const SWEPT_COLOUR: &str = "#fbe3bd";

@@ -1,9 +1,9 @@
 //! The picture of a scene in the plane: cells, obstacles, graph and path.
 
 use super::curves::{self, Point};
+use super::page::{GOAL_COLOUR, OBSTACLE_COLOUR, PATH_COLOUR, ROBOT_COLOUR, START_COLOUR};
 use super::svg::{Outline, Pixel, Svg};
 use super::track::Track;
-use super::{GOAL_COLOUR, OBSTACLE_COLOUR, PATH_COLOUR, ROBOT_COLOUR, START_COLOUR};
 use cellgraph_base::Result;
 use cellgraph_planner::{Plan, Status};
 use cellgraph_scene::motion::{self, Checker};

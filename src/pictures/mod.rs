@@ -13,6 +13,7 @@ mod animation;
 mod curves;
 mod footprint;
 mod map;
+mod page;
 mod poses;
 mod sky;
 mod solids;
@@ -25,23 +26,8 @@ use cellgraph_base::{Error, Result};
 use cellgraph_planner::Plan;
 use cellgraph_scene::Scene;
 
-use svg::{Pixel, Svg};
-
-const PATH_COLOUR: &str = "#d1342f";
-const START_COLOUR: &str = "#16834a";
-const GOAL_COLOUR: &str = "#1f5fbf";
-const OBSTACLE_COLOUR: &str = "#4b5563";
-const ROBOT_COLOUR: &str = "#f2a230";
-const FRAME: &str = "fill=\"none\" stroke=\"#c3c8d1\"";
-/// The height of a line of text with its room, and the space beside a panel.
-const BAND: f64 = 34.0;
-const GAP: f64 = 16.0;
-
-/// A part of a page, drawn from its own top left corner.
-struct Section<'a> {
-    size: Pixel,
-    draw: Box<dyn FnOnce(&mut Svg) + 'a>,
-}
+use page::{BAND, GAP, Section};
+use svg::Svg;
 
 /// Refuses a scene that has no picture, so that this is known before the planning.
 pub fn ensure_drawable(scene: &Scene, is_animated: bool) -> Result<()> {

@@ -5,10 +5,12 @@ use cellgraph_scene::Scene;
 use cellgraph_scene::shapes::Body;
 use glam::{DAffine3, DVec3};
 
+use super::page::{
+    BAND, GOAL_COLOUR, OBSTACLE_COLOUR, PATH_COLOUR, ROBOT_COLOUR, START_COLOUR, Section,
+};
 use super::solids::{OBLIQUE, Solid, Stage, View};
 use super::svg::Svg;
 use super::track::{self, Track};
-use super::{BAND, GOAL_COLOUR, OBSTACLE_COLOUR, PATH_COLOUR, ROBOT_COLOUR, START_COLOUR, Section};
 
 const POSES: usize = 5;
 const PANEL: f64 = 270.0;

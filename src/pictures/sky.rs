@@ -8,9 +8,11 @@ use cellgraph_scene::vector::rough;
 use cellgraph_scene::{Rational, Scene, number};
 use glam::DVec3;
 
+use super::page::{
+    BAND, FRAME, GAP, GOAL_COLOUR, OBSTACLE_COLOUR, PATH_COLOUR, START_COLOUR, Section,
+};
 use super::svg::{Outline, Pixel, Svg};
 use super::track::{Labels, Track};
-use super::{BAND, FRAME, GAP, GOAL_COLOUR, OBSTACLE_COLOUR, PATH_COLOUR, START_COLOUR, Section};
 
 /// A map is twice as wide.
 const HEIGHT: f64 = 270.0;

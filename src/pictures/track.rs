@@ -4,9 +4,9 @@ use cellgraph_planner::Plan;
 use cellgraph_scene::{Pose, Scene};
 use glam::{DAffine3, DVec3};
 
+use super::page::{GOAL_COLOUR, ROBOT_COLOUR, START_COLOUR};
 use super::solids::{Solid, extent};
 use super::svg::{Outline, Pixel, Svg};
-use super::{GOAL_COLOUR, ROBOT_COLOUR, START_COLOUR};
 
 /// A plan, as poses.
 pub struct Track {

@@ -4,11 +4,11 @@ use cellgraph_planner::Plan;
 use cellgraph_scene::Scene;
 use glam::DVec3;
 
+use super::page::{BAND, FRAME, GAP, PATH_COLOUR, Section};
 use super::solids::{Camera, Solid, Stage, View, extent};
 use super::svg::{Outline, Pixel, Svg};
 use super::track::{self, Labels, Track};
 use super::xray::XRay;
-use super::{BAND, FRAME, GAP, PATH_COLOUR, Section};
 
 const CAMERAS: [(&str, Camera); 3] = [
     ("from above: x to the right, y up", [DVec3::X, DVec3::Y, DVec3::Z]),

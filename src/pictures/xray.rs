@@ -7,7 +7,7 @@ use std::fmt::Write;
 
 use glam::{DVec2, DVec3};
 
-use super::OBSTACLE_COLOUR;
+use super::page::OBSTACLE_COLOUR;
 use super::solids::{Triangle, View};
 use super::svg::{Pixel, Svg};
 

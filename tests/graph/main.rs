@@ -7,6 +7,7 @@ mod algorithms;
 mod answers;
 mod commands;
 mod dictionary;
+mod experiments;
 mod hard_shapes;
 mod library;
 mod radius;

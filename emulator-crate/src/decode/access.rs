@@ -25,7 +25,7 @@ impl<'a> Decoder<'a> {
         while op.take_any(&CACHE_HINTS).is_some() {}
         let (space, element) = (op.take_space(), op.take_type()?);
         let (address, registers, effect) = match (op.name, &op.instruction.operands[..]) {
-            ("ld" | "ldu", [targets, address]) => {
+            ("ld", [targets, address]) => {
                 let (mut registers, mut keep) = (Vec::new(), u64::MAX);
                 for target in elements(op, targets, element)? {
                     let register = self.target(target)?;

@@ -20,13 +20,6 @@ impl<'a> Decoder<'a> {
             "or" => self.simple(op, [t; 2], |[a, b]| a | b),
             "xor" => self.simple(op, [t; 2], |[a, b]| a ^ b),
             "not" => self.simple(op, [t], move |[a]| !a & mask),
-            "cnot" => self.simple_each(op, [t], |[a]| u64::from(a == 0)),
-            "lop3" => self.simple(op, [t; 4], move |[a, b, c, table]| {
-                let pick = |by: u64, one: u64, zero: u64| (by & one) | (!by & zero);
-                let entry = |index: u32| (table >> index & 1).wrapping_neg();
-                let pair = |index| pick(c, entry(index + 1), entry(index));
-                pick(a, pick(b, pair(6), pair(4)), pick(b, pair(2), pair(0))) & mask
-            }),
             "shl" => {
                 self.simple(op, [t, U32], move |[a, by]| if by < 64 { a << by & mask } else { 0 })
             }
@@ -52,17 +45,6 @@ impl<'a> Decoder<'a> {
             "popc" => self.simple(op, [t], |[a]| u64::from(a.count_ones())),
             "clz" => self.simple(op, [t], move |[a]| u64::from((a & mask).leading_zeros() - spare)),
             "brev" => self.simple(op, [t], move |[a]| a.reverse_bits() >> spare),
-            "bfind" => {
-                let as_shift = op.take("shiftamt");
-                self.simple_each(op, [t], move |[a]| {
-                    let magnitude = if a & t.sign() == 0 { a } else { !a } & mask;
-                    u64::from(match magnitude.checked_ilog2() {
-                        Some(position) if as_shift => t.width - 1 - position,
-                        Some(position) => position,
-                        None => u32::MAX,
-                    })
-                })
-            }
             "bfe" if t.is_signed() => {
                 self.simple_each(op, [t, U32, U32], move |[a, at, length]| {
                     let shifted = extend(a) as i64 >> (at & 0xff).min(63);

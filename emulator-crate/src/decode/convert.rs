@@ -107,11 +107,6 @@ impl<'a> Decoder<'a> {
         if space == Space::Generic {
             return Err(op.unknown());
         }
-        if op.name == "isspacep" {
-            return self.simple_each(op, [Type::U64], move |[generic]| {
-                u64::from(address::from_generic(generic).0 == space)
-            });
-        }
         op.require(&["u64"])?;
         let window = address::window(space);
         let shift = if op.take("to") { window.wrapping_neg() } else { window };

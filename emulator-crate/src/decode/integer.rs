@@ -24,8 +24,8 @@ impl<'a> Decoder<'a> {
         let (mask, sign, extend, value) = (t.mask(), t.sign(), t.extender(), valued(t));
         let carry_out = op.take("cc");
         match op.name {
-            "addc" | "subc" | "madc" => self.with_carry(op, t, carry_out),
-            "add" | "sub" | "mad" if carry_out => self.with_carry(op, t, carry_out),
+            "addc" | "subc" => self.with_carry(op, t, carry_out),
+            "add" | "sub" if carry_out => self.with_carry(op, t, carry_out),
             _ if carry_out => Err(op.unknown()),
             "add" => self.simple(op, [t; 2], move |[a, b]| a.wrapping_add(b) & mask),
             "sub" => self.simple(op, [t; 2], move |[a, b]| a.wrapping_sub(b) & mask),
@@ -34,9 +34,6 @@ impl<'a> Decoder<'a> {
             "abs" => self.simple(op, [t], move |[a]| (extend(a) as i64).unsigned_abs()),
             "min" => self.simple(op, [t; 2], move |[a, b]| (a ^ sign).min(b ^ sign) ^ sign),
             "max" => self.simple(op, [t; 2], move |[a, b]| (a ^ sign).max(b ^ sign) ^ sign),
-            "sad" => self.simple_each(op, [t; 3], move |[a, b, c]| {
-                (a ^ sign).abs_diff(b ^ sign).wrapping_add(c) & mask
-            }),
             // PTX leaves the result of a division by zero to the machine.
             "div" if t.is_signed() => self.simple_each(op, [t; 2], move |[a, b]| {
                 value(a).checked_div(value(b)).unwrap_or(-1) as u64 & mask
@@ -88,18 +85,7 @@ impl<'a> Decoder<'a> {
         if carry_out && self.carry_kind != Some(kind) {
             self.carry_kind = self.guard.is_none().then_some(kind);
         }
-        let (mask, value) = (t.mask(), valued(t));
-        let (target, [a, b]) = if op.name.starts_with("mad") {
-            let shift = if op.require(&["lo", "hi"])? == "hi" { t.width } else { 0 };
-            let (target, [a, b, c]) = self.signature(op, [t; 3])?;
-            let product = self.temporary();
-            self.compute_each(product, [a, b], move |[a, b]| {
-                (value(a).wrapping_mul(value(b)) >> shift) as u64 & mask
-            });
-            (target, [product, c])
-        } else {
-            self.signature(op, [t; 2])?
-        };
+        let (target, [a, b]) = self.signature(op, [t; 2])?;
         let carry = self.carry.unwrap_or_else(|| self.temporary());
         self.carry = Some(carry);
         let sources = [a, b, if op.name.ends_with('c') { carry } else { self.constant(0) }];
@@ -113,7 +99,7 @@ impl<'a> Decoder<'a> {
         if carry_out {
             self.compute_each(carry, sources, move |terms| (exact(terms) >> t.width) as u64 & 1);
         }
-        self.copy(target, sum, mask);
+        self.copy(target, sum, t.mask());
         Ok(())
     }
 }

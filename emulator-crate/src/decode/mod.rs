@@ -1,6 +1,7 @@
 //! Gives each instruction of a kernel its meaning, as NVIDIA's PTX ISA defines it.
 //!
-//! An opcode or modifier that no decoder takes is an error, so nothing is run on a guess.
+//! An opcode or modifier that no decoder takes is an error, so nothing is run on a guess. They take
+//! what rustc makes of kernels that pass the build: no calls, and no local memory.
 
 mod access;
 mod bits;
@@ -25,9 +26,6 @@ use integer::Carry;
 use names::{Scope, Symbol};
 use opcode::Opcode;
 
-/// The instructions of a kernel, once its calls are inlined.
-const MAX_INSTRUCTIONS: usize = 1 << 20;
-
 /// Decodes `kernel`. `addresses` says where the module's global variables are.
 pub fn decode(
     source: &Source,
@@ -45,13 +43,11 @@ pub fn decode(
         },
         scopes: vec![Scope::default()],
         presets: HashMap::new(),
-        calls: Vec::new(),
         current: 0,
         guard: None,
         carry: None,
         carry_kind: None,
         line: 0,
-        instructions: 0,
     };
     let mut parameters = Scope::default();
     let mut end = 0_usize;
@@ -74,8 +70,6 @@ struct Decoder<'a> {
     /// The module's scope first, the innermost last.
     scopes: Vec<Scope<'a>>,
     presets: HashMap<Preset, Slot>,
-    /// The functions being inlined, and where each returns to.
-    calls: Vec<(&'a str, Label)>,
     /// The block that steps are added to.
     current: Label,
     /// The predicate of the instruction being decoded.
@@ -84,7 +78,6 @@ struct Decoder<'a> {
     /// What the carry flag holds here, if that is certain.
     carry_kind: Option<Carry>,
     line: u32,
-    instructions: usize,
 }
 
 impl<'a> Decoder<'a> {
@@ -112,26 +105,20 @@ impl<'a> Decoder<'a> {
 
     fn instruction(&mut self, instruction: &'a Instruction) -> Result<()> {
         self.line = instruction.line;
-        self.instructions += 1;
-        if self.instructions > MAX_INSTRUCTIONS {
-            return Err(self.error(format!("the kernel has over {MAX_INSTRUCTIONS} instructions")));
-        }
         self.guard = None;
         self.guard = instruction.guard.as_ref().map(|guard| self.predicate(guard)).transpose()?;
         self.program.blocks[self.current].instructions += 1;
         let op = &mut Opcode::new(instruction);
         match op.name {
-            "bra" | "brx" | "call" | "ret" | "exit" | "trap" => self.control(op),
+            "bra" | "brx" | "ret" | "exit" | "trap" => self.control(op),
             "bar" | "barrier" | "shfl" | "vote" | "match" | "activemask" => self.collective(op),
-            "ld" | "ldu" | "st" | "atom" | "red" | "membar" | "fence" => self.access(op),
-            "cvta" | "isspacep" => self.address_conversion(op),
+            "ld" | "st" | "atom" | "red" | "membar" | "fence" => self.access(op),
+            "cvta" => self.address_conversion(op),
             "mov" => self.mov(op),
             "cvt" => self.convert(op),
-            "setp" | "set" | "selp" | "testp" => self.compare(op),
-            "and" | "or" | "xor" | "not" | "cnot" | "lop3" | "shl" | "shr" | "shf" => {
-                self.logic(op)
-            }
-            "popc" | "clz" | "brev" | "bfind" | "bfe" | "bfi" | "prmt" => self.bit_field(op),
+            "setp" | "selp" => self.compare(op),
+            "and" | "or" | "xor" | "not" | "shl" | "shr" | "shf" => self.logic(op),
+            "popc" | "clz" | "brev" | "bfe" | "bfi" | "prmt" => self.bit_field(op),
             _ if op.has_float_type() => self.float(op),
             _ => self.integer(op),
         }?;

@@ -94,14 +94,12 @@ impl<'a> Decoder<'a> {
 
     fn place(&mut self, variable: &Variable) -> Result<Symbol<'a>> {
         let Variable { line, name, bytes, space, .. } = variable;
-        let (storage, limit) = match space {
-            Space::Shared => (&mut self.program.shared, address::MAX_SHARED_BYTES),
-            Space::Local | Space::Param => (&mut self.program.local, address::MAX_LOCAL_BYTES),
-            _ => {
-                let address = self.addresses.get(name).map(|&address| Symbol::Variable(address));
-                return address.ok_or_else(|| self.error(format!("`{name}` is not in the module")));
-            }
-        };
+        if *space != Space::Shared {
+            let address = self.addresses.get(name).map(|&address| Symbol::Variable(address));
+            let cause = || format!("`{name}` is neither shared nor a global of the module");
+            return address.ok_or_else(|| self.error(cause()));
+        }
+        let (storage, limit) = (&mut self.program.shared, address::MAX_SHARED_BYTES);
         storage.push(Storage { name: name.clone(), bytes: *bytes });
         let total: usize = storage.iter().map(|storage| storage.bytes).sum();
         if total > limit || storage.len() > address::MAX_VARIABLES {

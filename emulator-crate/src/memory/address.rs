@@ -7,22 +7,19 @@ use crate::syntax::Space;
 
 /// The static shared memory of a block.
 pub const MAX_SHARED_BYTES: usize = 48 << 10;
-/// The local memory of a thread.
-pub const MAX_LOCAL_BYTES: usize = 512 << 10;
 
 const ALLOCATION_BITS: u32 = 40;
-/// Shared and local addresses fit in 32 bits, as on a GPU.
+/// Shared addresses fit in 32 bits, as on a GPU.
 const VARIABLE_BITS: u32 = 20;
 /// The allocations that one emulator can ever make.
 pub const MAX_ALLOCATIONS: usize = (1 << (64 - ALLOCATION_BITS)) - 1;
 pub const MAX_ALLOCATION_BYTES: u64 = 1 << (ALLOCATION_BITS - 1);
-/// The shared, or the local, variables of one kernel.
+/// The shared variables of one kernel.
 pub const MAX_VARIABLES: usize = (1 << (32 - VARIABLE_BITS)) - 1;
-/// The kernel's parameters take the slot after the last local variable.
+/// The kernel's parameters take the slot after the last variable.
 pub const PARAMETERS: usize = MAX_VARIABLES;
 
 const SHARED_WINDOW: u64 = 1 << 36;
-const LOCAL_WINDOW: u64 = 2 << 36;
 
 fn slot_start(index: usize, bits: u32) -> u64 {
     ((index as u64 + 1) << bits) + (1 << (bits - 1))
@@ -60,11 +57,7 @@ pub fn parameter(offset: usize) -> u64 {
 
 /// What turns an address in `space` into a generic one.
 pub fn window(space: Space) -> u64 {
-    match space {
-        Space::Shared => SHARED_WINDOW,
-        Space::Local | Space::Param => LOCAL_WINDOW,
-        Space::Generic | Space::Global | Space::Const => 0,
-    }
+    if space == Space::Shared { SHARED_WINDOW } else { 0 }
 }
 
 /// The space that a generic address points into, and the address there.
@@ -72,7 +65,6 @@ pub fn window(space: Space) -> u64 {
 pub fn from_generic(address: u64) -> (Space, u64) {
     match address & !(SHARED_WINDOW - 1) {
         SHARED_WINDOW => (Space::Shared, address - SHARED_WINDOW),
-        LOCAL_WINDOW => (Space::Local, address - LOCAL_WINDOW),
         _ => (Space::Global, address),
     }
 }

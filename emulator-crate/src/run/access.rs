@@ -89,7 +89,7 @@ impl Block<'_> {
                 Space::Generic => address::from_generic(first),
                 space => (space, first),
             };
-            let is_global = matches!(space, Space::Global | Space::Const);
+            let is_global = space == Space::Global;
             let shift = address::slot_bits(is_global);
             let active = addresses.lanes_where(|address| (address ^ first) >> shift == 0) & rest;
             rest &= !active;
@@ -97,14 +97,14 @@ impl Block<'_> {
             let (index, offset) = address::split(within, shift);
             let lanes = Lanes { addresses, active, uniform, start: first.wrapping_sub(offset) };
             match space {
-                Space::Local | Space::Param => self.access_local(access, warp, &lanes, index)?,
+                Space::Param => self.access_parameters(access, warp, &lanes, index)?,
                 _ => self.access_region(access, warp, &lanes, index, space)?,
             }
         }
         Ok(())
     }
 
-    /// An access to global, constant or shared memory.
+    /// An access to global or shared memory.
     #[inline(always)]
     fn access_region(
         &mut self,
@@ -124,10 +124,8 @@ impl Block<'_> {
             let region = self.shared.get_mut(index).ok_or(Violation::Unmapped);
             (region, timeline.block_start(), timeline.block_start())
         } else {
-            if space == Space::Global {
-                self.counters.global_sectors +=
-                    if uniform { 1 } else { traffic::sectors(addresses, active) };
-            }
+            self.counters.global_sectors +=
+                if uniform { 1 } else { traffic::sectors(addresses, active) };
             if let Effect::Update { .. } = access.effect {
                 self.counters.global_atomics += u64::from(active.count_ones());
             }
@@ -169,39 +167,26 @@ impl Block<'_> {
         Ok(())
     }
 
-    /// An access to the kernel's parameters or to the threads' own variables.
-    ///
-    /// These may be read unwritten: the compiler copies padding along with the rest of a value.
     #[inline(always)]
-    fn access_local(
+    fn access_parameters(
         &mut self,
         access: &Access,
         warp: &mut Warp,
         group: &Lanes<'_>,
         index: usize,
     ) -> std::result::Result<(), Refusal> {
-        let leader = first_lane(group.active);
-        let offset_in = |size, lane| {
-            Violation::check_bounds(group.offset(lane), access.bytes(), size)
-                .map_err(|violation| (lane, violation))
+        let (leader, parameters) = (first_lane(group.active), self.launch.parameters);
+        let keep = match access.effect {
+            _ if index != address::PARAMETERS => return Err((leader, Violation::Unmapped)),
+            Effect::Load { keep } => keep,
+            _ => return Err((leader, Violation::ReadOnly)),
         };
-        if index == address::PARAMETERS {
-            let parameters = self.launch.parameters;
-            let Effect::Load { keep } = access.effect else {
-                return Err((leader, Violation::ReadOnly));
-            };
-            for lane in lanes(if group.uniform { 1 << leader } else { group.active }) {
-                let memory = &parameters[offset_in(parameters.len(), lane)?..];
-                let takers = if group.uniform { group.active } else { 1 << lane };
-                access.broadcast(memory, keep, &mut warp.registers, takers);
-            }
-            return Ok(());
-        }
-        let variable = self.local.get_mut(index).ok_or((leader, Violation::Unmapped))?;
-        let size = self.launch.program.local[index].bytes;
-        for lane in lanes(group.active) {
-            let start = warp.thread(lane) * size + offset_in(size, lane)?;
-            access.transfer(&mut variable[start..], &mut warp.registers, lane);
+        for lane in lanes(if group.uniform { 1 << leader } else { group.active }) {
+            let offset =
+                Violation::check_bounds(group.offset(lane), access.bytes(), parameters.len());
+            let memory = &parameters[offset.map_err(|violation| (lane, violation))?..];
+            let takers = if group.uniform { group.active } else { 1 << lane };
+            access.broadcast(memory, keep, &mut warp.registers, takers);
         }
         Ok(())
     }
@@ -219,12 +204,7 @@ impl Block<'_> {
             space => (space, address),
         };
         let (index, offset) = address::split(within, address::slot_bits(false));
-        let variable = match space {
-            Space::Shared => program.shared.get(index),
-            Space::Local | Space::Param => program.local.get(index),
-            _ => None,
-        };
-        let place = match variable {
+        let place = match program.shared.get(index).filter(|_| space == Space::Shared) {
             Some(variable) => format!("`{}`{:+}", variable.name, offset as i64),
             None => format!("{address:#x}"),
         };

@@ -36,8 +36,6 @@ struct Block<'a> {
     launch: Launch<'a>,
     index: u32,
     shared: Vec<Region>,
-    /// Each local variable, for one thread after another.
-    local: Vec<Vec<u8>>,
     counters: Counters,
 }
 
@@ -57,7 +55,6 @@ impl Launch<'_> {
             launch: self,
             index: 0,
             shared: program.shared.iter().map(|variable| Region::new(variable.bytes)).collect(),
-            local: program.local.iter().map(|variable| vec![0; variable.bytes * threads]).collect(),
             counters: Counters { launches: 1, ..Counters::default() },
         };
         let index_slot = program.presets.iter().find(|(_, preset)| *preset == Preset::BlockIndex);

@@ -11,7 +11,7 @@ pub use types::{Space, Type};
 #[derive(Default)]
 pub struct Source {
     pub variables: Vec<Variable>,
-    /// The functions that have a body.
+    /// The kernels.
     pub functions: Vec<Function>,
 }
 
@@ -23,8 +23,6 @@ impl Source {
 
 pub struct Function {
     pub name: String,
-    pub is_kernel: bool,
-    /// The results, then the arguments.
     pub parameters: Vec<Variable>,
     /// The largest block that `.maxntid` or `.reqntid` allows.
     pub largest_block: Option<u64>,
@@ -38,18 +36,7 @@ pub struct Variable {
     pub element: Type,
     pub bytes: usize,
     pub alignment: usize,
-    pub initializers: Vec<Initializer>,
-}
-
-/// One element of a variable's first value.
-pub enum Initializer {
-    Number(u64),
-    /// The bits of an address that `mask` picks.
-    Address {
-        symbol: String,
-        offset: u64,
-        mask: u64,
-    },
+    pub initializers: Vec<u64>,
 }
 
 pub enum Statement {
@@ -94,6 +81,6 @@ pub enum Operand {
         base: Option<String>,
         offset: u64,
     },
-    /// `{a, b}` or `(a, b)`
+    /// `{a, b}`
     List(Vec<Operand>),
 }

@@ -1,9 +1,7 @@
 //! Builds the tree of a module from its tokens.
 
 use super::lexer::{Token, is_word_byte, tokenize};
-use super::{
-    Function, Initializer, Instruction, Operand, Source, Space, Statement, Type, Variable,
-};
+use super::{Function, Instruction, Operand, Source, Space, Statement, Type, Variable};
 use crate::{Error, Result};
 
 /// How deep braces may nest.
@@ -21,10 +19,7 @@ pub fn parse(ptx: &str) -> Result<Source> {
             ".address_size" => parser.expect("64")?,
             ".visible" | ".weak" | ".extern" | ".common" => {}
             ".pragma" => parser.skip_past(";")?,
-            ".section" => parser.skip_past("}")?,
-            word @ (".entry" | ".func") => {
-                source.functions.extend(parser.function(word == ".entry")?);
-            }
+            ".entry" => source.functions.push(parser.function()?),
             word => {
                 source.variables.push(parser.variable(word)?);
                 parser.expect(";")?;
@@ -175,28 +170,11 @@ impl<'a> Parser<'a> {
         Ok(Variable { line, space, name, element, bytes, alignment, initializers })
     }
 
-    fn initializer(&mut self) -> Result<Initializer> {
-        if !self.at_number() {
-            return self.address_initializer(u64::MAX);
-        }
+    fn initializer(&mut self) -> Result<u64> {
         let (Operand::Integer(value) | Operand::Float { bits: value, .. }) = self.number()? else {
             unreachable!("a number is an integer or a float");
         };
-        if !self.accept("(") {
-            return Ok(Initializer::Number(value));
-        }
-        let masked = self.address_initializer(value)?;
-        self.expect(")")?;
-        Ok(masked)
-    }
-
-    fn address_initializer(&mut self, mask: u64) -> Result<Initializer> {
-        let mut symbol = self.name()?;
-        if symbol == "generic" && self.accept("(") {
-            symbol = self.name()?;
-            self.expect(")")?;
-        }
-        Ok(Initializer::Address { symbol, offset: self.offset()?, mask })
+        Ok(value)
     }
 
     fn parameters(&mut self) -> Result<Vec<Variable>> {
@@ -209,17 +187,12 @@ impl<'a> Parser<'a> {
         })
     }
 
-    /// A function, or `None` for a declaration without a body.
-    fn function(&mut self, is_kernel: bool) -> Result<Option<Function>> {
-        let mut parameters = self.parameters()?;
-        let name = self.name()?;
-        parameters.extend(self.parameters()?);
+    fn function(&mut self) -> Result<Function> {
+        let (name, parameters) = (self.name()?, self.parameters()?);
         let mut largest_block = None;
         loop {
             match self.next()? {
-                ";" => return Ok(None),
                 "{" => break,
-                ".noreturn" => {}
                 ".minnctapersm" | ".maxnreg" => drop(self.integer()?),
                 ".pragma" => self.skip_past(";")?,
                 ".maxntid" | ".reqntid" => {
@@ -232,7 +205,7 @@ impl<'a> Parser<'a> {
                 found => return Err(self.unexpected(found, "a function body")),
             }
         }
-        Ok(Some(Function { name, is_kernel, parameters, largest_block, body: self.scope(0)? }))
+        Ok(Function { name, parameters, largest_block, body: self.scope(0)? })
     }
 
     /// The statements up to and including the closing brace.
@@ -275,9 +248,6 @@ impl<'a> Parser<'a> {
         if self.accept(".branchtargets") {
             return Ok(Statement::BranchTargets { name, labels: self.list(";", Self::name)? });
         }
-        if self.accept(".callprototype") {
-            self.skip_past(";")?;
-        }
         Ok(Statement::Label(name))
     }
 
@@ -293,8 +263,6 @@ impl<'a> Parser<'a> {
     fn operand(&mut self) -> Result<Operand> {
         if self.accept("{") {
             self.list("}", Self::scalar_operand).map(Operand::List)
-        } else if self.accept("(") {
-            self.list(")", Self::scalar_operand).map(Operand::List)
         } else if self.accept("[") {
             let address = match self.at_number() {
                 true => Operand::Address { base: None, offset: self.integer()? },

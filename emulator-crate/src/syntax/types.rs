@@ -69,9 +69,7 @@ impl Type {
 pub enum Space {
     Generic,
     Global,
-    Const,
     Shared,
-    Local,
     Param,
 }
 
@@ -80,10 +78,8 @@ impl Space {
     pub fn parse(name: &str) -> Option<Self> {
         Some(match name {
             "global" => Self::Global,
-            "const" => Self::Const,
             "shared" | "shared::cta" => Self::Shared,
-            "local" => Self::Local,
-            "param" | "param::entry" | "param::func" => Self::Param,
+            "param" | "param::entry" => Self::Param,
             _ => return None,
         })
     }

@@ -1,4 +1,4 @@
-//! Branches, reconvergence, calls and variables.
+//! Branches, reconvergence and variables.
 
 use crate::harness::{kernel, per_thread, run_module};
 
@@ -46,39 +46,11 @@ fn a_jump_table_sends_each_lane_its_own_way() {
 }
 
 #[test]
-fn calls_pass_parameters_and_keep_their_own_registers() {
-    let halve_odd = ".func (.param .b32 result) halve_odd(.param .b32 x);
-        .func (.param .b32 result) halve_odd(.param .b32 x) {
-            .reg .b32 %r<2>; .reg .pred %p;
-            ld.param.b32 %r0, [x]; st.param.b32 [result], %r0;
-            and.b32 %r1, %r0, 1; setp.eq.u32 %p, %r1, 0; @%p ret;
-            shr.u32 %r0, %r0, 1; st.param.b32 [result+0], %r0; ret;
-        }";
-    let call = "{ .param .b32 in; .param .b32 back; st.param.b32 [in], %r0;
-                  call.uni (back), halve_odd, (in); ld.param.b32 %r0, [back]; }";
-    let body = format!(
-        "mov.u32 %r1, 100; mov.u32 %r0, %t; {call} {call}
-                        add.u32 %r0, %r0, %r1; st.u32 [%mine], %r0;"
-    );
-    let words = run_module(&kernel(halve_odd, &body), 1, 8, 0).unwrap().words;
-    assert_eq!(words[..8], [100, 100, 102, 100, 104, 102, 106, 101]);
-}
-
-#[test]
 fn variables_start_with_their_initializers() {
-    let variables = ".const .align 4 .b8 bytes[8] = {1, 2};
-                     .global .u32 words[2] = {5, -1};
-                     .global .u64 pointer = generic(words)+4;";
-    let body = "ld.const.v2.u16 {%h0, %h1}, [bytes]; st.v2.u16 [%out], {%h0, %h1};
-                ld.global.u64 %d0, [pointer]; ld.u32 %r0, [%d0]; st.u32 [%out+4], %r0;";
+    let variables = ".global .align 4 .b8 bytes[8] = {1, 2}; .global .u32 words[2] = {5, -1};";
+    let body = "ld.global.v2.u16 {%h0, %h1}, [bytes]; st.v2.u16 [%out], {%h0, %h1};
+                ld.global.u32 %r0, [words+4]; st.u32 [%out+4], %r0;";
     assert_eq!(run_module(&kernel(variables, body), 1, 1, 0).unwrap().words[..2], [0x201, !0]);
-}
-
-#[test]
-fn each_thread_has_its_own_local_memory() {
-    let body = ".local .align 4 .b8 stack[8]; st.local.u32 [stack+4], %t;
-                mov.u64 %d0, stack; cvta.local.u64 %d0, %d0; bar.sync 0; ld.u32 %r0, [%d0+4];";
-    assert_eq!(per_thread(body, 70), (0..70).collect::<Vec<_>>());
 }
 
 #[test]

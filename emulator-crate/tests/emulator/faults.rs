@@ -26,7 +26,6 @@ fn out_of_bounds_in_every_space() {
         "st.u32 [%cell], 1;",
         "st.shared.u32 [tile+4096], 1;",
         "atom.add.u32 %r0, [%out+0x100000000], 1;",
-        ".local .b32 one; st.local.u32 [one+4], 1;",
         "ld.param.u32 %r0, [buffer+8];",
         "st.param.u32 [buffer], 1;",
     ] {

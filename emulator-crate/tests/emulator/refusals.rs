@@ -34,7 +34,8 @@ fn malformed_statements() {
         ("mov.u32 %r0 1;", "expected `,`"),
         ("mov.u64 %d0, 99999999999999999999;", "expected an integer"),
         ("bar.sync 1, 64;", "whole block"),
-        ("call.uni memcmp, ();", "`memcmp` has no body"),
+        ("call.uni memcmp;", "does not know"),
+        (".local .b32 stack;", "expected a declaration"),
         (".shared .b8 more[50000];", "more than a GPU's 49152 bytes"),
     ] {
         let found = refusal("", &format!("{body} // refused"));
@@ -47,19 +48,12 @@ fn a_carry_of_the_other_kind_or_of_unknown_origin() {
     for body in [
         "sub.cc.u32 %r0, 0, 1; addc.u32 %r0, 0, 0;",
         "add.cc.u32 %r0, 0, 1; subc.u32 %r0, 0, 0;",
-        "sub.cc.u32 %r0, 0, 1; madc.lo.u32 %r0, 0, 0, 0;",
         "sub.cc.u32 %r0, 0, 1; @%p0 add.cc.u32 %r0, 0, 1; addc.u32 %r0, 0, 0;",
         "sub.cc.u32 %r0, 0, 1; bra JOIN; add.cc.u32 %r0, 0, 1; JOIN: addc.u32 %r0, 0, 0;",
         "addc.u32 %r0, 0, 0;",
     ] {
         assert!(refusal("", &format!("{body} // refused")).contains("carry"), "{body}");
     }
-}
-
-#[test]
-fn recursion() {
-    let cause = refusal(".func again() { call again; ret; } // refused", "call again;");
-    assert!(cause.contains("recursive"));
 }
 
 #[test]

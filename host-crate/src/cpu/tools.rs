@@ -3,7 +3,6 @@
 use rayon::iter::MaxLen;
 use rayon::prelude::*;
 
-use super::buckets::CHUNK;
 use crate::graph::Edge;
 use crate::progress::Progress;
 use crate::{Result, memory};
@@ -31,7 +30,7 @@ pub fn numbers(count: usize) -> Result<Vec<u32>> {
     let mut numbers = memory::zeroed(count)?;
     numbers
         .par_iter_mut()
-        .with_min_len(CHUNK)
+        .with_min_len(1 << 15)
         .enumerate()
         .for_each(|(index, number)| *number = index as u32);
     Ok(numbers)

@@ -180,10 +180,9 @@ impl Bodies {
 }
 
 fn names(shapes: &Shapes) -> Vec<String> {
-    let last =
-        [shapes.map.as_ref().map(|_| Map::NAME), shapes.boundary.as_ref().map(|_| "the boundary")];
     let own = shapes.obstacles.iter().map(|body| &*body.name);
-    own.chain(last.into_iter().flatten()).map(str::to_owned).collect()
+    let boundary = shapes.boundary.as_ref().map(|_| "the boundary");
+    own.chain(shapes.maps.iter().map(|_| Map::NAME)).chain(boundary).map(str::to_owned).collect()
 }
 
 impl fmt::Debug for Bodies {

@@ -90,7 +90,7 @@ fn seed() -> Result<u64> {
 fn explain(error: cellgraph_emulator::Error) -> Error {
     match error {
         cellgraph_emulator::Error::OutOfMemory { requested, free } => {
-            super::out_of_memory("the emulator", requested, Some(free))
+            super::interface::out_of_memory("the emulator", requested, Some(free))
         }
         error => Error::Device(format!("the emulator stopped: {error}")),
     }

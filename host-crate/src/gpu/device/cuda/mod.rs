@@ -112,7 +112,7 @@ impl Device for Gpu {
         let allocate = || Ok(unsafe { cust::memory::cuda_malloc::<u8>(bytes.max(1)) }?.as_raw());
         self.try_call(allocate).map_err(|status| match status {
             Status::OUT_OF_MEMORY => {
-                super::out_of_memory("the GPU", bytes, self.free_memory().ok())
+                super::interface::out_of_memory("the GPU", bytes, self.free_memory().ok())
             }
             status => self.explain(status, "allocating memory"),
         })

@@ -1,7 +1,7 @@
 //! Through cust and the stand-in, the GPU engine writes the CPU's bytes.
 
+use super::stand_in::{LARGE_BUILD, folder_with_rows, run};
 use crate::common::{Folder, example};
-use crate::stand_in::{LARGE_BUILD, folder_with_rows, run};
 
 #[track_caller]
 fn assert_same_files(folder: &Folder, settings: &[(&str, &str)], input: &str) {

@@ -1,15 +1,13 @@
 //! `cellgraph bench`.
 
-#[path = "../common/mod.rs"]
-mod common;
-
-use common::Folder;
 use serde_json::Value;
+
+use crate::common::{Folder, Run};
 
 const SMALL: [&str; 9] =
     ["bench", "--vectors", "96", "--pairwise-vectors", "24", "--length", "8", "--repeats", "1"];
 
-fn bench(folder: &Folder, more: &[&str]) -> common::Run {
+fn bench(folder: &Folder, more: &[&str]) -> Run {
     folder.run(&[&SMALL, more].concat())
 }
 

@@ -1,6 +1,6 @@
 //! Each failure of the driver gets a message that names its cause, and exit status 3.
 
-use crate::stand_in::{LARGE_BUILD, folder_with_rows, run};
+use super::stand_in::{LARGE_BUILD, folder_with_rows, run};
 
 /// Failures before any work starts, and words of their messages.
 const AT_START: [(&str, &str, &str); 12] = [

@@ -2,9 +2,6 @@
 //!
 //! The ignored tests need `cuda.h` and the driver's stand-in. `scripts/check-cuda` runs them.
 
-#[path = "../common/mod.rs"]
-mod common;
-
 mod check;
 #[cfg(feature = "cuda")]
 mod failures;

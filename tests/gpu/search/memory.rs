@@ -5,7 +5,7 @@ use cellgraph_host::backend::Options;
 use cellgraph_host::gpu::search;
 use fastrand::Rng;
 
-use crate::graphs::{self, gpu, plain_labels, plain_path};
+use super::graphs::{self, gpu, plain_labels, plain_path};
 
 #[test]
 fn every_cap_gives_the_answer_or_a_message() {

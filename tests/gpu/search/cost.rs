@@ -6,7 +6,8 @@ use cellgraph_host::backend::{Device, Options};
 use cellgraph_host::gpu::{Gpu, device, search};
 use fastrand::Rng;
 
-use crate::{common, graphs};
+use super::graphs;
+use crate::common;
 
 fn emulator() -> Gpu {
     Gpu::new(device::open(Device::Emulator, common::PTX).unwrap().unwrap(), &Options::default())

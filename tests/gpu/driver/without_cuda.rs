@@ -1,6 +1,6 @@
 //! A build without the feature `cuda` says so.
 
-use crate::stand_in::{LARGE_BUILD, folder_with_rows, run};
+use super::stand_in::{LARGE_BUILD, folder_with_rows, run};
 
 #[test]
 fn asking_for_a_gpu_names_the_feature() {

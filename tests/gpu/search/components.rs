@@ -3,7 +3,7 @@
 use cellgraph_host::gpu::search;
 use fastrand::Rng;
 
-use crate::graphs::{self, launch_shapes, plain_labels};
+use super::graphs::{self, launch_shapes, plain_labels};
 
 #[test]
 fn labels_are_the_lowest_cells() {

@@ -6,8 +6,8 @@ use cellgraph_host::gpu::{Gpu, device, search};
 use cellgraph_kernels::search::breadth_first::{LEVELS_PER_LAUNCH, NARROW};
 use fastrand::Rng;
 
+use super::graphs::{self, gpu, launch_shapes, plain_path};
 use crate::common;
-use crate::graphs::{self, gpu, launch_shapes, plain_path};
 
 /// Returns whether there is a path.
 #[track_caller]

@@ -2,8 +2,8 @@
 
 use cellgraph::{Device, Engine, Vectors};
 
+use super::stand_in::{LARGE_BUILD, folder_with_rows, run};
 use crate::common::{Folder, Run, example};
-use crate::stand_in::{LARGE_BUILD, folder_with_rows, run};
 
 /// Runs the binary where the loader's first `libcuda.so.1` is no library, so any other is hidden.
 fn run_without_driver(folder: &Folder, arguments: &str) -> Run {

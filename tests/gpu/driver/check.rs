@@ -40,7 +40,7 @@ fn a_miscompiled_kernel_is_named_and_the_others_are_not() {
 #[ignore = "needs the driver's stand-in"]
 fn a_gpu_that_differs_gives_a_bug_report_and_status_3() {
     let skipping = [("STAND_IN_SKIP", "Renumber")];
-    let run = crate::stand_in::run(&Folder::new(), &skipping, "devices --check").exits(3);
+    let run = super::stand_in::run(&Folder::new(), &skipping, "devices --check").exits(3);
     for words in ["Stand-in", "driver for CUDA 12.9", "FAILED  labels", "differs: Renumber\n"] {
         assert!(run.stdout.contains(words), "{words}: {}", run.stdout);
     }
