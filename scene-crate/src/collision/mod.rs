@@ -181,8 +181,8 @@ impl Bodies {
 
 fn names(shapes: &Shapes) -> Vec<String> {
     let own = shapes.obstacles.iter().map(|body| &*body.name);
-    let last = shapes.boundary.iter().map(|_| "the boundary");
-    own.chain(shapes.maps.iter().map(|_| Map::NAME)).chain(last).map(str::to_owned).collect()
+    let boundary = shapes.boundary.as_ref().map(|_| "the boundary");
+    own.chain(shapes.maps.iter().map(|_| Map::NAME)).chain(boundary).map(str::to_owned).collect()
 }
 
 impl fmt::Debug for Bodies {
