@@ -137,7 +137,8 @@ impl StateSource {
                 shortage::collect(halves.map(|(start, goal)| [start.into(), goal.into()]))
             }
             Self::Table(name, text) => {
-                let ends = Vec::from_iter(States::parse(scene, &text, &name, true)?.iter().map(Vec::from));
+                let ends =
+                    Vec::from_iter(States::parse(scene, &text, &name, true)?.iter().map(Vec::from));
                 shortage::collect(ends.as_chunks().0.iter().cloned())
             }
             Self::File(path, comments) => {

@@ -56,7 +56,8 @@ impl States {
         path: impl AsRef<Path>,
         options: &ReadOptions,
     ) -> Result<[Self; 2]> {
-        let both = Self::read_rows(scene, options, true, &|request| states::read(path.as_ref(), request))?;
+        let both =
+            Self::read_rows(scene, options, true, &|request| states::read(path.as_ref(), request))?;
         let ends = |first| both.iter().skip(first).step_by(2).flatten().copied().collect();
         Ok([0, 1].map(|first| Self { values: ends(first), width: both.width }))
     }

@@ -106,7 +106,10 @@ impl Contents {
     /// How often each cell's number occurs. A skipped row has none.
     fn tally<T: Clone + From<u8> + std::ops::AddAssign>(&self, cells: &[u32]) -> Result<Vec<T>> {
         let mut counts = shortage::collect(std::iter::repeat_n(T::from(0), self.cells().len()))?;
-        cells.iter().filter(|&&cell| cell != u32::MAX).for_each(|&cell| counts[cell as usize] += T::from(1));
+        cells
+            .iter()
+            .filter(|&&cell| cell != u32::MAX)
+            .for_each(|&cell| counts[cell as usize] += T::from(1));
         Ok(counts)
     }
 
@@ -182,10 +185,13 @@ impl Contents {
         let mut outputs = Outputs::new();
         files.iter().try_for_each(|(content, path)| outputs.add(*content, path))?;
         let is_described = |(content, path): &(Content, PathBuf)| match content {
-            Content::Graph => !path.extension().is_some_and(|it| it.eq_ignore_ascii_case("npz") || it == "mtx"),
+            Content::Graph => {
+                !path.extension().is_some_and(|it| it.eq_ignore_ascii_case("npz") || it == "mtx")
+            }
             content => matches!(content, Content::Clusters | Content::Nodes),
         };
-        let needs_counts = outputs.has(Content::Graph) && self.graph().counts().is_none() && !self.was_saved;
+        let needs_counts =
+            outputs.has(Content::Graph) && self.graph().counts().is_none() && !self.was_saved;
         if !needs_counts && !files.iter().any(is_described) {
             return outputs.save_build(&self.built);
         }
@@ -194,7 +200,11 @@ impl Contents {
             built.keep_counts()?;
         }
         // A network's nodes can do without counts.
-        let counts = if outputs.has(Content::Nodes) || rule == ClusterRule::Directional { self.counts().map(Some)? } else { self.counts().ok() };
+        let counts = if outputs.has(Content::Nodes) || rule == ClusterRule::Directional {
+            self.counts().map(Some)?
+        } else {
+            self.counts().ok()
+        };
         if files.iter().any(is_described) {
             let options = outputs.build_options().edges(false).labels(false).clusters(rule);
             let has_counts = counts.is_some();

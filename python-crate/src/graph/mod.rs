@@ -101,7 +101,8 @@ impl Graph {
             // The labels give the counts, once those are needed.
             let keeps_counts = !wanted.labels && wanted.radius.is_some_and(|radius| radius != 1);
             let mut built = engine.build(input, &wanted.options().states(keeps_counts))?;
-            let (kept, account) = (columns_of(built.table.take())?, Some(Account::close(engine, started)));
+            let (kept, account) =
+                (columns_of(built.table.take())?, Some(Account::close(engine, started)));
             Ok((Contents { account, was_saved, ..Contents::new(built, wanted.edges) }, kept))
         })?;
         loan.into_iter().for_each(Loan::end);
@@ -341,12 +342,20 @@ impl Graph {
                 let (distance, ties) = matches.nearness(query);
                 [distance.map_or(-1, i64::from), ties.into()]
             };
-            let nearness = shortage::collect((0..if nearness { matches.nearest.len() } else { 0 }).map(of_query))?;
+            let nearness = shortage::collect(
+                (0..if nearness { matches.nearest.len() } else { 0 }).map(of_query),
+            )?;
             Ok((signed(&matches.nearest)?, nearness, columns_of(matches.table.take())?, matches))
         })?;
         loan.into_iter().for_each(Loan::end);
         let (pairs, nearness) = (matches.pairs.into_flattened(), nearness.into_flattened());
-        Ok((nearest.into_pyarray(py), pairs.into_pyarray(py), matches.ties, nearness.into_pyarray(py), kept))
+        Ok((
+            nearest.into_pyarray(py),
+            pairs.into_pyarray(py),
+            matches.ties,
+            nearness.into_pyarray(py),
+            kept,
+        ))
     }
 
     fn locate<'py>(
