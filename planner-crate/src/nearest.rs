@@ -210,7 +210,8 @@ mod tests {
             let mut draw = || {
                 let numbers: Vec<f64> =
                     (0..space.state_length()).map(|_| random.f64() - 0.5).collect();
-                space.state(&numbers).unwrap()
+                let length = cellgraph_scene::vector::norm(&numbers);
+                space.state(&Vec::from_iter(numbers.iter().map(|x| x / length))).unwrap()
             };
             let mut states: Vec<Vec<f64>> = (0..1000).map(|_| draw()).collect();
             states.extend(vec![states[0].clone(); 100]);

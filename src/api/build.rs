@@ -47,10 +47,15 @@ impl Input {
     pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
         let path = path.as_ref();
         if matches!(input_extension(path).as_str(), "toml" | "json" | "ine") {
-            let is_data = || text::read(path).is_ok_and(|text| !text.contains("\"space\""));
+            let is_data = |cause: &str| {
+                !cause.contains("`space`?")
+                    && text::read(path).is_ok_and(|text| {
+                        !text.contains("\"space\"") && !text.contains("\"bounds\"")
+                    })
+            };
             return Scene::read(path).map(Self::Scene).map_err(|error| match error {
-                Error::Input { .. }
-                    if input_extension(path) == "json" && path.is_file() && is_data() =>
+                Error::Input { cause, .. }
+                    if input_extension(path) == "json" && path.is_file() && is_data(&cause) =>
                 {
                     let cause = "this is not a scene, which has the key `space`, and not a table; \
                                  save vectors as text or CSV";

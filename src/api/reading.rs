@@ -6,7 +6,7 @@ use cellgraph_formats::vectors::{self, BitOrder, Radix};
 /// use cellgraph::{ReadOptions, Rows, Vectors};
 ///
 /// let hashes = Vectors::from_rows(Rows::lines("a"), &ReadOptions::new().hex(true).bits(6))?;
-/// assert_eq!(hashes.word(0), "001010");
+/// assert_eq!((hashes.length(), hashes.word(0)), (6, "0a".into()));
 /// # Ok::<(), cellgraph::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]

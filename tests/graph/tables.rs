@@ -152,5 +152,8 @@ fn a_long_table_is_written_in_order() {
         expected += &format!("{row},{note},{word},{}\n", answer.as_deref().unwrap_or(",,,"));
     }
     let command = "build in.csv --column umi --radius 0 --skip-missing --table -";
-    assert!(table(&[("in.csv", &input)], command).split_once('\n').unwrap().1 == expected);
+    let written = table(&[("in.csv", &input)], command);
+    let written = written.split_once('\n').unwrap().1;
+    assert_eq!(written.lines().zip(expected.lines()).find(|(own, right)| own != right), None);
+    assert_eq!(written.len(), expected.len());
 }

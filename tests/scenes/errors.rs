@@ -157,7 +157,7 @@ fn mistakes_in_json() {
             "column 51",
             "`r44`",
         ),
-        ("[]", "line 1", "expected a table"),
+        ("[]", "", "not a scene"),
         (&deep, "line 1", "nested"),
     ] {
         folder.write("scene.json", text);

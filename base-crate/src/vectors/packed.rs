@@ -294,7 +294,7 @@ impl PartialEq for Vectors {
     fn eq(&self, other: &Self) -> bool {
         (self.length, &self.alphabet, self.is_ragged, self.bytes())
             == (other.length, &other.alphabet, other.is_ragged, other.bytes())
-            && (&self.groups, &self.counts) == (&other.groups, &other.counts)
+            && (&self.groups, self.given_counts()) == (&other.groups, other.given_counts())
     }
 }
 

@@ -41,7 +41,7 @@ pub(super) fn read(
     };
     let mut table = Table::open(without_ompl_markup(source), &opening)?;
     let columns = if table.names.is_empty() {
-        (table.width, table.row_name) = (request.width(), request.row());
+        table.expect(request.width(), request.row());
         (0..table.width).map(Column::Length).collect()
     } else {
         by_header(&table, request).map_err(|cause| table.error(cause))?

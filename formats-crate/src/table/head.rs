@@ -16,6 +16,8 @@ const HEAD_BYTES: usize = 1 << 18;
 /// Enough for a title, a header and some rows, however long they are.
 const LEAST_LINES: usize = 8;
 
+type HasNames<'a> = &'a dyn Fn(&[&str]) -> bool;
+
 /// What the reader of a table knows before it is opened.
 #[derive(Default)]
 pub(crate) struct Request<'a> {
@@ -27,7 +29,7 @@ pub(crate) struct Request<'a> {
     /// Whether an option names a column, which only a header can have.
     pub needs_header: bool,
     /// Whether these are the names that were asked for.
-    pub has_names: Option<&'a dyn Fn(&[&str]) -> bool>,
+    pub has_names: Option<HasNames<'a>>,
     /// Whether a field is bits or a hash, which no name is.
     pub is_vector: Option<&'a dyn Fn(&str) -> bool>,
     /// The columns that are read, if they are known by number.

@@ -192,7 +192,11 @@ impl Judge<'_> {
             cells => cells.iter().all(|cell| cell.len() > 1 && !request.is_value(cell)),
         };
         let is_odd = record.len() > 1 || request.is_table || first.iter().all(|it| it.len() > 3);
-        if first.is_empty() || self.shape.delimiter == Delimiter::Blanks {
+        // No program writes such a header with blanks.
+        if first.is_empty()
+            || record.line().trim().contains(", ")
+            || self.shape.delimiter == Delimiter::Blanks
+        {
             None
         } else if (counts(0) || counts(1) && record.len() > 2)
             && record.iter().enumerate().any(is_no_cell)

@@ -41,7 +41,7 @@ pub(crate) struct Table {
     /// The number of columns.
     pub width: usize,
     /// What a message says has that many.
-    pub row_name: &'static str,
+    row_name: &'static str,
     /// Where the header starts.
     pub header_start: Option<usize>,
     /// The header's text, which turns up again where files were joined.
@@ -130,6 +130,14 @@ impl Table {
             delimiter,
             has_comments,
             is_bare,
+        }
+    }
+
+    /// For a table without a header, whose rows must each be a `row_name` of so many fields.
+    pub fn expect(&mut self, width: usize, row_name: &'static str) {
+        (self.width, self.row_name) = (width, row_name);
+        if self.delimiter == Delimiter::None && width > 1 {
+            self.delimiter = Delimiter::Blanks;
         }
     }
 

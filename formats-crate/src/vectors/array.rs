@@ -24,7 +24,7 @@ pub(super) fn parse(
     let is_integers = matches!(kind, Kind::Unsigned | Kind::Signed);
     match array.shape[..] {
         // A picture's hash is a square of booleans.
-        [rows, high @ 1.., wide @ 1..] if kind == Kind::Boolean && !array.is_fortran_order => {
+        [rows, high @ (1..), wide @ (1..)] if kind == Kind::Boolean && !array.is_fortran_order => {
             array.shape = vec![rows, high.saturating_mul(wide)];
         }
         [rows, width] if width > 0 || rows == 0 => {}

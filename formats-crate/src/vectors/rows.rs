@@ -133,7 +133,8 @@ impl Reader<'_> {
             || columns.len() == 1 || *is_spread && columns.is_sorted_by(|a, b| a + 1 == *b);
         if cursor.offset >= cursor.end || has_more || self.request.options.slice.is_some() {
             return;
-        } else if table.width == 1 {
+        }
+        if table.width == 1 {
             rows.learn(&bytes[cursor.record.start..cursor.offset]);
             cursor.offset += rows.skim(&bytes[cursor.offset..], cursor.end - cursor.offset);
             let (start, header) = (cursor.offset, table.repeat.as_deref().map(str::as_bytes));
