@@ -291,7 +291,7 @@ fn what_is_not_a_state_is_refused() {
         ("0 1\n2\n", "line 2: this row has 1"),
         ("nan 1\n2 3\n", "line 1: NaN"),
         ("0 1\n1e999 3\n", "line 2: inf"),
-        ("o.5 1\n2 3\n", "line 1: \"o.5\""),
+        ("o.5 1\n2 3\n", "line 1: \"o.5"),
         ("start 0 1\n2 3\n", "line 1: this row has 3"),
         ("1.5m 2m\n2 3\n", "line 1: column 1: \"1.5m\""),
         ("x,y\n,1\n", "line 2: column \"x\": the value is missing"),

@@ -138,7 +138,7 @@ fn ties_between_vectors_of_several_words_follow_their_rule() {
 #[test]
 fn a_long_table_is_written_in_order() {
     let mut rng = Rng::with_seed(6);
-    let note = format!("\"{}\"", "a\n".repeat(20));
+    let note = format!("\"{}a\"", "a\n".repeat(20));
     let words = Vec::from_iter(
         (0..70_000).map(|row| word(&mut rng, if row % 9 == 4 { 0..1 } else { 6..7 })),
     );
