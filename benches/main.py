@@ -19,6 +19,7 @@ SUITES = [
     "arrangements",
     "plane",
     "planning",
+    "arms",
     "proofs",
     "python",
 ]

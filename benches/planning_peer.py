@@ -12,7 +12,6 @@ import harness
 from planning_scenes import Scene
 
 PACKAGES = ["ompl=1.7.0", "fcl=0.7.0", "eigen=3.4", "libboost-headers"]
-SOURCE = harness.HERE / "planning_peer.cpp"
 
 Word = str | float
 Corner = Sequence[float]
@@ -30,20 +29,21 @@ class Attempt:
     """Whether FCL rejects the simplified path at a finer step."""
 
 
-def program() -> Path:
-    """Installs the libraries from conda-forge and compiles the peer, unless that is done."""
+def program(name: str = "planning_peer") -> Path:
+    """Installs the libraries from conda-forge and compiles a peer, unless that is done."""
     tools = Path(os.environ.get("CELLGRAPH_TOOLS", Path.home() / ".cache" / "cellgraph-ci"))
     prefix = tools / "ompl"
-    binary, built_from = prefix / "bin" / "planning_peer", prefix / "planning_peer.cpp"
+    binary, built_from = prefix / "bin" / name, prefix / f"{name}.cpp"
+    source = harness.HERE / built_from.name
     if not (prefix / "lib" / "libompl.so").exists():
         install = ["micromamba", "create", "--yes", "--quiet", "--channel", "conda-forge"]
         subprocess.run([*install, "--prefix", str(prefix), *PACKAGES], check=True)
-    if not built_from.exists() or built_from.read_text() != SOURCE.read_text():
+    if not built_from.exists() or built_from.read_text() != source.read_text():
         folders = [f"-I{prefix}/include/{each}" for each in (".", "eigen3", "ompl-1.7")]
         linked = [f"-L{prefix}/lib", f"-Wl,-rpath,{prefix}/lib", "-lompl", "-lfcl", "-lccd"]
         options = ["-std=c++17", "-O3", "-DNDEBUG", "-o", str(binary)]
-        subprocess.run(["g++", *options, *folders, str(SOURCE), *linked], check=True)
-        built_from.write_text(SOURCE.read_text())
+        subprocess.run(["g++", *options, *folders, str(source), *linked], check=True)
+        built_from.write_text(source.read_text())
     return binary
 
 

@@ -4,11 +4,11 @@
 //! | room | holds |
 //! |---|---|
 //! | [`vectors`], [`states`] | the readers of tables and arrays: rows of symbols, and of numbers |
-//! | [`scene`], [`planes`], [`mesh`], [`map`] | the readers of scenes, and of what they refer to |
+//! | [`scene`], [`planes`], [`mesh`], [`map`], `robot` | the readers of scenes, and of what they refer to |
 //! | `mistaken` | what a file is, when it is none of those |
 //! | [`mod@write`], [`saved`] | the writers of graphs, and the one format that is read back |
 //! | [`output`] | files that appear whole or not at all |
-//! | `source`, `mapped`, [`text`], `table`, `npy`, `lines` | what those share: bytes, encodings, fields, arrays |
+//! | `source`, `mapped`, [`text`], `table`, `npy`, `lines`, `xml` | what those share: bytes, encodings, fields, arrays |
 
 mod lines;
 pub mod map;
@@ -18,6 +18,7 @@ mod mistaken;
 mod npy;
 pub mod output;
 pub mod planes;
+mod robot;
 pub mod saved;
 pub mod scene;
 mod source;
@@ -26,6 +27,7 @@ mod table;
 pub mod text;
 pub mod vectors;
 pub mod write;
+mod xml;
 
 pub use source::MayMap;
 pub use table::{Record, Sheet};

@@ -31,7 +31,19 @@ const KINDS: &[Kind] = &[
         extensions: &["urdf", "xacro"],
         marks: &[&["<robot"]],
         name: "a robot description (URDF)",
-        advice: "name the mesh files of its links in a scene, with `mesh` under [[robot]]",
+        advice: "name it in a scene, with the lines space = \"joints\" and urdf = \"FILE\"",
+    },
+    Kind {
+        read_as: None,
+        extensions: &[],
+        marks: &[
+            &["collision_objects:"],
+            &["robot_model_name:"],
+            &["goal_constraints:"],
+            &["start_state:"],
+        ],
+        name: "a message of MoveIt",
+        advice: "give it as --world or --request, beside a scene with space = \"joints\" and urdf = \"FILE\"",
     },
     Kind {
         read_as: None,

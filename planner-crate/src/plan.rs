@@ -125,12 +125,16 @@ pub struct Plan {
     pub length: Option<f64>,
     /// The least distance to a shape along the path.
     pub clearance: Option<f64>,
+    /// That between the links of an arm.
+    pub self_clearance: Option<f64>,
     /// Whether the length is proved within 0.1% of the least.
     pub shortest: bool,
     /// What closes the way, where there is no path.
     pub blockers: Vec<String>,
     /// What a blocked start or goal touches.
     pub obstacle: Option<String>,
+    /// The link of an arm that touches it.
+    pub link: Option<String>,
     /// Whether the robot lies inside that solid, or touches its surface; in scenes that tell.
     pub is_inside: Option<bool>,
     /// How far the robot is from that obstacle, if it is only within the margin.
@@ -139,6 +143,10 @@ pub struct Plan {
     pub work: u64,
     /// How long it took to find a checked path, before that was shortened.
     pub first_path_time: Option<Duration>,
+    /// How long the search, shortening and certification took.
+    pub planning_time: Duration,
+    /// What the planners spent beside that, on what all queries share.
+    pub preparing_time: Duration,
     /// How long the whole query took.
     pub time: Duration,
     /// The graph of sign vectors, as far as it was grown. See [`Plan::has_graph`].
@@ -166,13 +174,17 @@ impl Plan {
             path: Vec::new(),
             length: None,
             clearance: None,
+            self_clearance: None,
             shortest: false,
+            link: None,
             obstacle: None,
             is_inside: None,
             distance: None,
             work: 0,
             blockers: Vec::new(),
             first_path_time: None,
+            planning_time: Duration::ZERO,
+            preparing_time: Duration::ZERO,
             time: Duration::ZERO,
             graph: Graph { cells: Vectors::new(Vec::new(), 0, Alphabet::Bits)?, edges: Vec::new() },
             witnesses: Vec::new(),

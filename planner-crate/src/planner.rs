@@ -1,6 +1,6 @@
 //! The course of a query: its ends, the search, shortening, the graph and the measures.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use cellgraph_base::progress::warn;
 use cellgraph_base::{Error, Place, Result, monitor};
@@ -93,11 +93,12 @@ impl<'a> Planner<'a> {
             return Ok(plan);
         };
         let query = self.query(&*validity, ends, request, &clock);
-        let mut found = Findings { plan, cells: None };
+        let (mut found, prepared) = (Findings { plan, cells: None }, Instant::now());
         if !clock.reading.run(|| has_blocked_end(query, &mut found.plan))? {
             clock.searching.run(|| search(query, &mut found))?;
         }
         let Findings { mut plan, cells } = found;
+        plan.planning_time = prepared.elapsed().saturating_sub(plan.preparing_time);
         if cells.is_some() || request.asks_for_graph() || arrangement::is_small(self.scene) {
             clock.searching.run(|| add_graph(query, cells, &mut plan))?;
         }
@@ -146,6 +147,8 @@ fn has_blocked_end(Query { scene, validity, ends, .. }: Query, plan: &mut Plan) 
         let near = is_apart.then(|| validity.nearest(end)).flatten().filter(|it| it.1 <= margin);
         (plan.status, plan.is_inside) = (status, remarks::is_inside(scene, what, &hit)?);
         plan.distance = near.as_ref().map(|(_, distance)| *distance);
+        plan.link =
+            hit.link.filter(|_| near.as_ref().is_none_or(|(name, _)| *name == hit.obstacle));
         plan.obstacle = Some(near.map_or(hit.obstacle, |(name, _)| name));
         return Ok(true);
     }
@@ -227,6 +230,8 @@ fn measure(Query { scene, validity, ends, .. }: Query, plan: &mut Plan) -> Resul
             let path = slices(&plan.path);
             plan.length = Some(scene.space.length(&path) * scene.space.unit());
             plan.clearance = Some(validity.clearance(&path, true)).filter(|gap| gap.is_finite());
+            plan.self_clearance =
+                Some(validity.self_clearance(&path, true)).filter(|gap| gap.is_finite());
             return remarks::on_open_meshes(scene, "the path", &path);
         }
         Status::NoPath | Status::NotFound => remarks::on_closed_ways(scene)?,

@@ -24,6 +24,9 @@ const FIRST_DRAW: u64 = 3 << 62;
 const CHANGES_PER_STATE: usize = 6;
 /// A stretch to change is from 1 to 2 to the minus this of the path's length.
 const SHORTEST_STRETCH: f64 = 8.0;
+/// The same where few motions may be checked, and the share of the length that a change must gain.
+const SHORTEST_ROUGH_STRETCH: f64 = 2.0;
+const ROUGH_GAIN: f64 = 4e-3;
 
 pub struct Shortcutter<'a> {
     probe: &'a dyn Probe,
@@ -61,7 +64,7 @@ impl<'a> Shortcutter<'a> {
             for _ in 0..CHANGES_PER_STATE * path.len().max(8) {
                 let has_changed = match self.draws.below(4) {
                     0 => self.nudge(path),
-                    kind => self.straighten(path, &marks, kind > 1, least),
+                    kind => self.straighten(path, &marks, kind > 1, least, SHORTEST_STRETCH),
                 };
                 if has_changed {
                     marks = self.marks(path);
@@ -71,6 +74,24 @@ impl<'a> Shortcutter<'a> {
             let before = std::mem::replace(&mut length, self.space.length(path));
             idle = if before - length < least_gain * length { idle + 1 } else { 0 };
         }
+    }
+
+    /// Makes only large changes, until about so many more motions were checked.
+    pub fn cut_roughly(&mut self, path: &mut Vec<Point>, checks: u64) {
+        let (most_tries, checks) = (4 * checks, self.checks + checks);
+        drop_corners(path, |from, to| self.is_clear(&[from, to]));
+        let mut marks = self.marks(path);
+        for _ in 0..most_tries {
+            if self.checks >= checks {
+                break;
+            }
+            let (is_partial, least) =
+                (self.draws.below(2) == 0, ROUGH_GAIN * marks[marks.len() - 1]);
+            if self.straighten(path, &marks, is_partial, least, SHORTEST_ROUGH_STRETCH) {
+                marks = self.marks(path);
+            }
+        }
+        drop_corners(path, |from, to| self.is_clear(&[from, to]));
     }
 
     fn is_clear(&mut self, path: &[&[f64]]) -> bool {
@@ -95,12 +116,13 @@ impl<'a> Shortcutter<'a> {
         marks: &[f64],
         is_partial: bool,
         least: f64,
+        shortest: f64,
     ) -> bool {
         if path.len() <= 2 {
             return false;
         }
         let (corner, total) = (1 + self.draws.below(path.len() - 2), marks[path.len() - 1]);
-        let width = total * (-self.draws.between([0.0, SHORTEST_STRETCH])).exp2();
+        let width = total * (-self.draws.between([0.0, shortest])).exp2();
         let along = [
             (marks[corner] - width * self.draws.unit()).max(0.0),
             (marks[corner] + width * self.draws.unit()).min(total),

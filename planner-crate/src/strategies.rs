@@ -2,6 +2,8 @@
 //!
 //! Work is counted in motions checked, not in seconds, so a query always has the same answer.
 
+use std::time::Instant;
+
 use cellgraph_base::Result;
 use cellgraph_base::monitor::is_stopped;
 use cellgraph_scene::motion::slices;
@@ -35,7 +37,7 @@ const STRATEGIES: [Strategy; 4] = [
         begin: navigation_mesh,
     },
     Strategy {
-        applies: |query| Ok(query.scene.bodies()?.is_some() && !begins_with_cells(query)?),
+        applies: |query| Ok(query.scene.has_trees()? && !begins_with_cells(query)?),
         is_beside: false,
         begin: rrt_connect,
     },
@@ -45,7 +47,7 @@ const STRATEGIES: [Strategy; 4] = [
         begin: cell_graph,
     },
     Strategy {
-        applies: |query| Ok(query.scene.space.freedom() == 3),
+        applies: |query| Ok(query.scene.space.freedom() == 3 && query.scene.shapes.arm.is_none()),
         is_beside: true,
         begin: subdivision,
     },
@@ -118,7 +120,9 @@ fn navigation_mesh(query: Query) -> Result<Search> {
     let Query { engine, scene, prepared, validity, ends, .. } = query;
     Ok(Box::new(move |_, Findings { plan, .. }| {
         plan.method = Method::Cells;
-        let Some(mesh) = prepared.mesh(engine, scene)? else { return Ok(Turn::GivesUp) };
+        let (begun, mesh) = (Instant::now(), prepared.mesh(engine, scene));
+        plan.preparing_time += begun.elapsed();
+        let Some(mesh) = mesh? else { return Ok(Turn::GivesUp) };
         let answer = engine.meter().time("search", || mesh.answer(validity, ends))?;
         plan.mesh = answer.is_some().then_some(mesh);
         Ok(answer.map_or(Turn::GivesUp, Turn::Answered))

@@ -2,13 +2,16 @@
 
 use std::path::PathBuf;
 
-use cellgraph::{Bounds, Coverage, Place, ReadOptions, Result, Sampler, States, Verdict};
+use cellgraph::{
+    Bounds, Coverage, Place, ReadOptions, Result, Sampler, SceneOptions, States, Verdict,
+};
+use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
-use crate::arrays::Loan;
+use crate::arrays::{Array, Loan};
 use crate::call::{self, Workers};
 use crate::command_line::arguments::sampling::SAMPLERS;
-use crate::command_line::arguments::signed_positions;
+use crate::command_line::arguments::{With, signed_positions};
 use crate::engine::one_of;
 use crate::reading::Reading;
 use crate::shortage;
@@ -16,8 +19,10 @@ use crate::shortage;
 #[pyclass(frozen, module = "cellgraph._native")]
 pub struct Scene(pub cellgraph::Scene);
 
-/// The segment, the fraction, the state and the obstacle.
-type Collision = (usize, f64, Vec<f64>, String);
+/// The segment, the fraction, the state, the obstacle and the link.
+type Collision = (usize, f64, Vec<f64>, String, Option<String>);
+
+type Checked = (f64, Option<f64>, Option<f64>, bool, Option<Collision>);
 
 #[derive(FromPyObject)]
 enum BoundsSource {
@@ -39,8 +44,19 @@ impl BoundsSource {
 #[pymethods]
 impl Scene {
     #[staticmethod]
-    fn parse(py: Python<'_>, content: Loan<u8>, path: PathBuf) -> PyResult<Self> {
-        run(py, move || cellgraph::Scene::from_bytes(copy(&content)?, path).map(Self))
+    fn parse(
+        py: Python<'_>,
+        content: Loan<u8>,
+        path: PathBuf,
+        world: Option<PathBuf>,
+        request: Option<PathBuf>,
+    ) -> PyResult<Self> {
+        let options = SceneOptions::new()
+            .with(world, SceneOptions::world)
+            .with(request, SceneOptions::request);
+        run(py, move || {
+            cellgraph::Scene::from_bytes_with(copy(&content)?, path, &options).map(Self)
+        })
     }
 
     #[staticmethod]
@@ -68,6 +84,32 @@ impl Scene {
         self.0.state_length()
     }
 
+    fn joints(&self) -> Vec<String> {
+        self.0.joints().into()
+    }
+
+    fn links(&self) -> Vec<&str> {
+        self.0.links()
+    }
+
+    fn pose<'py>(
+        &self,
+        py: Python<'py>,
+        link: String,
+        states: StateSource,
+    ) -> PyResult<Array<'py, f64>> {
+        let poses = self.ask(py, states, move |scene, states| scene.pose(&link, states))?;
+        Ok(poses.into_flattened().into_flattened().into_pyarray(py))
+    }
+
+    fn free<'py>(&self, py: Python<'py>, states: StateSource) -> PyResult<Array<'py, bool>> {
+        Ok(self.ask(py, states, |scene, states| scene.free(states))?.into_pyarray(py))
+    }
+
+    fn distance<'py>(&self, py: Python<'py>, states: StateSource) -> PyResult<Array<'py, f64>> {
+        Ok(self.ask(py, states, |scene, states| scene.distance(states))?.into_pyarray(py))
+    }
+
     fn constraints(&self, py: Python<'_>) -> PyResult<Vec<String>> {
         let scene = self.0.clone();
         run(py, move || scene.constraints())
@@ -78,19 +120,25 @@ impl Scene {
         run(py, move || Ok(signed_positions(&scene.positions())))
     }
 
-    /// The length, the clearance, whether the path joins the scene's ends, and the first collision.
-    fn check(
+    /// The length, both clearances, whether the path joins the scene's ends, and the first collision.
+    fn check(&self, py: Python<'_>, path: StateSource) -> PyResult<Checked> {
+        let Verdict { length, clearance, self_clearance, joins_ends, collision, .. } =
+            self.ask(py, path, |scene, path| scene.check(path))?;
+        let collision =
+            collision.map(|it| (it.segment, it.fraction, it.state, it.obstacle, it.link));
+        Ok((length, clearance, self_clearance, joins_ends, collision))
+    }
+}
+
+impl Scene {
+    fn ask<T: Send + 'static>(
         &self,
         py: Python<'_>,
-        path: StateSource,
-    ) -> PyResult<(f64, Option<f64>, bool, Option<Collision>)> {
+        states: StateSource,
+        question: impl FnOnce(&cellgraph::Scene, &[&[f64]]) -> Result<T> + Send + 'static,
+    ) -> PyResult<T> {
         let scene = self.0.clone();
-        let Verdict { length, clearance, joins_ends, collision, .. } = run(py, move || {
-            let states = path.read(&scene)?;
-            scene.check(&shortage::collect(states.iter())?)
-        })?;
-        let collision = collision.map(|it| (it.segment, it.fraction, it.state, it.obstacle));
-        Ok((length, clearance, joins_ends, collision))
+        run(py, move || question(&scene, &shortage::collect(states.read(&scene)?.iter())?))
     }
 }
 

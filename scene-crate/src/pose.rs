@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::ops::{Add, Mul};
 
-use glam::{DQuat, DVec3};
+use glam::{DAffine3, DQuat, DVec3};
 
 /// Takes the robot's own points into the world.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -31,6 +31,10 @@ impl Pose {
         self.rotation.conjugate() * (point - self.position)
     }
 
+    pub fn inverse(&self) -> Self {
+        Self { position: self.unapply(DVec3::ZERO), rotation: self.rotation.conjugate() }
+    }
+
     /// The motion to another pose, turning the shorter way.
     pub fn twist_to(&self, other: &Self) -> Twist {
         let linear = other.position - self.position;
@@ -51,6 +55,12 @@ impl Pose {
         }
         let rotation = (DQuat::from_scaled_axis(twist.angular) * self.rotation).normalize();
         Self { position, rotation }
+    }
+}
+
+impl From<Pose> for DAffine3 {
+    fn from(Pose { position, rotation }: Pose) -> Self {
+        Self::from_rotation_translation(rotation, position)
     }
 }
 

@@ -42,7 +42,7 @@ pub use reexports::{
     KernelCheck, Method, Monitor, Observer, Place, Progress, Sampler, Status, Ties, Verdict,
 };
 pub use rows::Rows;
-pub use scene::Scene;
+pub use scene::{Scene, SceneOptions};
 pub use scene_builder::{SceneBuilder, Shape};
 pub use states::States;
 pub use table::Table;

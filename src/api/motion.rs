@@ -1,5 +1,6 @@
 //! What a robotics program asks of a scene's states.
 
+use cellgraph_scene::kinematics::KinematicTree;
 use cellgraph_scene::motion;
 
 use super::{Error, Place, Result, Scene};
@@ -28,6 +29,38 @@ impl Scene {
             (self.states(&motion::slices(states))?, motion::validity(&self.0)?);
         let distances = states.iter().map(|state| validity.clearance(&[state], false)).collect();
         cellgraph_base::monitor::check().map(|()| distances)
+    }
+
+    /// For each of some states, the matrix that takes a link's own points into the world, by rows.
+    ///
+    /// ```
+    /// let scene = cellgraph::Scene::read("examples/shelf.toml")?;
+    /// let [tool] = scene.pose("tool", &[[0.0; 6]])?[..] else { unreachable!() };
+    /// assert!(tool[2][3] > 1.0 && tool[3] == [0.0, 0.0, 0.0, 1.0]);
+    /// # Ok::<(), cellgraph::Error>(())
+    /// ```
+    pub fn pose(&self, link: &str, states: &[impl AsRef<[f64]>]) -> Result<Vec<[[f64; 4]; 4]>> {
+        let (tree, link) = self.link(link)?;
+        let matrix = |state: &Vec<f64>| {
+            glam::DMat4::from(glam::DAffine3::from(tree.pose(link, state)))
+                .transpose()
+                .to_cols_array_2d()
+        };
+        Ok(self.states(&motion::slices(states))?.iter().map(matrix).collect())
+    }
+
+    /// The names of an arm's links, from its root outwards. Other robots have none.
+    pub fn links(&self) -> Vec<&str> {
+        self.0.shapes.arm.iter().flat_map(|arm| &arm.tree.links).map(|link| &*link.name).collect()
+    }
+
+    fn link(&self, name: &str) -> Result<(&KinematicTree, usize)> {
+        let arm =
+            self.0.shapes.arm.as_ref().ok_or_else(|| Error::input("only an arm has links"))?;
+        let unknown = || {
+            Error::input(cellgraph_formats::scene::unknown("link", name, self.links().into_iter()))
+        };
+        Ok((&arm.tree, arm.tree.link(name).ok_or_else(unknown)?))
     }
 
     /// The length of the motion between two states, as a path's length counts it.

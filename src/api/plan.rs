@@ -143,6 +143,7 @@ impl Engine {
             path,
             length: Some(verdict.length),
             clearance: verdict.clearance,
+            self_clearance: verdict.self_clearance,
             ..cellgraph_planner::Plan::new(ends)?
         };
         Ok(Plan { plan, scene: scene.clone(), engine: self.clone() })
@@ -175,6 +176,11 @@ impl Plan {
         self.plan.clearance
     }
 
+    /// The same between the links of an arm that must not touch each other.
+    pub fn self_clearance(&self) -> Option<f64> {
+        self.plan.self_clearance
+    }
+
     /// Whether the length is proved within 0.1% of the least.
     pub fn is_shortest(&self) -> bool {
         self.plan.shortest
@@ -195,9 +201,25 @@ impl Plan {
         self.plan.time
     }
 
+    /// How long the search, shortening and certification took. That leaves out reading, preparing
+    /// the shapes, and the clearance.
+    pub fn time_to_plan(&self) -> Duration {
+        self.plan.planning_time
+    }
+
+    /// The scene that it was made in.
+    pub fn scene(&self) -> &Scene {
+        &self.scene
+    }
+
     /// What a blocked start or goal touches.
     pub fn obstacle(&self) -> Option<&str> {
         self.plan.obstacle.as_deref()
+    }
+
+    /// The link of an arm that touches it. Where the arm hits itself, the obstacle is the other link.
+    pub fn link(&self) -> Option<&str> {
+        self.plan.link.as_deref()
     }
 
     /// Whether the robot then lies inside that obstacle (`true`), or touches its surface (`false`).

@@ -1,4 +1,4 @@
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use cellgraph_formats as formats;
@@ -23,6 +23,38 @@ use super::{Error, Result, Verdict};
 #[derive(Clone, Debug)]
 pub struct Scene(pub(crate) Arc<cellgraph_scene::Scene>, pub(super) Arc<Prepared>);
 
+/// Files of MoveIt that replace the keys of an arm's scene.
+///
+/// ```
+/// use cellgraph::{Scene, SceneOptions};
+///
+/// let options = SceneOptions::new().request("examples/arm/request.yaml");
+/// assert_eq!(Scene::read_with("examples/shelf.toml", &options)?.joints().len(), 6);
+/// # Ok::<(), cellgraph::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct SceneOptions(formats::scene::Replacements);
+
+impl SceneOptions {
+    /// The scene as it stands.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A planning scene in YAML.
+    pub fn world(mut self, file: impl Into<PathBuf>) -> Self {
+        self.0.world = Some(file.into());
+        self
+    }
+
+    /// A motion plan request in YAML. It replaces the scene's start and goal too.
+    pub fn request(mut self, file: impl Into<PathBuf>) -> Self {
+        self.0.request = Some(file.into());
+        self
+    }
+}
+
 impl Scene {
     pub(super) fn new(scene: cellgraph_scene::Scene) -> Self {
         Self(Arc::new(scene), Arc::default())
@@ -30,18 +62,18 @@ impl Scene {
 
     /// Reads a `.toml`, `.json` or `.ine` file, and the meshes that it names.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        if is_ine(path) { formats::planes::ine::read(path) } else { formats::scene::read(path) }
-            .map(Self::new)
+        Self::read_with(path, &SceneOptions::new())
     }
 
-    /// As [`Self::read`], or `None` if that takes longer than a plan's time limit allows.
-    #[cfg(feature = "cli")]
-    pub(crate) fn read_within(
-        path: impl AsRef<Path>,
-        limit: std::time::Duration,
-    ) -> Result<Option<Self>> {
-        cellgraph_base::monitor::within(limit.max(cellgraph_planner::GRACE), || Self::read(path))
+    /// As [`Self::read`], with other files for some of its keys.
+    pub fn read_with(path: impl AsRef<Path>, options: &SceneOptions) -> Result<Self> {
+        let path = path.as_ref();
+        if is_ine(path) {
+            formats::planes::ine::read(path)
+        } else {
+            formats::scene::read_with(path, &options.0)
+        }
+        .map(Self::new)
     }
 
     /// Reads the text of a scene file. Meshes are found from the current folder.
@@ -52,10 +84,19 @@ impl Scene {
     /// As [`Self::read`], from the file's content. `path` gives the format, the name in messages
     /// and the folder of the meshes.
     pub fn from_bytes(bytes: Vec<u8>, path: impl AsRef<Path>) -> Result<Self> {
+        Self::from_bytes_with(bytes, path, &SceneOptions::new())
+    }
+
+    /// As [`Self::read_with`], from the file's content.
+    pub fn from_bytes_with(
+        bytes: Vec<u8>,
+        path: impl AsRef<Path>,
+        options: &SceneOptions,
+    ) -> Result<Self> {
         let path = path.as_ref();
         let scene = match is_ine(path) {
             true => formats::planes::ine::parse(&formats::text::from_bytes(bytes, path)?, path),
-            false => formats::scene::from_bytes(bytes, path),
+            false => formats::scene::from_bytes(bytes, path, &options.0),
         };
         scene.map(Self::new)
     }
@@ -63,6 +104,11 @@ impl Scene {
     /// The numbers in one state.
     pub fn state_length(&self) -> usize {
         self.0.space.state_length()
+    }
+
+    /// The names of an arm's planned joints, in the order of a state. Other robots have none.
+    pub fn joints(&self) -> &[String] {
+        self.0.space.joint_names()
     }
 
     /// The same scene with another `margin`: the robot stays more than this from every obstacle,
@@ -82,10 +128,10 @@ impl Scene {
         Ok(self.0.compiled()?.constraints.names())
     }
 
-    /// Reads a state as the command line does: `1,2`, `1 2` or `[1, 2]`.
-    #[doc(hidden)]
+    /// Reads a state as the command line does: `1,2`, `1 2` or `[1, 2]`; a table, as a scene file
+    /// has it; or the name of an SRDF's state.
     pub fn parse_state(&self, text: &str) -> Result<Vec<f64>> {
-        self.0.space.parse_state(text).map_err(Error::input)
+        formats::scene::parse_state(text, &self.0)
     }
 
     /// Checks a path from any planner. Between two states it runs along the straight line, or the

@@ -42,6 +42,61 @@ impl SceneBuilder {
         Self::in_space("rotation", &[])
     }
 
+    /// A robot with joints, from its URDF.
+    pub fn arm(urdf: impl AsRef<Path>) -> Self {
+        Self::in_space("joints", &[]).file("urdf", urdf.as_ref())
+    }
+
+    /// The arm's groups, states and pairs of links that may touch.
+    pub fn srdf(self, file: impl AsRef<Path>) -> Self {
+        self.file("srdf", file.as_ref())
+    }
+
+    /// MoveIt's planning scene, in YAML.
+    pub fn world(self, file: impl AsRef<Path>) -> Self {
+        self.file("world", file.as_ref())
+    }
+
+    /// MoveIt's motion plan request, in YAML.
+    pub fn request(self, file: impl AsRef<Path>) -> Self {
+        self.file("request", file.as_ref())
+    }
+
+    fn file(self, key: &str, file: &Path) -> Self {
+        Self(self.0.with(key, &*file.to_string_lossy()))
+    }
+
+    /// The joints that are planned, in the order of a state.
+    pub fn joints(self, names: &[&str]) -> Self {
+        Self(self.0.with("joints", names))
+    }
+
+    /// Or the SRDF's group of them.
+    pub fn group(self, name: &str) -> Self {
+        Self(self.0.with("group", name))
+    }
+
+    /// Holds a joint that is not planned.
+    pub fn hold(self, joint: &str, value: f64) -> Self {
+        Self(self.0.with_entry("hold", joint, value))
+    }
+
+    /// Where the files of `package://name` are.
+    pub fn package(self, name: &str, folder: impl AsRef<Path>) -> Self {
+        Self(self.0.with_entry("packages", name, &*folder.as_ref().to_string_lossy()))
+    }
+
+    /// Lets two links, or a link and an obstacle, touch.
+    pub fn allow(self, one: &str, other: &str) -> Self {
+        Self(self.0.with_item("allow", [one, other]))
+    }
+
+    /// Adds a shape that a link holds, in that link's frame. It may touch the links that are welded
+    /// to that one, and those in `touches`.
+    pub fn attached(self, link: &str, shape: Shape, touches: &[&str]) -> Self {
+        Self(self.0.with_item("attached", shape.0.with("link", link).with("touches", touches)))
+    }
+
     fn in_space(space: &str, bounds: &[[f64; 2]]) -> Self {
         let bounds = if bounds.is_empty() { Value::Null } else { bounds.into() };
         Self(Table::default().with("space", space).with("bounds", bounds))
@@ -149,6 +204,16 @@ impl Shape {
         Self::of("box", Table::default().with("min", min).with("max", max))
     }
 
+    /// In space, about the origin and along z.
+    pub fn cylinder(radius: f64, height: f64) -> Self {
+        Self::of("cylinder", Table::default().with("radius", radius).with("height", height))
+    }
+
+    /// The same with round caps, which the height leaves out.
+    pub fn capsule(radius: f64, height: f64) -> Self {
+        Self::of("capsule", Table::default().with("radius", radius).with("height", height))
+    }
+
     /// In the plane, with its corners in their order round it.
     pub fn polygon(corners: &[[f64; 2]]) -> Self {
         Self::of("polygon", corners)
@@ -178,13 +243,18 @@ impl Shape {
         Self(self.0.with("scale", factors))
     }
 
-    /// Then turns it, by a quaternion `[x, y, z, w]`.
+    /// Turns a shape in space, by a quaternion `[x, y, z, w]`.
     pub fn rotate(self, quaternion: [f64; 4]) -> Self {
         Self(self.0.with("rotate", quaternion))
     }
 
-    /// Then moves it.
-    pub fn translate(self, offset: [f64; 3]) -> Self {
+    /// Turns a shape in the plane, by radians.
+    pub fn rotate_by(self, angle: f64) -> Self {
+        Self(self.0.with("rotate", angle))
+    }
+
+    /// Moves it, last of all.
+    pub fn translate<const D: usize>(self, offset: [f64; D]) -> Self {
         Self(self.0.with("translate", offset))
     }
 

@@ -4,11 +4,12 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use cellgraph_base::{Error, Result};
 use cellgraph_planner::Plan;
-use cellgraph_scene::Scene;
 use cellgraph_scene::shapes::{Body, Keep, Shape};
+use cellgraph_scene::{Pose, Scene};
 use glam::{DQuat, DVec3};
 use serde_json::{Value, json};
 
+use super::arm::Figure;
 use super::page::{GOAL_COLOUR, OBSTACLE_COLOUR, PATH_COLOUR, ROBOT_COLOUR, START_COLOUR};
 use super::sky;
 use super::solids::{Solid, channels, extent};
@@ -29,20 +30,74 @@ struct Document {
     materials: Vec<Value>,
     accessors: Vec<Value>,
     views: Vec<Value>,
+    samplers: Vec<Value>,
+    channels: Vec<Value>,
     bytes: Vec<u8>,
     has_overflowed: bool,
 }
 
 pub fn animate(scene: &Scene, plan: &Plan, title: &str) -> Result<Vec<u8>> {
-    let (shapes, mut document) = (&scene.shapes, Document::default());
-    let radius = track::radius(&shapes.robot.iter().map(Solid::of).collect::<Vec<_>>());
+    let mut document = Document::default();
+    let mut world = document.bodies(&scene.shapes.obstacles, OBSTACLE_COLOUR, 0.35);
+    match Figure::new(scene, plan) {
+        Some(figure) => add_arm(&figure, &mut document, &mut world),
+        None => add_body(scene, plan, &mut document, &mut world),
+    }
+    // In glTF y is up.
+    let upright = if is_y_up(scene) {
+        DQuat::IDENTITY
+    } else {
+        DQuat::from_xyzw(-FRAC_1_SQRT_2, 0.0, 0.0, FRAC_1_SQRT_2)
+    };
+    let root =
+        document.node(json!({"name": title, "children": world, "rotation": upright.to_array()}));
+    document.finish(root).map_err(|cause| Error::input(cause).in_file(&scene.file))
+}
+
+/// A node for each link, within that of its parent.
+fn add_arm(figure: &Figure, document: &mut Document, world: &mut Vec<usize>) {
+    let (links, frames) = (&figure.arm.tree.links, figure.frames());
+    let mut children = vec![Vec::new(); links.len()];
+    for (number, (link, name, shape)) in figure.parts().enumerate() {
+        let colour = if number < figure.arm.shapes.len() { ROBOT_COLOUR } else { GOAL_COLOUR };
+        let triangles = Solid::of(shape).into_triangles();
+        children[link].push(document.shape(
+            &format!("the shape of {name}"),
+            triangles.as_flattened(),
+            TRIANGLES,
+            colour,
+            1.0,
+        ));
+    }
+    let times = (frames.len() > 1).then(|| document.times(frames.iter().map(|(share, _)| *share)));
+    for (number, link) in links.iter().enumerate().rev() {
+        let poses = Vec::from_iter(frames.iter().map(|(_, state)| link.pose(state)));
+        let mut node = json!({"name": link.name, "translation": poses[0].position.to_array(), "rotation": poses[0].rotation.to_array()});
+        if !children[number].is_empty() {
+            node["children"] = json!(children[number]);
+        }
+        let node = document.node(node);
+        link.parent.map_or(&mut *world, |parent| &mut children[parent]).push(node);
+        match times.zip(link.joint) {
+            Some((times, joint)) if joint.is_prismatic => document.slide(node, times, &poses),
+            Some((times, _)) => document.turn(node, times, &poses),
+            None => {}
+        }
+    }
+    if times.is_some() {
+        world.push(document.shape("path", &figure.track(), LINE_STRIP, PATH_COLOUR, 1.0));
+    }
+}
+
+fn add_body(scene: &Scene, plan: &Plan, document: &mut Document, world: &mut Vec<usize>) {
+    let shapes = &scene.shapes;
+    let radius = track::radius(&Vec::from_iter(shapes.robot.iter().map(|it| Solid::of(&it.shape))));
     let track = Track::new(scene, plan, if radius > 0.0 { radius } else { 1.0 });
     let [low, high] = extent(track.corners.iter().map(|pose| pose.position));
     let size = [radius, low.distance(high) / 20.0, 1.0]
         .into_iter()
         .find(|size| *size > 0.0)
         .unwrap_or(1.0);
-    let mut world = document.bodies(&shapes.obstacles, OBSTACLE_COLOUR, 0.35);
     let mut parts = document.bodies(&shapes.robot, ROBOT_COLOUR, 1.0);
     if parts.is_empty() {
         let point = Solid::Ball(DVec3::ZERO, size / 8.0).into_triangles();
@@ -77,17 +132,11 @@ pub fn animate(scene: &Scene, plan: &Plan, title: &str) -> Result<Vec<u8>> {
         let line: Vec<DVec3> = track.corners.iter().map(|pose| pose.position).collect();
         world.push(document.shape("path", &line, LINE_STRIP, PATH_COLOUR, 1.0));
     }
-    let animation = (track.is_path && track.length() > 0.0)
-        .then(|| document.animation(&track, moving, turning));
-    // In glTF y is up.
-    let upright = if is_y_up(scene) {
-        DQuat::IDENTITY
-    } else {
-        DQuat::from_xyzw(-FRAC_1_SQRT_2, 0.0, 0.0, FRAC_1_SQRT_2)
-    };
-    let root =
-        document.node(json!({"name": title, "children": world, "rotation": upright.to_array()}));
-    document.finish(root, animation).map_err(|cause| Error::input(cause).in_file(&scene.file))
+    if track.is_path && track.length() > 0.0 {
+        let times = document.times(track.shares());
+        document.slide(moving, times, &track.corners);
+        document.turn(turning, times, &track.corners);
+    }
 }
 
 /// Otherwise z is up, as it always is for a robot that drives on the plane of x and y.
@@ -99,7 +148,10 @@ fn is_y_up(scene: &Scene) -> bool {
         _ => None,
     };
     let mut votes = scene.shapes.obstacles.iter().filter_map(says_so).peekable();
-    scene.space.limits().len() != 2 && votes.peek().is_some() && votes.all(|is_y_up| is_y_up)
+    scene.shapes.arm.is_none()
+        && scene.space.limits().len() != 2
+        && votes.peek().is_some()
+        && votes.all(|is_y_up| is_y_up)
 }
 
 impl Document {
@@ -112,7 +164,7 @@ impl Document {
         let add = |body: &Body| {
             self.shape(
                 &body.name,
-                Solid::of(body).into_triangles().as_flattened(),
+                Solid::of(&body.shape).into_triangles().as_flattened(),
                 TRIANGLES,
                 colour,
                 opacity,
@@ -149,29 +201,35 @@ impl Document {
         self.node(json!({"name": name, "mesh": self.meshes.len() - 1}))
     }
 
+    /// The accessor of the times at some shares of the motion.
+    fn times(&mut self, shares: impl Iterator<Item = f64>) -> usize {
+        // Times must rise, in 32 bits too.
+        let rising = |last: &mut f64, share: f64| {
+            *last = (share * SECONDS).max(*last + 1e-5);
+            Some([*last])
+        };
+        self.accessor(shares.scan(-1.0, rising))
+    }
+
     /// glTF blends positions along lines and rotations along geodesics, as a motion does.
-    fn animation(&mut self, track: &Track, moving: usize, turning: usize) -> Value {
-        let (mut times, mut positions, mut rotations) =
-            (Vec::new(), Vec::new(), Vec::<DQuat>::new());
-        for (share, pose) in track.shares().zip(&track.corners) {
-            // Times must rise, in 32 bits too.
-            let time =
-                times.last().map_or(0.0, |&[last]: &[f64; 1]| (share * SECONDS).max(last + 1e-5));
-            let is_flipped = rotations.last().is_some_and(|last| last.dot(pose.rotation) < 0.0);
-            times.push([time]);
-            positions.push(pose.position.to_array());
-            rotations.push(if is_flipped { -pose.rotation } else { pose.rotation });
-        }
-        let (input, translation) = (self.accessor(times), self.accessor(positions));
-        let rotation = self.accessor(rotations.iter().map(DQuat::to_array));
-        json!({
-            "name": "motion",
-            "samplers": [{"input": input, "output": translation}, {"input": input, "output": rotation}],
-            "channels": [
-                {"sampler": 0, "target": {"node": moving, "path": "translation"}},
-                {"sampler": 1, "target": {"node": turning, "path": "rotation"}},
-            ],
-        })
+    fn slide(&mut self, node: usize, times: usize, poses: &[Pose]) {
+        let output = self.accessor(poses.iter().map(|pose| pose.position.to_array()));
+        self.channel(node, "translation", [times, output]);
+    }
+
+    fn turn(&mut self, node: usize, times: usize, poses: &[Pose]) {
+        let nearer = |last: &mut DQuat, pose: &Pose| {
+            *last = if last.dot(pose.rotation) < 0.0 { -pose.rotation } else { pose.rotation };
+            Some(last.to_array())
+        };
+        let output = self.accessor(poses.iter().scan(poses[0].rotation, nearer));
+        self.channel(node, "rotation", [times, output]);
+    }
+
+    fn channel(&mut self, node: usize, path: &str, [input, output]: [usize; 2]) {
+        self.channels
+            .push(json!({"sampler": self.samplers.len(), "target": {"node": node, "path": path}}));
+        self.samplers.push(json!({"input": input, "output": output}));
     }
 
     /// Each accessor has the view with its own number.
@@ -196,7 +254,7 @@ impl Document {
     }
 
     /// The error is a cause.
-    fn finish(self, root: usize, animation: Option<Value>) -> Result<Vec<u8>, &'static str> {
+    fn finish(self, root: usize) -> Result<Vec<u8>, &'static str> {
         if self.has_overflowed {
             return Err("the scene is too large for glTF, whose numbers have 32 bits");
         }
@@ -206,8 +264,9 @@ impl Document {
             "nodes": self.nodes, "meshes": self.meshes, "materials": self.materials,
             "accessors": self.accessors, "bufferViews": self.views, "buffers": [{"byteLength": self.bytes.len()}],
         });
-        if let Some(animation) = animation {
-            document["animations"] = json!([animation]);
+        if !self.channels.is_empty() {
+            document["animations"] =
+                json!([{"name": "motion", "samplers": self.samplers, "channels": self.channels}]);
         }
         let mut text = document.to_string().into_bytes();
         text.resize(text.len().next_multiple_of(4), b' ');

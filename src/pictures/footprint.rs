@@ -28,7 +28,7 @@ pub fn section<'a>(scene: &'a Scene, plan: &Plan) -> Section<'a> {
     let (shapes, is_flat) = (&scene.shapes, scene.space.world_dimension() == 2);
     let shadow = |body: &Body| match is_flat {
         true => vec![outline(&body.shape)],
-        false => Solid::of(body)
+        false => Solid::of(&body.shape)
             .simplified(MOST_TRIANGLES)
             .into_triangles()
             .into_iter()
@@ -42,7 +42,7 @@ pub fn section<'a>(scene: &'a Scene, plan: &Plan) -> Section<'a> {
         if is_flat {
             flat.push(shadow(body))
         } else {
-            solids.push(Solid::of(body).into_triangles())
+            solids.push(Solid::of(&body.shape).into_triangles())
         }
     }
     flat.extend(

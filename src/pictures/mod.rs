@@ -5,11 +5,13 @@
 //! | `map`, `curves` | R^2 |
 //! | `footprint` | SE(2) |
 //! | `views` | R^3 and SE(3) |
+//! | `arm` | what those views and the animation need of a robot with joints |
 //! | `poses` | shapes that only turn |
 //! | `sky` | cones |
 //! | `animation` | any motion in space, as glTF |
 
 mod animation;
+mod arm;
 mod curves;
 mod footprint;
 mod map;
@@ -47,6 +49,7 @@ pub fn draw(scene: &Scene, plan: &Plan) -> Result<String> {
     ensure_drawable(scene, false)?;
     let (title, shapes) = (title(scene, plan), &scene.shapes);
     let mut sections = match scene.space.limits().len() {
+        _ if shapes.arm.is_some() => vec![views::section(scene, plan)],
         _ if scene.is_planar() => return map::draw(scene, plan, &title),
         0 if shapes.robot.is_empty() && shapes.obstacles.is_empty() && !shapes.cones.is_empty() => {
             Vec::new()
@@ -82,9 +85,9 @@ pub fn animate(scene: &Scene, plan: &Plan) -> Result<Vec<u8>> {
 fn title(scene: &Scene, plan: &Plan) -> String {
     let name = scene.file.file_name().unwrap_or_default().to_string_lossy();
     let length = plan.length.map(|length| match scene.space.bounds() {
-        None => format!(", turning {:.1}°", length.to_degrees()),
-        Some(_) if (1e-2..1e6).contains(&length) => format!(", length {length:.2}"),
-        Some(_) => format!(", length {length:.3e}"),
+        None if scene.shapes.arm.is_none() => format!(", turning {:.1}°", length.to_degrees()),
+        _ if (1e-2..1e6).contains(&length) => format!(", length {length:.2}"),
+        _ => format!(", length {length:.3e}"),
     });
     let [cells, edges] = plan.size();
     let graph = (cells > 0).then(|| format!("; cells: {cells}, edges: {edges}"));

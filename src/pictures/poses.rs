@@ -23,7 +23,7 @@ pub fn section<'a>(scene: &'a Scene, plan: &Plan) -> Section<'a> {
     let solids = |bodies: &[Body]| -> Vec<Solid> {
         bodies
             .iter()
-            .map(|body| Solid::of(body).simplified((MOST_TRIANGLES / bodies.len()).max(12)))
+            .map(|body| Solid::of(&body.shape).simplified((MOST_TRIANGLES / bodies.len()).max(12)))
             .collect()
     };
     let (robot, obstacles, track) = (
@@ -48,9 +48,7 @@ pub fn section<'a>(scene: &'a Scene, plan: &Plan) -> Section<'a> {
             obstacles
                 .iter()
                 .for_each(|solid| stage.solid(solid, DAffine3::IDENTITY, OBSTACLE_COLOUR, 0.3));
-            robot
-                .iter()
-                .for_each(|solid| stage.solid(solid, track::matrix(pose), ROBOT_COLOUR, 1.0));
+            robot.iter().for_each(|solid| stage.solid(solid, (*pose).into(), ROBOT_COLOUR, 1.0));
             stage.dot(DVec3::ZERO, 2.5, "#000000", 1.0);
             // A robot with no shape is shown by its axes, and their tracks.
             for (axis, colour) in DVec3::AXES

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::f64::consts::{PI, TAU};
 
 use cellgraph_scene::number;
-use cellgraph_scene::shapes::{Body, Shape, box_triangles};
+use cellgraph_scene::shapes::{Shape, box_triangles};
 use cellgraph_scene::vector::{fixed, rough};
 use glam::{DAffine3, DVec3, dvec3};
 
@@ -30,8 +30,8 @@ pub enum Solid {
 }
 
 impl Solid {
-    pub fn of(body: &Body) -> Self {
-        match &body.shape {
+    pub fn of(shape: &Shape) -> Self {
+        match shape {
             Shape::Ball { center, radius } => {
                 Self::Ball(rough(&fixed(center)).into(), number::to_f64(radius))
             }

@@ -2,7 +2,7 @@
 
 use cellgraph_planner::Plan;
 use cellgraph_scene::{Pose, Scene};
-use glam::{DAffine3, DVec3};
+use glam::DVec3;
 
 use super::page::{GOAL_COLOUR, ROBOT_COLOUR, START_COLOUR};
 use super::solids::{Solid, extent};
@@ -78,10 +78,6 @@ impl Track {
             Some((high - low).max_element() / 50.0).filter(|room| *room > 0.0).unwrap_or(1.0);
         [low - room, high + room]
     }
-}
-
-pub fn matrix(pose: &Pose) -> DAffine3 {
-    DAffine3::from_rotation_translation(pose.rotation, pose.position)
 }
 
 /// That of the robot in one of so many poses.

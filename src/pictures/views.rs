@@ -1,10 +1,11 @@
 //! The picture of a motion in space: from above and from two sides, to one scale.
 
 use cellgraph_planner::Plan;
-use cellgraph_scene::Scene;
-use glam::DVec3;
+use cellgraph_scene::{Kinematics, Scene, State};
+use glam::{BVec3, DAffine3, DVec3};
 
-use super::page::{BAND, FRAME, GAP, PATH_COLOUR, Section};
+use super::arm::Figure;
+use super::page::{BAND, FRAME, GAP, PATH_COLOUR, ROBOT_COLOUR, Section};
 use super::solids::{Camera, Solid, Stage, View, extent};
 use super::svg::{Outline, Pixel, Svg};
 use super::track::{self, Labels, Track};
@@ -21,23 +22,82 @@ const IN_A_ROW: f64 = 400.0;
 /// A panel leaves room for its caption.
 const NARROWEST: f64 = 250.0;
 const MOST_POSES: usize = 13;
+const ARM_POSES: usize = 4;
 /// Those of the robot in all its poses in one panel.
 const MOST_TRIANGLES: usize = 4000;
 
+/// A robot's motion, as the views show it.
+struct Motion {
+    parts: Vec<Solid>,
+    /// For each of some moments, the pose of each part, and the place for a label.
+    moments: Vec<(Vec<DAffine3>, DVec3)>,
+    /// That of the robot's origin, or of its tool.
+    line: Vec<DVec3>,
+    /// The corners of the box to show.
+    window: [DVec3; 2],
+    radius: f64,
+}
+
+impl Motion {
+    fn of_body(scene: &Scene, plan: &Plan, obstacles: [DVec3; 2]) -> Self {
+        let parts = Vec::from_iter(scene.shapes.robot.iter().map(|part| Solid::of(&part.shape)));
+        let radius = track::radius(&parts);
+        let track = Track::new(scene, plan, radius);
+        let poses =
+            track.spread(((track.length() / radius / 2.5 + 1.5) as usize).clamp(3, MOST_POSES));
+        let moments =
+            poses.into_iter().map(|pose| (vec![pose.into(); parts.len()], pose.position)).collect();
+        let line =
+            track.corners.iter().filter(|_| track.is_path).map(|pose| pose.position).collect();
+        Self { parts, moments, line, window: track.window(scene, obstacles, radius), radius }
+    }
+
+    fn of_arm(figure: Figure, obstacles: [DVec3; 2]) -> Self {
+        let parts = Vec::from_iter(figure.parts().map(|(.., shape)| Solid::of(shape)));
+        let moment = |state: &State| {
+            let poses = figure.arm.tree.poses(state);
+            (
+                Vec::from_iter(figure.parts().map(|(link, ..)| DAffine3::from(poses[link]))),
+                figure.tip(state),
+            )
+        };
+        let moments = Vec::from_iter(figure.spread(ARM_POSES).iter().map(moment));
+        let (line, extents) = (figure.track(), Vec::from_iter(parts.iter().map(Solid::extent)));
+        let placed = moments.iter().flat_map(|(poses, _)| poses.iter().zip(&extents));
+        let corners = placed.flat_map(|(pose, &[low, high])| {
+            (0..8).map(move |bits| {
+                pose.transform_point3(DVec3::select(
+                    BVec3::new(bits & 1 > 0, bits & 2 > 0, bits & 4 > 0),
+                    low,
+                    high,
+                ))
+            })
+        });
+        let [low, high] =
+            extent(corners.chain(line.iter().copied()).chain(moments.iter().map(|it| it.1)));
+        // A floor may reach much further than the arm.
+        let radius = Some(low.distance(high) / 2.0).filter(|it| *it > 0.0).unwrap_or(1.0);
+        let window = [
+            low.min(obstacles[0].max(low - radius)) - radius / 20.0,
+            high.max(obstacles[1].min(high + radius)) + radius / 20.0,
+        ];
+        Self { parts, moments, line, window, radius }
+    }
+}
+
 pub fn section<'a>(scene: &'a Scene, plan: &Plan) -> Section<'a> {
-    let robot: Vec<Solid> = scene.shapes.robot.iter().map(Solid::of).collect();
     let obstacles: Vec<_> =
-        scene.shapes.obstacles.iter().map(|each| Solid::of(each).into_triangles()).collect();
-    let radius = track::radius(&robot);
-    let track = Track::new(scene, plan, radius);
-    let [low, high] =
-        track.window(scene, extent(obstacles.iter().flatten().flatten().copied()), radius);
-    let (sides, poses) = (
-        high - low,
-        track.spread(((track.length() / radius / 2.5 + 1.5) as usize).clamp(3, MOST_POSES)),
-    );
-    let share = MOST_TRIANGLES / poses.len() / robot.len().max(1);
-    let robot: Vec<Solid> = robot.into_iter().map(|part| part.simplified(share.max(12))).collect();
+        scene.shapes.obstacles.iter().map(|each| Solid::of(&each.shape).into_triangles()).collect();
+    let around = extent(obstacles.iter().flatten().flatten().copied());
+    let Motion { parts, moments, line, window: [low, high], radius } =
+        match Figure::new(scene, plan) {
+            Some(figure) => Motion::of_arm(figure, around),
+            None => Motion::of_body(scene, plan, around),
+        };
+    let is_arm = scene.shapes.arm.is_some();
+    let share = MOST_TRIANGLES * if is_arm { 2 } else { 1 } / moments.len() / parts.len().max(1);
+    let (sides, robot) =
+        (high - low, Vec::from_iter(parts.into_iter().map(|part| part.simplified(share.max(12)))));
     let is_stacked = sides.z < 0.45 * sides.x.max(sides.y);
     let pixels_per_unit = if is_stacked { STACKED } else { IN_A_ROW } / sides.max_element();
     let (mut corner, mut size) = ([GAP, BAND], [0.0f64; 2]);
@@ -68,31 +128,39 @@ pub fn section<'a>(scene: &'a Scene, plan: &Plan) -> Section<'a> {
             );
             svg.text([x, y - 7.0], caption, "");
             let mut stage = Stage::new(view);
-            for (index, pose) in poses.iter().enumerate() {
-                let colour = track::colour(index, poses.len());
-                robot.iter().for_each(|part| stage.solid(part, track::matrix(pose), colour, 1.0));
+            for (index, (poses, place)) in moments.iter().enumerate() {
+                let colour = track::colour(index, moments.len());
+                // An arm's poses overlap, so those on the way are pale and lie behind.
+                let is_pale = is_arm && colour == ROBOT_COLOUR;
+                let mut own = Stage::new(view);
+                let stage = if is_pale { &mut own } else { &mut stage };
+                robot
+                    .iter()
+                    .zip(poses)
+                    .for_each(|(part, pose)| stage.solid(part, *pose, colour, 1.0));
                 if radius * pixels_per_unit < 4.0 {
-                    stage.dot(pose.position, 4.0, colour, 1.0);
+                    stage.dot(*place, 4.0, colour, 1.0);
+                }
+                if is_pale {
+                    svg.raw("<g opacity=\"0.45\">");
+                    own.paint(svg);
+                    svg.raw("</g>");
                 }
             }
             stage.paint(svg);
-            let line = track
-                .corners
-                .iter()
-                .filter(|_| track.is_path)
-                .map(|pose| view.pixel(pose.position));
+            let line = line.iter().map(|place| view.pixel(*place));
             svg.path(
                 &Outline::line(line),
                 format_args!("fill=\"none\" stroke=\"{PATH_COLOUR}\" stroke-width=\"1.8\""),
             );
             let mut labels = Labels::new([x, y], [width, height]);
-            for (index, pose) in poses.iter().enumerate() {
-                let name = match poses.len() - 1 {
+            for (index, (_, place)) in moments.iter().enumerate() {
+                let name = match moments.len() - 1 {
                     _ if index == 0 => "start".to_owned(),
                     last if index == last => "goal".to_owned(),
                     _ => index.to_string(),
                 };
-                labels.add(svg, view.pixel(pose.position), &name, "#000");
+                labels.add(svg, view.pixel(*place), &name, "#000");
             }
         }
         track::scale_bar(svg, [size[0] - GAP, size[1] - 12.0], pixels_per_unit);

@@ -7,7 +7,7 @@ use crate::samples::{TETRAHEDRON, TETRAHEDRON_OBJ, binary_stl, gzip, text_stl, u
 
 fn read(content: &[u8]) -> Result<Vec<[[f64; 3]; 3]>, String> {
     let mesh = mesh::read(&Folder::new().write("part", content));
-    mesh.map(|mesh| mesh.triangles).map_err(|error| error.to_string())
+    mesh.map(|mesh| mesh.triangles.to_vec()).map_err(|error| error.to_string())
 }
 
 #[test]
@@ -178,7 +178,10 @@ fn gltf_places_each_instance() {
     let folder = Folder::new();
     folder.write("my part.bin", &data);
     assert_placed(
-        mesh::read(&folder.write("a.gltf", gltf(r#""uri": "my%20part.bin", "#))).unwrap().triangles,
+        mesh::read(&folder.write("a.gltf", gltf(r#""uri": "my%20part.bin", "#)))
+            .unwrap()
+            .triangles
+            .to_vec(),
         1.0,
     );
 
@@ -327,7 +330,7 @@ fn gltf_is_morphed_and_then_skinned() {
     });
     let mesh = mesh::read(&folder.write("a.gltf", file.to_string())).unwrap();
     assert_eq!(
-        mesh.triangles,
+        *mesh.triangles,
         [[1.0, 1.0, 1.0], [1.0, 1.0, 2.0], [5.0, 6.0, 1.0]].map(|it| [it; 3])
     );
 }

@@ -187,7 +187,10 @@ fn turning_shapes() {
 
 fn reference_mesh(name: &str) -> (String, Vec<Triangle>) {
     let path = common::reference(&format!("data/meshes/{name}"));
-    (format!("mesh = '{path}'\n"), cellgraph_formats::mesh::read(path.as_ref()).unwrap().triangles)
+    (
+        format!("mesh = '{path}'\n"),
+        cellgraph_formats::mesh::read(path.as_ref()).unwrap().triangles.to_vec(),
+    )
 }
 
 #[test]

@@ -4,17 +4,16 @@
 //! materials, so this reads the few elements that matter from the XML.
 
 use glam::{DAffine3, DMat4, DVec3};
-use roxmltree::{Document, Node, NodeId};
+use roxmltree::{Node, NodeId};
 use rustc_hash::FxHashMap;
 
 use super::face::Point;
 use super::soup::{Soup, affine};
-use crate::{Error, Place, Result, monitor, quoted, records};
+use crate::xml::{self, children, fault, name};
+use crate::{Error, Result, monitor, quoted, records};
 
-/// The XML parser holds the whole document, and recurses.
+/// The XML parser holds the whole document.
 const MAX_BYTES: usize = 128 << 20;
-const MAX_TAGS: usize = 8_000_000;
-const MAX_DEPTH: usize = 500;
 
 /// Refuses XML that is too large, by its start.
 pub(super) fn admit(start: &[u8], size: usize) -> Result<()> {
@@ -30,14 +29,7 @@ pub(super) fn admit(start: &[u8], size: usize) -> Result<()> {
 }
 
 pub(super) fn parse(text: &str) -> Result<Soup> {
-    if memchr::memchr_iter(b'<', text.as_bytes()).count() > MAX_TAGS {
-        return Err(Error::input(format!("the XML has more than the limit of {MAX_TAGS} tags")));
-    }
-    if depth(text) > MAX_DEPTH {
-        return Err(Error::input(format!("elements are nested past the limit of {MAX_DEPTH}")));
-    }
-    let document = Document::parse(text.trim_start())
-        .map_err(|error| Error::input(format!("the XML is damaged or cut off: {error}")))?;
+    let document = xml::parse(text.trim_start())?;
     let root = document.root_element();
     if name(root) != "COLLADA" {
         return Err(Error::input(format!(
@@ -65,19 +57,6 @@ pub(super) fn parse(text: &str) -> Result<Soup> {
         _ => all("geometry").try_for_each(|it| reader.place_geometry(it, DAffine3::IDENTITY)),
     }?;
     Ok(reader.soup)
-}
-
-fn depth(text: &str) -> usize {
-    let (mut depth, mut deepest) = (0usize, 0);
-    for tag in text.split('<').skip(1).filter(|tag| !tag.starts_with(['!', '?'])) {
-        if tag.starts_with('/') {
-            depth = depth.saturating_sub(1);
-        } else if !tag.split('>').next().is_some_and(|inside| inside.ends_with('/')) {
-            depth += 1;
-            deepest = deepest.max(depth);
-        }
-    }
-    deepest
 }
 
 #[derive(Default)]
@@ -307,15 +286,7 @@ fn unit(node: Node) -> Result<f64> {
     metres.ok_or_else(|| fault(unit, format!("the unit {} is not a length", quoted(text))))
 }
 
-fn name<'a>(node: Node<'_, 'a>) -> &'a str {
-    node.tag_name().name()
-}
-
-fn children<'a, 'b>(node: Node<'a, 'b>, tag: &str) -> impl Iterator<Item = Node<'a, 'b>> {
-    node.children().filter(move |child| name(*child) == tag)
-}
-
-fn child<'a, 'b>(node: Node<'a, 'b>, tag: &str) -> Result<Node<'a, 'b>> {
+fn child<'a, 'b>(node: Node<'a, 'b>, tag: &'static str) -> Result<Node<'a, 'b>> {
     children(node, tag)
         .next()
         .ok_or_else(|| fault(node, format!("this <{}> needs a <{tag}>", name(node))))
@@ -361,9 +332,4 @@ fn numbers(node: Node) -> Result<Vec<f64>> {
 /// Some exporters write -1 for a corner without a texture. That is no vertex either.
 fn indices(node: Node) -> Result<Vec<usize>> {
     list(node, "an index", |word| if word == "-1" { Some(usize::MAX) } else { word.parse().ok() })
-}
-
-fn fault(node: Node, cause: impl Into<String>) -> Error {
-    let line = node.document().text_pos_at(node.range().start).row;
-    Error::input(cause).at(Place::Line(line as usize))
 }

@@ -35,8 +35,10 @@ fn parse(source: Source, path: &Path) -> Result<Mesh> {
     } else {
         parse_text(&text::decode(source)?, &mut mesh)?
     };
-    (mesh.wires, mesh.triangles) = (soup.wires.len(), soup.faces);
-    mesh.triangles.extend(soup.wires);
+    let Soup { mut faces, wires, .. } = soup;
+    mesh.wires = wires.len();
+    faces.extend(wires);
+    mesh.triangles = faces.into();
     if mesh.triangles.is_empty() {
         return Err(Error::input(
             "there are no triangles, lines or points here; a mesh is an STL, OBJ, PLY, glTF or \

@@ -4,28 +4,40 @@ use super::document::Value;
 use super::field::{Field, MAX_MAGNITUDE, Record};
 use crate::Result;
 use crate::mesh;
+use cellgraph_scene::kinematics::Turn;
 use cellgraph_scene::plane::crossing_sides;
-use cellgraph_scene::shapes::{Body, Cone, Keep, Mesh, Outline, Shape};
+use cellgraph_scene::shapes::{Body, Cone, Form, Keep, Mesh, Outline, Primitive, Shape};
 use cellgraph_scene::space::Rotation;
-use cellgraph_scene::{Rational, Space, number};
+use cellgraph_scene::{Pose, Rational, Space, number};
+use glam::DQuat;
 
-const SHAPES: [&str; 4] = ["polygon", "box", "ball", "mesh"];
-const MESH_KEYS: [&str; 4] = ["scale", "rotate", "translate", "solid"];
-const BODY_KEYS: [&str; 9] =
-    ["polygon", "box", "ball", "mesh", "scale", "rotate", "translate", "solid", "name"];
+const SHAPES: [&str; 6] = ["polygon", "box", "ball", "cylinder", "capsule", "mesh"];
+const MESH_KEYS: [&str; 2] = ["scale", "solid"];
+const OTHER_KEYS: [&str; 3] = ["rotate", "translate", "name"];
 
 /// The entries under `robot` or `obstacle`.
 pub fn bodies(scene: &Record, key: &str, space: &dyn Space) -> Result<Vec<Body>> {
-    let body = |(index, field): (usize, Field)| {
-        crate::monitor::check()?;
-        let record = field.record(&BODY_KEYS)?;
-        Ok(Body {
-            name: name(&record, index)?,
-            place: field.place(),
-            shape: shape(&record, space)?,
-        })
-    };
-    scene.tables(key)?.into_iter().enumerate().map(body).collect()
+    let each = scene.tables(key)?.into_iter().enumerate();
+    each.map(|(index, field)| Ok(body(field, index, &[], space)?.0)).collect()
+}
+
+/// One such entry, which may have some more keys.
+pub fn body<'a>(
+    field: Field<'a>,
+    index: usize,
+    more: &[&str],
+    space: &dyn Space,
+) -> Result<(Body, Record<'a>)> {
+    crate::monitor::check()?;
+    let record = record(field, more)?;
+    Ok((
+        Body { name: name(&record, index)?, place: field.place(), shape: shape(&record, space)? },
+        record,
+    ))
+}
+
+fn record<'a>(field: Field<'a>, more: &[&str]) -> Result<Record<'a>> {
+    field.record(&[&SHAPES[..], &MESH_KEYS, &OTHER_KEYS, more].concat())
 }
 
 pub fn boundary(scene: &Record, space: &dyn Space) -> Result<Option<Outline>> {
@@ -62,10 +74,10 @@ pub fn implied_dimension(scene: &Record) -> Result<Option<usize>> {
     else {
         return Ok(scene.get("boundary").map(|_| 2));
     };
-    let field = shape_field(&first.record(&BODY_KEYS)?)?;
+    let field = shape_field(&record(first, &[])?)?;
     let point = match field.key {
         "polygon" => return Ok(Some(2)),
-        "mesh" => return Ok(Some(3)),
+        "mesh" | "cylinder" | "capsule" => return Ok(Some(3)),
         "box" => field.record(&["min", "max"])?.require("min")?,
         _ => field.record(&["center", "radius"])?.require("center")?,
     };
@@ -87,23 +99,81 @@ fn shape_field<'a>(body: &Record<'a>) -> Result<Field<'a>> {
             "this entry is a {} already; give each shape its own [[{}]]",
             first.key, body.field.key
         ))),
-        (None, _) => Err(body.field.error("it needs one of polygon, box, ball and mesh")),
+        (None, _) => {
+            Err(body.field.error(format!("it needs one of {}", crate::listed(SHAPES, "and"))))
+        }
     }
 }
 
 fn shape(body: &Record, space: &dyn Space) -> Result<Shape> {
     let field = shape_field(body)?;
     let dimension = space.world_dimension();
-    if field.key == "mesh" {
-        return match dimension {
-            3 => mesh(field, body).map(Box::new).map(Shape::Mesh),
-            _ => Err(field.error(format!("a mesh is 3-D, but this scene is {dimension}-D"))),
-        };
+    if dimension != 3 && ["mesh", "cylinder", "capsule"].contains(&field.key) {
+        return Err(field.error(format!("a {} is 3-D, but this scene is {dimension}-D", field.key)));
     }
-    if let Some(stray) = MESH_KEYS.iter().find_map(|key| body.get(key)) {
+    if let Some(stray) =
+        MESH_KEYS.iter().find_map(|key| body.get(key)).filter(|_| field.key != "mesh")
+    {
         return Err(stray.error(format!("only a mesh has this key, not a {}", field.key)));
     }
+    placed(unplaced(field, body, space)?, body, space)
+}
+
+/// A shape that has not been moved yet, with the `rotate` and the `translate` of an entry.
+pub fn placed(mut shape: Shape, body: &Record, space: &dyn Space) -> Result<Shape> {
+    match (body.get("rotate"), space.world_dimension()) {
+        (None, _) => {}
+        (Some(field), 2) => shape = shape.turned_in_plane(angle(field)?),
+        (Some(field), 3) => {
+            let rotation = match field.is_number() && space.body().turn == Turn::Angle {
+                true => DQuat::from_rotation_z(number::to_f64(&field.number()?)),
+                false => rotation(field)?,
+            };
+            match &mut shape {
+                // A saved graph's fingerprint has the quaternion's very bits.
+                Shape::Mesh(mesh) => mesh.rotate = Some(rotation.to_array()),
+                _ => shape = shape.moved(&Pose { rotation, ..Pose::default() }),
+            }
+        }
+        (Some(field), _) => return Err(field.error("only shapes of two or three dimensions turn")),
+    }
+    if let Some(field) = body.get("translate") {
+        shape.shift(&field.numbers(space.world_dimension())?);
+    }
+    Ok(shape)
+}
+
+pub fn rotation(field: Field) -> Result<DQuat> {
+    let state = <dyn Space>::state(&Rotation::new(), &field.quaternion()?);
+    state.map(|state| DQuat::from_slice(&state)).map_err(|cause| field.error(cause))
+}
+
+/// The sine and the cosine of radians, or of `{ degrees }`.
+fn angle(field: Field) -> Result<(f64, f64)> {
+    if field.is_number() {
+        return Ok(number::to_f64(&field.number()?).sin_cos());
+    }
+    let record = field
+        .record(&["degrees"])
+        .map_err(|_| field.expected("an angle in radians, or { degrees = 90 }"))?;
+    let turns = (record.require("degrees")?.number()? / Rational::from(360)).fract();
+    Ok(cellgraph_kernels::sampling::trigonometry::sin_cos(number::to_f64(&turns)))
+}
+
+fn unplaced(field: Field, body: &Record, space: &dyn Space) -> Result<Shape> {
+    let dimension = space.world_dimension();
     match field.key {
+        "mesh" => mesh(field, body).map(Box::new).map(Shape::Mesh),
+        "cylinder" | "capsule" => {
+            let record = field.record(&["radius", "height"])?;
+            let size = |key| Ok::<_, crate::Error>(number::to_f64(&record.require(key)?.size()?));
+            let (radius, height) = (size("radius")?, size("height")?);
+            let form = match field.key {
+                "cylinder" => Form::Cylinder { radius, height },
+                _ => Form::Capsule { radius, height },
+            };
+            Ok(Shape::Primitive(Primitive { form, pose: Pose::default() }))
+        }
         "polygon" => polygon(field, space).map(Shape::Polygon),
         "box" => {
             let record = field.record(&["min", "max"])?;
@@ -159,14 +229,6 @@ fn mesh(field: Field, body: &Record) -> Result<Mesh> {
         }
         None => [Rational::ONE; 3],
     };
-    let translate = body.get("translate").map_or(Ok([Rational::ZERO; 3]), Field::array)?;
-    let rotation = |field: Field| {
-        let state = <dyn Space>::state(&Rotation::new(), &field.quaternion()?);
-        state
-            .map(|state| std::array::from_fn(|part| state[part]))
-            .map_err(|cause| field.error(cause))
-    };
-    let rotate = body.get("rotate").map(rotation).transpose()?;
     let solid = body.get("solid").map(Field::boolean).transpose()?;
     let mesh = match &field.node.value {
         Value::Triangles(given)
@@ -175,7 +237,7 @@ fn mesh(field: Field, body: &Record) -> Result<Mesh> {
         {
             return Err(field.error("it needs at least one triangle, and finite coordinates"));
         }
-        Value::Triangles(given) => Mesh { triangles: given.clone(), ..Mesh::default() },
+        Value::Triangles(given) => Mesh { triangles: given.clone().into(), ..Mesh::default() },
         _ => mesh::read(&field.file()?)?,
     };
     let factors = scale.each_ref().map(number::to_f64);
@@ -184,5 +246,5 @@ fn mesh(field: Field, body: &Record) -> Result<Mesh> {
     if mesh.triangles.as_flattened().iter().any(too_far) {
         return Err(field.error(format!("the scaled mesh reaches beyond ±{MAX_MAGNITUDE:e}")));
     }
-    Ok(Mesh { scale, rotate, translate, solid, ..mesh })
+    Ok(Mesh { scale, solid, ..mesh })
 }

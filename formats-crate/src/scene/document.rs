@@ -14,6 +14,18 @@ use crate::{Error, Place, Result};
 
 /// A scene needs five levels; JSON is read by recursion, so it needs a limit.
 const MAX_DEPTH: usize = 16;
+/// A parsed scene takes up to a hundred times its text. Meshes and maps are files of their own.
+const MAX_BYTES: usize = 32 << 20;
+
+pub fn admit(_start: &[u8], size: usize) -> Result<()> {
+    if size > MAX_BYTES {
+        return Err(Error::input(format!(
+            "a scene has at most {} MiB of text; put large shapes in a mesh or a map that it names",
+            MAX_BYTES >> 20
+        )));
+    }
+    Ok(())
+}
 
 /// The text of a scene, and its file.
 pub struct Source<'a> {
@@ -73,6 +85,12 @@ impl<'a> Source<'a> {
         let before = &self.text[self.line_starts[line - 1]..offset];
         let column = 1 + if self.is_ascii { before.len() } else { before.chars().count() };
         Place::LineColumn(line, column)
+    }
+
+    /// About that of a line, counted from 1, and a column, from 0.
+    pub fn offset(&self, line: usize, column: usize) -> usize {
+        let start = self.line_starts.get(line.saturating_sub(1));
+        start.map_or(self.text.len(), |start| self.text.len().min(start + column))
     }
 
     pub fn error(&self, offset: usize, cause: impl Into<String>) -> Error {
@@ -151,7 +169,7 @@ impl<'a> Source<'a> {
     }
 }
 
-fn repeated(key: &str) -> String {
+pub fn repeated(key: &str) -> String {
     format!("duplicate key `{key:.40}`")
 }
 

@@ -14,7 +14,7 @@ use cellgraph_scene::{Rational, number};
 /// The largest size of a number: lengths and their sums must stay finite.
 pub const MAX_MAGNITUDE: f64 = 1e300;
 
-pub const SCENE_KEYS: [&str; 15] = [
+pub const SCENE_KEYS: [&str; 25] = [
     "space",
     "bounds",
     "dimension",
@@ -30,6 +30,16 @@ pub const SCENE_KEYS: [&str; 15] = [
     "unknown",
     "cost_limit",
     "margin",
+    "urdf",
+    "srdf",
+    "joints",
+    "group",
+    "hold",
+    "packages",
+    "allow",
+    "world",
+    "request",
+    "attached",
 ];
 
 /// A value, and the key that it stands under.
@@ -253,6 +263,16 @@ fn turn(record: &Record) -> Result<Vec<f64>> {
 /// Such as `"in" or "out"`.
 pub fn choices<T>(words: &[(&str, T)]) -> String {
     crate::listed(words.iter().map(|(word, _)| format!("\"{word}\"")), "or")
+}
+
+/// The cause for refusing a name that is none of these.
+pub fn unknown<'a>(what: &str, name: &str, names: impl Iterator<Item = &'a str> + Clone) -> String {
+    let hint = match suggest(name, names.clone()) {
+        Some(nearest) => format!("did you mean `{nearest}`?"),
+        None if names.clone().next().is_none() => "there are none".into(),
+        None => format!("there are {}", crate::listed(names, "and")),
+    };
+    format!("there is no {what} {}; {hint}", crate::quoted(name))
 }
 
 /// In TOML a key below a header belongs to that table, which surprises people.

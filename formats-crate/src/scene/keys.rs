@@ -6,25 +6,35 @@ use std::sync::Arc;
 use super::document::{Node, Source};
 use super::expression::{Inequality, parse_formula, parse_inequality};
 use super::field::{Field, MISPLACED, Record, SCENE_KEYS, choices};
-use super::{bodies, maps, units};
+use super::{arm, bodies, maps, states, units};
 use crate::Result;
 use cellgraph_scene::shapes::{Map, Shapes};
-use cellgraph_scene::space::{Euclidean, Interval, KINDS, MAX_DIMENSION};
+use cellgraph_scene::space::{Euclidean, Interval, Joints, KINDS, MAX_DIMENSION};
 use cellgraph_scene::{
-    Condition, Constraints, Formula, Literal, Monomial, Rational, Scene, Side, Space, State, number,
+    Condition, Constraints, Formula, Literal, Monomial, Rational, Scene, Side, Space, number,
 };
 
 /// The narrowest bounds: below this, `f64` begins to lose digits.
 const MIN_WIDTH: f64 = 1e-290;
 
-pub fn read(source: &Source, node: &Node) -> Result<Scene> {
+pub fn read(source: &Source, node: &Node, others: &arm::Replacements) -> Result<Scene> {
     let scene = Field { source, key: "", node }.record(&SCENE_KEYS)?;
+    if scene.get("space").is_some_and(|it| it.choice(&[(Joints::NAME, ())]).is_ok()) {
+        return arm::read(&scene, others);
+    }
     let named: Vec<Field> = match scene.get("constraints") {
         Some(field) => field.table("a table of name = \"inequality\"")?.fields().collect(),
         None => Vec::new(),
     };
     let maps = maps::read(&scene)?;
     let space = space(&scene, &named, maps.first())?;
+    if let Some(stray) = arm::KEYS.iter().find_map(|key| scene.get(key)) {
+        return Err(stray.error("only a scene with space = \"joints\" has this key"));
+    } else if others.world.is_some() || others.request.is_some() {
+        return Err(scene
+            .require("space")?
+            .error("a world or a request needs a scene of \"joints\""));
+    }
     if let Some(field) = scene.get("map").filter(|_| space.world_dimension() != 2) {
         return Err(field.error("only a scene in the plane has a map"));
     }
@@ -47,7 +57,8 @@ pub fn read(source: &Source, node: &Node) -> Result<Scene> {
     };
     let (blocked, condition) =
         (formula(&names)?, Condition::new(&formula(&numbers)?, &inequalities));
-    let state = |key| scene.get(key).map(|field| state(field, &*space)).transpose();
+    let mut bare = Scene::new(source.path, Arc::clone(&space), constraints);
+    let state = |key| scene.get(key).map(|field| states::state(field, &bare)).transpose();
     let (start, goal) = (state("start")?, state("goal")?);
     if let Some(field) = scene.get("bounds").filter(|_| !space.is_bounded())
         && maps.first().is_some_and(|map| map.blocks_outside)
@@ -63,7 +74,6 @@ pub fn read(source: &Source, node: &Node) -> Result<Scene> {
         margin: scene.get("margin").map_or(Ok(Rational::ZERO), Field::size)?,
         cones: bodies::cones(&scene, &*space)?,
     };
-    let mut bare = Scene::new(source.path, space, constraints);
     (bare.condition, bare.blocked, bare.start, bare.goal) = (condition, blocked, start, goal);
     let whole = bare.with_shapes(shapes)?;
     units::warn_of_strays(&whole, &scene.tables("obstacle")?);
@@ -78,9 +88,11 @@ fn inequality(field: Field, space: &dyn Space) -> Result<Inequality> {
 }
 
 fn space(scene: &Record, constraints: &[Field], map: Option<&Map>) -> Result<Arc<dyn Space>> {
-    let kinds: Vec<_> = KINDS.iter().map(|kind| (kind.name, kind)).collect();
+    let kinds: Vec<_> =
+        KINDS.iter().map(|kind| (kind.name, Some(kind))).chain([(Joints::NAME, None)]).collect();
     let missing = || format!("the key `space` is missing: it is {}", choices(&kinds));
     let kind = scene.get("space").ok_or_else(|| scene.field.error(missing()))?.choice(&kinds)?;
+    let kind = kind.expect("an arm's scene is read apart");
     if kind.axes == Some(0) {
         return match scene.get("bounds").or(scene.get("dimension")) {
             Some(field) => {
@@ -185,10 +197,4 @@ fn implied_dimension(scene: &Record, constraints: &[Field]) -> Result<usize> {
         }
     }
     highest.ok_or_else(|| scene.field.error("a euclidean scene needs `bounds`, or a `dimension`"))
-}
-
-fn state(field: Field, space: &dyn Space) -> Result<State> {
-    let numbers =
-        if space.quaternion_at() == Some(0) { field.quaternion()? } else { field.floats()? };
-    space.state(&numbers).map_err(|cause| field.error(cause))
 }

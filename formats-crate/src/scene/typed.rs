@@ -49,7 +49,7 @@ impl Table {
         source.parts.push(String::new());
         for Entry { key, node, .. } in &mut self.0 {
             match (key.as_str(), &mut node.value) {
-                ("robot" | "obstacle" | "cone", Value::List(items)) => {
+                ("robot" | "obstacle" | "cone" | "attached", Value::List(items)) => {
                     for (item, number) in items.iter_mut().zip(1..) {
                         place(item, source.parts.len());
                         source.parts.push(format!("{key} {number}"));
@@ -66,7 +66,7 @@ impl Table {
                 _ => {}
             }
         }
-        super::keys::read(&source, &node(self.into()))
+        super::keys::read(&source, &node(self.into()), &Default::default())
     }
 }
 

@@ -27,7 +27,7 @@ pub fn warn_of_strays(scene: &Scene, entries: &[Field]) {
         let placing = mesh.placing();
         entry.table("").ok()?.get("scale").is_none().then_some(())?;
         let (mut whole, mut is_reached) = ([DVec3::INFINITY, DVec3::NEG_INFINITY], false);
-        for triangle in &mesh.triangles {
+        for triangle in mesh.triangles.iter() {
             let [a, b, c] = triangle.map(|corner| placing.transform_point3(corner.into()));
             let (least, most) = (a.min(b).min(c), a.max(b).max(c));
             is_reached |= least.cmple(high).all() && most.cmpge(low).all();

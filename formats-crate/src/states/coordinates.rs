@@ -32,6 +32,7 @@ impl Coordinates {
 
     pub fn of(space: &dyn Space) -> Self {
         match space.quaternion_at() {
+            _ if !space.joint_names().is_empty() => Self::named(space.joint_names().into()),
             Some(axes) => Self::new(axes, Turn::Quaternion),
             None if space.kind() == "se2" => Self::new(2, Turn::Angle),
             None => Self::new(space.state_length(), Turn::None),

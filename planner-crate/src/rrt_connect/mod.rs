@@ -20,16 +20,12 @@ use walls::Walls;
 
 /// Trees with so many numbers in their states are dropped, and new ones begun.
 const MOST_NUMBERS: usize = 1 << 23;
-/// The share of the walks that the smaller tree gets, and of the targets that are near a pose.
+/// The share of the walks that the smaller tree gets.
 const SMALLER_SHARE: f64 = 0.75;
-const NEAR_SHARE: f64 = 0.25;
 /// A walk's step along a wall is the robot's size times 2 to a power between these.
 const STRIDES: [f64; 2] = [-3.0, 1.0];
-/// As shares of that step: how far it aims to stay from walls, and how well it finds a contact.
+/// As a share of that step: how far it aims to stay from walls.
 const STANDOFF: f64 = 0.1;
-const RESOLUTION: f64 = 0.01;
-/// A blocked step ends this share of its way before the contact.
-const BACKOFF: f64 = 0.15;
 /// Sliding along a fine mesh costs far more than a motion in the open, and an easy query needs
 /// none. So the first walks stop well short of what they meet: so many for each step of effort.
 const HASTY_WALKS: u64 = 2;
@@ -41,6 +37,22 @@ const HASTY_RESOLUTION: f64 = 0.1;
 const MOST_STEPS: usize = 24;
 const MOST_MISSES: usize = 6;
 const LEAST_PROGRESS: f64 = 0.1;
+
+struct Tuning {
+    /// The share of the targets that are near the straight way, and of the rest near a tree's state.
+    straight: f64,
+    near: f64,
+    /// A blocked step ends this share of its way before the contact.
+    backoff: f64,
+    /// How well a walk finds a contact, as a share of its step.
+    resolution: f64,
+}
+
+const BODY: Tuning = Tuning { straight: 0.0, near: 0.25, backoff: 0.15, resolution: 0.01 };
+/// An arm's way is seldom far from the straight one, and what is found near that is short.
+const ARM: Tuning = Tuning { straight: 0.6, near: 0.5, backoff: 0.4, resolution: 0.05 };
+/// How far such a target is from the straight way, in each joint.
+const STRAY: [f64; 2] = [0.5, 1.5];
 
 struct Node {
     state: Point,
@@ -138,10 +150,21 @@ impl RrtConnect {
         }
     }
 
+    fn tuning(&self) -> &'static Tuning {
+        if self.scale.is_arm { &ARM } else { &BODY }
+    }
+
     fn target(&mut self, space: &dyn Space, side: usize) -> Point {
+        let tuning = self.tuning();
         let (Scale { region, weights, .. }, draws) = (&self.scale, &mut self.draws);
+        if tuning.straight > 0.0 && draws.unit() < tuning.straight {
+            let [start, goal] = self.trees.each_ref().map(|tree| &tree.nodes[0].state);
+            let (centre, radius) =
+                (space.interpolate(start, goal, draws.unit()), draws.between(STRAY));
+            return space.sample(draws, Some((&space.clamped(centre), radius)));
+        }
         let (mut target, nodes) = (space.sample(draws, None), &self.trees[side].nodes);
-        let near = (draws.unit() < NEAR_SHARE).then(|| {
+        let near = (draws.unit() < tuning.near).then(|| {
             let centre = &nodes[draws.below(nodes.len())].state;
             let widths =
                 region.iter().zip(weights).map(|([low, high], weight)| (high - low) * weight);
@@ -159,6 +182,7 @@ impl RrtConnect {
 
     /// Moves from a tree's nearest state towards a target, along whatever is in the way.
     fn walk(&mut self, probe: &dyn Probe, side: usize, target: &Point) -> Arrival {
+        let tuning = self.tuning();
         let (space, tree, weights) =
             (probe.space(), &mut self.trees[side], &self.scale.weights[..]);
         let mut at = tree.index.find(space, target, 1)[0].1;
@@ -171,8 +195,11 @@ impl RrtConnect {
         let stride = self.draws.between(STRIDES).exp2();
         let is_hasty = self.hasty_walks_left > 0;
         self.hasty_walks_left -= u64::from(is_hasty);
-        let (backoff, resolution) =
-            if is_hasty { (HASTY_BACKOFF, HASTY_RESOLUTION) } else { (BACKOFF, RESOLUTION) };
+        let (backoff, resolution) = if is_hasty {
+            (HASTY_BACKOFF, HASTY_RESOLUTION)
+        } else {
+            (tuning.backoff, tuning.resolution)
+        };
         let resolution = resolution * stride * self.scale.size;
         let tolerances = Tolerances { clearance: self.scale.clearance, backoff, resolution };
         let weighted =

@@ -36,6 +36,10 @@ class Plan:
     """The path's length; in radians for rotations."""
     clearance: float | None
     """The least distance to a shape, never overstated and within 1%; None without shapes."""
+    self_clearance: float | None
+    """The same between the links of an arm that must not touch."""
+    joints: list[str]
+    """The names of an arm's joints, in the order of a state."""
     shortest: bool
     """Whether the length is proved within 0.1% of the least."""
     method: Literal["direct", "cells", "trees"]
@@ -44,6 +48,8 @@ class Plan:
     """With `no-path`, the names of the obstacles or constraints that close the way."""
     obstacle: str | None
     """What a blocked start or goal touches."""
+    link: str | None
+    """The link of an arm that touches it."""
     inside: bool | None
     """Whether it lies inside that obstacle, or touches its surface, in scenes that tell."""
     distance: float | None
@@ -58,6 +64,8 @@ class Plan:
     """How long the query took."""
     seconds_to_first_path: float | None
     """How long it took to find a checked path, before that was shortened."""
+    seconds_to_plan: float
+    """How long the search, shortening and certification took."""
     account: dict[str, Any] | None
     """As `Graph.account`; None for one of many queries."""
     scene: Scene
@@ -65,7 +73,7 @@ class Plan:
 
     def __init__(self, native: _native.Plan, scene: Scene, engine: _options.Engine) -> None:
         self.blockers, self.obstacle, self.inside, self.seconds_to_first_path = [], None, None, None
-        self.distance = None
+        self.distance, self.link, self.self_clearance, self.joints = None, None, None, []
         self.__dict__.update(json.loads(native.outcome))
         self.path = np.array(self.path, np.float64).reshape(-1, scene.state_length)
         self.seconds, self.account = native.seconds, json.loads(native.account)
@@ -119,6 +127,9 @@ class Plan:
             path, graph = None, path
         files = _options.output_files(path=path, plot=plot, graph=graph)
         self._inner.save(self._engine.native, files)
+
+    def __bool__(self) -> bool:
+        return self.status == "solved"
 
     def _summary(self) -> str:
         if self.length is not None:

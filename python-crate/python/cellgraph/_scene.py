@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -20,6 +20,7 @@ from ._plan import Plan
 if TYPE_CHECKING:
     from typing_extensions import Self, Unpack
 
+End: TypeAlias = ArrayLike | str | Mapping[str, Any] | None
 _Result = TypeVar("_Result")
 _INE_FILE = re.compile(r"\.ine(\.gz)?$", re.IGNORECASE)
 
@@ -36,6 +37,8 @@ class Collision:
     """The state at the contact."""
     obstacle: str
     """The name of what is touched."""
+    link: str | None = None
+    """The link of an arm that touches it. Where the arm hits itself, `obstacle` is the other."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +55,8 @@ class Verdict:
     """Whether the path leads from the scene's start to its goal, where it has them."""
     collision: Collision | None
     """The first collision."""
+    self_clearance: float | None = None
+    """The least distance between the links of an arm that must not touch."""
 
     def __bool__(self) -> bool:
         return self.free
@@ -66,13 +71,15 @@ class Recipe(NamedTuple):
     bounds: str | list[list[float]] | None = None
     margin: float | None = None
     reading: _rows.Reading = _rows.Reading()
+    world: str | None = None
+    request: str | None = None
 
     def make(self) -> _native.Scene:
         content = np.frombuffer(self.content, np.uint8)
         if self.is_matrix:
             scene = _native.Scene.parse_planes(content, self.path, self.bounds, self.reading)
         else:
-            scene = _native.Scene.parse(content, self.path)
+            scene = _native.Scene.parse(content, self.path, self.world, self.request)
         return scene if self.margin is None else scene.with_margin(self.margin)
 
 
@@ -95,6 +102,7 @@ class Scene:
         source: A `.toml`, `.json` or `.ine` file, a dictionary with the keys of such a file, or
             its text. The last two find their meshes from the current folder.
         margin: Replaces the scene's: the robot stays more than this from every shape.
+        world, request: For an arm, MoveIt's YAML files, in place of the scene's keys.
         planes: The source is a file or an array of rows `b a1 .. ad`.
         bounds: A box around those planes or an `.ine` file's, as for `arrangement`.
         constant, column, header, comments: How a table of planes is read, as for `build`.
@@ -105,6 +113,8 @@ class Scene:
         source: Path | Mapping[str, Any] | ArrayLike,
         *,
         margin: float | None = None,
+        world: Path | None = None,
+        request: Path | None = None,
         planes: bool = False,
         bounds: Any = None,
         constant: Any = None,
@@ -138,7 +148,8 @@ class Scene:
         if bounds is not None and not recipe.is_matrix:
             raise ValueError("bounds need an .ine file or planes=True; a scene has its own key")
         margin = None if margin is None else _options.amount("margin", margin)
-        recipe = recipe._replace(reading=reading)
+        files = [it and os.path.abspath(_options.file_name(it)) for it in (world, request)]
+        recipe = recipe._replace(reading=reading, world=files[0] or None, request=files[1] or None)
         try:
             self._open(recipe._replace(bounds=_documents.box(bounds), margin=margin))
         except ValueError as error:
@@ -178,6 +189,34 @@ class Scene:
         return self._loaded.state_length
 
     @property
+    def joints(self) -> list[str]:
+        """The names of an arm's planned joints, in the order of a state."""
+        return self._loaded.joints()
+
+    @property
+    def links(self) -> list[str]:
+        """The names of an arm's links, from its root outwards."""
+        return self._loaded.links()
+
+    def pose(self, link: str, states: _states.States) -> NDArray[np.float64]:
+        """For each state, the 4 x 4 matrix that takes a link's own points into the world."""
+        return self._loaded.pose(link, self._states(states)).reshape(-1, 4, 4)
+
+    def free(self, states: _states.States) -> NDArray[np.bool_]:
+        """Whether each state is within the bounds, and beyond the margin of every shape."""
+        return self._loaded.free(self._states(states))
+
+    def distance(self, states: _states.States) -> NDArray[np.float64]:
+        """For each state, the distance to the nearest shape: never overstated, and within 1%."""
+        return self._loaded.distance(self._states(states))
+
+    def _states(self, states: Any) -> _states.Source:
+        """One state alone is a row of one."""
+        is_flat = isinstance(states, (list, tuple, np.ndarray)) and self.state_length > 1
+        is_one = is_flat and len(states) > 0 and np.ndim(states[0]) == 0
+        return _states.source("states", [states] if is_one else states, self.state_length, True)
+
+    @property
     def constraints(self) -> list[str]:
         """The name of the constraint behind each position of a vector."""
         return self._loaded.constraints()
@@ -200,8 +239,8 @@ class Scene:
 
     def plan(
         self,
-        start: ArrayLike | str | None = None,
-        goal: ArrayLike | str | None = None,
+        start: End = None,
+        goal: End = None,
         seed: int = 0,
         time_limit: float = 30,
         *,
@@ -219,7 +258,8 @@ class Scene:
         """Plans a certified motion. Finding none is not an error: see `Plan.status`.
 
         Args:
-            start, goal: Replace those of the scene. A rotation is `x, y, z, w`.
+            start, goal: Replace those of the scene. A rotation is `x, y, z, w`. An arm's state
+                may also be a dictionary by joint, or the name of an SRDF's state.
             seed: Unless time runs out, the same seed gives the same path.
             time_limit: The seconds after which to give up.
             margin: Replaces the scene's for this call; `with_margin` prepares it once for many.
@@ -232,7 +272,7 @@ class Scene:
         sampling = _states.sampling(
             self.state_length, seed, samples, sampler, points, exact, comments
         )
-        ends = _end("start", start), _end("goal", goal)
+        ends = _end("start", start, self.joints), _end("goal", goal, self.joints)
         request = Request(*ends, *_limits(time_limit, improve), _graph(graph, engine), sampling)
         return Plan(scene._use(_native.Plan.find, engine, request), scene, engine)
 
@@ -281,9 +321,9 @@ class Scene:
         """
         states = path.path if isinstance(path, Plan) else path
         source = _states.source("path", states, self.state_length, comments)
-        length, clearance, joins_ends, hit = self._for(margin)._loaded.check(source)
-        collision = None if hit is None else Collision(hit[0], hit[1], np.array(hit[2]), hit[3])
-        return Verdict(hit is None, length, clearance, joins_ends, collision)
+        length, clearance, own, joins_ends, hit = self._for(margin)._loaded.check(source)
+        collision = None if hit is None else Collision(*hit[:2], np.array(hit[2]), *hit[3:])
+        return Verdict(hit is None, length, clearance, joins_ends, collision, own)
 
     def follow(self, path: _states.States) -> Plan:
         """Makes a plan of a free path from another planner, to draw or to save it."""
@@ -311,9 +351,14 @@ def _limits(time_limit: float, improve: float) -> tuple[float, float]:
     return _options.amount("time_limit", time_limit), _options.amount("improve", improve)
 
 
-def _end(name: str, state: Any) -> str | list[float] | None:
+def _end(name: str, state: Any, joints: list[str]) -> str | list[float] | None:
     if state is None or isinstance(state, str):
         return state
+    # A Series that names the joints may have them in any order.
+    if joints and hasattr(state, "to_dict") and set(joints) & set(state.to_dict()):
+        state = state.to_dict()
+    if isinstance(state, Mapping):
+        return "".join(line for line, _ in _documents.scene_lines(state, name))
     if (numbers := _states.reals(name, state)).ndim > 1:
         raise ValueError(f"{name} must be one state, not the shape {numbers.shape}")
     return list(numbers.ravel().tolist())

@@ -6,7 +6,7 @@
 use std::ops::{Add, Mul, Sub};
 
 use cellgraph_base::simd::Simd;
-use glam::{DMat3, DVec3};
+use glam::{DMat3, DVec3, Vec3};
 
 /// The boxes in a node.
 pub const WIDTH: usize = 8;
@@ -50,6 +50,20 @@ impl From<DVec3> for Vector {
     }
 }
 
+impl From<Vec3> for Vector {
+    #[inline(always)]
+    fn from(Vec3 { x, y, z }: Vec3) -> Self {
+        Self { x, y, z }
+    }
+}
+
+impl From<Vector> for Vec3 {
+    #[inline(always)]
+    fn from(Vector { x, y, z }: Vector) -> Self {
+        Self { x, y, z }
+    }
+}
+
 impl Add for Vector {
     type Output = Self;
 
@@ -82,6 +96,11 @@ impl Mul<f32> for Vector {
 pub struct Axes([Vector; 3]);
 
 impl Axes {
+    #[inline(always)]
+    pub fn columns(&self) -> [Vec3; 3] {
+        [self.0[0].into(), self.0[1].into(), self.0[2].into()]
+    }
+
     /// A vector's coordinates along these.
     #[inline(always)]
     pub fn measure(&self, vector: Vector) -> Vector {
@@ -91,6 +110,13 @@ impl Axes {
     #[inline(always)]
     fn measure_all(&self, other: &Self) -> Self {
         Self([self.measure(other.0[0]), self.measure(other.0[1]), self.measure(other.0[2])])
+    }
+}
+
+impl From<Axes> for DMat3 {
+    fn from(axes: Axes) -> Self {
+        let [x, y, z] = axes.columns().map(|column| column.as_dvec3());
+        Self::from_cols(x, y, z)
     }
 }
 
@@ -147,6 +173,21 @@ impl Boxes {
         )
     }
 
+    /// From a point to each box.
+    #[inline(always)]
+    pub fn distances_squared(&self, simd: Simd, point: Vector) -> [f32; WIDTH] {
+        let [distances, _] = self.windows(
+            simd,
+            #[inline(always)]
+            move |own| {
+                let Vector { x, y, z } = own.axes.measure(point - own.centre).abs() - own.half;
+                let outside = Vector { x: most(x, 0.0), y: most(y, 0.0), z: most(z, 0.0) };
+                Window { enter: outside.dot(outside), leave: 0.0 }
+            },
+        );
+        distances
+    }
+
     pub fn set(
         &mut self,
         lane: usize,
@@ -177,6 +218,15 @@ impl OrientedBox {
     #[inline(always)]
     pub fn size(&self) -> f32 {
         self.half.x + self.half.y + self.half.z
+    }
+
+    /// From its nearest point to a point outside it.
+    #[inline]
+    pub fn away(&self, point: Vector) -> Vector {
+        let (own, half) =
+            (Vec3::from(self.axes.measure(point - self.centre)), Vec3::from(self.half));
+        let (outside, Axes([x, y, z])) = (own - own.clamp(-half, half), self.axes);
+        x * outside.x + y * outside.y + z * outside.z
     }
 
     /// As seen from a place, along some axes.

@@ -28,7 +28,18 @@ pub(super) struct Near<'a> {
 /// Visits the pairs of pieces within a limit, and some more. The visitor returns the new limit,
 /// which ends the search if it is negative.
 pub(super) fn near_pairs(
+    trees: [&Tree; 2],
+    pose: &Pose,
+    limit: f64,
+    visit: impl FnMut(Near) -> f64,
+) {
+    near_pairs_within(trees, Slot::ROOT, pose, limit, visit);
+}
+
+/// The same, for what one box of the second tree holds.
+pub(super) fn near_pairs_within(
     [robot, world]: [&Tree; 2],
+    slot: Slot,
     pose: &Pose,
     mut limit: f64,
     mut visit: impl FnMut(Near) -> f64,
@@ -38,7 +49,7 @@ pub(super) fn near_pairs(
     }
     let (place, matrix) = (Placement::new(pose, world.origin), DMat3::from_quat(pose.rotation));
     let rounding = box_rounding([robot, world], pose.position, 0.0);
-    let mut stack: SmallVec<[(f32, Slot, Slot); 96]> = smallvec![(0.0, Slot::ROOT, Slot::ROOT)];
+    let mut stack: SmallVec<[(f32, Slot, Slot); 96]> = smallvec![(0.0, Slot::ROOT, slot)];
     while let Some((gap, own, other)) = stack.pop().filter(|_| limit >= 0.0) {
         let within = (limit * (1.0 + ROUNDING) + rounding) as f32;
         if gap > within {

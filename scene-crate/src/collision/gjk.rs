@@ -58,10 +58,7 @@ pub fn closest_until(
     guess: DVec3,
     is_enough: impl Fn(f64, f64) -> bool,
 ) -> Option<Simplex> {
-    let support = |direction: DVec3| {
-        let ((own, first), (other, second)) = (a.support(-direction), b.support(direction));
-        Vertex { point: own - other, corners: [first, second] }
-    };
+    let support = |direction| Vertex::lowest(a, b, direction);
     let mut simplex = Simplex::corner(support(guess));
     for _ in 0..MOST_TURNS {
         let (new, squared) = (support(simplex.nearest), simplex.squared());
@@ -71,11 +68,7 @@ pub fn closest_until(
         {
             break;
         }
-        let next = match simplex.vertices[..simplex.count] {
-            [p] => Simplex::segment(p, new),
-            [p, q] => Simplex::triangle(p, q, new),
-            _ => simplex.with_apex(new)?,
-        };
+        let next = simplex.with(new)?;
         if next.squared() >= squared {
             break;
         }
@@ -84,7 +77,53 @@ pub fn closest_until(
     (simplex.squared() > 0.0).then_some(simplex)
 }
 
+/// Whether some plane shows the two to be more than `needed` apart. It starts from `direction`, a
+/// unit vector from `b` to `a`, and leaves that plane's there. A yes rests on the gap that it measures.
+#[inline]
+pub fn separates(a: &impl Support, b: &impl Support, direction: &mut DVec3, needed: f64) -> bool {
+    let (needed, first) = (needed + a.radius() + b.radius(), Vertex::lowest(a, b, *direction));
+    if first.point.dot(*direction) > needed {
+        return true;
+    }
+    let mut simplex = Simplex::corner(first);
+    for _ in 0..MOST_TURNS {
+        let length = simplex.length();
+        if length <= needed || length.is_nan() {
+            break;
+        }
+        let unit = simplex.nearest / length;
+        let new = Vertex::lowest(a, b, unit);
+        if new.point.dot(unit) > needed {
+            *direction = unit;
+            return true;
+        }
+        match simplex.with(new).filter(|next| next.squared() < simplex.squared()) {
+            Some(next) => simplex = next,
+            None => break,
+        }
+    }
+    false
+}
+
+impl Vertex {
+    #[inline]
+    fn lowest(a: &impl Support, b: &impl Support, direction: DVec3) -> Self {
+        let ((own, first), (other, second)) = (a.support(-direction), b.support(direction));
+        Self { point: own - other, corners: [first, second] }
+    }
+}
+
 impl Simplex {
+    /// `None` if it then holds the origin.
+    #[inline]
+    fn with(&self, new: Vertex) -> Option<Self> {
+        match self.vertices[..self.count] {
+            [p] => Some(Self::segment(p, new)),
+            [p, q] => Some(Self::triangle(p, q, new)),
+            _ => self.with_apex(new),
+        }
+    }
+
     /// The unit vector from the second hull towards the first.
     pub fn direction(&self) -> DVec3 {
         self.nearest.normalize_or(DVec3::X)

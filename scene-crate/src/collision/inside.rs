@@ -43,7 +43,7 @@ pub struct Inside {
 #[derive(Clone, Copy)]
 pub(super) struct Holder {
     pub body: usize,
-    has_lids: bool,
+    pub has_lids: bool,
     is_sure: bool,
 }
 
@@ -80,14 +80,15 @@ impl Bodies {
             return None;
         }
         world.layers.iter().find_map(|layer| {
-            let (anchors, reach) = (&layer.model.facts.anchors, robot.tree.radius);
-            let first = anchors.partition_point(|anchor| anchor.point.x < pose.position.x - reach);
-            let mut near = (anchors[first..].iter())
-                .take_while(|anchor| anchor.point.x <= pose.position.x + reach);
-            near.find_map(|anchor| {
-                let (obstacle, point) = (layer.obstacle(anchor.body)?, pose.unapply(anchor.point));
-                Some(robot.holder(point, *is_flat, is_thorough, &|_| true)?.with(obstacle, false))
-            })
+            let mut inside = None;
+            layer.model.anchors_near(pose.position, robot.tree.radius, |point, body| {
+                if let Some(obstacle) = layer.obstacle(body).filter(|_| inside.is_none()) {
+                    let holder =
+                        robot.holder(pose.unapply(point), *is_flat, is_thorough, &|_| true);
+                    inside = holder.map(|holder| holder.with(obstacle, false));
+                }
+            });
+            inside
         })
     }
 
@@ -145,7 +146,7 @@ impl World {
 
 impl Model {
     /// Among the bodies that count: one whose shells hold a point or, if thorough, that seals it off.
-    fn holder(
+    pub(super) fn holder(
         &self,
         point: DVec3,
         is_flat: bool,

@@ -10,6 +10,7 @@
 //! | `distance`, `depth` | how far apart, and how deep |
 //! | `inside`, `escape` | what holds what: by closed shells, or for want of a way out |
 //! | `model`, `enclosure`, `repair`, `rims` | from shapes to pieces, and a mesh's closed shells |
+//! | [`linkage`] | an arm in place of the rigid robot |
 //! | `world` | the obstacles, which can be changed |
 //! | `tree`, `fit`, `boxes` | the bounding volumes |
 //! | `piece`, `gjk` | convex pieces, and the direction between two |
@@ -23,6 +24,7 @@ mod escape;
 mod fit;
 mod gjk;
 mod inside;
+pub mod linkage;
 mod model;
 mod piece;
 mod repair;
@@ -43,7 +45,7 @@ pub use sweep::{Contact, Tolerances};
 use crate::Result;
 use crate::algebra::power_of_two_above;
 use crate::pose::Pose;
-use crate::shapes::{Map, Shapes};
+use crate::shapes::Shapes;
 use fit::Extent;
 use model::{Draft, Model};
 use piece::Convex;
@@ -53,8 +55,7 @@ use world::World;
 /// Bounds the error of a gap, as a share of the largest coordinate that went into it.
 const ROUNDING: f64 = 128.0 * f64::EPSILON;
 
-/// A world is prepared afresh once it has so many layers, or has grown by so much.
-const MOST_LAYERS: usize = 16;
+/// A world is prepared afresh once it has grown by so much.
 const MOST_GROWTH: f64 = 1e6;
 
 /// The shapes of a scene of up to three dimensions, but for its cones.
@@ -77,11 +78,8 @@ pub struct Bodies {
 
 impl Bodies {
     pub fn new(shapes: &Shapes, is_flat: bool) -> Result<Self> {
-        let [mut robot, mut obstacles, mut point] = <[Draft; 3]>::default();
+        let ([mut robot, mut point], obstacles) = (<[Draft; 2]>::default(), World::draft(shapes)?);
         shapes.robot.iter().try_for_each(|part| robot.add(&part.shape))?;
-        shapes.obstacles.iter().try_for_each(|each| obstacles.add(&each.shape))?;
-        shapes.maps.iter().for_each(|map| obstacles.add_map(map));
-        shapes.boundary.iter().for_each(|boundary| obstacles.add_boundary(boundary));
         point.add_convex(Convex::point(DVec3::ZERO));
         if shapes.robot.is_empty() {
             robot.add_convex(Convex::point(DVec3::ZERO));
@@ -89,9 +87,7 @@ impl Bodies {
         let magnitude = robot.magnitude().max(obstacles.magnitude());
         let scale = if magnitude > 0.0 { power_of_two_above(magnitude).recip() } else { 1.0 };
         let robot = Arc::new(robot.finish(scale, Some(DVec3::ZERO))?);
-        let (mut world, count) = (World::default(), obstacles.facts.bodies);
-        world.add(obstacles.finish(scale, None)?, 0..count);
-        world.names = names(shapes);
+        let world = World::new(obstacles, shapes, scale)?;
         let grain = f64::from(robot.tree.volume(tree::Slot::ROOT).size())
             / (robot.tree.pieces.len() as f64).sqrt();
         let onto_plane = DMat3::from_diagonal(DVec3::new(1.0, 1.0, 0.0));
@@ -115,24 +111,10 @@ impl Bodies {
     /// For shapes that differ only in their margin and obstacles. `kept` has the old number of
     /// each obstacle that is as it was; only the others are prepared.
     pub fn changed(&self, shapes: &Shapes, kept: &[Option<usize>]) -> Result<Self> {
-        let (mut draft, mut added) = (Draft::default(), Vec::new());
-        let mut numbers = vec![None; self.world.names.len()];
-        for ((obstacle, old), number) in shapes.obstacles.iter().zip(kept).zip(0..) {
-            match old {
-                Some(old) => numbers[*old] = Some(number),
-                None => draft.add(&obstacle.shape).map(|()| added.push(number))?,
-            }
+        match self.world.changed(shapes, kept, self.scale, MOST_GROWTH)? {
+            Some(world) => Ok(Self { world, ..self.clone() }),
+            None => Self::new(shapes, self.is_flat),
         }
-        if self.world.layers.len() == MOST_LAYERS || draft.magnitude() * self.scale > MOST_GROWTH {
-            return Self::new(shapes, self.is_flat);
-        }
-        let mut world = World { names: names(shapes), ..self.world.clone() };
-        // The maps and the boundary come last.
-        let last = (kept.len()..world.names.len()).rev();
-        numbers.iter_mut().rev().zip(last).for_each(|(old, new)| *old = Some(new as u32));
-        world.renumber(&numbers);
-        world.add(draft.finish(self.scale, None)?, added.into_iter());
-        Ok(Self { world, ..self.clone() })
     }
 
     /// That of an obstacle with this number.
@@ -177,12 +159,6 @@ impl Bodies {
     fn rounding(&self, reach: f64) -> f64 {
         ROUNDING * (reach + self.robot.tree.radius + self.world.reach)
     }
-}
-
-fn names(shapes: &Shapes) -> Vec<String> {
-    let own = shapes.obstacles.iter().map(|body| &*body.name);
-    let boundary = shapes.boundary.as_ref().map(|_| "the boundary");
-    own.chain(shapes.maps.iter().map(|_| Map::NAME)).chain(boundary).map(str::to_owned).collect()
 }
 
 impl fmt::Debug for Bodies {

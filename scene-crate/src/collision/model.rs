@@ -48,6 +48,17 @@ pub struct Facts {
     pub repaired: Vec<u32>,
 }
 
+impl Model {
+    /// Visits the anchors within a distance of a place, each with its body.
+    pub fn anchors_near(&self, place: DVec3, reach: f64, mut visit: impl FnMut(DVec3, u32)) {
+        let (anchors, reach) = (&self.facts.anchors, reach * (1.0 + 1e-9));
+        let first = anchors.partition_point(|anchor| anchor.point.x < place.x - reach);
+        let slab = anchors[first..].iter().take_while(|anchor| anchor.point.x <= place.x + reach);
+        let near = slab.filter(|anchor| anchor.point.distance_squared(place) <= reach * reach);
+        near.for_each(|anchor| visit(anchor.point, anchor.body));
+    }
+}
+
 /// Collects the pieces of bodies.
 #[derive(Default)]
 pub struct Draft {

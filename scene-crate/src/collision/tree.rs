@@ -3,13 +3,13 @@
 use std::ops::Range;
 
 use cellgraph_base::simd::Simd;
-use glam::{DMat3, DVec3};
+use glam::{DMat3, DVec3, Vec3};
 use rayon::prelude::*;
 use smallvec::{SmallVec, smallvec};
 
 use super::boxes::{Boxes, MovingBox, OrientedBox, ROUNDING, WIDTH, Window};
 use super::fit::{Extent, fit};
-use super::piece::Piece;
+use super::piece::{Convex, Hull, Piece};
 use crate::monitor::Monitor;
 use crate::pace::pace;
 use crate::{Result, memory};
@@ -40,9 +40,15 @@ impl Slot {
     pub fn beside(self, lane: usize) -> Self {
         Self(self.0 + lane as u32)
     }
+
+    #[inline(always)]
+    pub fn lane(self) -> usize {
+        self.0 as usize % WIDTH
+    }
 }
 
 /// What a box holds.
+#[derive(Clone, Copy)]
 pub enum Content<'a> {
     Piece(&'a Piece),
     /// A node, and its first box.
@@ -116,6 +122,16 @@ impl Tree {
             child if child & LEAF != 0 => Content::Piece(&self.pieces[(child & !LEAF) as usize]),
             child => Content::Node(&self.nodes[child as usize], Slot(child * WIDTH as u32)),
         }
+    }
+
+    /// A box as a shape that holds all its pieces.
+    pub fn hull(&self, slot: Slot) -> Hull {
+        let (OrientedBox { centre, axes, half, .. }, exact) =
+            (self.volume(slot), |it| Vec3::from(it).as_dvec3());
+        let mut hull =
+            Convex::Box { min: -exact(half), max: exact(half) }.hull().turned(&axes.into());
+        hull.radius = ROUNDING * self.radius;
+        hull.shifted(self.origin + exact(centre))
     }
 
     /// Visits every piece that comes within `width` of a segment, and some that do not.

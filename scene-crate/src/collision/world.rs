@@ -5,9 +5,14 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::distance::{Near, near_pairs};
-use super::model::Model;
+use super::model::{Draft, Model};
 use super::tree::Tree;
+use crate::Result;
 use crate::pose::Pose;
+use crate::shapes::{Map, Shapes};
+
+/// A world is prepared afresh once it has so many layers.
+const MOST_LAYERS: usize = 16;
 
 /// Some obstacles that were prepared together.
 #[derive(Clone)]
@@ -34,8 +39,53 @@ pub struct World {
 }
 
 impl World {
+    pub fn draft(shapes: &Shapes) -> Result<Draft> {
+        let mut draft = Draft::default();
+        shapes.obstacles.iter().try_for_each(|each| draft.add(&each.shape))?;
+        shapes.maps.iter().for_each(|map| draft.add_map(map));
+        shapes.boundary.iter().for_each(|boundary| draft.add_boundary(boundary));
+        Ok(draft)
+    }
+
+    /// From the draft of some shapes, with every length multiplied by `scale`.
+    pub fn new(draft: Draft, shapes: &Shapes, scale: f64) -> Result<Self> {
+        let (mut world, count) =
+            (Self { names: names(shapes), ..Self::default() }, draft.facts.bodies);
+        world.add(draft.finish(scale, None)?, 0..count);
+        Ok(world)
+    }
+
+    /// `kept` has the old number of each obstacle that is as it was; only the others are prepared.
+    /// `None` if those reach beyond `largest` once they are scaled, or the layers are too many.
+    pub fn changed(
+        &self,
+        shapes: &Shapes,
+        kept: &[Option<usize>],
+        scale: f64,
+        largest: f64,
+    ) -> Result<Option<Self>> {
+        let (mut draft, mut added) = (Draft::default(), Vec::new());
+        let mut numbers = vec![None; self.names.len()];
+        for ((obstacle, old), number) in shapes.obstacles.iter().zip(kept).zip(0..) {
+            match old {
+                Some(old) => numbers[*old] = Some(number),
+                None => draft.add(&obstacle.shape).map(|()| added.push(number))?,
+            }
+        }
+        let mut world = Self { names: names(shapes), ..self.clone() };
+        // The maps and the boundary come last.
+        let last = (kept.len()..world.names.len()).rev();
+        numbers.iter_mut().rev().zip(last).for_each(|(old, new)| *old = Some(new as u32));
+        world.renumber(&numbers);
+        if world.layers.len() == MOST_LAYERS || draft.magnitude() * scale > largest {
+            return Ok(None);
+        }
+        world.add(draft.finish(scale, None)?, added.into_iter());
+        Ok(Some(world))
+    }
+
     /// Adds the bodies of a model, as the obstacles with these numbers.
-    pub fn add(&mut self, model: Model, obstacles: impl Iterator<Item = u32>) {
+    fn add(&mut self, model: Model, obstacles: impl Iterator<Item = u32>) {
         let Tree { origin, radius, .. } = model.tree;
         (self.radius, self.reach) =
             (self.radius.max(radius), self.reach.max(origin.length() + radius));
@@ -44,7 +94,7 @@ impl World {
     }
 
     /// Gives each obstacle its new number, or takes it away.
-    pub fn renumber(&mut self, numbers: &[Option<u32>]) {
+    fn renumber(&mut self, numbers: &[Option<u32>]) {
         self.layers.retain_mut(|Layer { obstacles, .. }| {
             obstacles.iter_mut().for_each(|own| *own = own.and_then(|old| numbers[old as usize]));
             obstacles.iter().any(Option::is_some)
@@ -80,4 +130,10 @@ impl World {
         (self.layers.iter())
             .flat_map(move |layer| list(&layer.model).iter().filter_map(|&it| layer.obstacle(it)))
     }
+}
+
+fn names(shapes: &Shapes) -> Vec<String> {
+    let own = shapes.obstacles.iter().map(|body| &*body.name);
+    let boundary = shapes.boundary.as_ref().map(|_| "the boundary");
+    own.chain(shapes.maps.iter().map(|_| Map::NAME)).chain(boundary).map(str::to_owned).collect()
 }

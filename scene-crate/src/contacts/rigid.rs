@@ -177,7 +177,8 @@ impl Skeleton {
             Shape::Primitive(Primitive { form: Form::Box { sides }, pose }) => {
                 let half = sides / 2.0;
                 let mesh = Mesh {
-                    triangles: crate::shapes::box_triangles(&(-half).to_array(), &half.to_array()),
+                    triangles: crate::shapes::box_triangles(&(-half).to_array(), &half.to_array())
+                        .into(),
                     rotate: Some(pose.rotation.to_array()),
                     translate: pose.position.to_array().map(crate::number::from_f64),
                     ..Mesh::default()

@@ -144,8 +144,12 @@ impl Hull {
                 let triangles =
                     box_triangles(&[0.0; 3], &scale.each_ref().map(|x| f64::from(!x.is_zero())));
                 let translate = fixed(min);
-                let surface =
-                    Surface::new(&Mesh { triangles, scale, translate, ..Mesh::default() })?;
+                let surface = Surface::new(&Mesh {
+                    triangles: triangles.into(),
+                    scale,
+                    translate,
+                    ..Mesh::default()
+                })?;
                 (surface.vertices.clone(), Some(surface))
             }
             Shape::Mesh(mesh) => {

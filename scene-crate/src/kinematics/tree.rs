@@ -12,6 +12,8 @@ pub struct Variable {
     pub name: String,
     /// The lowest and the highest value. A continuous joint has none.
     pub limits: Option<[f64; 2]>,
+    /// The highest speed that the robot's file gives for it, and for the joints that mimic it.
+    pub velocity: Option<f64>,
 }
 
 /// How a link moves with one variable. A mimic joint follows that of another.
@@ -58,7 +60,46 @@ impl Joint {
     }
 }
 
+impl Link {
+    /// In its parent's frame.
+    pub fn pose(&self, state: &[f64]) -> Pose {
+        self.joint.map_or(self.origin, |joint| self.origin * joint.pose(joint.value(state)))
+    }
+}
+
 impl KinematicTree {
+    pub fn link(&self, name: &str) -> Option<usize> {
+        self.links.iter().position(|link| link.name == name)
+    }
+
+    /// The first link with a joint that a link is welded to, or `None` for the world; and its pose
+    /// as seen from that.
+    pub fn weld(&self, link: usize) -> (Option<usize>, Pose) {
+        let welded = self.chain(link).take_while(|&at| self.links[at].joint.is_none());
+        let pose = welded.fold(Pose::default(), |pose, at| self.links[at].origin * pose);
+        (self.chain(link).find(|&at| self.links[at].joint.is_some()), pose)
+    }
+
+    /// That of one link, in the world.
+    pub fn pose(&self, link: usize, state: &[f64]) -> Pose {
+        self.chain(link).fold(Pose::default(), |pose, at| self.links[at].pose(state) * pose)
+    }
+
+    /// A link's origin gets no further from the world's.
+    pub fn reach(&self, link: usize) -> f64 {
+        let step = |at: usize| self.links[at].origin.position.length() + self.stroke(at);
+        self.chain(link).map(step).sum()
+    }
+
+    /// How far a link's joint can slide from zero.
+    pub fn stroke(&self, link: usize) -> f64 {
+        let Some(joint) = self.links[link].joint.filter(|joint| joint.is_prismatic) else {
+            return 0.0;
+        };
+        let ends = self.variables[joint.variable].limits.into_iter().flatten();
+        ends.map(|end| (joint.multiplier * end + joint.offset).abs()).fold(0.0, f64::max)
+    }
+
     /// A link, and then those that carry it, down to the root.
     pub fn chain(&self, link: usize) -> impl Iterator<Item = usize> {
         std::iter::successors(Some(link), |&link| self.links[link].parent)
@@ -68,9 +109,9 @@ impl KinematicTree {
 impl Kinematics for KinematicTree {
     fn poses(&self, state: &[f64]) -> SmallVec<[Pose; 1]> {
         let mut poses = SmallVec::<[Pose; 1]>::with_capacity(self.links.len());
-        for Link { parent, origin, joint, .. } in &self.links {
-            let origin = parent.map_or(*origin, |parent| poses[parent] * *origin);
-            poses.push(joint.map_or(origin, |joint| origin * joint.pose(joint.value(state))));
+        for link in &self.links {
+            let own = link.pose(state);
+            poses.push(link.parent.map_or(own, |parent| poses[parent] * own));
         }
         poses
     }

@@ -193,7 +193,7 @@ impl Probe for BodyChecker<'_> {
         });
         let (weights, clearance) =
             ((0..space.freedom()).map(weight).collect(), gaps[0].min(gaps[1]) / 2.0);
-        Scale { size, weights, region, clearance, effort: bodies.effort() }
+        Scale { size, weights, region, clearance, effort: bodies.effort(), is_arm: false }
     }
 
     fn is_clear(&self, path: &[&[f64]], gap: f64) -> bool {

@@ -4,6 +4,7 @@
 //! formula holds on a few closed spans of it. Floating point finds spans that contain the true
 //! ones. In R^d, exact arithmetic then decides what that left in doubt.
 
+mod arm;
 mod bodies;
 mod checker;
 mod clearance;

@@ -2,10 +2,11 @@
 
 use super::validity::{Collision, segments};
 use crate::collision::Tolerances;
+use crate::collision::linkage::{Linkage, Other};
 use crate::pose::Twist;
 use crate::progress::warn;
 use crate::scene::Scene;
-use crate::shapes::Shape;
+use crate::shapes::{Body, Shape};
 use crate::{Result, monitor, number};
 
 /// About so many poses of a path are tried for lying within an open mesh.
@@ -33,6 +34,9 @@ pub fn on_open_meshes(scene: &Scene, what: &str, path: &[&[f64]]) -> Result<()> 
 /// Whether a blocked state lies inside its obstacle, or touches its surface. `None` if it does
 /// neither. A mesh that may be meant as a room gets a warning.
 pub fn is_inside(scene: &Scene, what: &str, hit: &Collision) -> Result<Option<bool>> {
+    if let Some(linkage) = scene.linkage()? {
+        return Ok(on_arm(scene, linkage, what, hit));
+    }
     let Some(bodies) = scene.bodies()? else { return Ok(None) };
     let (pose, is_told) = (scene.space.body().pose(&hit.state), on_lids(scene, what, hit)?);
     let touched = bodies.sweep(&pose, Twist::default(), Tolerances::any(0.0));
@@ -47,16 +51,50 @@ pub fn is_inside(scene: &Scene, what: &str, hit: &Collision) -> Result<Option<bo
         && around.is_some()
         && !is_told
     {
-        warn(format_args!(
-            "{what} lies inside {}, a closed mesh and so a solid; if only its surface is to block, as for a room, give it `solid = false`",
-            body.name
-        ));
+        warn_of_room(what, &body.name);
     }
     Ok(Some(around.is_some()))
 }
 
+/// As [`is_inside`], for a link.
+fn on_arm(scene: &Scene, linkage: &Linkage, what: &str, hit: &Collision) -> Option<bool> {
+    let (link, name) = (hit.link.as_deref()?, &*hit.obstacle);
+    let is_hit =
+        |part, other| [linkage.name(Other::Part(part)), linkage.name(other)] == [link, name];
+    let held =
+        linkage.enclosures(&hit.state, |held| held.is_within && is_hit(held.part, held.other));
+    let is_mesh = |body: &Body| matches!(&body.shape, Shape::Mesh(mesh) if mesh.solid.is_none());
+    let touched = linkage.sweeper().hit_at(&hit.state, 0.0).filter(|it| is_hit(it.part, it.other));
+    if linkage.with_lids().any(|own| own == name) {
+        warn_of_holes(
+            what,
+            if held.is_some_and(|it| it.has_lids) { "is" } else { "may be" },
+            Some(name),
+        );
+    } else if touched.is_none()
+        && held.is_some()
+        && scene.shapes.obstacles.iter().any(|it| it.name == name && is_mesh(it))
+    {
+        warn_of_room(what, name);
+    } else if touched.is_some_and(|it| linkage.is_fixed(it.part)) {
+        warn(format_args!(
+            "{link} never moves; if it is meant to rest on {name}, add allow = [[{link:?}, {name:?}]]"
+        ));
+    }
+    held.filter(|_| touched.is_none()).map(|_| true)
+}
+
+fn warn_of_room(what: &str, mesh: &str) {
+    warn(format_args!(
+        "{what} lies inside {mesh}, a closed mesh and so a solid; if only its surface is to block, as for a room, give it `solid = false`"
+    ));
+}
+
 /// Warns if a hole that counts as closed is the cause of a collision, and says whether it is.
 pub fn on_lids(scene: &Scene, what: &str, hit: &Collision) -> Result<bool> {
+    if let Some(linkage) = scene.linkage()? {
+        return Ok(on_arm(scene, linkage, what, hit).is_some());
+    }
     let Some(bodies) = scene.bodies()? else { return Ok(false) };
     let pose = scene.space.body().pose(&hit.state);
     let inside = (hit.fraction == 0.0).then(|| bodies.enclosure(&pose)).flatten();
@@ -72,6 +110,9 @@ pub fn on_lids(scene: &Scene, what: &str, hit: &Collision) -> Result<bool> {
 
 /// For a query with no path: warns of every mesh whose holes count as closed.
 pub fn on_closed_ways(scene: &Scene) -> Result<()> {
+    for mesh in scene.linkage()?.into_iter().flat_map(Linkage::with_lids) {
+        warn_of_holes("the way", "may be", Some(mesh));
+    }
     let Some(bodies) = scene.bodies()? else { return Ok(()) };
     for mesh in bodies.with_lids() {
         warn_of_holes("the way", "may be", mesh.map(|at| bodies.name(at)));

@@ -39,6 +39,8 @@ pub struct Scale {
     pub clearance: f64,
     /// About how many times longer a close motion takes to check than one of simple shapes.
     pub effort: u64,
+    /// Whether the robot has joints. The planners are tuned apart for those.
+    pub is_arm: bool,
 }
 
 /// Tells free states and motions from blocked ones: with certainty for a result, and quickly for a
@@ -56,6 +58,11 @@ pub trait Validity: Send + Sync {
 
     /// The least distance to a shape along a path, never overstated and within 1%.
     fn clearance(&self, path: &[&[f64]], is_free: bool) -> f64;
+
+    /// The same between the links of an arm.
+    fn self_clearance(&self, _path: &[&[f64]], _is_free: bool) -> f64 {
+        f64::INFINITY
+    }
 
     /// The nearest shape and its distance, at a state that lies in none.
     fn nearest(&self, state: &[f64]) -> Option<(String, f64)>;

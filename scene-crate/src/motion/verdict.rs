@@ -1,5 +1,6 @@
 //! Whether a whole path is free.
 
+use super::arm::ArmChecker;
 use super::bodies::BodyChecker;
 use super::checker::Checker;
 use super::planar::PlanarChecker;
@@ -26,12 +27,17 @@ pub struct Verdict {
     /// The least distance between the robot and a shape along the path: never overstated, and
     /// within 1%. `None` in a scene with no obstacle, map or boundary.
     pub clearance: Option<f64>,
+    /// The same between the links of an arm that must not touch each other.
+    pub self_clearance: Option<f64>,
 }
 
-/// What decides for a scene: walls in the plane, trees of boxes for a rigid body, and else the
-/// compiled constraints.
+/// What decides for a scene: walls in the plane, trees of boxes for a rigid body or an arm, and else
+/// the compiled constraints.
 pub fn validity(scene: &Scene) -> Result<Box<dyn Validity + '_>> {
     if let Some(checker) = PlanarChecker::new(scene)? {
+        return Ok(Box::new(checker));
+    }
+    if let Some(checker) = ArmChecker::new(scene)? {
         return Ok(Box::new(checker));
     }
     Ok(match BodyChecker::new(scene)? {
@@ -59,7 +65,9 @@ pub fn check(scene: &Scene, path: &[State]) -> Result<Verdict> {
     let collision = validity.collision(&path);
     remarks::on_open_meshes(scene, "the path", &path)?;
     collision.iter().try_for_each(|hit| remarks::on_lids(scene, "the path", hit).map(drop))?;
-    let clearance =
-        Some(validity.clearance(&path, collision.is_none())).filter(|it| it.is_finite());
-    monitor::check().map(|()| Verdict { length, collision, joins_ends, clearance })
+    let is_free = collision.is_none();
+    let [clearance, self_clearance] =
+        [validity.clearance(&path, is_free), validity.self_clearance(&path, is_free)]
+            .map(|gap| gap.is_finite().then_some(gap));
+    monitor::check().map(|()| Verdict { length, collision, joins_ends, clearance, self_clearance })
 }

@@ -40,6 +40,7 @@ impl Probe for Checker<'_> {
             region: region.collect(),
             clearance: CLEARANCE * apart,
             effort: 1 + (self.compiled.constraints.len().isqrt() / 16) as u64,
+            is_arm: false,
         }
     }
 

@@ -48,7 +48,7 @@ impl Scene {
             if let Shape::Mesh(mesh) = &mut body.shape {
                 match mesh.triangles.len() - std::mem::take(&mut mesh.wires) {
                     0 => return Ok(None),
-                    faces => mesh.triangles.truncate(faces),
+                    faces => std::sync::Arc::make_mut(&mut mesh.triangles).truncate(faces),
                 }
             }
         }

@@ -9,6 +9,7 @@ use cellgraph_base::graph::SavedScene;
 
 use crate::algebra::{Condition, Constraints, Formula, Polynomial, Rational, Table, number};
 use crate::collision::Bodies;
+use crate::collision::linkage::Linkage;
 use crate::contacts::{BoundingTree, Builder, Region};
 use crate::kinematics::{RigidBody, Turn};
 use crate::plane::Plane;
@@ -37,6 +38,7 @@ pub struct Scene {
     compiled: OnceLock<Compiled>,
     plane: OnceLock<Option<Arc<Plane>>>,
     bodies: OnceLock<Arc<Bodies>>,
+    linkage: OnceLock<Arc<Linkage>>,
     without_shapes: OnceLock<Arc<Scene>>,
 }
 
@@ -56,7 +58,8 @@ impl Scene {
     /// A scene in which nothing is blocked.
     pub fn new(file: impl Into<PathBuf>, space: Arc<dyn Space>, declared: Constraints) -> Self {
         let (file, declared) = (file.into(), Arc::new(declared));
-        let (shapes, start, goal, compiled, plane, bodies, without_shapes) = Default::default();
+        let (shapes, start, goal, compiled, plane, bodies, linkage, without_shapes) =
+            Default::default();
         let (condition, blocked) = (Condition::FALSE, Formula::FALSE);
         Self {
             file,
@@ -70,6 +73,7 @@ impl Scene {
             compiled,
             plane,
             bodies,
+            linkage,
             without_shapes,
         }
     }
@@ -105,6 +109,9 @@ impl Scene {
         if let Some(bodies) = self.bodies.get().filter(|_| is_alike) {
             let _ = scene.bodies.set(Arc::new(bodies.changed(&scene.shapes, kept)?));
         }
+        if let Some((linkage, arm)) = self.linkage.get().zip(scene.shapes.arm.as_ref()) {
+            let _ = scene.linkage.set(Arc::new(linkage.changed(arm, &scene.shapes, kept)?));
+        }
         Ok(scene)
     }
 
@@ -136,6 +143,20 @@ impl Scene {
             let _ = self.bodies.set(Arc::new(Bodies::new(&self.shapes, dimension == 2)?));
         }
         Ok(self.bodies.get().map(Arc::as_ref))
+    }
+
+    /// Whether it has those, or a [`Self::linkage`].
+    pub fn has_trees(&self) -> Result<bool> {
+        Ok(self.shapes.arm.is_some() || self.bodies()?.is_some())
+    }
+
+    /// The trees of a robot with joints.
+    pub fn linkage(&self) -> Result<Option<&Linkage>> {
+        if let Some(arm) = self.shapes.arm.as_ref().filter(|_| self.linkage.get().is_none()) {
+            let linkage = Linkage::new(arm, &self.shapes).map_err(|it| it.in_file(&self.file))?;
+            let _ = self.linkage.set(Arc::new(linkage));
+        }
+        Ok(self.linkage.get().map(Arc::as_ref))
     }
 
     /// Whether the compiled scene's formulas block just what the shapes do.

@@ -18,9 +18,10 @@ pub use mesh::{BOX_FACES, box_triangles};
 pub use primitive::{Form, Primitive};
 
 use crate::Place;
-use crate::algebra::vector::{dot, rotation_matrix, rough};
+use crate::algebra::vector::{dot, fixed, rotation_matrix, rough};
 use crate::algebra::{Rational, number};
 use crate::kinematics::KinematicTree;
+use crate::pose::Pose;
 
 /// All the geometry of a scene.
 #[derive(Clone, Debug, Default)]
@@ -58,24 +59,14 @@ impl Shapes {
 
     /// No point of the robot is further than about this from its own origin.
     pub fn reach(&self) -> f64 {
-        let length = |point: &[Rational]| point.iter().map(number::to_f64).fold(0.0, f64::hypot);
-        let reach = |part: &Body| match &part.shape {
-            Shape::Polygon(corners) => corners.iter().map(|it| length(it)).fold(0.0, f64::max),
-            Shape::Box { min, max } => length(min).hypot(length(max)),
-            Shape::Ball { center, radius } => length(center) + number::to_f64(radius),
-            Shape::Primitive(solid) => solid.pose.position.length() + solid.half().length(),
-            Shape::Mesh(mesh) => {
-                let (placing, corners) = (mesh.placing(), mesh.triangles.as_flattened().iter());
-                corners.map(|&it| placing.transform_point3(it.into()).length()).fold(0.0, f64::max)
-            }
-        };
-        self.robot.iter().map(reach).fold(0.0, f64::max)
+        self.robot.iter().map(|part| part.shape.reach()).fold(0.0, f64::max)
     }
 
     /// The meshes of the robot and of the obstacles.
     pub fn meshes(&self) -> impl Iterator<Item = &Mesh> {
         let links = self.arm.iter().flat_map(|arm| &arm.shapes).map(|(_, shape)| shape);
-        let bodies = self.robot.iter().chain(&self.obstacles).map(|body| &body.shape);
+        let held = self.arm.iter().flat_map(|arm| &arm.attached).map(|it| &it.body);
+        let bodies = self.robot.iter().chain(held).chain(&self.obstacles).map(|body| &body.shape);
         links.chain(bodies).filter_map(|shape| match shape {
             Shape::Mesh(mesh) => Some(&**mesh),
             _ => None,
@@ -99,8 +90,37 @@ pub struct Arm {
     /// The names of links or obstacles that may touch. So may links that are welded together, or
     /// that meet at a joint.
     pub allowed: Vec<[String; 2]>,
+    pub attached: Vec<Attached>,
+    /// States by name, each with a value for some of the variables.
+    pub states: Vec<(String, Vec<Option<f64>>)>,
     /// What it and its world were read from, beside meshes.
     pub files: Vec<PathBuf>,
+}
+
+/// Something that an arm holds. It may touch the links that are welded to its own.
+#[derive(Clone, Debug)]
+pub struct Attached {
+    pub link: usize,
+    /// In the frame of that link.
+    pub body: Body,
+    /// The names of the other links that it may touch.
+    pub touches: Vec<String>,
+}
+
+impl Arm {
+    /// No point of its links gets further than about this from the world's origin.
+    pub fn reach(&self) -> f64 {
+        self.shapes
+            .iter()
+            .map(|(link, shape)| self.tree.reach(*link) + shape.reach())
+            .fold(0.0, f64::max)
+    }
+
+    pub fn allowed_pairs(&self) -> impl Iterator<Item = [&str; 2]> {
+        let held = self.attached.iter();
+        let held = held.flat_map(|it| it.touches.iter().map(|link| [&*it.body.name, &**link]));
+        self.allowed.iter().map(|[a, b]| [&**a, &**b]).chain(held)
+    }
 }
 
 /// An obstacle, or a part of the robot.
@@ -146,6 +166,83 @@ pub enum Shape {
 }
 
 impl Shape {
+    /// No point of it is further than about this from the origin.
+    pub fn reach(&self) -> f64 {
+        let length = |point: &[Rational]| point.iter().map(number::to_f64).fold(0.0, f64::hypot);
+        match self {
+            Self::Polygon(corners) => corners.iter().map(|it| length(it)).fold(0.0, f64::max),
+            Self::Box { min, max } => length(min).hypot(length(max)),
+            Self::Ball { center, radius } => length(center) + number::to_f64(radius),
+            Self::Primitive(solid) => solid.pose.position.length() + solid.half().length(),
+            Self::Mesh(mesh) => {
+                let (placing, corners) = (mesh.placing(), mesh.triangles.as_flattened().iter());
+                corners.map(|&it| placing.transform_point3(it.into()).length()).fold(0.0, f64::max)
+            }
+        }
+    }
+
+    /// Moves it, with no rounding where it has none.
+    pub fn shift(&mut self, by: &[Rational]) {
+        let add = |point: &mut [Rational]| point.iter_mut().zip(by).for_each(|(x, by)| *x += by);
+        match self {
+            Self::Polygon(corners) => corners.iter_mut().for_each(|corner| add(corner)),
+            Self::Box { min, max } => [min, max].into_iter().for_each(|corner| add(corner)),
+            Self::Ball { center, .. } => add(center),
+            Self::Mesh(mesh) => add(&mut mesh.translate),
+            Self::Primitive(solid) => solid.pose.position += DVec3::from(rough(&fixed(by))),
+        }
+    }
+
+    /// A flat shape, turned about the origin by the angle with this sine and cosine.
+    pub fn turned_in_plane(&self, (sine, cosine): (f64, f64)) -> Self {
+        let [sine, cosine] = [sine, cosine].map(number::from_f64);
+        let turned = |[x, y]: [&Rational; 2]| [x * &cosine - y * &sine, x * &sine + y * &cosine];
+        match self {
+            Self::Polygon(corners) => {
+                Self::Polygon(corners.iter().map(|it| turned(it.each_ref())).collect())
+            }
+            Self::Box { min, max } => {
+                let corners = [(min, min), (max, min), (max, max), (min, max)];
+                Self::Polygon(corners.map(|(x, y)| turned([&x[0], &y[1]])).into())
+            }
+            Self::Ball { center, radius } => Self::Ball {
+                center: turned([&center[0], &center[1]]).into(),
+                radius: radius.clone(),
+            },
+            Self::Mesh(_) | Self::Primitive(_) => unreachable!("the plane has only flat shapes"),
+        }
+    }
+
+    /// A shape in space, put somewhere else. Its numbers are rounded.
+    pub fn moved(&self, pose: &Pose) -> Self {
+        let rough =
+            |point: &[Rational]| DVec3::from([0, 1, 2].map(|it| number::to_f64(&point[it])));
+        let moved = |point: &[Rational]| pose.apply(rough(point)).to_array().map(number::from_f64);
+        match self {
+            Self::Polygon(_) => unreachable!("space has no flat shapes"),
+            Self::Box { min, max } => {
+                let own = Pose { position: rough(min).midpoint(rough(max)), ..Pose::default() };
+                let form = Form::Box { sides: rough(max) - rough(min) };
+                Self::Primitive(Primitive { form, pose: *pose * own })
+            }
+            Self::Ball { center, radius } => {
+                Self::Ball { center: moved(center).into(), radius: radius.clone() }
+            }
+            Self::Primitive(solid) => {
+                Self::Primitive(Primitive { pose: *pose * solid.pose, ..*solid })
+            }
+            Self::Mesh(mesh) => {
+                let own = mesh.rotate.map_or(DQuat::IDENTITY, DQuat::from_array);
+                let rotate = Some((pose.rotation * own).normalize().to_array());
+                Self::Mesh(Box::new(Mesh {
+                    rotate,
+                    translate: moved(&mesh.translate),
+                    ..*mesh.clone()
+                }))
+            }
+        }
+    }
+
     /// The key that names this kind of shape in a file.
     pub fn kind(&self) -> &'static str {
         match self {
@@ -164,7 +261,7 @@ pub struct Mesh {
     /// The mesh file, and then any that it refers to.
     pub files: Vec<PathBuf>,
     /// As in the mesh file; [`Mesh::placing`] moves a corner into the scene.
-    pub triangles: Vec<[[f64; 3]; 3]>,
+    pub triangles: Arc<Vec<[[f64; 3]; 3]>>,
     /// How many of them, at the end, stand for the file's lines and points.
     pub wires: usize,
     /// Whether the file's format says that y is up. This turns nothing but pictures.

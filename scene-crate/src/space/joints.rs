@@ -13,9 +13,6 @@ use crate::kinematics::{Point, RigidBody, Turn, Variable};
 use crate::shapes::Shapes;
 use crate::{Error, Result};
 
-/// Files round their numbers, so a value this far beyond a limit is brought within it.
-const LIMIT_TOLERANCE: f64 = 1e-5;
-
 #[derive(Debug)]
 pub struct Joints {
     names: Vec<String>,
@@ -28,6 +25,8 @@ pub struct Joints {
 impl Joints {
     /// The value of the scene's key `space`.
     pub const NAME: &str = "joints";
+    /// Files round their numbers, so a value this far beyond a limit is brought within it.
+    pub const LIMIT_TOLERANCE: f64 = 1e-5;
 
     pub fn new(variables: &[Variable]) -> Self {
         let limits =
@@ -83,7 +82,7 @@ impl Space for Joints {
     fn normalise(&self, numbers: &mut [f64]) -> Result<(), String> {
         for (x, &[low, high]) in numbers.iter_mut().zip(&self.limits) {
             // The decimal of a value may round to just beyond the tolerance.
-            if (x.clamp(low, high) - *x).abs() <= LIMIT_TOLERANCE * (1.0 + 1e-9) {
+            if (x.clamp(low, high) - *x).abs() <= Self::LIMIT_TOLERANCE * (1.0 + 1e-9) {
                 *x = x.clamp(low, high);
             }
         }

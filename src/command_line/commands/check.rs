@@ -27,7 +27,7 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, json: bool) -> Result<Answer> {
         cellgraph::process::start_threads(None)?;
-        let scene = self.scene.adjust(Scene::read(&self.scene.file)?)?;
+        let scene = self.scene.read()?;
         let states = States::read_with(&scene, &self.path, &self.scene.read_options())?;
         let path: Vec<&[f64]> = states.iter().collect();
         let verdict = scene.check(&path).map_err(|error| error.in_file(&self.path))?;
@@ -35,7 +35,7 @@ impl Arguments {
             report::warn("the path does not lead from the scene's start to its goal");
         }
         if json {
-            report::print_json(&as_json(&verdict, path.len()))?;
+            report::print_json(&as_json(&scene, &verdict, path.len()))?;
         } else {
             report::print(|out| writeln!(out, "{}", as_text(&verdict, path.len())))?;
         }
@@ -43,7 +43,7 @@ impl Arguments {
     }
 }
 
-fn as_json(verdict: &Verdict, states: usize) -> Value {
+fn as_json(scene: &Scene, verdict: &Verdict, states: usize) -> Value {
     let collision = verdict.collision.as_ref().map(|collision| {
         json!({
             "segment": collision.segment + 1,
@@ -52,14 +52,22 @@ fn as_json(verdict: &Verdict, states: usize) -> Value {
             "obstacle": collision.obstacle,
         })
     });
-    json!({
+    let mut object = json!({
         "free": collision.is_none(),
         "states": states,
         "length": verdict.length,
         "clearance": verdict.clearance,
         "joins_ends": verdict.joins_ends,
         "collision": collision,
-    })
+    });
+    if !scene.joints().is_empty() {
+        (object["joints"], object["self_clearance"]) =
+            (json!(scene.joints()), json!(verdict.self_clearance));
+        if let Some(collision) = &verdict.collision {
+            object["collision"]["link"] = json!(collision.link);
+        }
+    }
+    object
 }
 
 fn as_text(verdict: &Verdict, states: usize) -> String {
@@ -67,10 +75,11 @@ fn as_text(verdict: &Verdict, states: usize) -> String {
         return format!("free: {states} states, length {:?}", verdict.length);
     };
     format!(
-        "blocked: segment {} of {} hits {} after {:.1}% of its length, at {}",
+        "blocked: segment {} of {} hits {}{} after {:.1}% of its length, at {}",
         collision.segment + 1,
         states.max(2) - 1,
         collision.obstacle,
+        collision.link.as_ref().map_or(String::new(), |link| format!(" with {link}")),
         100.0 * collision.fraction,
         States::spell(&collision.state)
     )

@@ -8,6 +8,8 @@ use cellgraph::{
     Content, Engine, Graph, Method, Outputs, Place, Plan, PlanOptions, Result, Scene, States,
     Status,
 };
+use cellgraph_base::monitor;
+use cellgraph_planner::GRACE;
 use clap::Args;
 use serde::{Serialize, Serializer};
 
@@ -32,7 +34,7 @@ The status is solved, no-path (proved), not-found (time ran out), start-blocked 
 pub struct Arguments {
     #[command(flatten)]
     scene: SceneArguments,
-    /// Replaces the scene's start: a point, a quaternion x,y,z,w, or a point and then an angle or a quaternion
+    /// Replaces the scene's start: a point, a quaternion x,y,z,w, a point and then an angle or a quaternion, an arm's joints, or the name of an SRDF's state
     #[arg(long, value_name = "NUMBERS", allow_hyphen_values = true)]
     start: Option<String>,
     /// Replaces the scene's goal
@@ -73,11 +75,15 @@ pub struct Outcome<'a> {
     length: Option<f64>,
     path: &'a [Vec<f64>],
     clearance: Option<f64>,
+    #[serde(flatten)]
+    arm: Option<ArmOutcome<'a>>,
     shortest: bool,
     #[serde(serialize_with = "as_text")]
     method: Method,
     #[serde(skip_serializing_if = "Option::is_none")]
     obstacle: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    link: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     inside: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -91,6 +97,13 @@ pub struct Outcome<'a> {
     complete: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     seconds_to_first_path: Option<f64>,
+    seconds_to_plan: f64,
+}
+
+#[derive(Serialize)]
+struct ArmOutcome<'a> {
+    joints: &'a [String],
+    self_clearance: Option<f64>,
 }
 
 #[derive(Serialize)]
@@ -140,12 +153,11 @@ impl Arguments {
         if let Some(queries) = &self.queries {
             return self.answer_many(engine, queries, style, started);
         }
-        let read = || Scene::read_within(&self.scene.file, self.time_limit);
+        let read = || monitor::within(self.time_limit.max(GRACE), || self.scene.read());
         let Some(scene) = engine.time("read", read)? else {
             report::warn("the time limit ran out while the scene was read");
             return Summary::of(None, Account::close(engine, started)).print(style, shows_path);
         };
-        let scene = self.scene.adjust(scene)?;
         outputs.admit(&scene)?;
         let options =
             self.options(&scene)?.time_limit(self.time_limit.saturating_sub(started.elapsed()));
@@ -161,7 +173,7 @@ impl Arguments {
         style: Style,
         started: Instant,
     ) -> Result<Answer> {
-        let scene = engine.time("read", || self.scene.adjust(Scene::read(&self.scene.file)?))?;
+        let scene = engine.time("read", || self.scene.read())?;
         let [starts, goals] = States::read_pairs(&scene, file, &self.scene.read_options())?;
         let queries: Vec<[&[f64]; 2]> = starts.iter().zip(goals.iter()).map(Into::into).collect();
         let plans = engine.plan_many(
@@ -216,6 +228,14 @@ impl<'a> Outcome<'a> {
             length: plan.and_then(Plan::length),
             path: plan.map_or(&[], Plan::path),
             clearance: plan.and_then(Plan::clearance),
+            arm: plan
+                .map(|plan| ArmOutcome {
+                    joints: plan.scene().joints(),
+                    self_clearance: plan.self_clearance(),
+                })
+                .filter(|arm| !arm.joints.is_empty()),
+            link: plan.and_then(Plan::link),
+            seconds_to_plan: plan.map_or(0.0, |plan| plan.time_to_plan().as_secs_f64()),
             shortest: plan.is_some_and(Plan::is_shortest),
             method: plan.map_or(Method::Direct, Plan::method),
             obstacle: plan.and_then(Plan::obstacle),
@@ -232,17 +252,18 @@ impl<'a> Outcome<'a> {
     }
 
     fn text(&self) -> String {
+        let it = self.link.unwrap_or("it");
         let detail = match (self.length, self.obstacle, self.blockers) {
             (Some(length), ..) => format!("{} states, length {length:?}", self.path.len()),
             (_, Some(obstacle), _) => match (self.distance, self.inside) {
                 (Some(distance), _) => {
                     // Three digits, with no zeros after them.
                     let short = format!("{distance:.2e}").parse().unwrap_or(distance);
-                    format!("it is {short} from {obstacle}, within the margin of {}", self.margin)
+                    format!("{it} is {short} from {obstacle}, within the margin of {}", self.margin)
                 }
-                (_, Some(true)) => format!("it lies inside {obstacle}"),
-                (_, Some(false)) => format!("it hits {obstacle}, touching its surface"),
-                (_, None) => format!("it hits {obstacle}"),
+                (_, Some(true)) => format!("{it} lies inside {obstacle}"),
+                (_, Some(false)) => format!("{it} hits {obstacle}, touching its surface"),
+                (_, None) => format!("{it} hits {obstacle}"),
             },
             (.., Some([])) => "no free cells join the start to the goal".into(),
             (.., Some(names)) => {

@@ -1,0 +1,293 @@
+//! The validity of an arm.
+
+use std::cell::{Cell, RefCell, RefMut};
+use std::f64::consts::{PI, TAU};
+
+use super::validity::{
+    Collision, HALF_TURN_DOUBT, HALF_TURN_MARGIN, Probe, Scale, Validity, segments,
+};
+use crate::Result;
+use crate::algebra::number;
+use crate::algebra::vector::dot;
+use crate::collision::linkage::{LANES, Linkage, Other, Scope, Sweeper};
+use crate::collision::{Contact, Tolerances};
+use crate::kinematics::{Curve, Point};
+use crate::scene::Scene;
+use crate::space::Space;
+
+/// A search keeps this share of the arm's size from what blocks, unless an end is nearer. A taut
+/// path would be slow to certify.
+const CLEARANCE: f64 = 7e-4;
+/// A search takes its steps as for a body of this share of the arm's size.
+const STEP: f64 = 0.5;
+/// No joint counts less than this share of the one that moves the arm most.
+const LEAST_WEIGHT: f64 = 0.5;
+/// A search takes meshes for their convex hulls in its first motions, if its ends allow that.
+const MOTIONS_BY_HULLS: u32 = 2000;
+/// Both ways round are checked for so many joints that make a half turn in one motion.
+const MOST_HALF_TURNS: usize = 10;
+
+#[derive(Clone, Copy)]
+pub struct ArmChecker<'a> {
+    space: &'a dyn Space,
+    linkage: &'a Linkage,
+    /// The scene's, rounded up.
+    margin: f64,
+}
+
+impl<'a> ArmChecker<'a> {
+    /// `None` unless the robot has joints.
+    pub fn new(scene: &'a Scene) -> Result<Option<Self>> {
+        let margin = number::to_f64(&scene.shapes.margin) * (1.0 + f64::EPSILON);
+        Ok(scene.linkage()?.map(|linkage| Self { space: &*scene.space, linkage, margin }))
+    }
+
+    /// Where the motion to a state ends if no angle wraps round; for each way round that rounding
+    /// could choose. `None` if those are too many.
+    fn ways(&self, [from, to]: [&[f64]; 2]) -> Option<Vec<Point>> {
+        let mut ends = vec![self.end(from, to)];
+        for joint in (0..from.len()).filter(|&joint| !self.space.limits()[joint][0].is_finite()) {
+            let turn = ends[0][joint] - from[joint];
+            if PI - turn.abs() <= HALF_TURN_DOUBT * from[joint].abs().max(1.0) {
+                (ends.len() < 1 << MOST_HALF_TURNS).then_some(())?;
+                let count = ends.len();
+                ends.extend_from_within(..);
+                ends[count..].iter_mut().for_each(|end| end[joint] -= TAU.copysign(turn));
+            }
+        }
+        Some(ends)
+    }
+
+    fn end(&self, from: &[f64], to: &[f64]) -> Point {
+        let mut end = self.space.difference(from, to);
+        for (joint, (part, [low, _])) in end.iter_mut().zip(self.space.limits()).enumerate() {
+            *part = if low.is_finite() { to[joint] } else { from[joint] + *part };
+        }
+        end
+    }
+
+    fn named(&self, segment: usize, fraction: f64, state: &[f64], by: (usize, Other)) -> Collision {
+        let [link, obstacle] = [Other::Part(by.0), by.1].map(|it| self.linkage.name(it).to_owned());
+        Collision { segment, fraction, state: state.to_vec(), obstacle, link: Some(link) }
+    }
+
+    /// Where a motion first leaves the limits, and by which joint.
+    fn exit(&self, segment: usize, [from, to]: [&[f64]; 2]) -> Option<Collision> {
+        let fraction = self.space.exit(from, to)?;
+        let share = |joint: usize| {
+            let [low, high] = self.space.limits()[joint];
+            let last = to[joint].clamp(low, high);
+            match () {
+                () if !(low..=high).contains(&from[joint]) => -1.0,
+                () if last == to[joint] => f64::INFINITY,
+                () => (last - from[joint]) / (to[joint] - from[joint]),
+            }
+        };
+        let joint = (0..from.len()).min_by(|a, b| share(*a).total_cmp(&share(*b)))?;
+        let obstacle = format!("the limits of {}", self.space.joint_names()[joint]);
+        let state = self.space.interpolate(from, to, fraction).to_vec();
+        Some(Collision { segment, fraction, state, obstacle, link: None })
+    }
+
+    fn motion_collision(
+        &self,
+        sweeper: &mut Sweeper,
+        at: usize,
+        ends: [&[f64]; 2],
+    ) -> Option<Collision> {
+        let (from, exit) = (ends[0], self.exit(at, ends));
+        let until = exit.as_ref().map_or(1.0, |exit| exit.fraction);
+        let Some(ways) = self.ways(ends) else {
+            let obstacle = "a half turn of too many joints".into();
+            return Some(Collision {
+                segment: at,
+                fraction: 0.0,
+                state: from.into(),
+                obstacle,
+                link: None,
+            });
+        };
+        let hit = ways.iter().filter(|_| until > 0.0).find_map(|end| {
+            let end = if until < 1.0 { Curve(&[from, end]).at(until) } else { end.clone() };
+            let curve = Curve(&[from, &end]);
+            let (hit, _) = sweeper.first_hit(curve, self.margin, Tolerances::default())?;
+            Some(self.named(at, hit.at * until, &curve.at(hit.at), (hit.part, hit.other)))
+        });
+        hit.or(exit)
+    }
+
+    /// The least distance along a path, as far as that is within the limits.
+    fn least(&self, path: &[&[f64]], scope: Scope, is_free: bool) -> f64 {
+        let inside =
+            Vec::from_iter(path.iter().map(|it| self.space.clamped(Point::from_slice(it))));
+        let is_held = |other| matches!(other, Other::Part(_)) == (scope == Scope::Links);
+        if !is_free && self.linkage.enclosures(&inside[0], |held| is_held(held.other)).is_some() {
+            return 0.0;
+        }
+        let (inside, mut ends) = (super::slices(&inside), Vec::new());
+        for [from, to] in segments(&inside).filter(|[from, to]| from != to) {
+            let Some(ways) = self.ways([from, to]) else { return 0.0 };
+            ends.extend(ways.into_iter().map(|end| (from, end)));
+        }
+        let points = Vec::from_iter(ends.iter().map(|(from, end)| [*from, &end[..]]));
+        let last = Curve(&inside[inside.len() - 1..]);
+        let curves = Vec::from_iter(points.iter().map(|it| Curve(it)).chain([last]));
+        let least = self.linkage.sweeper().least(&curves, scope, f64::INFINITY).0;
+        if is_free && scope == Scope::Obstacles {
+            least.max(self.margin * (1.0 - 2.0 * f64::EPSILON))
+        } else {
+            least
+        }
+    }
+
+    fn searcher(&self) -> ArmProbe<'a> {
+        ArmProbe {
+            checker: *self,
+            sweeper: RefCell::new(self.linkage.sweeper()),
+            motions_by_hulls: Cell::new(0),
+        }
+    }
+}
+
+impl Validity for ArmChecker<'_> {
+    fn space(&self) -> &dyn Space {
+        self.space
+    }
+
+    fn collision(&self, path: &[&[f64]]) -> Option<Collision> {
+        let (first, mut sweeper) = (path[0], self.linkage.sweeper());
+        if !self.space.contains(first) {
+            return self.exit(0, [first; 2]);
+        }
+        let held = || self.linkage.enclosures(first, |_| true).map(|held| (held.part, held.other));
+        let touched = sweeper.hit_at(first, self.margin).map(|hit| (hit.part, hit.other));
+        if let Some(by) = touched.or_else(held) {
+            return Some(self.named(0, 0.0, first, by));
+        }
+        let mut motions = path.windows(2).enumerate();
+        motions.find_map(|(at, ends)| self.motion_collision(&mut sweeper, at, [ends[0], ends[1]]))
+    }
+
+    fn are_free(&self, states: &[&[f64]]) -> Vec<bool> {
+        let (mut sweeper, mut free) = (self.linkage.sweeper(), Vec::with_capacity(states.len()));
+        for batch in states.chunks(LANES) {
+            let inside = batch.iter().map(|state| self.space.clamped(Point::from_slice(state)));
+            let touches = sweeper.touches(&super::slices(&Vec::from_iter(inside)), self.margin);
+            free.extend(batch.iter().enumerate().map(|(lane, state)| {
+                touches >> lane & 1 == 0
+                    && self.space.contains(state)
+                    && self.linkage.enclosures(state, |_| true).is_none()
+            }));
+        }
+        free
+    }
+
+    fn clearance(&self, path: &[&[f64]], is_free: bool) -> f64 {
+        self.least(path, Scope::Obstacles, is_free)
+    }
+
+    fn self_clearance(&self, path: &[&[f64]], is_free: bool) -> f64 {
+        self.least(path, Scope::Links, is_free)
+    }
+
+    fn nearest(&self, state: &[f64]) -> Option<(String, f64)> {
+        let (_, hit) =
+            self.linkage.sweeper().least(&[Curve(&[state])], Scope::Obstacles, f64::INFINITY);
+        hit.map(|hit| (self.linkage.name(hit.other).to_owned(), hit.distance))
+    }
+
+    fn is_free(&self, from: &[f64], to: &[f64]) -> bool {
+        self.searcher().is_clear(&[from, to], 0.0)
+    }
+
+    fn probe(&self) -> Result<Box<dyn Probe + '_>> {
+        Ok(Box::new(self.searcher()))
+    }
+}
+
+struct ArmProbe<'a> {
+    checker: ArmChecker<'a>,
+    sweeper: RefCell<Sweeper<'a>>,
+    /// How many are left.
+    motions_by_hulls: Cell<u32>,
+}
+
+impl<'a> ArmProbe<'a> {
+    /// For one more motion.
+    fn sweeper(&self) -> RefMut<'_, Sweeper<'a>> {
+        let (mut sweeper, left) = (self.sweeper.borrow_mut(), self.motions_by_hulls.get());
+        sweeper.takes_hulls = left > 0;
+        self.motions_by_hulls.set(left.saturating_sub(1));
+        sweeper
+    }
+}
+
+impl Probe for ArmProbe<'_> {
+    fn space(&self) -> &dyn Space {
+        self.checker.space
+    }
+
+    fn scale(&self, path: &[&[f64]]) -> Scale {
+        let ArmChecker { space, linkage, margin } = self.checker;
+        let size = Some(linkage.size()).filter(|size| *size > 0.0).unwrap_or(1.0);
+        let is_kept = |gap: &f64| {
+            let mut sweeper = self.sweeper();
+            [path[0], path[path.len() - 1]].iter().all(|end| {
+                sweeper.first_hit(Curve(&[end]), margin, Tolerances::any(2.0 * gap)).is_none()
+            })
+        };
+        let usual = CLEARANCE * size;
+        self.motions_by_hulls.set(MOTIONS_BY_HULLS);
+        let clearance = [usual, usual / 2.0].into_iter().find(is_kept).or_else(|| {
+            self.motions_by_hulls.set(0);
+            std::iter::successors(Some(usual), |gap| Some(gap / 4.0)).take(16).find(is_kept)
+        });
+        let clearance = clearance.unwrap_or(0.0);
+        let (levers, size) = (linkage.levers(), STEP * size);
+        let least = LEAST_WEIGHT * levers.iter().fold(size, |most, lever| lever.max(most));
+        let weights = levers.iter().map(|lever| 0.5 * lever.max(least) / size).collect();
+        let sides = |(joint, (&[low, high], span)): (usize, (&[f64; 2], f64))| {
+            let ends = [path[0][joint], path[path.len() - 1][joint]];
+            let near =
+                [low.max(ends[0].min(ends[1]) - span), high.min(ends[0].max(ends[1]) + span)];
+            if low.is_finite() { near } else { [-PI, PI] }
+        };
+        let region = space.limits().iter().zip(linkage.spans()).enumerate().map(sides).collect();
+        Scale { size, weights, region, clearance, effort: 3, is_arm: true }
+    }
+
+    fn is_clear(&self, path: &[&[f64]], gap: f64) -> bool {
+        let ArmChecker { space, linkage, margin } = self.checker;
+        let resolution = (gap / 2.0).max(1e-7 * linkage.size());
+        let (tolerances, mut sweeper) =
+            (Tolerances { resolution, ..Tolerances::any(gap) }, self.sweeper());
+        path.iter().all(|state| space.contains(state))
+            && segments(path).all(|[from, to]| {
+                space.angle(&space.difference(from, to)) < PI - HALF_TURN_MARGIN
+                    && sweeper
+                        .first_hit(Curve(&[from, &self.checker.end(from, to)]), margin, tolerances)
+                        .is_none()
+            })
+    }
+
+    fn contact(
+        &self,
+        from: &[f64],
+        velocity: &[f64],
+        tolerances: Tolerances,
+    ) -> Option<Contact<Point>> {
+        let ArmChecker { linkage, margin, .. } = self.checker;
+        let end = Point::from_iter(from.iter().zip(velocity).map(|(x, change)| x + change));
+        let curve = Curve(&[from, &end]);
+        let (hit, free) = self.sweeper().first_hit(curve, margin, tolerances)?;
+        let (mut at, mut gradient) = (hit.at, Point::from_elem(0.0, from.len()));
+        if let Some((gap, slope)) = linkage.slope(&hit, &curve.at(free)) {
+            let kept = tolerances.clearance
+                + if matches!(hit.other, Other::Part(_)) { 0.0 } else { margin };
+            let closing = -dot(&slope, velocity);
+            at = if closing > 0.0 { at.min(free + (gap - kept).max(0.0) / closing) } else { at };
+            gradient = slope;
+        }
+        Some(Contact { free, at, gradient, obstacle: None })
+    }
+}
