@@ -22,6 +22,7 @@ pub const TARGETS: &[(&str, Target)] = &[
     ("map", map),
     ("mesh", mesh),
     ("planes", planes),
+    ("robot", robot),
     ("saved", saved),
     ("scene", scene),
     ("states", states),
@@ -190,4 +191,17 @@ pub fn map(bytes: &[u8]) -> bool {
     file("image.pgm", b"P5 2 2 255\n\0\xcd\xff\xff");
     let name = if bytes.starts_with(b"image") { "map.yaml" } else { "grid.map" };
     accepted(formats::map::read(&file(name, bytes), Default::default())).is_some()
+}
+
+/// As each of an arm's four files, beside the samples of the others.
+pub fn robot(bytes: &[u8]) -> bool {
+    file("input", bytes);
+    file("heron.urdf", include_bytes!("../inputs/robot/heron.urdf"));
+    let read = |key| {
+        let urdf = if key == "urdf" { "" } else { "urdf = 'heron.urdf'" };
+        let text = format!("space = 'joints'\n{urdf}\n{key} = 'input'");
+        let scene = accepted(formats::scene::read(&file("arm.toml", text.as_bytes())));
+        scene.inspect(|scene| _ = accepted(scene.linkage())).is_some()
+    };
+    ["urdf", "srdf", "world", "request"].map(read).contains(&true)
 }

@@ -27,6 +27,8 @@ const SHORTEST_STRETCH: f64 = 8.0;
 /// The same where few motions may be checked, and the share of the length that a change must gain.
 const SHORTEST_ROUGH_STRETCH: f64 = 2.0;
 const ROUGH_GAIN: f64 = 4e-3;
+/// There, each hundredth of the length that is gained earns so many more checks.
+const CHECKS_PER_GAIN: f64 = 1.5;
 
 pub struct Shortcutter<'a> {
     probe: &'a dyn Probe,
@@ -78,18 +80,23 @@ impl<'a> Shortcutter<'a> {
 
     /// Makes only large changes, until about so many more motions were checked.
     pub fn cut_roughly(&mut self, path: &mut Vec<Point>, checks: u64) {
-        let (most_tries, checks) = (4 * checks, self.checks + checks);
         drop_corners(path, |from, to| self.is_clear(&[from, to]));
-        let mut marks = self.marks(path);
-        for _ in 0..most_tries {
-            if self.checks >= checks {
-                break;
-            }
-            let (is_partial, least) =
-                (self.draws.below(2) == 0, ROUGH_GAIN * marks[marks.len() - 1]);
-            if self.straighten(path, &marks, is_partial, least, SHORTEST_ROUGH_STRETCH) {
+        // A try that would gain too little is not checked, and counts for a quarter.
+        let (mut marks, mut left) = (self.marks(path), checks as f64);
+        while left > 0.0 && path.len() > 2 {
+            let (before, length) = (self.checks, marks[marks.len() - 1]);
+            let is_partial = self.draws.below(2) == 0;
+            if self.straighten(
+                path,
+                &marks,
+                is_partial,
+                ROUGH_GAIN * length,
+                SHORTEST_ROUGH_STRETCH,
+            ) {
                 marks = self.marks(path);
+                left += 100.0 * CHECKS_PER_GAIN * (1.0 - marks[marks.len() - 1] / length);
             }
+            left -= ((self.checks - before) as f64).max(0.25);
         }
         drop_corners(path, |from, to| self.is_clear(&[from, to]));
     }

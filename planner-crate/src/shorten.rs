@@ -17,8 +17,8 @@ const FIRST_DRAW: u64 = 1 << 63;
 /// so many motions were checked in all. Fine meshes get a share of that, and of the shortcuts.
 const OTHER_WAYS: usize = 8;
 const CHECKS_FOR_OTHER_WAYS: u64 = 12_000;
-/// An arm's plan is wanted at once, so its path gets this many, and two for each state.
-const ARM_CHECKS: u64 = 16;
+/// An arm's plan is wanted at once, so its path gets this many, and one for each state.
+const ARM_CHECKS: u64 = 10;
 /// The motions that each step of improving may check at first.
 const IMPROVING_CHECKS: u64 = 4000;
 /// When improving, a new way is shortened further if it is at most so much longer than the old.
@@ -43,7 +43,7 @@ impl<'a> Shortener<'a> {
     /// With a set amount of work.
     pub fn shorten(mut self, mut path: Vec<Point>) -> Vec<Point> {
         if self.scale.is_arm {
-            let checks = ARM_CHECKS + 2 * path.len() as u64;
+            let checks = ARM_CHECKS + path.len() as u64;
             self.shortcutter.cut_roughly(&mut path, checks);
             return path;
         }

@@ -127,27 +127,26 @@ pub fn section<'a>(scene: &'a Scene, plan: &Plan) -> Section<'a> {
                 FRAME,
             );
             svg.text([x, y - 7.0], caption, "");
-            let mut stage = Stage::new(view);
-            for (index, (poses, place)) in moments.iter().enumerate() {
-                let colour = track::colour(index, moments.len());
-                // An arm's poses overlap, so those on the way are pale and lie behind.
-                let is_pale = is_arm && colour == ROBOT_COLOUR;
-                let mut own = Stage::new(view);
-                let stage = if is_pale { &mut own } else { &mut stage };
-                robot
-                    .iter()
-                    .zip(poses)
-                    .for_each(|(part, pose)| stage.solid(part, *pose, colour, 1.0));
-                if radius * pixels_per_unit < 4.0 {
-                    stage.dot(*place, 4.0, colour, 1.0);
+            // An arm's poses overlap, so each is painted whole, and those on the way pale and first.
+            let colour = |index: usize| track::colour(index, moments.len());
+            let mut order = Vec::from_iter(0..moments.len());
+            order.sort_by_key(|&index| colour(index) != ROBOT_COLOUR);
+            for layer in order.chunks(if is_arm { 1 } else { order.len() }) {
+                let mut stage = Stage::new(view);
+                for (colour, (poses, place)) in layer.iter().map(|&at| (colour(at), &moments[at])) {
+                    robot
+                        .iter()
+                        .zip(poses)
+                        .for_each(|(part, pose)| stage.solid(part, *pose, colour, 1.0));
+                    if radius * pixels_per_unit < 4.0 {
+                        stage.dot(*place, 4.0, colour, 1.0);
+                    }
                 }
-                if is_pale {
-                    svg.raw("<g opacity=\"0.45\">");
-                    own.paint(svg);
-                    svg.raw("</g>");
-                }
+                let is_pale = is_arm && colour(layer[0]) == ROBOT_COLOUR;
+                svg.raw(if is_pale { "<g opacity=\"0.45\">" } else { "<g>" });
+                stage.paint(svg);
+                svg.raw("</g>");
             }
-            stage.paint(svg);
             let line = line.iter().map(|place| view.pixel(*place));
             svg.path(
                 &Outline::line(line),
