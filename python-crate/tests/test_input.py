@@ -95,7 +95,10 @@ FORMS: list[tuple[Any, dict[str, Any]]] = [
     (pl.DataFrame(BITS), {}),
     (pl.Series(WORDS), {}),
     (pl.LazyFrame({"Word": WORDS, "n": NUMBERS}), {"column": "word"}),
-    (pd.DataFrame({"a": [it[:9] for it in WORDS], "b": [it[9:] for it in WORDS]}), {"column": "a,b"}),
+    (
+        pd.DataFrame({"a": [it[:9] for it in WORDS], "b": [it[9:] for it in WORDS]}),
+        {"column": "a,b"},
+    ),
     ([f"read-{word}-1" for word in WORDS], {"slice": "6..29"}),
 ]
 SIGNED = [number - (number >> 23 << 24) for number in NUMBERS]

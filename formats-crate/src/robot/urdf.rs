@@ -206,12 +206,11 @@ fn joint(node: Node, numbers_of_joints: &FxHashMap<&str, usize>) -> Result<Joint
     }
     if let Some(mimic) = child(node, "mimic")? {
         check_spelling(mimic, &["multiplier", "offset"])?;
-        let name = required(mimic, "joint")?;
-        let leader = *(numbers_of_joints.get(name))
-            .ok_or_else(|| fault(mimic, format!("there is no joint {}", quoted(name))))?;
         let (multiplier, offset) =
             (number(mimic, "multiplier", 1.0)?, number(mimic, "offset", 0.0)?);
-        joint.mimic = Some(Mimic { leader, multiplier, offset });
+        // As in MoveIt, one that mimics a joint which is not there moves on its own.
+        let leader = numbers_of_joints.get(required(mimic, "joint")?);
+        joint.mimic = leader.map(|&leader| Mimic { leader, multiplier, offset });
     }
     let Some(limit) = child(node, "limit")? else {
         return match kind == Kind::Continuous || joint.mimic.is_some() {

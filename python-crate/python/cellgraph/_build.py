@@ -138,7 +138,11 @@ def build(
         data = frame.table
     source = _rows.source("data", data, reading, reading.bits, column, counts, groups)
     native, kept = _native.Graph.of_vectors(
-        engine.native, source.rows, source.reading._replace(table=is_file and table), source.counts, wanted
+        engine.native,
+        source.rows,
+        source.reading._replace(table=is_file and table),
+        source.counts,
+        wanted,
     )
     rows = None
     if table:
@@ -146,7 +150,9 @@ def build(
     # Only what the caller has said of the bits holds for the queries too.
     reading = source.reading._replace(bits=reading.bits)
     has_columns = not table and (is_file or source.column is not None)
-    return Graph(native, engine, Origin(reading, source.column, source.is_integers, rows, has_columns))
+    return Graph(
+        native, engine, Origin(reading, source.column, source.is_integers, rows, has_columns)
+    )
 
 
 def arrangement(

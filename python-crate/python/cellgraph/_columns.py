@@ -43,12 +43,15 @@ def split_frame(frame: Frame, column: Any, counts: Any, groups: Any) -> tuple[An
             raise ValueError("counts takes one column")
         counts = exact(frame[others[0]])
     is_names = isinstance(groups, (list, tuple)) and (
-        len(groups) != len(frame) or all(isinstance(it, str) and it in frame.labels for it in groups)
+        len(groups) != len(frame)
+        or all(isinstance(it, str) and it in frame.labels for it in groups)
     )
     if is_names or isinstance(groups, (str, int)):
         names = frame.find(groups)
         groups, others = _Named({name: frame[name] for name in names}), others + names
-    chosen = [it for it in frame.labels if it not in others] if column is None else frame.find(column)
+    chosen = (
+        [it for it in frame.labels if it not in others] if column is None else frame.find(column)
+    )
     if not chosen and len(frame):
         raise ValueError(f"{frame.name}: no column is left for the vectors")
     if len(chosen) == 1:
@@ -95,9 +98,9 @@ def aligned(name: str, values: Any, owner: Any, vectors: Any) -> Any:
     """Counts or groups in the order of the rows of `owner`, if they have labels of their own."""
     index, own = _index(values), _index(owner)
     if isinstance(values, Mapping) and not isinstance(values, _Named):
-        keys, take = list(values), lambda places: list(np.fromiter(values.values(), object)[places])
+        keys, items = list(values), np.fromiter(values.values(), object)
     elif index is not None and not (own is not None and index.equals(own)):
-        keys, take = index.tolist(), lambda places: values.iloc[places]
+        keys, items = index.tolist(), values.iloc
     else:
         return values
     if own is None and index is not None and keys == list(range(len(keys))):
@@ -108,7 +111,8 @@ def aligned(name: str, values: Any, owner: Any, vectors: Any) -> Any:
     for labels in [[] if own is None else own.tolist(), words]:
         is_keyed = len(labels) == len(keys) and all(isinstance(it, Hashable) for it in labels)
         if is_keyed and len(place) == len(keys) and set(labels) == place.keys():
-            return take([place[label] for label in labels])
+            taken = items[[place[label] for label in labels]]
+            return list(taken) if isinstance(values, Mapping) else taken
     # Rows that were filtered keep their order.
     is_ordered = index is not None and index.dtype.kind in "iu" and index.is_monotonic_increasing
     if own is None and is_ordered:

@@ -1,4 +1,4 @@
-"""The data frames of pandas and polars, and Arrow's tables, and the columns that a keyword picks."""
+"""The tables of pandas, polars and Arrow, and the columns that a keyword picks."""
 
 from typing import Any
 

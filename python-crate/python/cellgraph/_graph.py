@@ -220,8 +220,8 @@ class Graph:
             warn("the saved graph has no counts, so each of its cells counts once")
 
     def table(self, cluster_by: Rule = "components") -> Any:
-        """A DataFrame of the data's rows, each with its `cell`, its `cluster`, that cluster's vector
-        of the highest count as `representative`, and `cluster_count`.
+        """A DataFrame of the data's rows, each with its `cell`, its `cluster`, that cluster's
+        vector of the highest count as `representative`, and `cluster_count`.
 
         A table or a file must have been built with `table=True`.
         """
@@ -349,7 +349,9 @@ class Graph:
         source = _states.source("states", states, scene.state_length, comments)
         return self._inner.locate(self._engine.native, scene._loaded, source)
 
-    def route(self, a: Any, b: Any, *, by: Literal["cell", "value"] | None = None) -> NDArray[np.uint32] | None:
+    def route(
+        self, a: Any, b: Any, *, by: Literal["cell", "value"] | None = None
+    ) -> NDArray[np.uint32] | None:
         """The cells of a shortest path from `a` to `b`, both included, or None if there is none.
 
         An end is a cell's number, or a vector. With groups, the route between two vectors lies in

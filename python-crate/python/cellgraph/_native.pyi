@@ -123,7 +123,9 @@ class Graph:
 @final
 class Scene:
     @staticmethod
-    def parse(content: NDArray[np.uint8], path: str, world: str | None, request: str | None) -> Scene: ...
+    def parse(
+        content: NDArray[np.uint8], path: str, world: str | None, request: str | None
+    ) -> Scene: ...
     @staticmethod
     def parse_planes(
         content: NDArray[np.uint8],

@@ -13,7 +13,6 @@ from ._columns import Groups, is_missing
 from ._frames import as_frame, exact
 from ._options import file_name, whole
 
-
 _SWITCHES = ("hex", "integers", "symbols", "keep_case", "keep_na", "skip_missing", "comments")
 
 
@@ -102,7 +101,9 @@ def source(
             raise ValueError("with a file, column and groups must name its columns")
         rows, counts = file_name(data), None if names[1] else counts
         reading = reading._replace(column=names[0], counts=names[1], groups=names[2])
-        return Source(rows, reading, None if counts is None else _columns.as_counts(counts, []), column)
+        return Source(
+            rows, reading, None if counts is None else _columns.as_counts(counts, []), column
+        )
     owner = data
     if (frame := as_frame(name, data)) is not None:
         owner = frame.table
@@ -110,7 +111,7 @@ def source(
     elif column is not None:
         raise ValueError(f"{name} is not a table, so it has no column {column!r:.40}")
     if hasattr(data, "tocoo") and bits in (None, data.shape[-1]) and not reading.symbols:
-        rows, missing = _of_sparse(name, data), []
+        rows, missing = _of_sparse(name, data), list[int]()
         reading = reading._replace(bits=data.shape[1], bit_order="big")
     else:
         if type(data) is not np.ndarray and not isinstance(data, (list, tuple)):

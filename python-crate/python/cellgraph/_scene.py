@@ -200,17 +200,17 @@ class Scene:
 
     def pose(self, link: str, states: _states.States) -> NDArray[np.float64]:
         """For each state, the 4 x 4 matrix that takes a link's own points into the world."""
-        return self._loaded.pose(link, self._states(states)).reshape(-1, 4, 4)
+        return self._loaded.pose(link, self._source(states)).reshape(-1, 4, 4)
 
     def free(self, states: _states.States) -> NDArray[np.bool_]:
         """Whether each state is within the bounds, and beyond the margin of every shape."""
-        return self._loaded.free(self._states(states))
+        return self._loaded.free(self._source(states))
 
     def distance(self, states: _states.States) -> NDArray[np.float64]:
         """For each state, the distance to the nearest shape: never overstated, and within 1%."""
-        return self._loaded.distance(self._states(states))
+        return self._loaded.distance(self._source(states))
 
-    def _states(self, states: Any) -> _states.Source:
+    def _source(self, states: Any) -> _states.Source:
         """One state alone is a row of one."""
         is_flat = isinstance(states, (list, tuple, np.ndarray)) and self.state_length > 1
         is_one = is_flat and len(states) > 0 and np.ndim(states[0]) == 0

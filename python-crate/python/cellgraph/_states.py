@@ -42,7 +42,9 @@ def source(name: str, states: Any, width: int, comments: bool, per_row: int = 1)
     if isinstance(states, (str, os.PathLike)):
         return file_name(states), comments
     if (frame := as_frame(name, states)) is not None:
-        if any(isinstance(it, str) for it in frame.labels) and (frame.labels not in _PLAIN or len(frame.labels) != per_row * width):
+        if any(isinstance(it, str) for it in frame.labels) and (
+            frame.labels not in _PLAIN or len(frame.labels) != per_row * width
+        ):
             return name, _as_table(frame)
         states = frame.values(frame.labels)
     array = reals(name, states)

@@ -68,7 +68,7 @@ def _numbers(values: NDArray[Any], places: NDArray[np.int64]) -> Any:
 
 
 def _beside(rows: Columns, added: dict[str, Any]) -> Any:
-    names = []
+    names: list[Any] = []
     for name in rows.names:
         while name in added or (name in rows.names and name != rows.names[len(names)]):
             name = f"input_{name}"
@@ -100,7 +100,9 @@ def clustered(
         "representative": _at(words[order[starts]][clusters], of_row),
         "cluster_count": _numbers(sums[clusters], of_row),
     }
-    return _beside(rows or Columns([*cells], [_at(it, of_row) for it in cells.values()], [0]), added)
+    return _beside(
+        rows or Columns([*cells], [_at(it, of_row) for it in cells.values()], [0]), added
+    )
 
 
 def matched(
