@@ -13,6 +13,7 @@ pub(crate) enum Wanted {
     Scene,
     Mesh,
     Map,
+    Cloud,
 }
 
 struct Kind {
@@ -81,6 +82,20 @@ const KINDS: &[Kind] = &[
         advice: "for a ROS map, name the YAML file beside it in a scene, with `map`",
     },
     Kind {
+        read_as: Some(Wanted::Cloud),
+        extensions: &["pcd", "xyz"],
+        marks: &[&["FIELDS", "DATA"]],
+        name: "a point cloud",
+        advice: "name it in a scene, with cloud = \"FILE\" and a `radius` under [[obstacle]]",
+    },
+    Kind {
+        read_as: None,
+        extensions: &["las", "laz", "e57"],
+        marks: &[&["LASF"], &["ASTM-E57"]],
+        name: "a scan in a format that is not read",
+        advice: "export it as PCD, PLY or XYZ, and name that in a scene with `cloud`",
+    },
+    Kind {
         read_as: Some(Wanted::Mesh),
         extensions: &["stl", "obj", "ply", "gltf", "glb", "dae"],
         marks: &[&["<COLLADA"], &["facet normal"], &["end_header"], &["\"asset\"", "\"2.0\""]],
@@ -98,11 +113,14 @@ fn refusal(bytes: &[u8], path: &Path, wanted: Wanted) -> Option<Error> {
     {
         return None;
     }
+    if wanted == Wanted::Cloud && start.starts_with("ply") {
+        return None;
+    }
     let is_marked =
         |kind: &&Kind| kind.marks.iter().any(|words| words.iter().all(|it| start.contains(it)));
     let is_named = |kind: &&Kind| kind.extensions.contains(&&*extension);
     let kind = KINDS.iter().find(is_marked).or_else(|| KINDS.iter().find(is_named))?;
-    let noun = ["a scene", "a mesh", "a map"][wanted as usize];
+    let noun = ["a scene", "a mesh", "a map", "a cloud"][wanted as usize];
     let cause = format!("this is {}, not {noun}; {}", kind.name, kind.advice);
     (kind.read_as != Some(wanted)).then(|| Error::input(cause).in_file(path))
 }

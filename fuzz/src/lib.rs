@@ -18,6 +18,7 @@ pub type Target = fn(&[u8]) -> bool;
 
 pub const TARGETS: &[(&str, Target)] = &[
     ("array", array),
+    ("cloud", cloud),
     ("ine", ine),
     ("map", map),
     ("mesh", mesh),
@@ -159,6 +160,11 @@ pub fn mesh(bytes: &[u8]) -> bool {
     let Some(mesh) = accepted(formats::mesh::read(&file("mesh", bytes))) else { return false };
     assert!(mesh.triangles.as_flattened().as_flattened().iter().all(|it| it.is_finite()));
     true
+}
+
+pub fn cloud(bytes: &[u8]) -> bool {
+    let points = accepted(formats::cloud::read(&file("cloud.xyz", bytes)));
+    points.inspect(|points| assert!(points.iter().all(|point| point.is_finite()))).is_some()
 }
 
 /// Numbers that the parser lets through must not break the constraints that are made of them.

@@ -5,6 +5,8 @@
 //! |---|---|
 //! | `plan` | the request and the answer |
 //! | `planner` | takes one query or many; start reading here |
+//! | `legs`, `arrivals`, `solutions` | its ends: within the margin, or a pose of a link |
+//! | `search`, `resume` | the path between them: a new one, or along an earlier one |
 //! | `strategies` | the table of the four planners, and the turns that they take |
 //! | `query` | what a planner is given, and what it gives back |
 //! | [`navigation`] | shortest paths and proofs in R^2, through a navigation mesh |
@@ -15,17 +17,22 @@
 //! | `nearest`, `path`, `clock`, `batch` | what the planners share, time limits, and threads |
 
 mod arrangement;
+mod arrivals;
 mod batch;
 mod clock;
+mod legs;
 pub mod navigation;
 mod nearest;
 mod path;
 mod plan;
 mod planner;
 mod query;
+mod resume;
 mod rrt_connect;
+mod search;
 mod shortcut;
 mod shorten;
+mod solutions;
 mod strategies;
 pub mod subdivision;
 
@@ -34,3 +41,4 @@ pub use path::Answer;
 pub use plan::{Method, Plan, Request, Status};
 pub use planner::Planner;
 pub use query::Prepared;
+pub use solutions::Solutions;

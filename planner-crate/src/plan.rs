@@ -7,7 +7,7 @@ use std::time::Duration;
 use cellgraph_base::graph::SavedGraph;
 use cellgraph_base::vectors::Sampler;
 use cellgraph_base::{Alphabet, Graph, Result, Vectors};
-use cellgraph_scene::State;
+use cellgraph_scene::{Goal, State};
 
 use crate::navigation::NavigationMesh;
 
@@ -15,7 +15,11 @@ use crate::navigation::NavigationMesh;
 #[derive(Clone, Debug)]
 pub struct Request {
     pub start: Option<State>,
-    pub goal: Option<State>,
+    pub goal: Option<Goal>,
+    /// An earlier path, to keep to.
+    pub near: Option<Vec<State>>,
+    /// Whether an end may lie within the margin.
+    pub relaxes_ends: bool,
     pub seed: u64,
     /// How many random states the first round classifies. `None` suits it to the scene.
     pub samples: Option<usize>,
@@ -53,6 +57,8 @@ impl Default for Request {
         Self {
             start: None,
             goal: None,
+            near: None,
+            relaxes_ends: false,
             seed: 0,
             samples: None,
             sampler: Sampler::default(),
@@ -80,6 +86,8 @@ pub enum Status {
     StartBlocked,
     /// The goal does.
     GoalBlocked,
+    /// No joint values were found for the goal's pose and approach, even without obstacles.
+    GoalUnreachable,
 }
 
 impl fmt::Display for Status {
@@ -90,6 +98,7 @@ impl fmt::Display for Status {
             Self::NotFound => "not-found",
             Self::StartBlocked => "start-blocked",
             Self::GoalBlocked => "goal-blocked",
+            Self::GoalUnreachable => "goal-unreachable",
         })
     }
 }
@@ -104,6 +113,8 @@ pub enum Method {
     Cells,
     /// Random trees did, or were still growing when the time ran out.
     Trees,
+    /// An earlier path was followed.
+    Near,
 }
 
 impl fmt::Display for Method {
@@ -139,6 +150,8 @@ pub struct Plan {
     pub is_inside: Option<bool>,
     /// How far the robot is from that obstacle, if it is only within the margin.
     pub distance: Option<f64>,
+    /// About the point of that obstacle that is nearest to it.
+    pub point: Option<Vec<f64>>,
     /// The motions that the search had the turns to check.
     pub work: u64,
     /// How long it took to find a checked path, before that was shortened.
@@ -180,6 +193,7 @@ impl Plan {
             obstacle: None,
             is_inside: None,
             distance: None,
+            point: None,
             work: 0,
             blockers: Vec::new(),
             first_path_time: None,

@@ -1,21 +1,26 @@
 //! The course of a query: its ends, the search, shortening, the graph and the measures.
 
+use std::cell::OnceCell;
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use cellgraph_base::progress::warn;
 use cellgraph_base::{Error, Place, Result, monitor};
 use cellgraph_host::Engine;
-use cellgraph_scene::motion::{self, remarks, slices};
-use cellgraph_scene::{Point, Scene, State, Validity, number};
+use cellgraph_scene::motion::{self, Collision, Nearest, remarks, slices};
+use cellgraph_scene::{Goal, Scene, State, Validity, number};
 
 use crate::arrangement::{self, Cells};
+use crate::arrivals::Arrivals;
 use crate::batch::answer_all;
 use crate::clock::{Clock, in_time};
-use crate::path::{Answer, certified, direct, points};
-use crate::plan::{Plan, Request, Status};
+use crate::legs::leg;
+use crate::plan::{Method, Plan, Request, Status};
 use crate::query::{Prepared, Query};
-use crate::shorten::Shortener;
-use crate::strategies::{Findings, Searches};
+use crate::resume::{WORTHWHILE, resume};
+use crate::search::{improved, search};
+use crate::solutions::Solutions;
+use crate::strategies::Findings;
 
 /// From so many queries on, nearly every corner of the plane is looked from anyway.
 const MANY_QUERIES: usize = 64;
@@ -34,19 +39,24 @@ pub struct Planner<'a> {
 impl<'a> Planner<'a> {
     /// Unless time runs out, the result depends only on the scene and the request.
     pub fn plan(self, request: &Request) -> Result<Plan> {
-        let end = |name: &str, given: &Option<State>, own: &Option<State>| {
-            let missing = || format!("the scene has no `{name}`; add one, or give --{name}");
-            let numbers = given.as_ref().or(own.as_ref());
-            let numbers =
-                numbers.ok_or_else(|| Error::input(missing()).in_file(&self.scene.file))?;
-            self.state(numbers, Place::Part(name.into()))
+        let missing = |name: &str| {
+            Error::input(format!("the scene has no `{name}`; add one, or give --{name}"))
+                .in_file(&self.scene.file)
         };
-        let ends = [
-            end("start", &request.start, &self.scene.start)?,
-            end("goal", &request.goal, &self.scene.goal)?,
-        ];
-        self.ensure_bounded()?;
-        self.answer(&ends, request)
+        let start =
+            request.start.as_ref().or(self.scene.start.as_ref()).ok_or_else(|| missing("start"))?;
+        let start = self.state(start, Place::Part("start".into()))?;
+        let goal = match request
+            .goal
+            .as_ref()
+            .or(self.scene.goal.as_ref())
+            .ok_or_else(|| missing("goal"))?
+        {
+            Goal::State(goal) => Goal::State(self.state(goal, Place::Part("goal".into()))?),
+            pose => pose.clone(),
+        };
+        self.accept(request)?;
+        self.answer(&start, &goal, request)
     }
 
     /// Answers each as [`Self::plan`] would, on all threads. Each query has the request's time
@@ -56,7 +66,7 @@ impl<'a> Planner<'a> {
             Ok([self.state(start, Place::Row(row))?, self.state(goal, Place::Row(row))?])
         });
         let queries: Vec<[State; 2]> = checked.collect::<Result<_>>()?;
-        self.ensure_bounded()?;
+        self.accept(request)?;
         let limit = request.time_limit.saturating_mul(queries.len().try_into().unwrap_or(u32::MAX));
         let prepare =
             || match self.validity().and_then(|_| self.prepared.mesh(self.engine, self.scene))? {
@@ -67,7 +77,9 @@ impl<'a> Planner<'a> {
             };
         self.engine.install(|| monitor::within(limit, prepare))?;
         let threads = self.engine.install(rayon::current_num_threads);
-        answer_all(&queries, threads, |ends| self.answer(ends, request))
+        answer_all(&queries, threads, |[start, goal]| {
+            self.answer(start, &Goal::State(goal.clone()), request)
+        })
     }
 
     /// Gives a plan that has none a graph of sign vectors: the cells of its ends and its path.
@@ -79,7 +91,10 @@ impl<'a> Planner<'a> {
         monitor::check().map(|()| plan)
     }
 
-    fn answer(self, ends: &[State; 2], request: &Request) -> Result<Plan> {
+    fn answer(self, start: &State, goal: &Goal, request: &Request) -> Result<Plan> {
+        // Until a pose has a solution, the start stands in for it.
+        let ends =
+            &[start, if let Goal::State(goal) = goal { goal } else { start }].map(Vec::clone);
         let clock = Clock::start(request.time_limit);
         let mut plan = Plan::new(ends.clone())?;
         let Some(validity) = clock.read(|| self.validity())? else {
@@ -93,10 +108,9 @@ impl<'a> Planner<'a> {
             return Ok(plan);
         };
         let query = self.query(&*validity, ends, request, &clock);
-        let (mut found, prepared) = (Findings { plan, cells: None }, Instant::now());
-        if !clock.reading.run(|| has_blocked_end(query, &mut found.plan))? {
-            clock.searching.run(|| search(query, &mut found))?;
-        }
+        let prepared = Instant::now();
+        let (inner, mut found) = (&OnceCell::new(), Findings { plan, cells: None });
+        join(query, goal, inner, &mut found)?;
         let Findings { mut plan, cells } = found;
         plan.planning_time = prepared.elapsed().saturating_sub(plan.preparing_time);
         if cells.is_some() || request.asks_for_graph() || arrangement::is_small(self.scene) {
@@ -123,14 +137,17 @@ impl<'a> Planner<'a> {
         'a: 'q,
     {
         let Self { engine, scene, prepared } = self;
-        Query { engine, scene, prepared, validity, ends, request, clock }
+        Query { engine, scene, prepared, validity, ends, request, clock, arrivals: None }
     }
 
     fn state(self, numbers: &[f64], place: Place) -> Result<State> {
         self.scene.space.state(numbers).map_err(|cause| Error::input(cause).at(place))
     }
 
-    fn ensure_bounded(self) -> Result<()> {
+    fn accept(self, request: &Request) -> Result<()> {
+        for state in request.near.iter().flatten() {
+            self.state(state, Place::Part("near".into()))?;
+        }
         match self.scene.space.is_bounded() {
             true => Ok(()),
             false => Err(Error::input("planning needs finite `bounds`").in_file(&self.scene.file)),
@@ -138,78 +155,124 @@ impl<'a> Planner<'a> {
     }
 }
 
-/// Says in the plan what blocks an end, and how.
-fn has_blocked_end(Query { scene, validity, ends, .. }: Query, plan: &mut Plan) -> Result<bool> {
-    for (end, (what, status)) in ends.iter().zip(ENDS) {
-        let Some(hit) = validity.collision(&[end]) else { continue };
-        let margin = number::to_f64(&scene.shapes.margin);
-        let is_apart = margin > 0.0 && validity.clearance(&[end], false) > 0.0;
-        let near = is_apart.then(|| validity.nearest(end)).flatten().filter(|it| it.1 <= margin);
-        (plan.status, plan.is_inside) = (status, remarks::is_inside(scene, what, &hit)?);
-        plan.distance = near.as_ref().map(|(_, distance)| *distance);
-        plan.link =
-            hit.link.filter(|_| near.as_ref().is_none_or(|(name, _)| *name == hit.obstacle));
-        plan.obstacle = Some(near.map_or(hit.obstacle, |(name, _)| name));
-        return Ok(true);
-    }
-    Ok(false)
-}
+/// Where the legs of a query's ends leave off, and the other ways to end in its pose.
+type Inner = ([State; 2], Option<Mutex<Arrivals>>);
 
-/// Takes the answers of the planners, until one is a proof or passes the check.
-fn search<'a>(query: Query<'a>, found: &mut Findings<'a>) -> Result<()> {
-    let (mut searches, mut next) = (None, direct(query.validity, query.ends));
-    loop {
-        let plan = &mut found.plan;
-        let first_path_time = query.clock.begun.elapsed();
-        let (path, shortest) = match next {
-            Some(Answer::NoPath(blockers)) => {
-                (plan.status, plan.blockers) = (Status::NoPath, blockers);
-                return Ok(());
-            }
-            Some(Answer::Taut { path, is_shortest }) => (Some(path), is_shortest),
-            Some(Answer::Path(path)) => (shortened(query, path)?, false),
-            None => (None, false),
-        };
-        if let Some(path) = path {
-            plan.path = if shortest { path } else { improved(query, path)? };
-            (plan.status, plan.shortest) = (Status::Solved, shortest);
-            plan.first_path_time = Some(first_path_time);
-            return Ok(());
+/// Finds the legs of both ends, and a path between those.
+fn join<'a>(
+    query: Query<'a>,
+    goal: &Goal,
+    inner: &'a OnceCell<Inner>,
+    found: &mut Findings<'a>,
+) -> Result<()> {
+    let (Query { scene, ends: [start, end], request, clock, .. }, plan) = (query, &mut found.plan);
+    let leg =
+        |end: &State, other| in_time(clock.reading.run(|| leg(query, vec![end.clone()], other)));
+    let first = match leg(start, end)? {
+        Some(Ok(first)) => first,
+        blocked => {
+            return blocked.and_then(Result::err).map_or(Ok(()), |hit| blame(query, 0, hit, plan));
         }
-        let searches = match &mut searches {
-            Some(searches) => searches,
-            None => searches.insert(Searches::new(query)?),
-        };
-        next = searches.next(found)?;
-        if next.is_none() {
-            return Ok(());
-        }
-    }
-}
-
-/// `None` if neither the path nor its shortened form passes the check.
-fn shortened(query: Query, first: Vec<Point>) -> Result<Option<Vec<State>>> {
-    let short = in_time(query.validity.probe())?.map(|probe| {
-        let shorten = || Shortener::new(&*probe, &first, query.request.seed).shorten(first.clone());
-        query.engine.meter().time("shorten", shorten)
-    });
-    Ok(short.into_iter().chain([first]).find_map(|path| certified(query.validity, &path)))
-}
-
-fn improved(
-    Query { engine, validity, request, clock, .. }: Query,
-    path: Vec<State>,
-) -> Result<Vec<State>> {
-    if request.improve.is_zero() {
-        return Ok(path);
-    }
-    let improve = || {
-        let (probe, path) = (validity.probe()?, points(&path));
-        let mut shortener = Shortener::new(&*probe, &path, !request.seed);
-        Ok(engine.meter().time("shorten", || shortener.improve(path)))
     };
-    let better = in_time(clock.searching.clone().time_limit(request.improve).run(improve))?;
-    Ok(better.and_then(|better| certified(validity, &better)).unwrap_or(path))
+    let earlier =
+        Vec::from_iter(request.near.iter().flatten().filter_map(|it| scene.space.state(it).ok()));
+    let (last, arrivals) = match (goal, &scene.shapes.arm) {
+        (Goal::Pose(goal), Some(arm)) => {
+            let solutions = Solutions::new(arm, &scene.space, goal, start, request.seed);
+            let arrive = || Arrivals::new(query, solutions, earlier.last());
+            let Some(arrivals) = in_time(clock.reading.run(arrive))? else { return Ok(()) };
+            let Some(last) = arrivals.legs.first().cloned() else {
+                return blame_pose(query, &arrivals, plan);
+            };
+            plan.goal = last[0].clone();
+            (last, Some(Mutex::new(arrivals)))
+        }
+        _ => match leg(end, &first[first.len() - 1])? {
+            Some(Ok(last)) => (last, None),
+            blocked => {
+                return blocked
+                    .and_then(Result::err)
+                    .map_or(Ok(()), |hit| blame(query, 1, hit, plan));
+            }
+        },
+    };
+    let (ends, arrivals) =
+        inner.get_or_init(|| ([&first, &last].map(|leg| leg[leg.len() - 1].clone()), arrivals));
+    let query = Query { ends, arrivals: arrivals.as_ref(), ..query };
+    clock.searching.run(|| match earlier.is_empty() {
+        true => search(query, found),
+        false => search_near(query, &earlier, found),
+    })?;
+    let plan = &mut found.plan;
+    let is_whole = first.len() + last.len() == 2 && arrivals.is_none();
+    plan.shortest &= is_whole;
+    if plan.status == Status::NoPath && !is_whole {
+        // Other legs might lead to other places.
+        (plan.status, plan.blockers) = (Status::NotFound, Vec::new());
+    } else if let Some(entry) = plan.path.pop() {
+        let last = query.arrivals().and_then(|it| it.leg_at(&entry).cloned()).unwrap_or(last);
+        plan.path.splice(..1, first);
+        plan.path.extend(last.into_iter().rev());
+        plan.goal = plan.path[plan.path.len() - 1].clone();
+    }
+    Ok(())
+}
+
+/// Follows an earlier path. The whole search is made only if that is cheap, or may well pay.
+fn search_near<'a>(query: Query<'a>, earlier: &[State], found: &mut Findings<'a>) -> Result<()> {
+    let Some((path, is_as_short)) = in_time(resume(query, earlier))?.flatten() else {
+        return search(query, found);
+    };
+    let (space, first_path_time) = (&query.scene.space, Some(query.clock.begun.elapsed()));
+    if !is_as_short || query.prepared.has_mesh_at_hand(query.scene)? {
+        search(query, found)?;
+    }
+    let plan = &mut found.plan;
+    if plan.status != Status::Solved || space.length(&plan.path) > WORTHWHILE * space.length(&path)
+    {
+        (plan.shortest, plan.method) = (path.len() == 2, Method::Near);
+        (plan.status, plan.path, plan.first_path_time) =
+            (Status::Solved, improved(query, path)?, first_path_time);
+    }
+    Ok(())
+}
+
+/// Says in the plan what blocks an end, and how.
+fn blame(
+    Query { scene, validity, .. }: Query,
+    end: usize,
+    hit: Collision,
+    plan: &mut Plan,
+) -> Result<()> {
+    let (margin, (what, status)) = (number::to_f64(&scene.shapes.margin), ENDS[end]);
+    let is_within = scene.space.contains(&hit.state);
+    let is_apart = margin > 0.0 && validity.clearance(&[&hit.state], false) > 0.0;
+    let is_cause = |near: &Nearest| {
+        near.distance <= margin * (1.0 + 1e-9) && (is_apart || near.obstacle == hit.obstacle)
+    };
+    let near = is_within.then(|| validity.nearest(&hit.state)).flatten().filter(is_cause);
+    (plan.status, plan.is_inside) = (status, remarks::is_inside(scene, what, &hit)?);
+    (plan.obstacle, plan.link) = (Some(hit.obstacle), hit.link);
+    if let Some(Nearest { obstacle, link, distance, point }) = near {
+        (plan.obstacle, plan.link, plan.distance) =
+            (Some(obstacle), link, is_apart.then_some(distance));
+        plan.point = Some(point).filter(|point| !point.is_empty());
+    }
+    Ok(())
+}
+
+/// Says why a pose has no free solution, unless time ran out.
+fn blame_pose(query: Query, arrivals: &Arrivals, plan: &mut Plan) -> Result<()> {
+    let is_obstacle = |name: &str| query.scene.shapes.obstacles.iter().any(|it| it.name == name);
+    match arrivals.likeliest_hit(is_obstacle) {
+        _ if !arrivals.solutions.is_exhausted() => {}
+        Some(hit) => {
+            plan.goal = hit.state.clone();
+            blame(query, 1, hit.clone(), plan)?;
+        }
+        None => plan.status = Status::GoalUnreachable,
+    }
+    Ok(())
 }
 
 /// Gives a plan the graph that was searched, or else the one that the request begins, with the
@@ -224,18 +287,19 @@ fn add_graph<'a>(query: Query<'a>, cells: Option<Cells<'a>>, plan: &mut Plan) ->
     })
 }
 
-fn measure(Query { scene, validity, ends, .. }: Query, plan: &mut Plan) -> Result<()> {
+fn measure(Query { scene, validity, ends, request, .. }: Query, plan: &mut Plan) -> Result<()> {
     match plan.status {
         Status::Solved => {
             let path = slices(&plan.path);
             plan.length = Some(scene.space.length(&path) * scene.space.unit());
-            plan.clearance = Some(validity.clearance(&path, true)).filter(|gap| gap.is_finite());
+            plan.clearance = Some(validity.clearance(&path, !request.relaxes_ends))
+                .filter(|gap| gap.is_finite());
             plan.self_clearance =
                 Some(validity.self_clearance(&path, true)).filter(|gap| gap.is_finite());
             return remarks::on_open_meshes(scene, "the path", &path);
         }
         Status::NoPath | Status::NotFound => remarks::on_closed_ways(scene)?,
-        Status::StartBlocked | Status::GoalBlocked => {}
+        Status::StartBlocked | Status::GoalBlocked | Status::GoalUnreachable => {}
     }
     let mut others = ends.iter().zip(ENDS).filter(|(_, (_, status))| *status != plan.status);
     others.try_for_each(|(end, (what, _))| remarks::on_open_meshes(scene, what, &[end]))

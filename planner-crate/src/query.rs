@@ -1,11 +1,12 @@
 //! What a planner is given.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use cellgraph_base::Result;
 use cellgraph_host::Engine;
 use cellgraph_scene::{Scene, State, Validity};
 
+use crate::arrivals::Arrivals;
 use crate::clock::Clock;
 use crate::navigation::NavigationMesh;
 use crate::plan::Request;
@@ -17,6 +18,14 @@ pub struct Prepared {
 }
 
 impl Prepared {
+    /// Whether the scene has a navigation mesh that is there, or quickly made.
+    pub(crate) fn has_mesh_at_hand(&self, scene: &Scene) -> Result<bool> {
+        const FEW_WALLS: usize = 500;
+        let walls = scene.planes()?.into_iter().flatten().map(|plane| plane.walls.len());
+        Ok(NavigationMesh::suits(scene)
+            && (self.mesh.get().is_some() || walls.sum::<usize>() <= FEW_WALLS))
+    }
+
     /// `None` where the scene has none, or floating point is too coarse for one.
     pub(crate) fn mesh(
         &self,
@@ -41,4 +50,19 @@ pub struct Query<'a> {
     pub ends: &'a [State; 2],
     pub request: &'a Request,
     pub clock: &'a Clock,
+    /// For a pose: the goal is the first of these, and any other will do.
+    pub arrivals: Option<&'a Mutex<Arrivals>>,
+}
+
+impl<'a> Query<'a> {
+    pub fn arrivals(self) -> Option<MutexGuard<'a, Arrivals>> {
+        self.arrivals.map(|it| it.lock().expect("only this query has it"))
+    }
+
+    /// Where the search may end, beside its goal.
+    pub fn other_goals(self) -> Vec<State> {
+        let entries =
+            |it: &Arrivals| it.legs[1..].iter().flat_map(|leg| leg.last()).cloned().collect();
+        self.arrivals().map_or(Vec::new(), |it| entries(&it))
+    }
 }

@@ -4,8 +4,8 @@
 
 use std::time::Instant;
 
-use cellgraph_base::Result;
 use cellgraph_base::monitor::is_stopped;
+use cellgraph_base::{Error, Result};
 use cellgraph_scene::motion::slices;
 
 use crate::arrangement::{self, CellSearch, Cells};
@@ -19,6 +19,8 @@ use crate::subdivision::Subdivision;
 
 /// The work of one turn.
 const TURN: u64 = 1000;
+/// After so many, one more solution for a pose is looked for.
+const CHECKS_PER_TRY: u64 = 12;
 /// Where the cell graph can be searched, RRT-Connect gives way to it after so much: only that
 /// search proves that there is no path in a linear scene, or finds a gap far narrower than the robot.
 const WORK_BEFORE_CELLS: u64 = 4000;
@@ -135,12 +137,25 @@ fn rrt_connect(query: Query) -> Result<Search> {
     let mut trees =
         RrtConnect::new(&*probe, probe.scale(&ends), [ends[0], ends[1]], query.request.seed);
     trees.hasten();
+    query.other_goals().iter().for_each(|goal| trees.add_goal(probe.space(), goal));
     Ok(Box::new(move |work, Findings { plan, .. }| {
         if work > limit {
             return Ok(Turn::GivesUp);
         }
         (plan.method, plan.searched) = (Method::Trees, None);
-        let path = query.engine.meter().time("search", || trees.search(&*probe, work));
+        let search = || {
+            let Some(mut arrivals) = query.arrivals() else {
+                return Ok(trees.search(&*probe, work));
+            };
+            loop {
+                let path = trees.search(&*probe, work.min(trees.checks + CHECKS_PER_TRY));
+                if path.is_some() || trees.checks >= work || is_stopped() {
+                    return Ok::<_, Error>(path);
+                }
+                arrivals.try_again(query)?.inspect(|goal| trees.add_goal(probe.space(), goal));
+            }
+        };
+        let path = query.engine.meter().time("search", search)?;
         Ok(path.map_or(Turn::GoesOn, |path| Turn::Answered(Answer::Path(path))))
     }))
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use cellgraph::{Content, Outputs, Place, PlanOptions, Result};
+use cellgraph::{Content, Error, Outputs, Place, PlanOptions, Result};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
@@ -46,24 +46,33 @@ struct Request {
     improve: f64,
     graph: Option<Py<Graph>>,
     sampling: Sampling,
+    near: Option<StateSource>,
+    relax_ends: bool,
 }
 
 impl Request {
     fn options(self, scene: &cellgraph::Scene) -> Result<PlanOptions> {
-        let state = |name: &str, end: Option<End>| match end {
+        let at = |name: &'static str| move |error: Error| error.at(Place::Part(name.into()));
+        let options = match self.goal {
             Some(End::Text(text)) => {
-                scene.parse_state(&text).map(Some).map_err(|it| it.at(Place::Part(name.into())))
+                PlanOptions::new().parse_goal(scene, &text).map_err(at("goal"))?
             }
-            Some(End::Numbers(numbers)) => Ok(Some(numbers)),
-            None => Ok(None),
+            Some(End::Numbers(numbers)) => PlanOptions::new().goal(&numbers),
+            None => PlanOptions::new(),
         };
+        let options = match self.start {
+            Some(End::Text(text)) => options.start(&scene.parse_state(&text).map_err(at("start"))?),
+            Some(End::Numbers(numbers)) => options.start(&numbers),
+            None => options,
+        };
+        let near = self.near.map(|path| path.read(scene)).transpose()?;
         let duration = |seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX);
-        Ok(PlanOptions::new()
+        Ok(options
             .time_limit(duration(self.time_limit))
             .improve(duration(self.improve))
             .seed(self.sampling.seed)
-            .with(state("start", self.start)?.as_deref(), PlanOptions::start)
-            .with(state("goal", self.goal)?.as_deref(), PlanOptions::goal)
+            .relax_ends(self.relax_ends)
+            .with(near, |options, path| options.near(&Vec::from_iter(path.iter())))
             .with(self.graph.as_ref().map(|graph| graph.get().0.graph()), PlanOptions::graph)
             .coverage(self.sampling.coverage(scene)?))
     }

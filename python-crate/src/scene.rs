@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use cellgraph::{
-    Bounds, Coverage, Place, ReadOptions, Result, Sampler, SceneOptions, States, Verdict,
+    Bounds, Coverage, Place, PoseGoal, ReadOptions, Result, Sampler, SceneOptions, States, Verdict,
 };
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
@@ -21,6 +21,9 @@ pub struct Scene(pub cellgraph::Scene);
 
 /// The segment, the fraction, the state, the obstacle and the link.
 type Collision = (usize, f64, Vec<f64>, String, Option<String>);
+
+/// The shape and the numbers of each.
+type Arrays = Vec<(Vec<usize>, Loan<f64>)>;
 
 type Checked = (f64, Option<f64>, Option<f64>, bool, Option<Collision>);
 
@@ -50,11 +53,13 @@ impl Scene {
         path: PathBuf,
         world: Option<PathBuf>,
         request: Option<PathBuf>,
+        arrays: Arrays,
     ) -> PyResult<Self> {
         let options = SceneOptions::new()
             .with(world, SceneOptions::world)
             .with(request, SceneOptions::request);
         run(py, move || {
+            let options = options.arrays(owned(arrays)?);
             cellgraph::Scene::from_bytes_with(copy(&content)?, path, &options).map(Self)
         })
     }
@@ -86,6 +91,40 @@ impl Scene {
 
     fn joints(&self) -> Vec<String> {
         self.0.joints().into()
+    }
+
+    fn changed(&self, py: Python<'_>, text: String, arrays: Arrays) -> PyResult<Self> {
+        let scene = self.0.clone();
+        run(py, move || scene.changed_by(&text, owned(arrays)?).map(Self))
+    }
+
+    fn obstacles(&self) -> Vec<&str> {
+        self.0.obstacles()
+    }
+
+    /// One rotation serves all positions.
+    fn ik<'py>(
+        &self,
+        py: Python<'py>,
+        link: String,
+        positions: Loan<f64>,
+        rotations: Option<Loan<f64>>,
+        tolerance: Option<[f64; 2]>,
+        count: usize,
+    ) -> PyResult<Vec<Array<'py, f64>>> {
+        let scene = self.0.clone();
+        let workers = if positions.len() == 3 { Workers::Caller } else { Workers::Threads(None) };
+        let found = call::run(py, workers, move || {
+            let mut turns =
+                rotations.as_deref().unwrap_or(&[]).as_chunks().0.iter().copied().cycle();
+            let poses = positions.as_chunks().0.iter().map(|&position| {
+                PoseGoal::new(&link, position)
+                    .with(turns.next(), PoseGoal::rotation)
+                    .with(tolerance, |pose, [metres, radians]| pose.tolerance(metres, radians))
+            });
+            scene.ik_many(&shortage::collect(poses)?, count)
+        })?;
+        Ok(found.into_iter().map(|states| states.concat().into_pyarray(py)).collect())
     }
 
     fn links(&self) -> Vec<&str> {
@@ -147,6 +186,10 @@ fn run<T: Send + 'static>(
     work: impl FnOnce() -> Result<T> + Send + 'static,
 ) -> PyResult<T> {
     call::run(py, Workers::Threads(None), work)
+}
+
+fn owned(arrays: Arrays) -> Result<Vec<(Vec<usize>, Vec<f64>)>> {
+    arrays.into_iter().map(|(shape, numbers)| Ok((shape, copy(&numbers)?))).collect()
 }
 
 fn copy<T: Copy>(values: &[T]) -> Result<Vec<T>> {

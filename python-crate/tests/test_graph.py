@@ -66,6 +66,7 @@ def test_files_are_those_of_the_command(tmp_path: Path, radius: int, edges: bool
     )
 
     graph = cg.build(BITS, radius=radius, edges=edges)
+    assert ("unlisted" in repr(graph)) != edges
     for name in ["g.graphml", "g.dot"]:
         rule = ["--radius", radius, "--cluster-by=directional"]
         command("build", tmp_path / "rows.npy", *rule, "-o", tmp_path / name)
@@ -73,7 +74,6 @@ def test_files_are_those_of_the_command(tmp_path: Path, radius: int, edges: bool
         assert (tmp_path / f"our-{name}").read_bytes() == (tmp_path / name).read_bytes()
     nodes = pd.read_csv(tmp_path / "n.csv", dtype={"vector": str})
     pd.testing.assert_frame_equal(graph.to_pandas("directional"), nodes, check_dtype=False)
-    assert ("unlisted" in repr(graph)) != edges
     ours = {kind: tmp_path / f"our-{name}" for kind, name in names.items()}
     graph.save(**ours, cluster_by="directional")
     for kind, name in names.items():

@@ -165,8 +165,8 @@ def test_the_command() -> None:
     ("name", "functions"),
     [
         ("build", [cg.build, cg.Graph.save]),
-        ("plan", [cg.Scene.plan, cg.Scene.plan_many, cg.Plan.save]),
-        ("check", [cg.Scene.check]),
+        ("plan", [cg.Scene.__init__, cg.Scene.plan, cg.Scene.plan_many, cg.Plan.save]),
+        ("check", [cg.Scene.__init__, cg.Scene.check]),
         ("bench", [cg.bench]),
     ],
 )
@@ -182,7 +182,7 @@ def test_every_option_has_a_keyword(name: str, functions: list) -> None:
 
 @pytest.mark.parametrize(
     ("name", "printed"),
-    [("umis", r"30\d molecules"), ("relu_regions", "units must flip"), ("motion", "free: True")],
+    [("umis", r"30\d molecules"), ("relu_regions", "units must flip"), ("motion", "free: True"), ("pick_and_place", "the way back is solved")],
 )
 def test_examples(name: str, printed: str, tmp_path: Path) -> None:
     words = [sys.executable, "-Werror", EXAMPLES / "python" / f"{name}.py"]

@@ -153,7 +153,7 @@ def test_a_collision() -> None:
         (lambda it: it.check([0, 0, 1, 1]), "the shape is (4,)"),
         (lambda it: it.check([[0, 0], [0, np.nan]]), "path: row 2"),
         (lambda it: it.check([]), "no states"),
-        (lambda it: it.check(pd.DataFrame({"y": [0], "x": [1]})), "in the order x, y"),
+        (lambda it: it.check(pd.DataFrame({"y": [0], "z": [1]})), "path"),
         (lambda it: it.plan(start=[1, 2, 3]), "start"),
         (lambda it: it.plan(goal=[np.inf, 2]), "goal"),
         (lambda it: it.plan(time_limit=-1), "time_limit must be 0 or more"),

@@ -34,5 +34,5 @@ use cellgraph_base::{Alphabet, Error, Place, Result, Vectors, memory, monitor, p
 pub use kinematics::{Kinematics, Point};
 pub use motion::Validity;
 pub use pose::{Pose, Twist};
-pub use scene::{Compiled, Scene};
+pub use scene::{Compiled, Goal, Scene};
 pub use space::{Space, State};

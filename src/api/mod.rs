@@ -3,6 +3,7 @@
 mod account;
 mod arrangement;
 mod build;
+mod changes;
 mod clusters;
 mod device_check;
 mod dictionary;
@@ -12,6 +13,7 @@ mod motion;
 mod options;
 mod outputs;
 mod plan;
+mod pose;
 pub mod process;
 mod reading;
 mod reexports;
@@ -26,6 +28,7 @@ pub use account::{Account, Cost, Stage};
 pub use arrangement::{Bounds, Position};
 pub use build::{BuildOptions, Built, Coverage, Input};
 pub use cellgraph_base::Result;
+pub use changes::Changes;
 pub use clusters::ClusterRule;
 pub use device_check::check_device;
 pub use dictionary::{Dictionary, Matches, SearchOptions};
@@ -36,6 +39,7 @@ pub use graph::Graph;
 pub use options::EngineOptions;
 pub use outputs::{Content, Outputs};
 pub use plan::{Plan, PlanOptions};
+pub use pose::PoseGoal;
 pub use reading::ReadOptions;
 pub use reexports::{
     Algorithm, Availability, CancelToken, CaseCheck, Collision, Device, DeviceCheck, Error,

@@ -17,18 +17,20 @@ impl Scene {
     /// # Ok::<(), cellgraph::Error>(())
     /// ```
     pub fn free(&self, states: &[impl AsRef<[f64]>]) -> Result<Vec<bool>> {
-        let states = self.states(&motion::slices(states))?;
-        let free = motion::validity(&self.0)?.are_free(&motion::slices(&states));
-        cellgraph_base::monitor::check().map(|()| free)
+        let validity = motion::validity(&self.0)?;
+        motion::in_batches(&*self.0.space, &motion::slices(states), &|batch| {
+            validity.are_free(batch)
+        })
     }
 
     /// For each of some states, the distance from the robot to the nearest shape: never overstated,
     /// and within 1%. It is 0 where they touch or overlap, and infinite without shapes.
     pub fn distance(&self, states: &[impl AsRef<[f64]>]) -> Result<Vec<f64>> {
-        let (states, validity) =
-            (self.states(&motion::slices(states))?, motion::validity(&self.0)?);
-        let distances = states.iter().map(|state| validity.clearance(&[state], false)).collect();
-        cellgraph_base::monitor::check().map(|()| distances)
+        let validity = motion::validity(&self.0)?;
+        let distances = |batch: &[&[f64]]| {
+            batch.iter().map(|state| validity.clearance(&[state], false)).collect()
+        };
+        motion::in_batches(&*self.0.space, &motion::slices(states), &distances)
     }
 
     /// For each of some states, the matrix that takes a link's own points into the world, by rows.
@@ -41,12 +43,14 @@ impl Scene {
     /// ```
     pub fn pose(&self, link: &str, states: &[impl AsRef<[f64]>]) -> Result<Vec<[[f64; 4]; 4]>> {
         let (tree, link) = self.link(link)?;
-        let matrix = |state: &Vec<f64>| {
+        let matrix = |state: &&[f64]| {
             glam::DMat4::from(glam::DAffine3::from(tree.pose(link, state)))
                 .transpose()
                 .to_cols_array_2d()
         };
-        Ok(self.states(&motion::slices(states))?.iter().map(matrix).collect())
+        motion::in_batches(&*self.0.space, &motion::slices(states), &|batch| {
+            batch.iter().map(matrix).collect()
+        })
     }
 
     /// The names of an arm's links, from its root outwards. Other robots have none.

@@ -2,8 +2,9 @@ use std::time::Duration;
 
 use cellgraph_base::graph::SavedGraph;
 use cellgraph_planner::{Planner, Request};
+use cellgraph_scene::Goal;
 
-use super::{Coverage, Engine, Error, Graph, Method, Result, Scene, States, Status};
+use super::{Coverage, Engine, Error, Graph, Method, PoseGoal, Result, Scene, States, Status};
 
 /// What to plan. Unless time runs out, the same scene and options give the same path.
 ///
@@ -17,7 +18,11 @@ use super::{Coverage, Engine, Error, Graph, Method, Result, Scene, States, Statu
 /// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
-pub struct PlanOptions(Request, Coverage);
+pub struct PlanOptions {
+    request: Request,
+    coverage: Coverage,
+    pose: Option<PoseGoal>,
+}
 
 impl PlanOptions {
     /// The scene's own start and goal, seed 0, and 30 seconds.
@@ -27,57 +32,89 @@ impl PlanOptions {
 
     /// Replaces the scene's start.
     pub fn start(self, state: &[f64]) -> Self {
-        Self(Request { start: Some(state.to_vec()), ..self.0 }, self.1)
+        Self { request: Request { start: Some(state.to_vec()), ..self.request }, ..self }
     }
 
     /// Replaces the scene's goal.
     pub fn goal(self, state: &[f64]) -> Self {
-        Self(Request { goal: Some(state.to_vec()), ..self.0 }, self.1)
+        Self {
+            request: Request { goal: Some(Goal::State(state.to_vec())), ..self.request },
+            pose: None,
+            ..self
+        }
+    }
+
+    /// Replaces it by the pose of an arm's link.
+    pub fn pose(self, goal: PoseGoal) -> Self {
+        Self { pose: Some(goal), ..self }
+    }
+
+    /// Reads a goal of a scene as the command line does: as [`Scene::parse_state`], or a pose.
+    #[doc(hidden)]
+    pub fn parse_goal(self, scene: &Scene, text: &str) -> Result<Self> {
+        let goal = Some(cellgraph_formats::scene::parse_goal(text, &scene.0)?);
+        Ok(Self { request: Request { goal, ..self.request }, pose: None, ..self })
+    }
+
+    /// An earlier path. The plan follows it as far as it is still free, unless a way that is a tenth
+    /// shorter is at hand.
+    pub fn near(self, path: &[impl AsRef<[f64]>]) -> Self {
+        let near = Some(path.iter().map(|state| state.as_ref().to_vec()).collect());
+        Self { request: Request { near, ..self.request }, ..self }
+    }
+
+    /// Accepts a start or a goal that is free, but within the margin. Until the path has the whole
+    /// margin, it keeps at least half of that end's clearance.
+    pub fn relax_ends(self, relaxes_ends: bool) -> Self {
+        Self { request: Request { relaxes_ends, ..self.request }, ..self }
     }
 
     /// Chooses the random states.
     pub fn seed(self, seed: u64) -> Self {
-        Self(Request { seed, ..self.0 }, self.1)
+        Self { request: Request { seed, ..self.request }, ..self }
     }
 
     /// When to give up with [`Status::NotFound`].
     pub fn time_limit(self, time_limit: Duration) -> Self {
-        Self(Request { time_limit, ..self.0 }, self.1)
+        Self { request: Request { time_limit, ..self.request }, ..self }
     }
 
     /// Goes on shortening the path for so long, within the time limit. How far that gets, and so
     /// the path, depends on the machine.
     pub fn improve(self, improve: Duration) -> Self {
-        Self(Request { improve, ..self.0 }, self.1)
+        Self { request: Request { improve, ..self.request }, ..self }
     }
 
     /// Chooses the search of the cell graph, wherever that can serve, and starts it from a graph of
     /// the same scene. Planning refuses one of another scene.
     pub fn graph(self, graph: &Graph) -> Self {
-        Self(Request { graph: Some(graph.saved.clone()), ..self.0 }, self.1)
+        Self { request: Request { graph: Some(graph.saved.clone()), ..self.request }, ..self }
     }
 
     /// The cells that the plan's graph begins with. Only [`Coverage::Exact`] chooses the planner: the
     /// search of the cell graph, wherever that can serve.
     pub fn coverage(self, coverage: Coverage) -> Self {
-        Self(self.0, coverage)
+        Self { coverage, ..self }
     }
 
     fn request(&self, scene: &cellgraph_scene::Scene) -> Result<Request> {
-        let mut request = self.0.clone();
+        let mut request = self.request.clone();
+        if let Some(pose) = &self.pose {
+            request.goal = Some(pose.of(scene)?);
+        }
         // The cells of a graph from before the scene's files were read whole are found again.
-        if let Some(saved) = self.0.graph.as_ref().and_then(|graph| graph.scene.as_ref())
+        if let Some(saved) = self.request.graph.as_ref().and_then(|graph| graph.scene.as_ref())
             && scene.as_in_old_graph(&saved.fingerprint)?.is_some()
         {
             request.graph = None;
-            if let Coverage::Auto = self.1 {
+            if let Coverage::Auto = self.coverage {
                 request.points = Some(
                     States::new(&Scene::new(scene.clone()), saved.witnesses.clone())?
                         .to_samples(scene)?,
                 );
             }
         }
-        Ok(match &self.1 {
+        Ok(match &self.coverage {
             Coverage::Auto => request,
             &Coverage::Random(sampler, samples) => Request { sampler, samples, ..request },
             Coverage::Points(states) => {
@@ -233,6 +270,11 @@ impl Plan {
         self.plan.distance
     }
 
+    /// About the point of that obstacle that is nearest to the robot.
+    pub fn point(&self) -> Option<&[f64]> {
+        self.plan.point.as_deref()
+    }
+
     /// That of the scene.
     pub fn margin(&self) -> f64 {
         cellgraph_scene::number::to_f64(&self.scene.0.shapes.margin)
@@ -262,7 +304,9 @@ impl Plan {
     /// takes it. `None` if planning never began.
     pub fn graph(&self) -> Result<Option<Graph>> {
         let cellgraph_planner::Plan { graph, complete, witnesses, .. } = match self.status() {
-            Status::StartBlocked | Status::GoalBlocked => return Ok(None),
+            Status::StartBlocked | Status::GoalBlocked | Status::GoalUnreachable => {
+                return Ok(None);
+            }
             _ if self.plan.has_graph() => self.plan.clone(),
             Status::NotFound if self.method() == Method::Direct => return Ok(None),
             _ => self.engine.planner(&self.scene).with_graph(&self.plan)?,

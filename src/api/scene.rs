@@ -2,9 +2,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use cellgraph_formats as formats;
+use cellgraph_formats::scene::Array;
 use cellgraph_planner::Prepared;
-use cellgraph_scene::shapes::Shapes;
-use cellgraph_scene::{motion, number};
+use cellgraph_scene::motion;
 
 use super::{Error, Result, Verdict};
 
@@ -53,6 +53,17 @@ impl SceneOptions {
         self.0.request = Some(file.into());
         self
     }
+
+    /// The shapes and the numbers of the Python package's arrays.
+    #[doc(hidden)]
+    pub fn arrays(mut self, arrays: Vec<(Vec<usize>, Vec<f64>)>) -> Self {
+        self.0.arrays = shared(arrays);
+        self
+    }
+}
+
+pub(super) fn shared(arrays: Vec<(Vec<usize>, Vec<f64>)>) -> Vec<Arc<Array>> {
+    arrays.into_iter().map(|(shape, numbers)| Arc::new(Array { shape, numbers })).collect()
 }
 
 impl Scene {
@@ -117,9 +128,7 @@ impl Scene {
         if !(0.0..=1e300).contains(&margin) {
             return Err(Error::input(format!("a margin is from 0 to 1e300, not {margin}")));
         }
-        let shapes = Shapes { margin: number::from_f64(margin), ..self.0.shapes.clone() };
-        let kept: Vec<_> = (0..shapes.obstacles.len()).map(Some).collect();
-        self.0.changed(shapes, &kept).map(Self::new)
+        self.0.with_margin(margin).map(Self::new)
     }
 
     /// The name of the constraint behind each position of a vector. Fails where the shapes are past

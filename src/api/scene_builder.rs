@@ -1,8 +1,8 @@
 use std::path::Path;
 
-use cellgraph_formats::scene::typed::{Table, Value};
+use cellgraph_formats::scene::typed::{Array, Table, Value};
 
-use super::{Result, Scene};
+use super::{PoseGoal, Result, Scene};
 
 /// A [`Scene`] from typed values. Each method stands for the key of its name in a scene file, and a
 /// number means its shortest decimal, so the scene is the same as that file's.
@@ -122,6 +122,16 @@ impl SceneBuilder {
         Self(self.0.with_item("map", &*file.as_ref().to_string_lossy()))
     }
 
+    /// Adds a map from its costs, as ROS's `OccupancyGrid` has them: row after row from the corner
+    /// at `origin`, with 0 for free, 100 for blocked and -1 for unknown.
+    pub fn grid(self, costs: &[i8], width: usize, resolution: f64, origin: [f64; 2]) -> Self {
+        let is_whole = width > 0 && costs.len().is_multiple_of(width);
+        let shape = if is_whole { vec![costs.len() / width, width] } else { vec![costs.len()] };
+        let grid = Table::default()
+            .with("grid", Array { shape, numbers: costs.iter().copied().map(f64::from).collect() });
+        Self(self.0.with_item("map", grid.with("resolution", resolution).with("origin", origin)))
+    }
+
     /// Whether the unknown squares of the maps, and their outside, are free. By default they block.
     pub fn unknown_is_free(self, is_free: bool) -> Self {
         Self(self.0.with("unknown", if is_free { "free" } else { "blocked" }))
@@ -139,16 +149,28 @@ impl SceneBuilder {
 
     /// The robot's direction `body` stays within so many degrees of the direction `world`.
     pub fn keep_in(self, body: [f64; 3], world: [f64; 3], degrees: f64) -> Self {
-        self.cone("in", body, world, degrees)
+        self.cone("in", Value::Null, [body, world], degrees)
     }
 
     /// The robot's direction `body` stays more than so many degrees from the direction `world`.
     pub fn keep_out(self, body: [f64; 3], world: [f64; 3], degrees: f64) -> Self {
-        self.cone("out", body, world, degrees)
+        self.cone("out", Value::Null, [body, world], degrees)
     }
 
-    fn cone(self, keep: &str, body: [f64; 3], world: [f64; 3], degrees: f64) -> Self {
+    /// As [`Self::keep_in`], for a direction of an arm's link.
+    pub fn keep_link_in(self, link: &str, body: [f64; 3], world: [f64; 3], degrees: f64) -> Self {
+        self.cone("in", link.into(), [body, world], degrees)
+    }
+
+    /// As [`Self::keep_out`], for a direction of an arm's link.
+    pub fn keep_link_out(self, link: &str, body: [f64; 3], world: [f64; 3], degrees: f64) -> Self {
+        self.cone("out", link.into(), [body, world], degrees)
+    }
+
+    fn cone(self, keep: &str, link: Value, [body, world]: [[f64; 3]; 2], degrees: f64) -> Self {
         let directions = Table::default().with("body", body).with("world", world);
+        let directions =
+            if matches!(link, Value::Null) { directions } else { directions.with("link", link) };
         Self(self.0.with_item("cone", directions.with("degrees", degrees).with("keep", keep)))
     }
 
@@ -172,6 +194,11 @@ impl SceneBuilder {
         Self(self.0.with("goal", state))
     }
 
+    /// Or the pose of an arm's link in which it ends.
+    pub fn pose(self, goal: PoseGoal) -> Self {
+        Self(self.0.with("goal", goal.0))
+    }
+
     /// Checks the values as those of a file are checked, and reads the files that they name.
     pub fn build(self) -> Result<Scene> {
         self.0.into_scene().map(Scene::new)
@@ -191,7 +218,7 @@ impl SceneBuilder {
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct Shape(Table);
+pub struct Shape(pub(super) Table);
 
 impl Shape {
     /// A disc or a ball.
@@ -221,7 +248,24 @@ impl Shape {
 
     /// In space, with the three corners of each triangle.
     pub fn mesh(triangles: Vec<[[f64; 3]; 3]>) -> Self {
-        Self::of("mesh", Value::Triangles(triangles))
+        Self::of(
+            "mesh",
+            Array {
+                shape: vec![triangles.len(), 3, 3],
+                numbers: triangles.into_flattened().into_flattened(),
+            },
+        )
+    }
+
+    /// An obstacle that is a ball round each point. Points that are not finite are left out.
+    pub fn cloud(points: Vec<[f64; 3]>, radius: f64) -> Self {
+        let points = Array { shape: vec![points.len(), 3], numbers: points.into_flattened() };
+        Self(Self::of("cloud", points).0.with("radius", radius))
+    }
+
+    /// The same from a PCD, PLY, XYZ or `.npy` file.
+    pub fn cloud_file(file: impl AsRef<Path>, radius: f64) -> Self {
+        Self(Self::of("cloud", &*file.as_ref().to_string_lossy()).0.with("radius", radius))
     }
 
     /// An STL, OBJ, PLY, glTF or COLLADA file.

@@ -26,7 +26,7 @@ type Polygon = Vec<DVec3>;
 
 pub fn section<'a>(scene: &'a Scene, plan: &Plan) -> Section<'a> {
     let (shapes, is_flat) = (&scene.shapes, scene.space.world_dimension() == 2);
-    let shadow = |body: &Body| match is_flat {
+    let shadow = |body: &Body| match body.shape.is_flat() {
         true => vec![outline(&body.shape)],
         false => Solid::of(&body.shape)
             .simplified(MOST_TRIANGLES)
@@ -39,7 +39,7 @@ pub fn section<'a>(scene: &'a Scene, plan: &Plan) -> Section<'a> {
     let radius = robot.iter().flatten().map(|at| at.truncate().length()).fold(0.0, f64::max);
     let (mut flat, mut solids) = (Vec::<Vec<Polygon>>::new(), Vec::new());
     for body in &shapes.obstacles {
-        if is_flat {
+        if body.shape.is_flat() {
             flat.push(shadow(body))
         } else {
             solids.push(Solid::of(&body.shape).into_triangles())
@@ -56,11 +56,15 @@ pub fn section<'a>(scene: &'a Scene, plan: &Plan) -> Section<'a> {
     let pixels_per_unit = LONGEST_SIDE / (high - low).truncate().max_element();
     let [width, height] =
         ((high - low).truncate() * pixels_per_unit).round().max(DVec2::splat(2.0)).to_array();
-    let [lowest, highest] = if robot.is_empty() {
-        [0.0; 2]
-    } else {
-        extent(robot.iter().flatten().copied()).map(|at| at.z)
-    };
+    // A flat robot is as tall as all that it can meet.
+    let [lowest, highest] =
+        if !solids.is_empty() && shapes.robot.iter().any(|part| part.shape.is_flat()) {
+            extent(solids.iter().flatten().flatten().copied()).map(|at| at.z)
+        } else if robot.is_empty() {
+            [0.0; 2]
+        } else {
+            extent(robot.iter().flatten().copied()).map(|at| at.z)
+        };
     let centre = low.midpoint(high).with_z(lowest.midpoint(highest));
     let view = View {
         camera: DVec3::AXES,
@@ -185,6 +189,6 @@ fn outline(shape: &Shape) -> Polygon {
                 .map(|direction| point(center) + direction.extend(0.0) * number::to_f64(radius))
                 .collect()
         }
-        Shape::Mesh(_) | Shape::Primitive(_) => Vec::new(),
+        Shape::Mesh(_) | Shape::Primitive(_) | Shape::Cloud(_) => Vec::new(),
     }
 }

@@ -70,7 +70,7 @@ impl View<'_> {
                     (0..360).step_by(6).map(|degrees| f64::from(degrees).to_radians().sin_cos());
                 rim.map(|(x, y)| plus(&centre, &[radius * x, radius * y])).collect()
             }
-            Shape::Mesh(_) | Shape::Primitive(_) => Vec::new(),
+            Shape::Mesh(_) | Shape::Primitive(_) | Shape::Cloud(_) => Vec::new(),
         };
         Outline::polygon(corners.iter().map(|corner| self.world(&plus(corner, &shift))))
     }

@@ -34,7 +34,8 @@ use svg::Svg;
 /// Refuses a scene that has no picture, so that this is known before the planning.
 pub fn ensure_drawable(scene: &Scene, is_animated: bool) -> Result<()> {
     let cause = match scene.space.world_dimension() {
-        3 => return Ok(()),
+        3 if !is_animated || !scene.shapes.has_flat() => return Ok(()),
+        3 => "a .glb has no flat shapes or maps, and this scene has some; use .svg".into(),
         2 if !is_animated => return Ok(()),
         2 => "a .glb animates a motion in space, and this scene is flat; use .svg".into(),
         dimension => format!(
@@ -58,7 +59,9 @@ pub fn draw(scene: &Scene, plan: &Plan) -> Result<String> {
         2 => vec![footprint::section(scene, plan)],
         _ => vec![views::section(scene, plan)],
     };
-    sections.extend((!shapes.cones.is_empty()).then(|| sky::section(scene, plan)));
+    sections.extend(
+        (!shapes.cones.is_empty() && shapes.arm.is_none()).then(|| sky::section(scene, plan)),
+    );
     let least = 2.0 * GAP + 8.0 * title.chars().count() as f64;
     let width = sections.iter().map(|section| section.size[0]).fold(least, f64::max);
     let mut svg = Svg::new(

@@ -20,6 +20,7 @@ pub const OBLIQUE: Camera =
 const LIGHT: DVec3 = dvec3(-0.3, 0.5, 0.81);
 /// An opaque mesh with fewer is cut into so many.
 const FINE_TRIANGLES: usize = 120;
+const MOST_POINTS: usize = 100_000;
 /// The squares around the equator of a ball.
 const BALL_SIDES: usize = 32;
 
@@ -49,6 +50,23 @@ impl Solid {
                 )
             }
             Shape::Primitive(solid) => Self::Triangles(solid.triangles(48)),
+            Shape::Cloud(cloud) => {
+                // An octahedron for each point, or for so many of them.
+                let centres =
+                    cloud.centres().step_by(cloud.points.len().div_ceil(MOST_POINTS).max(1));
+                let faces = |centre: DVec3| {
+                    (0..8).map(move |bits: u32| {
+                        let [x, y, z] = [0, 1, 2].map(|axis| {
+                            centre
+                                + DVec3::AXES[axis]
+                                    * cloud.radius
+                                    * if bits >> axis & 1 == 0 { 1.0 } else { -1.0 }
+                        });
+                        if bits.count_ones().is_multiple_of(2) { [x, y, z] } else { [x, z, y] }
+                    })
+                };
+                Self::Triangles(centres.flat_map(faces).collect())
+            }
             Shape::Polygon(_) => Self::Triangles(Vec::new()),
         }
     }

@@ -6,6 +6,7 @@ mod common;
 mod certificate;
 mod files;
 mod planning;
+mod poses;
 mod random;
 
 use cellgraph::Scene;

@@ -10,7 +10,7 @@ use crate::random::Robot;
 use crate::{Urdf, hit};
 
 #[track_caller]
-fn solved(scene: &Scene, options: PlanOptions) -> cellgraph::Plan {
+pub fn solved(scene: &Scene, options: PlanOptions) -> cellgraph::Plan {
     let plan = Engine::new().unwrap().plan(scene, &options.time_limit(Duration::MAX)).unwrap();
     assert_eq!(plan.status(), Status::Solved, "{:?} {:?}", plan.link(), plan.obstacle());
     assert_eq!(scene.check(plan.path()).unwrap().collision, None);

@@ -4,6 +4,7 @@
 mod common;
 
 mod arrays;
+mod clouds;
 mod encodings;
 mod faults;
 mod meshes;

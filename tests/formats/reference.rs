@@ -75,7 +75,7 @@ fn meshes_have_their_triangles_and_solids_stay_closed() {
             mesh::read(Path::new(&reference(&format!("data/meshes/{file}")))).unwrap().triangles;
         assert_eq!(triangles.len(), count, "{file}");
         let mut sides = HashMap::new();
-        for triangle in triangles.to_vec() {
+        for &triangle in triangles.iter() {
             let corners = triangle.map(|corner| corner.map(|it| (it + 0.0).to_bits()));
             for (a, b) in [(0, 1), (1, 2), (2, 0)].map(|(a, b)| (corners[a], corners[b])) {
                 *sides.entry((a.min(b), a.max(b))).or_insert(0) += 1;

@@ -5,6 +5,7 @@ mod common;
 
 mod against_parry;
 mod bodies;
+mod changes;
 mod checking;
 mod command_line;
 mod lattice;

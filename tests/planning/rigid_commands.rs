@@ -186,7 +186,10 @@ fn mistakes_in_the_new_spaces_are_named() {
         ("space = 'se2'\n[constraints]\na = 'cos sin > 0'", "degree at most 1 in cos and sin"),
         ("space = 'se2'\n[constraints]\na = 'theta > 0'", "cos and sin"),
         ("space = 'se3'\n[[robot]]\nmesh = 'a.obj'\nsolid = 'yes'", "true or false"),
-        ("space = 'se3'\n[[robot]]\nmesh = 'a.obj'\nrotate = [0, 0, 90]", "4 numbers"),
+        (
+            "space = 'se3'\n[[robot]]\nbox = { min = [0, 0, 0], max = [1, 1, 1] }\nrotate = [0, 0, 90]",
+            "4 numbers",
+        ),
         ("space = 'se2'\nbounds = [[0, 1], [0, inf]]", "finite"),
     ] {
         folder.write("scene.toml", text);

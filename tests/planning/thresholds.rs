@@ -133,7 +133,7 @@ const FAMILIES: [Family; 6] = [band, ladder, hole, chambers, slot, turnstile];
 fn decide(family: Family) {
     for (seed, excess) in (0..4).zip([0.96, 1.05].into_iter().cycle()) {
         let scene = family(&mut Rng::with_seed(seed), excess);
-        let ends = [&scene.start, &scene.goal].map(|end| end.clone().unwrap());
+        let ends = ends_of(&scene);
         assert!(ends.iter().all(|end| is_free(&scene, &[end])));
         match Subdivision::new(&scene, &ends).keep_up(u64::MAX).unwrap().expect("an answer") {
             Answer::NoPath(blockers) => {
@@ -184,7 +184,7 @@ fn a_rod_swings_between_balls() {
 fn a_passage_of_one_in_a_million_is_never_called_closed() {
     for family in FAMILIES {
         let scene = family(&mut Rng::with_seed(7), 1.0 - 1e-6);
-        let ends = [&scene.start, &scene.goal].map(|end| end.clone().unwrap());
+        let ends = ends_of(&scene);
         let answer = Subdivision::new(&scene, &ends).keep_up(40_000).unwrap();
         assert!(!matches!(answer, Some(Answer::NoPath(_))));
     }
@@ -244,4 +244,9 @@ fn the_reference_scenes_without_a_path_are_proved() {
         assert_eq!([&report["status"], &report["method"]], ["no-path", "cells"]);
         assert_eq!(report["blockers"].as_array().unwrap().len(), blockers);
     }
+}
+
+fn ends_of(scene: &cellgraph_scene::Scene) -> [Vec<f64>; 2] {
+    let Some(cellgraph_scene::Goal::State(goal)) = &scene.goal else { panic!("no goal") };
+    [scene.start.clone().unwrap(), goal.clone()]
 }

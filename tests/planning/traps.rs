@@ -139,7 +139,11 @@ fn a_time_out_does_not_hide_a_blocked_goal() {
     let scene = parse(&(across() + &wall(&[4.0, 0.0], &[6.0, 9.0])));
     let planner = Planner { engine: &engine, scene: &scene, prepared: &prepared };
     assert_eq!(planner.plan(&seeded(0)).unwrap().status, Status::Solved);
-    let late = Request { goal: Some(vec![5.0, 5.0]), time_limit: Duration::ZERO, ..seeded(0) };
+    let late = Request {
+        goal: Some(cellgraph_scene::Goal::State(vec![5.0, 5.0])),
+        time_limit: Duration::ZERO,
+        ..seeded(0)
+    };
     assert_eq!(planner.plan(&late).unwrap().status, Status::GoalBlocked);
 }
 

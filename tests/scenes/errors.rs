@@ -17,7 +17,11 @@ fn mistakes_in_the_space() {
         "",
         &[
             ("", "line 1", "`space` is missing"),
-            ("space = 'se4'", "line 1, column 9", "\"euclidean\", \"rotation\", \"se2\" or"),
+            (
+                "space = 'se4'",
+                "line 1, column 9",
+                "\"euclidean\", \"rotation\", \"se2\", \"se3\" or",
+            ),
             ("space = euclidean", "line 1, column 9", "not valid TOML"),
             ("space = 'rotation'\nbounds = [[0, 1]]", "line 2", "only a euclidean scene"),
             (&cube(1025), "line 2", "1 to 1024 dimensions"),

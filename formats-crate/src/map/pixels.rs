@@ -137,7 +137,7 @@ pub fn read(file: &Path, rule: &Rule) -> Result<Map> {
             old.push(last.1[1]);
         }
     }
-    let blocked_in_old_graphs = (old != blocked).then_some(old);
+    let blocked_in_old_graphs = (old != blocked).then(|| old.into());
     Ok(Map { blocked_in_old_graphs, ..Map::new(size, blocked) })
 }
 

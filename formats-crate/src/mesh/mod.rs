@@ -4,7 +4,7 @@ mod collada;
 mod face;
 mod gltf;
 mod obj;
-mod ply;
+pub(crate) mod ply;
 mod soup;
 mod stl;
 

@@ -11,7 +11,7 @@ const MAX_HEADER_LINES: usize = 10_000;
 const ELEMENTS_PER_CHECK: usize = 1 << 12;
 const CUT_OFF: &str = "the file is cut off, or its header counts too many elements";
 
-pub(super) fn is_ply(bytes: &[u8]) -> bool {
+pub fn is_ply(bytes: &[u8]) -> bool {
     matches!(bytes[text::start(bytes)..], [b'p', b'l', b'y', b'\r' | b'\n' | b' ', ..])
 }
 
@@ -124,10 +124,22 @@ impl Element {
     }
 }
 
-pub(super) fn parse(bytes: &[u8]) -> Result<Soup> {
+/// Whatever else the file has.
+pub fn vertices(bytes: &[u8]) -> Result<Vec<Point>> {
+    Ok(read(bytes)?.vertices)
+}
+
+/// Faces may come before their vertices, so their corners wait here.
+struct Contents {
+    vertices: Vec<Point>,
+    corners: Vec<i64>,
+    /// For each element its name, its meaning, and where its first corners begin and each one's end.
+    groups: Vec<(String, Add, usize, Vec<usize>)>,
+}
+
+fn read(bytes: &[u8]) -> Result<Contents> {
     let (elements, mut body) = header(&bytes[text::start(bytes)..])?;
     let mut vertices: Vec<Point> = Vec::new();
-    // Faces may come before their vertices, so their corners wait here.
     let (mut corners, mut groups) = (Vec::new(), Vec::new());
     for element in elements.iter().filter(|it| !it.properties.is_empty()) {
         let (add, first, mut ends) =
@@ -141,11 +153,16 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Soup> {
             vertices.extend((element.name == "vertex").then_some(point));
             ends.extend(add.map(|_| corners.len()));
         }
-        groups.extend(add.map(|add| (&element.name, add, first, ends)));
+        groups.extend(add.map(|add| (element.name.clone(), add, first, ends)));
     }
     if body.bytes.iter().any(|byte| !byte.is_ascii_whitespace() && !b"\0\x1a".contains(byte)) {
         return Err(Error::input("more follows the last element that the header counts"));
     }
+    Ok(Contents { vertices, corners, groups })
+}
+
+pub(super) fn parse(bytes: &[u8]) -> Result<Soup> {
+    let Contents { vertices, corners, groups } = read(bytes)?;
     let vertex = |&corner: &i64| {
         let vertex = usize::try_from(corner).ok().and_then(|index| vertices.get(index).copied());
         vertex.ok_or_else(|| {

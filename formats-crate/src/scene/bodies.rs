@@ -3,16 +3,20 @@
 use super::document::Value;
 use super::field::{Field, MAX_MAGNITUDE, Record};
 use crate::Result;
-use crate::mesh;
-use cellgraph_scene::kinematics::Turn;
+use crate::{cloud, mesh};
+use cellgraph_scene::kinematics::{KinematicTree, Turn};
 use cellgraph_scene::plane::crossing_sides;
-use cellgraph_scene::shapes::{Body, Cone, Form, Keep, Mesh, Outline, Primitive, Shape};
+use cellgraph_scene::shapes::{
+    Body, Cloud, Cone, Form, Keep, Mesh, Outline, Placing, Primitive, Shape, Turning,
+};
 use cellgraph_scene::space::Rotation;
 use cellgraph_scene::{Pose, Rational, Space, number};
-use glam::DQuat;
+use glam::{DQuat, DVec3};
 
-const SHAPES: [&str; 6] = ["polygon", "box", "ball", "cylinder", "capsule", "mesh"];
-const MESH_KEYS: [&str; 2] = ["scale", "solid"];
+const SHAPES: [&str; 7] = ["polygon", "box", "ball", "cylinder", "capsule", "mesh", "cloud"];
+/// The keys that only some shapes have, and those.
+const OWN_KEYS: [(&str, &[&str]); 3] =
+    [("scale", &["mesh", "cloud"]), ("solid", &["mesh"]), ("radius", &["cloud"])];
 const OTHER_KEYS: [&str; 3] = ["rotate", "translate", "name"];
 
 /// The entries under `robot` or `obstacle`.
@@ -30,14 +34,27 @@ pub fn body<'a>(
 ) -> Result<(Body, Record<'a>)> {
     crate::monitor::check()?;
     let record = record(field, more)?;
-    Ok((
-        Body { name: name(&record, index)?, place: field.place(), shape: shape(&record, space)? },
-        record,
-    ))
+    let placing = placing(Placing::still(shape(&record, space)?), &record, space)?;
+    Ok((Body::new(name(&record, index)?, field.place(), placing), record))
+}
+
+/// Refuses what can only be an obstacle.
+pub fn ensure_movable(shape: &Shape, field: Field) -> Result<()> {
+    match shape {
+        Shape::Cloud(_) => {
+            Err(field.error("a cloud can only be an obstacle; give what moves as a mesh or a box"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// In `se2`, flat shapes may stand among others.
+pub fn takes_flat(space: &dyn Space) -> bool {
+    space.world_dimension() == 2 || space.body().turn == Turn::Angle
 }
 
 fn record<'a>(field: Field<'a>, more: &[&str]) -> Result<Record<'a>> {
-    field.record(&[&SHAPES[..], &MESH_KEYS, &OTHER_KEYS, more].concat())
+    field.record(&[&SHAPES[..], &OWN_KEYS.map(|it| it.0), &OTHER_KEYS, more].concat())
 }
 
 pub fn boundary(scene: &Record, space: &dyn Space) -> Result<Option<Outline>> {
@@ -46,12 +63,15 @@ pub fn boundary(scene: &Record, space: &dyn Space) -> Result<Option<Outline>> {
     scene.get("boundary").map(outline).transpose()
 }
 
-pub fn cones(scene: &Record, space: &dyn Space) -> Result<Vec<Cone>> {
+pub fn cones(scene: &Record, space: &dyn Space, tree: Option<&KinematicTree>) -> Result<Vec<Cone>> {
     let cone = |(index, field): (usize, Field)| {
-        if space.quaternion_at().is_none() {
-            return Err(field.error("only a rotation scene has cones, or one in se3"));
+        if space.quaternion_at().is_none() && tree.is_none() {
+            return Err(field.error("only a rotation scene has cones, or one in se3, or an arm's"));
         }
-        let record = field.record(&["body", "world", "degrees", "keep", "name"])?;
+        let record = field.record(
+            &["body", "world", "degrees", "keep", "name", "link"]
+                [..5 + usize::from(tree.is_some())],
+        )?;
         let angle = record.require("degrees")?;
         let degrees = angle.number()?;
         if degrees < Rational::ZERO || degrees > Rational::from(180) {
@@ -59,6 +79,7 @@ pub fn cones(scene: &Record, space: &dyn Space) -> Result<Vec<Cone>> {
         }
         Ok(Cone {
             name: name(&record, index)?,
+            link: tree.map(|tree| record.require("link")?.link(tree)).transpose()?,
             body: record.require("body")?.direction()?,
             world: record.require("world")?.direction()?,
             degrees,
@@ -68,20 +89,21 @@ pub fn cones(scene: &Record, space: &dyn Space) -> Result<Vec<Cone>> {
     scene.tables("cone")?.into_iter().enumerate().map(cone).collect()
 }
 
-/// The dimension that the first shape has, if there is one.
-pub fn implied_dimension(scene: &Record) -> Result<Option<usize>> {
-    let Some(first) = scene.tables("obstacle")?.into_iter().chain(scene.tables("robot")?).next()
-    else {
-        return Ok(scene.get("boundary").map(|_| 2));
+/// That of each shape.
+pub fn dimensions(scene: &Record) -> Result<Vec<usize>> {
+    let entries = scene.tables("obstacle")?.into_iter().chain(scene.tables("robot")?);
+    let own = entries.map(|entry| dimension(shape_field(&record(entry, &[])?)?));
+    own.chain(scene.get("boundary").map(|_| Ok(2))).collect()
+}
+
+fn dimension(shape: Field) -> Result<usize> {
+    let point = match shape.key {
+        "polygon" => return Ok(2),
+        "box" => shape.record(&["min", "max"])?.require("min")?,
+        "ball" => shape.record(&["center", "radius"])?.require("center")?,
+        _ => return Ok(3),
     };
-    let field = shape_field(&record(first, &[])?)?;
-    let point = match field.key {
-        "polygon" => return Ok(Some(2)),
-        "mesh" | "cylinder" | "capsule" => return Ok(Some(3)),
-        "box" => field.record(&["min", "max"])?.require("min")?,
-        _ => field.record(&["center", "radius"])?.require("center")?,
-    };
-    Ok(Some(point.list("a list of numbers")?.len()))
+    Ok(point.list("a list of numbers")?.len())
 }
 
 fn name(record: &Record, index: usize) -> Result<String> {
@@ -105,42 +127,42 @@ fn shape_field<'a>(body: &Record<'a>) -> Result<Field<'a>> {
     }
 }
 
+/// Before it is turned or moved.
 fn shape(body: &Record, space: &dyn Space) -> Result<Shape> {
     let field = shape_field(body)?;
-    let dimension = space.world_dimension();
-    if dimension != 3 && ["mesh", "cylinder", "capsule"].contains(&field.key) {
+    let dimension =
+        if takes_flat(space) && dimension(field)? == 2 { 2 } else { space.world_dimension() };
+    if dimension != 3 && !["polygon", "box", "ball"].contains(&field.key) {
         return Err(field.error(format!("a {} is 3-D, but this scene is {dimension}-D", field.key)));
     }
-    if let Some(stray) =
-        MESH_KEYS.iter().find_map(|key| body.get(key)).filter(|_| field.key != "mesh")
-    {
-        return Err(stray.error(format!("only a mesh has this key, not a {}", field.key)));
+    for (key, owners) in OWN_KEYS.into_iter().filter(|(_, owners)| !owners.contains(&field.key)) {
+        if let Some(stray) = body.get(key) {
+            return Err(stray.error(format!(
+                "only a {} has this key, not a {}",
+                owners.join(" or a "),
+                field.key
+            )));
+        }
     }
-    placed(unplaced(field, body, space)?, body, space)
+    of_kind(field, body, dimension, space)
 }
 
-/// A shape that has not been moved yet, with the `rotate` and the `translate` of an entry.
-pub fn placed(mut shape: Shape, body: &Record, space: &dyn Space) -> Result<Shape> {
-    match (body.get("rotate"), space.world_dimension()) {
-        (None, _) => {}
-        (Some(field), 2) => shape = shape.turned_in_plane(angle(field)?),
-        (Some(field), 3) => {
-            let rotation = match field.is_number() && space.body().turn == Turn::Angle {
-                true => DQuat::from_rotation_z(number::to_f64(&field.number()?)),
-                false => rotation(field)?,
-            };
-            match &mut shape {
-                // A saved graph's fingerprint has the quaternion's very bits.
-                Shape::Mesh(mesh) => mesh.rotate = Some(rotation.to_array()),
-                _ => shape = shape.moved(&Pose { rotation, ..Pose::default() }),
+/// With the `rotate` and the `translate` that an entry has.
+pub fn placing(mut placing: Placing, entry: &Record, space: &dyn Space) -> Result<Placing> {
+    let dimension = if placing.shape.is_flat() { 2 } else { space.world_dimension() };
+    if let Some(field) = entry.get("rotate") {
+        placing.turn = Some(match dimension {
+            2 => angle(field).map(|(sine, cosine)| Turning::Angle(sine, cosine))?,
+            3 if field.is_number() && takes_flat(space) => {
+                Turning::Rotation(DQuat::from_rotation_z(number::to_f64(&field.number()?)))
             }
-        }
-        (Some(field), _) => return Err(field.error("only shapes of two or three dimensions turn")),
+            3 => Turning::Rotation(rotation(field)?),
+            _ => return Err(field.error("only shapes of two or three dimensions turn")),
+        });
     }
-    if let Some(field) = body.get("translate") {
-        shape.shift(&field.numbers(space.world_dimension())?);
-    }
-    Ok(shape)
+    placing.shift =
+        entry.get("translate").map(|it| it.numbers(dimension)).transpose()?.or(placing.shift);
+    Ok(placing)
 }
 
 pub fn rotation(field: Field) -> Result<DQuat> {
@@ -160,9 +182,9 @@ fn angle(field: Field) -> Result<(f64, f64)> {
     Ok(cellgraph_kernels::sampling::trigonometry::sin_cos(number::to_f64(&turns)))
 }
 
-fn unplaced(field: Field, body: &Record, space: &dyn Space) -> Result<Shape> {
-    let dimension = space.world_dimension();
+fn of_kind(field: Field, body: &Record, dimension: usize, space: &dyn Space) -> Result<Shape> {
     match field.key {
+        "cloud" => cloud(field, body).map(Box::new).map(Shape::Cloud),
         "mesh" => mesh(field, body).map(Box::new).map(Shape::Mesh),
         "cylinder" | "capsule" => {
             let record = field.record(&["radius", "height"])?;
@@ -194,7 +216,7 @@ fn unplaced(field: Field, body: &Record, space: &dyn Space) -> Result<Shape> {
 
 fn polygon(field: Field, space: &dyn Space) -> Result<Vec<[Rational; 2]>> {
     const WANTED: &str = "a list of at least 3 corners, each [x, y]";
-    if space.world_dimension() != 2 {
+    if !takes_flat(space) {
         return Err(field.error("only a 2-D scene has polygons"));
     }
     let corners = match field.list(WANTED)? {
@@ -211,6 +233,28 @@ fn polygon(field: Field, space: &dyn Space) -> Result<Vec<[Rational; 2]>> {
         "the outline crosses itself where {one} meets {other}; list the corners in their order \
          round the shape"
     )))
+}
+
+fn cloud(field: Field, body: &Record) -> Result<Cloud> {
+    let radius = number::to_f64(&body.require("radius")?.size()?);
+    let scale =
+        body.get("scale").map_or(Ok(1.0), |factor| match number::to_f64(&factor.number()?) {
+            scale if (1e-6..=1e6).contains(&scale) => Ok(scale),
+            _ => Err(factor.expected("one factor, from 1e-6 to 1e6")),
+        })?;
+    let (file, points) = match &field.node.value {
+        Value::Array(array) => {
+            let rows =
+                cloud::rows_of(&array.shape).map(|[_, columns]| array.numbers.chunks(columns));
+            (
+                None,
+                rows.and_then(|rows| cloud::finite(rows.map(DVec3::from_slice).collect()))
+                    .map_err(|cause| field.error(cause))?,
+            )
+        }
+        _ => (Some(field.file()?), cloud::read(&field.file()?)?),
+    };
+    Ok(Cloud { file, points: points.into(), scale, pose: Pose::default(), radius })
 }
 
 fn mesh(field: Field, body: &Record) -> Result<Mesh> {
@@ -231,13 +275,18 @@ fn mesh(field: Field, body: &Record) -> Result<Mesh> {
     };
     let solid = body.get("solid").map(Field::boolean).transpose()?;
     let mesh = match &field.node.value {
-        Value::Triangles(given)
-            if given.is_empty()
-                || !given.as_flattened().as_flattened().iter().all(|x| x.is_finite()) =>
-        {
-            return Err(field.error("it needs at least one triangle, and finite coordinates"));
+        Value::Array(array) => {
+            match (&array.shape[..], array.numbers.iter().all(|x| x.is_finite())) {
+                ([(1..), 3, 3], true) => Mesh {
+                    triangles: bytemuck::cast_slice(&array.numbers).to_vec().into(),
+                    ..Mesh::default()
+                },
+                _ => {
+                    return Err(field
+                        .error("it needs at least one triangle, as n x 3 x 3 finite coordinates"));
+                }
+            }
         }
-        Value::Triangles(given) => Mesh { triangles: given.clone().into(), ..Mesh::default() },
         _ => mesh::read(&field.file()?)?,
     };
     let factors = scale.each_ref().map(number::to_f64);

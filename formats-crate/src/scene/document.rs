@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use serde::de::{Deserializer, MapAccess, Visitor};
@@ -54,12 +55,43 @@ pub enum Value {
     List(Vec<Node>),
     /// In file order.
     Table(Vec<Entry>),
-    /// A mesh that a program gives.
-    Triangles(Vec<[[f64; 3]; 3]>),
+    /// A mesh, a cloud or a map that a program gives.
+    Array(Arc<Array>),
     /// JSON's `null`, which is read as an absent key.
     Null,
     /// What no key takes, described for a message.
     Other(&'static str),
+}
+
+/// Numbers, with the last index running fastest.
+#[derive(Clone, Debug)]
+pub struct Array {
+    pub shape: Vec<usize>,
+    pub numbers: Vec<f64>,
+}
+
+impl Node {
+    /// Puts arrays in the place of the tables `{ "$array": number }`, which stand for them in text.
+    pub fn fill(&mut self, arrays: &[Arc<Array>]) {
+        match &mut self.value {
+            Value::Table(entries)
+                if let [Entry { key, node, .. }] = &entries[..]
+                    && key == "$array" =>
+            {
+                let number = if let Value::Number(digits) = &node.value {
+                    digits.parse().ok()
+                } else {
+                    None
+                };
+                if let Some(array) = number.and_then(|number: usize| arrays.get(number)) {
+                    self.value = Value::Array(Arc::clone(array));
+                }
+            }
+            Value::Table(entries) => entries.iter_mut().for_each(|entry| entry.node.fill(arrays)),
+            Value::List(items) => items.iter_mut().for_each(|item| item.fill(arrays)),
+            _ => {}
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -9,6 +9,7 @@ use super::document::{Entry, Node, Source, Value};
 use super::expression::Fault;
 use crate::{Error, Place, Result};
 use cellgraph_base::spelling::suggest;
+use cellgraph_scene::kinematics::KinematicTree;
 use cellgraph_scene::{Rational, number};
 
 /// The largest size of a number: lengths and their sums must stay finite.
@@ -77,7 +78,7 @@ impl<'a> Field<'a> {
             Value::Text(text) => format!("the text \"{:.40}\"", text.escape_debug().to_string()),
             Value::Number(digits) => format!("the number {digits:.40}"),
             Value::List(items) => format!("a list of {}", items.len()),
-            Value::Triangles(_) => "triangles".to_owned(),
+            Value::Array(array) => format!("an array of the shape {:?}", array.shape),
             Value::Table(_) => "a table".to_owned(),
             Value::Boolean(_) => "a boolean".to_owned(),
             Value::Null => "null".to_owned(),
@@ -207,6 +208,17 @@ impl<'a> Field<'a> {
         }
         let part = |key| Ok(number::to_f64(&record.require(key)?.number()?));
         ["x", "y", "z", "w"].into_iter().map(part).collect()
+    }
+
+    /// Digits are a name too, as YAML has them.
+    pub fn name(self) -> Result<&'a str> {
+        if let Value::Number(digits) = &self.node.value { Ok(digits) } else { self.text() }
+    }
+
+    /// The number of the link that it names.
+    pub fn link(self, tree: &KinematicTree) -> Result<usize> {
+        let (name, names) = (self.name()?, tree.links.iter().map(|link| &*link.name));
+        tree.link(name).ok_or_else(|| self.error(unknown("link", name, names)))
     }
 
     /// The file that it names.

@@ -11,7 +11,7 @@ use crate::Result;
 use cellgraph_scene::shapes::{Map, Shapes};
 use cellgraph_scene::space::{Euclidean, Interval, Joints, KINDS, MAX_DIMENSION};
 use cellgraph_scene::{
-    Condition, Constraints, Formula, Literal, Monomial, Rational, Scene, Side, Space, number,
+    Condition, Constraints, Formula, Goal, Literal, Monomial, Rational, Scene, Side, Space, number,
 };
 
 /// The narrowest bounds: below this, `f64` begins to lose digits.
@@ -35,7 +35,7 @@ pub fn read(source: &Source, node: &Node, others: &arm::Replacements) -> Result<
             .require("space")?
             .error("a world or a request needs a scene of \"joints\""));
     }
-    if let Some(field) = scene.get("map").filter(|_| space.world_dimension() != 2) {
+    if let Some(field) = scene.get("map").filter(|_| !bodies::takes_flat(&*space)) {
         return Err(field.error("only a scene in the plane has a map"));
     }
     let mut constraints = Constraints::default();
@@ -59,7 +59,7 @@ pub fn read(source: &Source, node: &Node, others: &arm::Replacements) -> Result<
         (formula(&names)?, Condition::new(&formula(&numbers)?, &inequalities));
     let mut bare = Scene::new(source.path, Arc::clone(&space), constraints);
     let state = |key| scene.get(key).map(|field| states::state(field, &bare)).transpose();
-    let (start, goal) = (state("start")?, state("goal")?);
+    let (start, goal) = (state("start")?, state("goal")?.map(Goal::State));
     if let Some(field) = scene.get("bounds").filter(|_| !space.is_bounded())
         && maps.first().is_some_and(|map| map.blocks_outside)
     {
@@ -72,8 +72,11 @@ pub fn read(source: &Source, node: &Node, others: &arm::Replacements) -> Result<
         boundary: bodies::boundary(&scene, &*space)?,
         maps,
         margin: scene.get("margin").map_or(Ok(Rational::ZERO), Field::size)?,
-        cones: bodies::cones(&scene, &*space)?,
+        cones: bodies::cones(&scene, &*space, None)?,
     };
+    for (part, field) in shapes.robot.iter().zip(scene.tables("robot")?) {
+        bodies::ensure_movable(&part.shape, field)?;
+    }
     (bare.condition, bare.blocked, bare.start, bare.goal) = (condition, blocked, start, goal);
     let whole = bare.with_shapes(shapes)?;
     units::warn_of_strays(&whole, &scene.tables("obstacle")?);
@@ -128,7 +131,7 @@ fn space(scene: &Record, constraints: &[Field], map: Option<&Map>) -> Result<Arc
         };
         let bounds =
             bounds.map(|pairs| pairs.into_iter().map(finite).collect::<Result<_>>()).transpose()?;
-        let is_solid = bodies::implied_dimension(scene)? == Some(3);
+        let is_solid = bodies::dimensions(scene)?.contains(&3);
         return Ok((kind.make)(if is_solid { 3 } else { axes }, bounds));
     }
     let dimension = match (scene.get("dimension"), &bounds) {
@@ -184,7 +187,7 @@ fn implied_dimension(scene: &Record, constraints: &[Field]) -> Result<usize> {
     if let Some(field) = scene.get("start").or(scene.get("goal")) {
         return check_dimension(field, field.list("a list of numbers")?.len());
     }
-    if let Some(dimension) = bodies::implied_dimension(scene)? {
+    if let Some(dimension) = bodies::dimensions(scene)?.into_iter().next() {
         return check_dimension(scene.field, dimension);
     }
     let widest = Euclidean::new(MAX_DIMENSION, None);

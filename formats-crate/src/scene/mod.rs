@@ -2,6 +2,7 @@
 
 mod arm;
 mod bodies;
+mod changes;
 mod document;
 mod expression;
 mod field;
@@ -13,6 +14,7 @@ mod units;
 mod yaml;
 
 use std::path::Path;
+use std::sync::Arc;
 
 use cellgraph_scene::Scene;
 
@@ -22,8 +24,9 @@ use crate::{Result, text};
 use document::admit;
 
 pub use arm::Replacements;
+pub use document::Array;
 pub use field::unknown;
-pub use states::parse as parse_state;
+pub use states::{parse as parse_state, parse_goal};
 
 /// Reads a scene file, and the meshes and maps that it names.
 pub fn read(path: &Path) -> Result<Scene> {
@@ -51,5 +54,15 @@ pub fn parse(text: &str, path: &Path) -> Result<Scene> {
 fn of_text(text: &str, path: &Path, others: &Replacements) -> Result<Scene> {
     admit(&[], text.len()).map_err(|error| error.in_file(path))?;
     let source = document::Source::new(text, path);
-    keys::read(&source, &source.parse()?, others)
+    let mut node = source.parse()?;
+    node.fill(&others.arrays);
+    keys::read(&source, &node, others)
+}
+
+/// A scene with the changes that some JSON describes.
+pub fn changed(scene: &Scene, text: &str, arrays: &[Arc<Array>]) -> Result<Scene> {
+    let source = document::Source::new(text, Path::new("changes"));
+    let mut node = source.parse()?;
+    node.fill(arrays);
+    changes::apply(scene, &source, &node)
 }

@@ -2,9 +2,12 @@
 
 use std::path::Path;
 
+use cellgraph_scene::kinematics::PoseGoal;
 use cellgraph_scene::shapes::Arm;
-use cellgraph_scene::{Scene, State, number};
+use cellgraph_scene::{Goal, Scene, State, number};
+use glam::DVec3;
 
+use super::bodies::rotation;
 use super::document::Source;
 use super::field::{Field, unknown};
 use crate::{Error, Result};
@@ -19,6 +22,41 @@ pub fn state(field: Field, scene: &Scene) -> Result<State> {
         _ => field.floats()?,
     };
     scene.space.state(&numbers).map_err(|cause| field.error(cause))
+}
+
+/// A state, or the pose of an arm's link.
+pub fn goal(field: Field, scene: &Scene) -> Result<Goal> {
+    let is_pose = field.table("").is_ok_and(|table| {
+        table.get("link").is_some_and(|it| !it.is_number())
+            || table.get("position").is_some_and(|it| !it.is_number())
+    });
+    let Some(arm) = scene.shapes.arm.as_ref().filter(|_| is_pose) else {
+        return state(field, scene).map(Goal::State);
+    };
+    let record = field.record(&["link", "position", "rotation", "tolerance", "approach"])?;
+    let vector =
+        |field: Field| field.array().map(|parts| DVec3::from(parts.each_ref().map(number::to_f64)));
+    let link = record.require("link")?.link(&arm.tree)?;
+    let mut goal = PoseGoal::new(
+        link,
+        vector(record.require("position")?)?,
+        record.get("rotation").map(rotation).transpose()?,
+    );
+    if let Some(field) = record.get("tolerance") {
+        goal.tolerance = field.array()?.each_ref().map(number::to_f64);
+        if goal.tolerance.iter().any(|it| *it < 1e-12) {
+            return Err(field.error("these are metres and radians, each at least 1e-12"));
+        }
+    }
+    goal.approach = record.get("approach").map(vector).transpose()?.filter(|it| *it != DVec3::ZERO);
+    Ok(Goal::Pose(goal))
+}
+
+pub fn parse_goal(text: &str, scene: &Scene) -> Result<Goal> {
+    match text.trim_start().starts_with('{') {
+        true => with_table(text, |field| goal(field, scene)),
+        false => parse(text, scene).map(Goal::State),
+    }
 }
 
 /// As on the command line: numbers, the name of an SRDF's state, or a table as a scene file has it.
@@ -37,7 +75,8 @@ pub fn parse(text: &str, scene: &Scene) -> Result<State> {
 
 /// Reads one table, in JSON or inline in TOML.
 fn with_table<T>(text: &str, read: impl FnOnce(Field) -> Result<T>) -> Result<T> {
-    let is_json = !text.contains('=');
+    let is_json =
+        serde_json::from_str::<serde::de::IgnoredAny>(text).is_ok() || !text.contains('=');
     let text = if is_json { format!("{{\"state\": {text}}}") } else { format!("state = {text}") };
     let source = &Source::new(&text, Path::new(""));
     let result = source.parse().and_then(|node| {

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use cellgraph_scene::Scene;
+use cellgraph_scene::{Goal, Scene};
 
-pub use super::document::Value;
+pub use super::document::{Array, Value};
 use super::document::{Entry, Node, Source};
+use super::field::Field;
 use crate::Result;
 
 /// The keys of a scene or of a part of it.
@@ -41,6 +42,20 @@ impl Table {
             self.0.push(Entry { key: key.into(), offset: 0, node: node(empty) });
         }
         &mut self.0[at].node.value
+    }
+
+    /// As the changes to a scene.
+    pub fn change(self, scene: &Scene) -> Result<Scene> {
+        let mut source = Source::new("", Path::new("changes"));
+        source.parts.push(String::new());
+        super::changes::apply(scene, &source, &node(self.into()))
+    }
+
+    /// As the key `goal`.
+    pub fn into_goal(self, scene: &Scene) -> Result<Goal> {
+        let mut source = Source::new("", Path::new("goal"));
+        source.parts.push(String::new());
+        super::states::goal(Field { source: &source, key: "", node: &node(self.into()) }, scene)
     }
 
     /// Files are found from the current folder.
@@ -93,6 +108,12 @@ impl From<Table> for Value {
 impl From<f64> for Value {
     fn from(number: f64) -> Self {
         Self::Number(format!("{number:?}"))
+    }
+}
+
+impl From<Array> for Value {
+    fn from(array: Array) -> Self {
+        Self::Array(array.into())
     }
 }
 

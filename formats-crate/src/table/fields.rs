@@ -39,7 +39,7 @@ impl Record {
     }
 
     /// The number of fields that the delimiters make.
-    pub(super) fn slots(&self) -> usize {
+    pub(crate) fn slots(&self) -> usize {
         self.fields.len()
     }
 

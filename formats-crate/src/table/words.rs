@@ -53,14 +53,13 @@ impl Words {
     pub fn reject(&self, word: &str) -> bool {
         let (new, is_in_span) = (self.new_letters(word), self.spans(word));
         // Where every letter is used again and again, a new one is a surprise.
-        let share_alphabet = !self.users.is_empty()
-            && (self.positions >= 8 * self.users.len()
-                || self.users.values().all(|&users| users > 1)
-                || self.are_bases());
+        let is_settled = self.positions >= 8 * self.users.len() || self.are_bases();
+        let share_alphabet =
+            !self.users.is_empty() && (is_settled || self.users.values().all(|&users| users > 1));
         let is_foreign = match new {
             0 => false,
             1 => !is_in_span && self.lengths.len() == 1,
-            _ => !is_in_span || 2 * new >= letters(word).len(),
+            _ => !is_in_span || 2 * new >= letters(word).len() + usize::from(!is_settled),
         };
         self.differs_in_case(word) && (new > 0 || !is_in_span) || share_alphabet && is_foreign
     }

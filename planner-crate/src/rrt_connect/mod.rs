@@ -62,7 +62,9 @@ struct Node {
 }
 
 struct Tree {
+    /// A root is its own parent.
     nodes: Vec<Node>,
+    roots: Vec<Point>,
     index: Nearest,
 }
 
@@ -82,10 +84,16 @@ struct Arrival {
 }
 
 impl Tree {
-    fn new(space: &dyn Space, weights: &[f64], root: &[f64]) -> Self {
-        let mut tree = Self { nodes: Vec::new(), index: Nearest::new(space, weights, root) };
-        tree.add(space, 0, root.into());
+    fn new(space: &dyn Space, weights: &[f64], roots: &[Point]) -> Self {
+        let (index, (nodes, none)) = (Nearest::new(space, weights, &roots[0]), Default::default());
+        let mut tree = Self { nodes, roots: none, index };
+        roots.iter().for_each(|root| tree.add_root(space, root));
         tree
+    }
+
+    fn add_root(&mut self, space: &dyn Space, root: &[f64]) {
+        self.roots.push(root.into());
+        self.add(space, self.nodes.len() as u32, root.into());
     }
 
     fn add(&mut self, space: &dyn Space, parent: u32, state: Point) -> u32 {
@@ -96,7 +104,8 @@ impl Tree {
 
     /// The states from a node back to the root.
     fn branch(&self, tip: u32) -> impl Iterator<Item = Point> {
-        let before = |&at: &u32| (at != 0).then(|| self.nodes[at as usize].parent);
+        let before =
+            |&at: &u32| Some(self.nodes[at as usize].parent).filter(|&parent| parent != at);
         std::iter::successors(Some(tip), before).map(|at| self.nodes[at as usize].state.clone())
     }
 }
@@ -104,8 +113,13 @@ impl Tree {
 impl RrtConnect {
     /// Both ends must be free.
     pub fn new(probe: &dyn Probe, scale: Scale, ends: [&[f64]; 2], seed: u64) -> Self {
-        let trees = ends.map(|end| Tree::new(probe.space(), &scale.weights, end));
+        let trees = ends.map(|end| Tree::new(probe.space(), &scale.weights, &[end.into()]));
         Self { scale, trees, draws: Draws(Random::new(seed)), checks: 0, hasty_walks_left: 0 }
+    }
+
+    /// A path may end at this free state too.
+    pub fn add_goal(&mut self, space: &dyn Space, goal: &[f64]) {
+        self.trees[1].add_root(space, goal);
     }
 
     /// Makes the first walks hasty, for a query that may be easy.
@@ -125,7 +139,8 @@ impl RrtConnect {
             // The smaller tree is the one that is shut in, and gets more of the work.
             let smaller = usize::from(counts[1] < counts[0]);
             let side = if self.draws.unit() < SMALLER_SHARE { smaller } else { 1 - smaller };
-            let (target, first) = (self.target(space, side), self.trees[side].nodes.len() as u32);
+            let (target, first) =
+                (probe.admit(self.target(space, side)), self.trees[side].nodes.len() as u32);
             let tip = self.walk(probe, side, &target).at;
             if tip < first {
                 continue;
@@ -146,7 +161,7 @@ impl RrtConnect {
     /// Drops both trees but for their roots. The random numbers go on.
     fn restart(&mut self, space: &dyn Space) {
         for tree in &mut self.trees {
-            *tree = Tree::new(space, &self.scale.weights, &tree.nodes[0].state);
+            *tree = Tree::new(space, &self.scale.weights, &tree.roots);
         }
     }
 
@@ -158,7 +173,10 @@ impl RrtConnect {
         let tuning = self.tuning();
         let (Scale { region, weights, .. }, draws) = (&self.scale, &mut self.draws);
         if tuning.straight > 0.0 && draws.unit() < tuning.straight {
-            let [start, goal] = self.trees.each_ref().map(|tree| &tree.nodes[0].state);
+            let [start, goal] = self
+                .trees
+                .each_ref()
+                .map(|tree| &tree.roots[(draws.unit().powi(2) * tree.roots.len() as f64) as usize]);
             let (centre, radius) =
                 (space.interpolate(start, goal, draws.unit()), draws.between(STRAY));
             return space.sample(draws, Some((&space.clamped(centre), radius)));

@@ -1,16 +1,19 @@
 """Dictionaries and matrices as the files that the library reads, which is also how they pickle."""
 
+import contextlib
 import io
 import json
 import math
 import numbers
 import os
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._states import reals
 
@@ -40,6 +43,24 @@ def scene_lines(value: Any, key: str = "", depth: int = 0) -> Iterator[tuple[str
         yield "]", key
     else:
         yield _scalar(value, key), key
+
+
+@contextlib.contextmanager
+def by_keys(name: str, keys: Sequence[str]) -> Iterator[None]:
+    """Names a key in place of a line of `scene_lines`, which the user has never seen."""
+    try:
+        yield
+    except ValueError as error:
+        place = re.match(name + r": line (\d+), column \d+", str(error))
+        if not (keys and place):
+            raise
+        key, cause = keys[int(place[1]) - 1], str(error)[place.end() :]
+        raise ValueError(f"{name}{': ' * bool(key)}{key}{cause}") from None
+
+
+def lent(arrays: Sequence[NDArray[np.float64]]) -> list[tuple[list[int], NDArray[np.float64]]]:
+    """The shape and the numbers of each."""
+    return [(list(array.shape), array.ravel()) for array in arrays]
 
 
 def _scalar(value: Any, key: str) -> str:

@@ -27,6 +27,7 @@ __all__ = [
 VERSION: str
 
 _Kept: TypeAlias = tuple[list[str], list[int], list[list[str]]] | None
+_Arrays: TypeAlias = list[tuple[list[int], NDArray[np.float64]]]
 _Collision: TypeAlias = tuple[int, float, list[float], str, str | None]
 
 def run_command(arguments: list[str]) -> int: ...
@@ -124,7 +125,7 @@ class Graph:
 class Scene:
     @staticmethod
     def parse(
-        content: NDArray[np.uint8], path: str, world: str | None, request: str | None
+        content: NDArray[np.uint8], path: str, world: str | None, request: str | None, arrays: _Arrays
     ) -> Scene: ...
     @staticmethod
     def parse_planes(
@@ -137,6 +138,16 @@ class Scene:
     @property
     def state_length(self) -> int: ...
     def joints(self) -> list[str]: ...
+    def changed(self, text: str, arrays: _Arrays) -> Scene: ...
+    def obstacles(self) -> list[str]: ...
+    def ik(
+        self,
+        link: str,
+        positions: NDArray[np.float64],
+        rotations: NDArray[np.float64] | None,
+        tolerance: tuple[float, float] | None,
+        count: int,
+    ) -> list[NDArray[np.float64]]: ...
     def links(self) -> list[str]: ...
     def pose(self, link: str, states: Source) -> NDArray[np.float64]: ...
     def free(self, states: Source) -> NDArray[np.bool_]: ...

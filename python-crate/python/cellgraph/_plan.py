@@ -28,7 +28,9 @@ class Plan:
     A pickle keeps the answer and not the search, so its picture may lack the searched cells.
     """
 
-    status: Literal["solved", "no-path", "not-found", "start-blocked", "goal-blocked"]
+    status: Literal[
+        "solved", "no-path", "not-found", "start-blocked", "goal-blocked", "goal-unreachable"
+    ]
     """`no-path` is proved; after `not-found` the time ran out, and there may still be a path."""
     path: NDArray[np.float64]
     """The states from start to goal, with no rows unless solved. Each motion is certified free."""
@@ -42,7 +44,7 @@ class Plan:
     """The names of an arm's joints, in the order of a state."""
     shortest: bool
     """Whether the length is proved within 0.1% of the least."""
-    method: Literal["direct", "cells", "trees"]
+    method: Literal["direct", "cells", "trees", "near"]
     """Which search gave the answer."""
     blockers: list[str]
     """With `no-path`, the names of the obstacles or constraints that close the way."""
@@ -54,6 +56,8 @@ class Plan:
     """Whether it lies inside that obstacle, or touches its surface, in scenes that tell."""
     distance: float | None
     """How far it is from that obstacle, if it is only within the margin."""
+    point: list[float] | None
+    """About the point of that obstacle that is nearest to the robot."""
     cells: int
     """The number of cells in the graph that was searched."""
     edges: int
@@ -74,6 +78,7 @@ class Plan:
     def __init__(self, native: _native.Plan, scene: Scene, engine: _options.Engine) -> None:
         self.blockers, self.obstacle, self.inside, self.seconds_to_first_path = [], None, None, None
         self.distance, self.link, self.self_clearance, self.joints = None, None, None, []
+        self.point = None
         self.__dict__.update(json.loads(native.outcome))
         self.path = np.array(self.path, np.float64).reshape(-1, scene.state_length)
         self.seconds, self.account = native.seconds, json.loads(native.account)

@@ -262,7 +262,8 @@ def _stacked(name: str, rows: Sequence[Any], bits: int | None) -> NDArray[Any]:
         array = np.array(array.tolist())
     if array.dtype.kind in "OUS" and array.ndim == 2:
         # numpy would spell the numbers and the NaNs among strings.
-        kind = (str, bytes) if array.dtype.kind != "O" else (bool, int, float, np.generic)
+        is_text = array.dtype.kind != "O" or isinstance(array.flat[0], (str, bytes))
+        kind = (str, bytes) if is_text else (bool, int, float, np.generic)
         for row, values in enumerate(rows, 1):
             for value in values:
                 if not isinstance(value, kind) or is_missing(value):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _columns, _documents, _frames, _native, _options, _rows, _states
+from . import _changes, _columns, _documents, _frames, _native, _options, _rows, _shapes, _states
 from ._graph import Graph
 from ._options import Device, Path, Tuning
 from ._plan import Plan
@@ -73,13 +73,18 @@ class Recipe(NamedTuple):
     reading: _rows.Reading = _rows.Reading()
     world: str | None = None
     request: str | None = None
+    arrays: _shapes.Arrays = ()
+    history: _changes.History = ()
 
     def make(self) -> _native.Scene:
         content = np.frombuffer(self.content, np.uint8)
         if self.is_matrix:
             scene = _native.Scene.parse_planes(content, self.path, self.bounds, self.reading)
         else:
-            scene = _native.Scene.parse(content, self.path, self.world, self.request)
+            arrays = _documents.lent(self.arrays)
+            scene = _native.Scene.parse(content, self.path, self.world, self.request, arrays)
+        for change in self.history:
+            scene = change.apply(scene)
         return scene if self.margin is None else scene.with_margin(self.margin)
 
 
@@ -90,17 +95,20 @@ class Request(NamedTuple):
     improve: float
     graph: _native.Graph | None
     sampling: _states.Sampling
+    near: _states.Source | None
+    relax_ends: bool
 
 
 class Scene:
     """A space, what is blocked in it, and perhaps a start and a goal.
 
     What is worked out for one plan is kept for the next. `build(scene)` gives its cell graph.
-    A pickle holds the scene's text, and only the paths of its meshes and maps.
+    A pickle holds the scene's text and arrays, and only the paths of the files that it names.
 
     Args:
         source: A `.toml`, `.json` or `.ine` file, a dictionary with the keys of such a file, or
-            its text. The last two find their meshes from the current folder.
+            its text. The last two find their meshes from the current folder. In a dictionary, a
+            mesh, cloud, map or polygon may be arrays, or an object of Trimesh or Shapely.
         margin: Replaces the scene's: the robot stays more than this from every shape.
         world, request: For an arm, MoveIt's YAML files, in place of the scene's keys.
         planes: The source is a file or an array of rows `b a1 .. ad`.
@@ -130,8 +138,9 @@ class Scene:
             comments=comments,
         )
         if isinstance(source, Mapping):
-            lines, keys = zip(*_documents.scene_lines(source), strict=True)
-            recipe = Recipe("\n".join(lines).encode(), "scene")
+            plain, arrays = _shapes.described(source)
+            lines, keys = zip(*_documents.scene_lines(plain), strict=True)
+            recipe = Recipe("\n".join(lines).encode(), "scene", arrays=arrays)
         elif isinstance(source, str) and "\n" in source:
             recipe = Recipe(source.encode(), "scene", planes)
         elif isinstance(source, (str, os.PathLike)):
@@ -150,15 +159,8 @@ class Scene:
         margin = None if margin is None else _options.amount("margin", margin)
         files = [it and os.path.abspath(_options.file_name(it)) for it in (world, request)]
         recipe = recipe._replace(reading=reading, world=files[0] or None, request=files[1] or None)
-        try:
+        with _documents.by_keys("scene", keys):
             self._open(recipe._replace(bounds=_documents.box(bounds), margin=margin))
-        except ValueError as error:
-            # The user has never seen the lines of a dictionary.
-            place = re.match(r"scene: line (\d+), column \d+", str(error))
-            if not (keys and place):
-                raise
-            key, cause = keys[int(place[1]) - 1], str(error)[place.end() :]
-            raise ValueError(f"scene{': ' * bool(key)}{key}{cause}") from None
 
     @classmethod
     def from_planes(cls, A: ArrayLike, b: ArrayLike, bounds: Any = None) -> Self:
@@ -197,6 +199,75 @@ class Scene:
     def links(self) -> list[str]:
         """The names of an arm's links, from its root outwards."""
         return self._loaded.links()
+
+    @property
+    def obstacles(self) -> list[str]:
+        """The names of the obstacles, and then of what an arm holds."""
+        return self._loaded.obstacles()
+
+    def changed(
+        self,
+        *,
+        add: Any = (),
+        remove: str | Iterable[str] = (),
+        move: Mapping[str, Mapping[str, Any]] | None = None,
+        attach: Mapping[str, str] | None = None,
+        detach: str | Iterable[str] = (),
+        at: End = None,
+    ) -> Self:
+        """Another scene, which shares with this one all that was prepared for what stays.
+
+        Things are put down, removed, moved, added and picked up, in that order.
+
+        Args:
+            add: Obstacles, as in the dictionary of a scene.
+            remove: The names of obstacles, or of things that are attached.
+            move: For some obstacles, their new `rotate` or `translate`, or both.
+            attach: For some obstacles, the link that they now move with.
+            detach: The names of those that become obstacles again.
+            at: The arm's state when it picks things up or puts them down.
+        """
+        keys, arrays = _changes.additions(add, set(self.obstacles) if _shapes.listed(add) else set())
+        keys |= {"remove": _changes.names(remove), "detach": _changes.names(detach)}
+        keys |= _changes.plain({"move": move or {}, "attach": attach or {}})
+        if at is not None:
+            keys["at"] = _changes.plain(_state("at", at, self.joints))
+        scene = type(self).__new__(type(self))
+        scene._loaded = _changes.changed(self._loaded, keys, arrays)
+        history = _changes.extended(self._recipe.history, keys, arrays)
+        scene._recipe = self._recipe._replace(history=history)
+        return scene
+
+    def ik(
+        self,
+        link: str,
+        position: ArrayLike,
+        rotation: Any = None,
+        count: int = 8,
+        *,
+        tolerance: tuple[float, float] | None = None,
+    ) -> Any:
+        """Up to `count` distinct free states that put a link in a pose, as the rows of an array.
+
+        For n poses it gives a list of n such arrays, and works on all cores.
+
+        Args:
+            position: Three numbers, or a 4 x 4 matrix with the rotation too; or n of either.
+            rotation: `x, y, z, w`, a 3 x 3 matrix, SciPy's `Rotation`, or n of them. None is any.
+            tolerance: In metres and radians; by default 1e-5 and 1e-4.
+        """
+        places = _states.reals("position", position)
+        if rotation is None and places.shape[-2:] == (4, 4):
+            places, rotation = np.ascontiguousarray(places[..., :3, 3]), places[..., :3, :3]
+        turns = None if rotation is None else _shapes.quaternions(rotation)
+        if places.shape[-1:] != (3,) or places.ndim > 2:
+            raise ValueError(f"position must be 3 numbers, or n x 3, not the shape {places.shape}")
+        if turns is not None and turns.shape not in [(4,), (*places.shape[:-1], 4)]:
+            raise ValueError(f"rotation must be one, or one for each position, not {turns.shape}")
+        flat = None if turns is None else turns.ravel()
+        found = self._loaded.ik(link, places.ravel(), flat, tolerance, _options.whole("count", count))
+        states = [it.reshape(-1, self.state_length) for it in found]
+        return states[0] if places.ndim == 1 else states
 
     def pose(self, link: str, states: _states.States) -> NDArray[np.float64]:
         """For each state, the 4 x 4 matrix that takes a link's own points into the world."""
@@ -246,6 +317,8 @@ class Scene:
         *,
         margin: float | None = None,
         improve: float = 0,
+        near: _states.States | Plan | None = None,
+        relax_ends: bool = False,
         graph: Graph | Path | None = None,
         samples: float | None = None,
         sampler: _states.Sampler | None = None,
@@ -259,11 +332,14 @@ class Scene:
 
         Args:
             start, goal: Replace those of the scene. A rotation is `x, y, z, w`. An arm's state
-                may also be a dictionary by joint, or the name of an SRDF's state.
+                may also be a dictionary by joint, or the name of an SRDF's state. Its goal may
+                be a pose, as in `{"link": "hand", "position": [0.4, 0, 0.3]}`.
             seed: Unless time runs out, the same seed gives the same path.
             time_limit: The seconds after which to give up.
             margin: Replaces the scene's for this call; `with_margin` prepares it once for many.
             improve: Goes on shortening the path for so many seconds, within the limit.
+            near: An earlier path or plan, to keep to as far as it is still free.
+            relax_ends: Accepts a start or a goal that is free, but within the margin.
             graph: A graph of this scene to start from, or its file.
             samples, sampler, points, exact: The cells to begin with, as for `build`.
             comments, device, **tuning: As for `build`.
@@ -273,7 +349,10 @@ class Scene:
             self.state_length, seed, samples, sampler, points, exact, comments
         )
         ends = _end("start", start, self.joints), _end("goal", goal, self.joints)
-        request = Request(*ends, *_limits(time_limit, improve), _graph(graph, engine), sampling)
+        near = near.path if isinstance(near, Plan) else near
+        old = None if near is None else _states.source("near", near, self.state_length, comments)
+        limits, saved = _limits(time_limit, improve), _graph(graph, engine)
+        request = Request(*ends, *limits, saved, sampling, old, bool(relax_ends))
         return Plan(scene._use(_native.Plan.find, engine, request), scene, engine)
 
     def plan_many(
@@ -284,6 +363,7 @@ class Scene:
         *,
         margin: float | None = None,
         improve: float = 0,
+        relax_ends: bool = False,
         graph: Graph | Path | None = None,
         samples: float | None = None,
         sampler: _states.Sampler | None = None,
@@ -303,9 +383,8 @@ class Scene:
             self.state_length, seed, samples, sampler, points, exact, comments
         )
         source = _states.source("queries", queries, self.state_length, comments, per_row=2)
-        request = Request(
-            None, None, *_limits(time_limit, improve), _graph(graph, engine), sampling
-        )
+        limits, saved = _limits(time_limit, improve), _graph(graph, engine)
+        request = Request(None, None, *limits, saved, sampling, None, bool(relax_ends))
         plans = scene._use(_native.Plan.find_many, engine, source, request)
         return [Plan(plan, scene, engine) for plan in plans]
 
@@ -351,17 +430,28 @@ def _limits(time_limit: float, improve: float) -> tuple[float, float]:
     return _options.amount("time_limit", time_limit), _options.amount("improve", improve)
 
 
-def _end(name: str, state: Any, joints: list[str]) -> str | list[float] | None:
-    if state is None or isinstance(state, str):
-        return state
+def _state(name: str, state: Any, joints: list[str]) -> Any:
+    """A name, a dictionary or a list."""
     # A Series that names the joints may have them in any order.
     if joints and hasattr(state, "to_dict") and set(joints) & set(state.to_dict()):
-        state = state.to_dict()
-    if isinstance(state, Mapping):
-        return "".join(line for line, _ in _documents.scene_lines(state, name))
+        return state.to_dict()
+    if isinstance(state, Mapping) and "link" in state:
+        turn = state.get("rotation")
+        is_plain = isinstance(turn, Mapping) or turn is None
+        given = {key: value for key, value in state.items() if value is not None}
+        return given if is_plain else given | {"rotation": _shapes.quaternions(turn)}
+    if state is None or isinstance(state, (str, Mapping)):
+        return state
     if (numbers := _states.reals(name, state)).ndim > 1:
         raise ValueError(f"{name} must be one state, not the shape {numbers.shape}")
-    return list(numbers.ravel().tolist())
+    return numbers.ravel().tolist()
+
+
+def _end(name: str, state: Any, joints: list[str]) -> str | list[float] | None:
+    end: str | list[float] | Mapping[str, Any] | None = _state(name, state, joints)
+    if isinstance(end, Mapping):
+        return "".join(line for line, _ in _documents.scene_lines(end, name))
+    return end
 
 
 def _graph(graph: Graph | Path | None, engine: _options.Engine) -> _native.Graph | None:

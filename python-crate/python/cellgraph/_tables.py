@@ -58,6 +58,8 @@ def _copy(series: Any) -> Any:
 def _at(values: Any, places: NDArray[np.int64]) -> Any:
     """The values at some places, and a missing one for -1."""
     pandas = optional("pandas")
+    if type(values) is pandas.arrays.NumpyExtensionArray:
+        values = values.to_numpy()
     is_plain = isinstance(values, np.ndarray) and values.dtype.kind in "iub"
     array = pandas.array(values) if is_plain else pandas.Series(values).array
     return array.take(places, allow_fill=True)

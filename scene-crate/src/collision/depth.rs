@@ -195,7 +195,11 @@ fn distance_above(a: &Hull, b: &Hull) -> f64 {
 
 fn edge_directions(shape: &Convex) -> SmallVec<[DVec3; 3]> {
     match *shape {
-        Convex::Ball { .. } | Convex::Capsule { .. } | Convex::Cylinder { .. } => SmallVec::new(),
+        Convex::Ball { .. }
+        | Convex::Capsule { .. }
+        | Convex::Cylinder { .. }
+        | Convex::Cluster { .. } => SmallVec::new(),
+        Convex::Wall { ends: [a, b], .. } => smallvec![(b - a).extend(0.0), DVec3::Z],
         Convex::TurnedBox { rotation, .. } => {
             DVec3::AXES.map(|axis| glam::DQuat::from_array(rotation) * axis).into()
         }

@@ -6,7 +6,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::Bodies;
 use super::boxes::{ROUNDING, WIDTH};
-use super::gjk;
+use super::gjk::{self, Support};
 use super::piece::{Hull, Piece};
 use super::sweep::{Placement, Tolerances, box_rounding};
 use super::tree::{Content, Slot, Tree};
@@ -58,11 +58,13 @@ pub(super) fn near_pairs_within(
         let (moving, still) = (robot.volume(own), world.volume(other));
         let (opens_robot, node, first) = match (robot.content(own), world.content(other)) {
             (Content::Piece(moving), Content::Piece(still)) => {
-                let hulls = [
-                    moving.shape.hull().turned(&matrix),
-                    still.shape.hull().shifted(-pose.position),
-                ];
-                limit = visit(Near { moving, still, hulls });
+                let own = moving.shape.hull().turned(&matrix);
+                for shape in still.shape.parts() {
+                    if limit >= 0.0 {
+                        let hulls = [own, shape.hull().shifted(-pose.position)];
+                        limit = visit(Near { moving, still: &Piece { shape, ..*still }, hulls });
+                    }
+                }
                 continue;
             }
             (Content::Node(node, first), Content::Piece(_)) => (true, node, first),
@@ -102,22 +104,27 @@ impl Bodies {
     /// It is never overstated, and within 0.1%. A robot wholly inside a solid is apart from its
     /// surface too: see [`Bodies::enclosure`].
     pub fn distance(&self, pose: &Pose, limit: f64) -> f64 {
-        self.nearest(pose, limit, DISTANCE_ERROR).map_or(limit, |(distance, _)| distance)
+        self.nearest(pose, limit, DISTANCE_ERROR).map_or(limit, |(distance, ..)| distance)
     }
 
-    /// As [`Self::distance`], to within a share, and the obstacle that is so near.
-    pub fn nearest(&self, pose: &Pose, limit: f64, error: f64) -> Option<(f64, usize)> {
+    /// As [`Self::distance`], to within a share, the obstacle that is so near, and its nearest point.
+    pub fn nearest(&self, pose: &Pose, limit: f64, error: f64) -> Option<(f64, usize, DVec3)> {
         let pose = self.scaled(pose);
         let rounding = self.rounding(pose.position.length());
         let (mut least, mut nearest) = (limit * self.scale, None);
         self.world.near_pairs(&self.robot.tree, &pose, least, |Near { hulls: [a, b], .. }, own| {
             let distance = gjk::distance(&a, &b) - rounding;
             if distance < least || distance.is_nan() {
-                (least, nearest) = (distance * (1.0 - error), Some(own));
+                (least, nearest) = (distance * (1.0 - error), Some((own, a, b)));
             }
             least
         });
-        Some((least.max(0.0) / self.scale, nearest?))
+        let (obstacle, a, b) = nearest?;
+        Some((
+            least.max(0.0) / self.scale,
+            obstacle,
+            (nearest_point(&b, &a) + pose.position) / self.scale,
+        ))
     }
 
     /// A gap beyond a margin that the robot surely has: `limit`, or an eighth of the true one at least.
@@ -157,6 +164,23 @@ impl Bodies {
         }
         (least * (1.0 - CLEARANCE_ERROR)).max(known)
     }
+}
+
+/// About that of one piece to another; where they overlap, a point near both.
+pub(super) fn nearest_point(own: &Hull, other: &Hull) -> DVec3 {
+    let middle = |hull: &Hull| hull.corners().iter().sum::<DVec3>() / hull.corners().len() as f64;
+    let (own_middle, other_middle) = (middle(own), middle(other));
+    let Some(simplex) = gjk::closest(own, other, own_middle - other_middle) else {
+        let is_smaller =
+            own.corners()[0].distance(own_middle) < other.corners()[0].distance(other_middle);
+        return if is_smaller { own_middle } else { other_middle };
+    };
+    let back =
+        gjk::closest(other, own, -simplex.direction()).and_then(|it| it.witness(other.corners()));
+    let core = simplex
+        .witness(own.corners())
+        .or(back.map(|it| it + simplex.direction() * simplex.length()));
+    core.unwrap_or_else(|| own.support(-simplex.direction()).0) - simplex.direction() * own.radius
 }
 
 /// The pose of a point that stands for a robot.

@@ -72,6 +72,10 @@ fn own_axes(shape: &Convex) -> DMat3 {
         Convex::Cylinder { disc, .. } => (disc, disc.any_orthogonal_vector()),
         Convex::Capsule { ends: [a, b], .. } => (b - a, (b - a).any_orthogonal_vector()),
         Convex::Segment([a, b]) => (b - a, DVec3::Z),
+        Convex::Wall { ends: [a, b], .. } => ((b - a).extend(0.0), DVec3::Z),
+        Convex::Cluster { .. } => {
+            return principal_axes([Piece { shape: *shape, body: 0, shell: 0 }].iter());
+        }
         Convex::Triangle([a, b, c]) => {
             let mut sides = [b - a, c - b, a - c];
             sides.sort_unstable_by(|p, q| q.length_squared().total_cmp(&p.length_squared()));

@@ -188,7 +188,19 @@ impl Model {
         is_flat: bool,
         counts: &dyn Fn(u32) -> bool,
     ) -> Option<Holder> {
-        let boundary = self.facts.boundary.map(|body| Holder::plain(body as usize));
+        let by_walls = self.facts.has_walls.then(|| self.solid_along(point, true, counts));
+        by_walls.flatten().or_else(|| self.solid_along(point, is_flat, counts))
+    }
+
+    /// By flat rays through the flat shapes, or by others through the meshes.
+    fn solid_along(
+        &self,
+        point: DVec3,
+        is_flat: bool,
+        counts: &dyn Fn(u32) -> bool,
+    ) -> Option<Holder> {
+        let boundary =
+            self.facts.boundary.filter(|_| is_flat).map(|body| Holder::plain(body as usize));
         if self.facts.shells.is_empty() || point.distance(self.tree.origin) > self.tree.radius {
             return boundary;
         }
@@ -199,6 +211,7 @@ impl Model {
             doubtful = None;
             self.cast(point, direction(ray, is_flat), |piece, crossing| match crossing {
                 _ if piece.shell == NO_SHELL || !counts(piece.body) => {}
+                _ if is_flat == matches!(piece.shape, Convex::Triangle(_)) => {}
                 Crossing::Missed => {}
                 Crossing::Doubtful => doubtful = Some(piece.body as usize),
                 Crossing::At(_, sign) => crossed.push((piece.body, piece.shell, sign)),
@@ -309,6 +322,9 @@ fn cross(facet: &Convex, from: DVec3, direction: DVec3) -> Crossing {
                 (b - a).cross(c - a),
                 a.distance(b) * a.distance(c),
             )
+        }
+        Convex::Wall { ends, .. } => {
+            return cross(&Convex::Segment(ends.map(|end| end.extend(from.z))), from, direction);
         }
         Convex::Segment([a, b]) => {
             let side = |p: DVec3| sign(direction.cross(p - from).z, p.distance(from));

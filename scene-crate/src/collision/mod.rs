@@ -45,7 +45,7 @@ pub use sweep::{Contact, Tolerances};
 use crate::Result;
 use crate::algebra::power_of_two_above;
 use crate::pose::Pose;
-use crate::shapes::Shapes;
+use crate::shapes::{Body, Shapes};
 use fit::Extent;
 use model::{Draft, Model};
 use piece::Convex;
@@ -65,6 +65,8 @@ pub struct Bodies {
     world: World,
     /// Whether all lies in the plane z = 0, and stays there.
     is_flat: bool,
+    /// How far flat shapes reach up and down, where they stand among others.
+    height: Option<f64>,
     /// Inside, every length is multiplied by this power of two, so that none overflows.
     scale: f64,
     /// About the size of the robot's pieces.
@@ -78,7 +80,11 @@ pub struct Bodies {
 
 impl Bodies {
     pub fn new(shapes: &Shapes, is_flat: bool) -> Result<Self> {
-        let ([mut robot, mut point], obstacles) = (<[Draft; 2]>::default(), World::draft(shapes)?);
+        let height = (!is_flat && shapes.has_flat())
+            .then(|| 1.5 * height(shapes, &shapes.obstacles))
+            .map(|it| if it > 0.0 { it } else { 1.0 });
+        let ([mut robot, mut point], obstacles) =
+            ([Draft::new(height), Draft::default()], World::draft(shapes, height)?);
         shapes.robot.iter().try_for_each(|part| robot.add(&part.shape))?;
         point.add_convex(Convex::point(DVec3::ZERO));
         if shapes.robot.is_empty() {
@@ -99,6 +105,7 @@ impl Bodies {
             robot,
             world,
             is_flat,
+            height,
             scale,
             grain,
             radius_about_z,
@@ -111,7 +118,20 @@ impl Bodies {
     /// For shapes that differ only in their margin and obstacles. `kept` has the old number of
     /// each obstacle that is as it was; only the others are prepared.
     pub fn changed(&self, shapes: &Shapes, kept: &[Option<usize>]) -> Result<Self> {
-        match self.world.changed(shapes, kept, self.scale, MOST_GROWTH)? {
+        let added =
+            shapes.obstacles.iter().zip(kept).filter(|(_, old)| old.is_none()).map(|it| it.0);
+        let added = Vec::from_iter(added.cloned());
+        let is_too_low = match self.height {
+            Some(own) => {
+                shapes.robot.iter().any(|it| it.shape.is_flat()) && height(shapes, &added) >= own
+            }
+            None => !self.is_flat && shapes.has_flat(),
+        };
+        match self
+            .world
+            .changed(shapes, kept, self.scale, MOST_GROWTH, self.height)?
+            .filter(|_| !is_too_low)
+        {
             Some(world) => Ok(Self { world, ..self.clone() }),
             None => Self::new(shapes, self.is_flat),
         }
@@ -122,9 +142,13 @@ impl Bodies {
         &self.world.names[obstacle]
     }
 
-    /// No point of the robot is further than this from its own origin.
+    /// No point of the robot is further than this from its own origin, or from its z axis if it is flat.
     pub fn radius(&self) -> f64 {
-        self.robot.tree.radius / self.scale
+        if self.height.is_some() {
+            self.radius_about_z()
+        } else {
+            self.robot.tree.radius / self.scale
+        }
     }
 
     /// As [`Self::radius`], from its own z axis.
@@ -159,6 +183,13 @@ impl Bodies {
     fn rounding(&self, reach: f64) -> f64 {
         ROUNDING * (reach + self.robot.tree.radius + self.world.reach)
     }
+}
+
+/// How high and how low the shapes get that a flat one can meet.
+fn height(shapes: &Shapes, obstacles: &[Body]) -> f64 {
+    let is_flat = shapes.robot.iter().any(|part| part.shape.is_flat());
+    let bodies = shapes.robot.iter().chain(obstacles.iter().filter(|_| is_flat));
+    bodies.filter(|body| !body.shape.is_flat()).map(|body| body.shape.reach()).fold(0.0, f64::max)
 }
 
 impl fmt::Debug for Bodies {

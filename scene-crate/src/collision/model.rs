@@ -6,13 +6,14 @@ use glam::{DMat3, DVec3};
 use super::enclosure::{Enclosure, Shell};
 use super::escape::Untidy;
 use super::fit::Extent;
-use super::piece::{Convex, NO_SHELL, Piece};
+use super::piece::{CLUSTER, Convex, NO_SHELL, Piece};
 use super::tree::Tree;
 use crate::algebra::{Rational, number};
+use crate::monitor::Monitor;
 use crate::pace::pace;
 use crate::shapes::edges::Triangle;
-use crate::shapes::{Map, Mesh, Outline, Shape};
-use crate::{Result, memory};
+use crate::shapes::{Cloud, Map, Mesh, Outline, Shape};
+use crate::{Result, memory, monitor};
 
 /// A point of a connected part of a body. A part that touches nothing is wherever this is.
 #[derive(Clone, Copy)]
@@ -46,6 +47,10 @@ pub struct Facts {
     pub lidded: Vec<u32>,
     /// The meshes that have other surfaces than their constraints do.
     pub repaired: Vec<u32>,
+    /// Whether flat shapes stand among others.
+    pub has_walls: bool,
+    /// Each point of one is an anchor too.
+    pub has_cloud: bool,
 }
 
 impl Model {
@@ -56,6 +61,15 @@ impl Model {
         let slab = anchors[first..].iter().take_while(|anchor| anchor.point.x <= place.x + reach);
         let near = slab.filter(|anchor| anchor.point.distance_squared(place) <= reach * reach);
         near.for_each(|anchor| visit(anchor.point, anchor.body));
+        if self.facts.has_cloud {
+            self.tree.along([place; 2], reach, |Piece { shape, body, .. }| {
+                let balls = shape.parts().filter(|_| matches!(shape, Convex::Cluster { .. }));
+                let near = balls
+                    .map(|ball| ball.centre())
+                    .filter(|it| it.distance_squared(place) <= reach * reach);
+                near.for_each(|point| visit(point, *body));
+            });
+        }
     }
 }
 
@@ -65,11 +79,26 @@ pub struct Draft {
     pub pieces: Vec<Piece>,
     lids: Vec<Piece>,
     pub facts: Facts,
+    /// How far flat shapes reach up and down, where they stand among others.
+    height: Option<f64>,
 }
 
 impl Draft {
+    pub fn new(height: Option<f64>) -> Self {
+        Self { height, ..Self::default() }
+    }
+
     pub fn add(&mut self, shape: &Shape) -> Result<()> {
+        let up = self.height.filter(|_| shape.is_flat()).map(|height| DVec3::Z * height);
         match shape {
+            Shape::Box { min, max } if let Some(up) = up => {
+                self.add_convex(Convex::Box { min: point(min) - up, max: point(max) + up })
+            }
+            Shape::Ball { center, radius } if let Some(up) = up => {
+                let ends = [point(center) - up, point(center) + up];
+                self.add_convex(Convex::Capsule { ends, radius: number::to_f64(radius) })
+            }
+            Shape::Cloud(cloud) => self.add_cloud(cloud)?,
             Shape::Polygon(corners) => self.add_outlines(std::slice::from_ref(corners)),
             Shape::Box { min, max } => {
                 self.add_convex(Convex::Box { min: point(min), max: point(max) })
@@ -87,9 +116,10 @@ impl Draft {
         pace(self.facts.bodies as usize)
     }
 
-    pub fn add_map(&mut self, map: &Map) {
+    pub fn add_map(&mut self, map: &Map) -> Result<()> {
         self.add_outlines(&map.outlines());
         self.facts.bodies += 1;
+        monitor::check()
     }
 
     /// It must come last.
@@ -115,11 +145,29 @@ impl Draft {
         for outline in outlines {
             let corners: Vec<DVec3> = outline.iter().map(|corner| point(corner)).collect();
             for (&a, &b) in corners.iter().zip(corners.iter().cycle().skip(1)) {
-                self.pieces.push(Piece { shape: Convex::Segment([a, b]), body, shell });
+                let wall = |height| Convex::Wall { ends: [a.truncate(), b.truncate()], height };
+                self.pieces.push(Piece {
+                    shape: self.height.map_or(Convex::Segment([a, b]), wall),
+                    body,
+                    shell,
+                });
             }
             self.facts.anchors.push(Anchor { point: corners[0], body });
         }
         self.facts.shells.push(Shell { is_oriented: true, ..Shell::default() });
+        self.facts.has_walls |= self.height.is_some();
+    }
+
+    fn add_cloud(&mut self, cloud: &Cloud) -> Result<()> {
+        memory::ensure_room(
+            cloud.points.len() * (size_of::<DVec3>() + size_of::<Piece>() / CLUSTER),
+        )?;
+        let (mut points, body) = (Vec::from_iter(cloud.centres()), self.body());
+        gather(&mut points, &Monitor::current())?;
+        let clusters = points.chunks(CLUSTER).map(|own| Convex::cluster(own, cloud.radius));
+        self.pieces.extend(clusters.map(|shape| Piece { shape, body, shell: NO_SHELL }));
+        self.facts.has_cloud = true;
+        Ok(())
     }
 
     fn add_mesh(&mut self, mesh: &Mesh) -> Result<()> {
@@ -190,7 +238,7 @@ impl Draft {
 
     /// With every length multiplied by `scale`. The tree's origin is as for [`Tree::new`].
     pub fn finish(self, scale: f64, origin: Option<DVec3>) -> Result<Model> {
-        let Self { mut pieces, mut lids, mut facts } = self;
+        let Self { mut pieces, mut lids, mut facts, .. } = self;
         for Piece { shape, .. } in pieces.iter_mut().chain(&mut lids) {
             *shape = shape.scaled(scale);
         }
@@ -207,6 +255,25 @@ impl Draft {
         let (tree, lids) = (Tree::new(pieces, origin)?, Tree::new(lids, origin)?);
         Ok(Model { tree, lids, facts, extent: [low, high] })
     }
+}
+
+/// Orders points so that those of each [`CLUSTER`] are neighbours.
+fn gather(points: &mut [DVec3], monitor: &Monitor) -> Result<()> {
+    /// More are worth a second thread.
+    const MANY: usize = 1 << 13;
+    if points.len() <= CLUSTER {
+        return Ok(());
+    }
+    let [low, high] = extent(points.iter().copied());
+    let (axis, half) = ((high - low).max_position(), points.len().div_ceil(CLUSTER) / 2 * CLUSTER);
+    points.select_nth_unstable_by(half, |a, b| a[axis].total_cmp(&b[axis]));
+    let (first, second) = points.split_at_mut(half);
+    if half < MANY {
+        return gather(first, monitor).and(gather(second, monitor));
+    }
+    monitor.check()?;
+    let (first, second) = rayon::join(|| gather(first, monitor), || gather(second, monitor));
+    first.and(second)
 }
 
 fn extent(points: impl Iterator<Item = DVec3>) -> [DVec3; 2] {

@@ -1,12 +1,14 @@
 //! The convex pieces that bodies are made of.
 
-use glam::{DMat3, DQuat, DVec3};
+use glam::{DMat3, DQuat, DVec2, DVec3, Vec3};
 
 use super::gjk::{ROUND, Support};
 use crate::shapes::{Form, Primitive};
 
 /// The shell of a piece that encloses nothing.
 pub const NO_SHELL: u32 = u32::MAX;
+/// The most points in one piece of a cloud, which is then no larger than other pieces.
+pub const CLUSTER: usize = 5;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Convex {
@@ -35,6 +37,18 @@ pub enum Convex {
         ends: [DVec3; 2],
         /// Along the axis, and as long as the radius.
         disc: DVec3,
+    },
+    /// The side of a flat shape that stands among others, from `-height` to `height`.
+    Wall {
+        ends: [DVec2; 2],
+        height: f64,
+    },
+    /// Neighbours in a cloud. Only their balls block: see [`Convex::parts`].
+    Cluster {
+        first: DVec3,
+        /// As seen from the first; zero where there are fewer.
+        others: [Vec3; CLUSTER - 1],
+        radius: f64,
     },
 }
 
@@ -123,6 +137,14 @@ impl Convex {
             Self::Ball { centre, radius } => {
                 Self::Ball { centre: centre * by, radius: radius * by }
             }
+            Self::Wall { ends, height } => {
+                Self::Wall { ends: ends.map(|end| end * by), height: height * by }
+            }
+            Self::Cluster { first, others, radius } => Self::Cluster {
+                first: first * by,
+                others: others.map(|it| it * by as f32),
+                radius: radius * by,
+            },
             Self::Segment(ends) => Self::Segment(ends.map(|end| end * by)),
             Self::Triangle(corners) => Self::Triangle(corners.map(|corner| corner * by)),
             Self::Box { min, max } => Self::Box { min: min * by, max: max * by },
@@ -136,6 +158,37 @@ impl Convex {
                 Self::Cylinder { ends: ends.map(|end| end * by), disc: disc * by }
             }
         }
+    }
+
+    /// The radius grows by what `f32` loses.
+    pub fn cluster(points: &[DVec3], radius: f64) -> Self {
+        let offsets: [DVec3; CLUSTER - 1] =
+            std::array::from_fn(|at| points.get(at + 1).map_or(DVec3::ZERO, |it| it - points[0]));
+        let lost =
+            offsets.iter().map(|it| it.distance(it.as_vec3().as_dvec3())).fold(0.0, f64::max);
+        Self::Cluster {
+            first: points[0],
+            others: offsets.map(|it| it.as_vec3()),
+            radius: radius + lost,
+        }
+    }
+
+    /// What blocks: itself, or the balls of a cluster.
+    #[inline]
+    pub fn parts(&self) -> impl Iterator<Item = Self> {
+        (0..if matches!(self, Self::Cluster { .. }) { CLUSTER } else { 1 }).map(|at| match *self {
+            Self::Cluster { first, others, radius } => Self::Ball {
+                centre: first + others.get(at).unwrap_or(&Vec3::ZERO).as_dvec3(),
+                radius,
+            },
+            whole => whole,
+        })
+    }
+
+    /// About how far its hull stands off from its parts.
+    pub fn looseness(&self) -> f64 {
+        let Self::Cluster { others, .. } = self else { return 0.0 };
+        others.iter().map(|it| f64::from(it.length())).fold(0.0, f64::max)
     }
 
     pub fn point(centre: DVec3) -> Self {
@@ -174,6 +227,15 @@ impl Convex {
                 }
             }
             Self::Triangle(corners) => corners.into_iter().for_each(take),
+            Self::Wall { ends: [a, b], height } => {
+                [a.extend(-height), b.extend(-height), a.extend(height), b.extend(height)]
+                    .into_iter()
+                    .for_each(take)
+            }
+            Self::Cluster { first, others, .. } => {
+                take(first);
+                others.into_iter().for_each(|offset| take(first + offset.as_dvec3()));
+            }
             Self::Box { min, max } => {
                 for bits in 0..if min.z == max.z { 4 } else { 8 } {
                     let side = |axis: usize| if bits >> axis & 1 == 0 { min } else { max };
@@ -185,7 +247,10 @@ impl Convex {
 
     #[inline]
     pub fn radius(&self) -> f64 {
-        if let Self::Ball { radius, .. } | Self::Capsule { radius, .. } = self {
+        if let Self::Ball { radius, .. }
+        | Self::Capsule { radius, .. }
+        | Self::Cluster { radius, .. } = self
+        {
             *radius
         } else {
             0.0
@@ -207,6 +272,8 @@ impl Convex {
             | Self::Capsule { ends: [a, b], .. }
             | Self::Cylinder { ends: [a, b], .. } => a.midpoint(b),
             Self::Triangle([a, b, c]) => (a + b + c) / 3.0,
+            Self::Wall { ends: [a, b], .. } => a.midpoint(b).extend(0.0),
+            Self::Cluster { first, .. } => first,
         }
     }
 
@@ -231,7 +298,7 @@ impl Convex {
                 let along = a.distance(b) / 2.0 - offset.dot(axis).abs();
                 Some(along.min(disc.length() - offset.cross(axis).length()))
             }
-            Self::Segment(_) | Self::Triangle(_) => None,
+            Self::Segment(_) | Self::Triangle(_) | Self::Wall { .. } | Self::Cluster { .. } => None,
         }
     }
 }

@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 use super::Bodies;
 use super::advance::{Motion, Touch};
 use super::boxes::{Axes, MovingBox, ROUNDING, Stride, Vector, WIDTH, Window};
+use super::piece::Convex;
 use super::tree::{Content, Slot, Tree};
 use super::world::Layer;
 use crate::pose::{Pose, Twist};
@@ -181,10 +182,17 @@ impl Search<'_> {
                 let Some(obstacle) = layer.obstacle(still.body) else { continue };
                 let time = |local: f32| (middle + f64::from(local) * half).clamp(0.0, 1.0);
                 let times = [time(next.window.enter), time(next.window.leave)];
-                let Some(touch) = self.motion.first_touch(&moving.shape, &still.shape, times)
-                else {
-                    continue;
+                let first = |shape: &Convex| self.motion.first_touch(&moving.shape, shape, times);
+                let touch = match &still.shape {
+                    cluster @ Convex::Cluster { .. } => first(cluster).and_then(|_| {
+                        cluster
+                            .parts()
+                            .filter_map(|ball| first(&ball))
+                            .min_by(|a, b| a.at.total_cmp(&b.at))
+                    }),
+                    whole => first(whole),
                 };
+                let Some(touch) = touch else { continue };
                 let free = touch.at * (1.0 - self.backoff);
                 if self.found.as_ref().is_none_or(|old| free < old.free) {
                     self.found = Some(Found { free, touch, obstacle });

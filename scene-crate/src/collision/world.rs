@@ -11,7 +11,6 @@ use crate::Result;
 use crate::pose::Pose;
 use crate::shapes::{Map, Shapes};
 
-/// A world is prepared afresh once it has so many layers.
 const MOST_LAYERS: usize = 16;
 
 /// Some obstacles that were prepared together.
@@ -39,10 +38,11 @@ pub struct World {
 }
 
 impl World {
-    pub fn draft(shapes: &Shapes) -> Result<Draft> {
-        let mut draft = Draft::default();
+    /// `height` is as for [`Draft::new`].
+    pub fn draft(shapes: &Shapes, height: Option<f64>) -> Result<Draft> {
+        let mut draft = Draft::new(height);
         shapes.obstacles.iter().try_for_each(|each| draft.add(&each.shape))?;
-        shapes.maps.iter().for_each(|map| draft.add_map(map));
+        shapes.maps.iter().try_for_each(|map| draft.add_map(map))?;
         shapes.boundary.iter().for_each(|boundary| draft.add_boundary(boundary));
         Ok(draft)
     }
@@ -56,19 +56,28 @@ impl World {
     }
 
     /// `kept` has the old number of each obstacle that is as it was; only the others are prepared.
-    /// `None` if those reach beyond `largest` once they are scaled, or the layers are too many.
+    /// `None` if those reach beyond `largest` once they are scaled.
     pub fn changed(
         &self,
         shapes: &Shapes,
         kept: &[Option<usize>],
         scale: f64,
         largest: f64,
+        height: Option<f64>,
     ) -> Result<Option<Self>> {
-        let (mut draft, mut added) = (Draft::default(), Vec::new());
+        let (mut draft, mut added) = (Draft::new(height), Vec::new());
+        // Where the layers are too many, all but the first are made one.
+        let mut is_kept = vec![self.layers.len() < MOST_LAYERS; self.names.len()];
+        self.layers
+            .iter()
+            .take(1)
+            .flat_map(|it| &it.obstacles)
+            .flatten()
+            .for_each(|&at| is_kept[at as usize] = true);
         let mut numbers = vec![None; self.names.len()];
         for ((obstacle, old), number) in shapes.obstacles.iter().zip(kept).zip(0..) {
-            match old {
-                Some(old) => numbers[*old] = Some(number),
+            match old.filter(|&old| is_kept[old]) {
+                Some(old) => numbers[old] = Some(number),
                 None => draft.add(&obstacle.shape).map(|()| added.push(number))?,
             }
         }
@@ -77,7 +86,7 @@ impl World {
         let last = (kept.len()..world.names.len()).rev();
         numbers.iter_mut().rev().zip(last).for_each(|(old, new)| *old = Some(new as u32));
         world.renumber(&numbers);
-        if world.layers.len() == MOST_LAYERS || draft.magnitude() * scale > largest {
+        if draft.magnitude() * scale > largest {
             return Ok(None);
         }
         world.add(draft.finish(scale, None)?, added.into_iter());

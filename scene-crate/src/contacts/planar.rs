@@ -86,7 +86,9 @@ fn pieces(shape: &Shape) -> Vec<Piece> {
         }
         Shape::Box { min, max } => vec![Piece::around(rectangle(&fixed(min), &fixed(max)).into())],
         Shape::Polygon(corners) => polygon_pieces(corners),
-        Shape::Mesh(_) | Shape::Primitive(_) => unreachable!("the plane has only flat shapes"),
+        Shape::Mesh(_) | Shape::Primitive(_) | Shape::Cloud(_) => {
+            unreachable!("the plane has only flat shapes")
+        }
     }
 }
 

@@ -185,6 +185,11 @@ impl Skeleton {
                 };
                 Self::of(&Shape::Mesh(Box::new(mesh)), is_flat)?
             }
+            Shape::Cloud(_) => {
+                return Err(Error::input(
+                    "a cloud has no cell graph; `plan` and `check` take it as it is",
+                ));
+            }
             Shape::Primitive(solid) => {
                 return Err(Error::input(format!(
                     "a {}'s contacts are of too high a degree for a cell graph; give it as a mesh. `plan` and `check` take it as it is",

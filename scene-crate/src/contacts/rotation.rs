@@ -156,7 +156,9 @@ impl Hull {
                 let surface = Surface::new(mesh)?;
                 (surface.vertices.clone(), Some(surface))
             }
-            Shape::Ball { .. } | Shape::Polygon(_) | Shape::Primitive(_) => return Ok(None),
+            Shape::Ball { .. } | Shape::Polygon(_) | Shape::Primitive(_) | Shape::Cloud(_) => {
+                return Ok(None);
+            }
         };
         Ok(Some(Self { vertices, surface, convex: Polyhedron::default(), solid: OnceCell::new() }))
     }

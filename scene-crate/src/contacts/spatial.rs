@@ -39,7 +39,7 @@ pub fn compile(shapes: &Shapes, dimension: usize, out: &mut Builder) -> crate::R
                     surface.vertices.iter_mut().for_each(|vertex| *vertex = fixed(&moved(vertex)));
                     block_mesh(&surface, growth, out);
                 }
-                Shape::Polygon(_) | Shape::Primitive(_) => {
+                Shape::Polygon(_) | Shape::Primitive(_) | Shape::Cloud(_) => {
                     unreachable!("these have no regions here")
                 }
             }

@@ -1,12 +1,14 @@
 //! Where a state puts the links of a robot, and how far they can move.
 
 mod curve;
+mod inverse;
 mod tree;
 
 use glam::{DQuat, DVec3};
 use smallvec::{SmallVec, smallvec};
 
 pub use curve::{Curve, Rates};
+pub use inverse::{Chain, PoseGoal};
 pub use tree::{Joint, KinematicTree, Link, Variable};
 
 use crate::pose::{Pose, Twist};

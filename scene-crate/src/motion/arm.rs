@@ -4,15 +4,16 @@ use std::cell::{Cell, RefCell, RefMut};
 use std::f64::consts::{PI, TAU};
 
 use super::validity::{
-    Collision, HALF_TURN_DOUBT, HALF_TURN_MARGIN, Probe, Scale, Validity, segments,
+    Collision, HALF_TURN_DOUBT, HALF_TURN_MARGIN, Nearest, Probe, Scale, Validity, segments,
 };
 use crate::Result;
 use crate::algebra::number;
 use crate::algebra::vector::dot;
-use crate::collision::linkage::{LANES, Linkage, Other, Scope, Sweeper};
+use crate::collision::linkage::{LANES, LinkCone, Linkage, Other, Scope, Sweeper};
 use crate::collision::{Contact, Tolerances};
 use crate::kinematics::{Curve, Point};
 use crate::scene::Scene;
+use crate::shapes::Cone;
 use crate::space::Space;
 
 /// A search keeps this share of the arm's size from what blocks, unless an end is nearer. A taut
@@ -24,6 +25,9 @@ const STEP: f64 = 0.5;
 const LEAST_WEIGHT: f64 = 0.5;
 /// A search takes meshes for their convex hulls in its first motions, if its ends allow that.
 const MOTIONS_BY_HULLS: u32 = 2000;
+/// A target is brought this share of a cone's angle inside it, by so many of Newton's steps.
+const ADMITTED: f64 = 0.7;
+const ADMITTING_STEPS: usize = 4;
 /// Both ways round are checked for so many joints that make a half turn in one motion.
 const MOST_HALF_TURNS: usize = 10;
 
@@ -31,6 +35,7 @@ const MOST_HALF_TURNS: usize = 10;
 pub struct ArmChecker<'a> {
     space: &'a dyn Space,
     linkage: &'a Linkage,
+    cones: &'a [Cone],
     /// The scene's, rounded up.
     margin: f64,
 }
@@ -39,7 +44,12 @@ impl<'a> ArmChecker<'a> {
     /// `None` unless the robot has joints.
     pub fn new(scene: &'a Scene) -> Result<Option<Self>> {
         let margin = number::to_f64(&scene.shapes.margin) * (1.0 + f64::EPSILON);
-        Ok(scene.linkage()?.map(|linkage| Self { space: &*scene.space, linkage, margin }))
+        Ok(scene.linkage()?.map(|linkage| Self {
+            space: &*scene.space,
+            linkage,
+            cones: &scene.shapes.cones,
+            margin,
+        }))
     }
 
     /// Where the motion to a state ends if no angle wraps round; for each way round that rounding
@@ -69,6 +79,32 @@ impl<'a> ArmChecker<'a> {
     fn named(&self, segment: usize, fraction: f64, state: &[f64], by: (usize, Other)) -> Collision {
         let [link, obstacle] = [Other::Part(by.0), by.1].map(|it| self.linkage.name(it).to_owned());
         Collision { segment, fraction, state: state.to_vec(), obstacle, link: Some(link) }
+    }
+
+    fn cones(&self) -> impl Iterator<Item = LinkCone<'a>> + use<'a> {
+        let linkage = self.linkage;
+        self.cones.iter().filter_map(move |cone| LinkCone::new(linkage, cone))
+    }
+
+    /// Where a curve within the limits first touches something, or leaves a cone.
+    fn curve_collision(
+        &self,
+        sweeper: &mut Sweeper,
+        segment: usize,
+        curve: Curve,
+    ) -> Option<Collision> {
+        let hit = match curve.0 {
+            [state] => sweeper.hit_at(state, self.margin),
+            _ => sweeper.first_hit(curve, self.margin, Tolerances::default()).map(|(hit, _)| hit),
+        };
+        let hit =
+            hit.map(|hit| self.named(segment, hit.at, &curve.at(hit.at), (hit.part, hit.other)));
+        let exits = self.cones().filter_map(|cone| {
+            let [fraction, _] = cone.first_exit(curve, Tolerances::default())?;
+            let (state, obstacle) = (curve.at(fraction).to_vec(), cone.cone.name.clone());
+            Some(Collision { segment, fraction, state, obstacle, link: Some(cone.link().into()) })
+        });
+        hit.into_iter().chain(exits).min_by(|a, b| a.fraction.total_cmp(&b.fraction))
     }
 
     /// Where a motion first leaves the limits, and by which joint.
@@ -109,9 +145,8 @@ impl<'a> ArmChecker<'a> {
         };
         let hit = ways.iter().filter(|_| until > 0.0).find_map(|end| {
             let end = if until < 1.0 { Curve(&[from, end]).at(until) } else { end.clone() };
-            let curve = Curve(&[from, &end]);
-            let (hit, _) = sweeper.first_hit(curve, self.margin, Tolerances::default())?;
-            Some(self.named(at, hit.at * until, &curve.at(hit.at), (hit.part, hit.other)))
+            let hit = self.curve_collision(sweeper, at, Curve(&[from, &end]))?;
+            Some(Collision { fraction: hit.fraction * until, ..hit })
         });
         hit.or(exit)
     }
@@ -159,10 +194,13 @@ impl Validity for ArmChecker<'_> {
         if !self.space.contains(first) {
             return self.exit(0, [first; 2]);
         }
-        let held = || self.linkage.enclosures(first, |_| true).map(|held| (held.part, held.other));
-        let touched = sweeper.hit_at(first, self.margin).map(|hit| (hit.part, hit.other));
-        if let Some(by) = touched.or_else(held) {
-            return Some(self.named(0, 0.0, first, by));
+        let held = || {
+            self.linkage
+                .enclosures(first, |_| true)
+                .map(|it| self.named(0, 0.0, first, (it.part, it.other)))
+        };
+        if let Some(hit) = self.curve_collision(&mut sweeper, 0, Curve(&[first])).or_else(held) {
+            return Some(hit);
         }
         let mut motions = path.windows(2).enumerate();
         motions.find_map(|(at, ends)| self.motion_collision(&mut sweeper, at, [ends[0], ends[1]]))
@@ -176,6 +214,9 @@ impl Validity for ArmChecker<'_> {
             free.extend(batch.iter().enumerate().map(|(lane, state)| {
                 touches >> lane & 1 == 0
                     && self.space.contains(state)
+                    && self
+                        .cones()
+                        .all(|it| it.first_exit(Curve(&[state]), Tolerances::default()).is_none())
                     && self.linkage.enclosures(state, |_| true).is_none()
             }));
         }
@@ -190,10 +231,18 @@ impl Validity for ArmChecker<'_> {
         self.least(path, Scope::Links, is_free)
     }
 
-    fn nearest(&self, state: &[f64]) -> Option<(String, f64)> {
+    fn nearest(&self, state: &[f64]) -> Option<Nearest> {
         let (_, hit) =
             self.linkage.sweeper().least(&[Curve(&[state])], Scope::Obstacles, f64::INFINITY);
-        hit.map(|hit| (self.linkage.name(hit.other).to_owned(), hit.distance))
+        let (hit, name) = (hit?, |of| self.linkage.name(of).to_owned());
+        let point =
+            self.linkage.place(&hit, state).map_or(Vec::new(), |point| point.to_array().into());
+        Some(Nearest {
+            obstacle: name(hit.other),
+            link: Some(name(Other::Part(hit.part))),
+            distance: hit.distance,
+            point,
+        })
     }
 
     fn is_free(&self, from: &[f64], to: &[f64]) -> bool {
@@ -213,6 +262,20 @@ struct ArmProbe<'a> {
 }
 
 impl<'a> ArmProbe<'a> {
+    fn is_curve_clear(&self, curve: Curve, gap: f64) -> bool {
+        let resolution = (gap / 2.0).max(1e-7 * self.checker.linkage.size());
+        let tolerances = Tolerances { resolution, ..Tolerances::any(gap) };
+        self.checker
+            .cones()
+            .all(|cone| cone.first_exit(curve, self.as_angles(tolerances)).is_none())
+            && self.sweeper().first_hit(curve, self.checker.margin, tolerances).is_none()
+    }
+
+    fn as_angles(&self, Tolerances { clearance, backoff, resolution }: Tolerances) -> Tolerances {
+        let size = Some(self.checker.linkage.size()).filter(|size| *size > 0.0).unwrap_or(1.0);
+        Tolerances { clearance: clearance / size, backoff, resolution: resolution / size }
+    }
+
     /// For one more motion.
     fn sweeper(&self) -> RefMut<'_, Sweeper<'a>> {
         let (mut sweeper, left) = (self.sweeper.borrow_mut(), self.motions_by_hulls.get());
@@ -228,13 +291,12 @@ impl Probe for ArmProbe<'_> {
     }
 
     fn scale(&self, path: &[&[f64]]) -> Scale {
-        let ArmChecker { space, linkage, margin } = self.checker;
+        let ArmChecker { space, linkage, .. } = self.checker;
         let size = Some(linkage.size()).filter(|size| *size > 0.0).unwrap_or(1.0);
         let is_kept = |gap: &f64| {
-            let mut sweeper = self.sweeper();
-            [path[0], path[path.len() - 1]].iter().all(|end| {
-                sweeper.first_hit(Curve(&[end]), margin, Tolerances::any(2.0 * gap)).is_none()
-            })
+            [path[0], path[path.len() - 1]]
+                .iter()
+                .all(|end| self.is_curve_clear(Curve(&[end]), 2.0 * gap))
         };
         let usual = CLEARANCE * size;
         self.motions_by_hulls.set(MOTIONS_BY_HULLS);
@@ -256,17 +318,26 @@ impl Probe for ArmProbe<'_> {
         Scale { size, weights, region, clearance, effort: 3, is_arm: true }
     }
 
+    /// Few states lie in a narrow cone, so a target is turned into it.
+    fn admit(&self, mut state: Point) -> Point {
+        for cone in (0..ADMITTING_STEPS).flat_map(|_| self.checker.cones()) {
+            let (room, slope) = cone.slope(&state);
+            let lack = (ADMITTED * cone.angle()).min(ADMITTED) - room;
+            if lack > 0.0 {
+                let share = lack.min(1.0) / (dot(&slope, &slope) + 0.01);
+                state =
+                    self.checker.space.clamped(self.checker.space.integrate(&state, &slope, share));
+            }
+        }
+        state
+    }
+
     fn is_clear(&self, path: &[&[f64]], gap: f64) -> bool {
-        let ArmChecker { space, linkage, margin } = self.checker;
-        let resolution = (gap / 2.0).max(1e-7 * linkage.size());
-        let (tolerances, mut sweeper) =
-            (Tolerances { resolution, ..Tolerances::any(gap) }, self.sweeper());
+        let space = self.checker.space;
         path.iter().all(|state| space.contains(state))
             && segments(path).all(|[from, to]| {
                 space.angle(&space.difference(from, to)) < PI - HALF_TURN_MARGIN
-                    && sweeper
-                        .first_hit(Curve(&[from, &self.checker.end(from, to)]), margin, tolerances)
-                        .is_none()
+                    && self.is_curve_clear(Curve(&[from, &self.checker.end(from, to)]), gap)
             })
     }
 
@@ -277,11 +348,24 @@ impl Probe for ArmProbe<'_> {
         tolerances: Tolerances,
     ) -> Option<Contact<Point>> {
         let ArmChecker { linkage, margin, .. } = self.checker;
-        let end = Point::from_iter(from.iter().zip(velocity).map(|(x, change)| x + change));
-        let curve = Curve(&[from, &end]);
-        let (hit, free) = self.sweeper().first_hit(curve, margin, tolerances)?;
-        let (mut at, mut gradient) = (hit.at, Point::from_elem(0.0, from.len()));
-        if let Some((gap, slope)) = linkage.slope(&hit, &curve.at(free)) {
+        let end = |share: f64| {
+            Point::from_iter(from.iter().zip(velocity).map(|(x, change)| x + share * change))
+        };
+        let exits = self.checker.cones().filter_map(|cone| {
+            let [at, free] =
+                cone.first_exit(Curve(&[from, &end(1.0)]), self.as_angles(tolerances))?;
+            Some(Contact { free, at, gradient: cone.slope(&end(at)).1, obstacle: None })
+        });
+        let exit = exits.min_by(|a, b| a.free.total_cmp(&b.free));
+        let until = exit.as_ref().map_or(1.0, |exit| exit.free);
+        let Some((hit, free)) =
+            self.sweeper().first_hit(Curve(&[from, &end(until)]), margin, tolerances)
+        else {
+            return exit;
+        };
+        let (free, mut at, mut gradient) =
+            (free * until, hit.at * until, Point::from_elem(0.0, from.len()));
+        if let Some((gap, slope)) = linkage.slope(&hit, &end(free)) {
             let kept = tolerances.clearance
                 + if matches!(hit.other, Other::Part(_)) { 0.0 } else { margin };
             let closing = -dot(&slope, velocity);

@@ -7,7 +7,7 @@ use glam::DVec3;
 
 use super::checker::Checker;
 use super::validity::{
-    Collision, HALF_TURN_DOUBT, HALF_TURN_MARGIN, Probe, Scale, Validity, segments,
+    Collision, HALF_TURN_DOUBT, HALF_TURN_MARGIN, Nearest, Probe, Scale, Validity, segments,
 };
 use crate::Result;
 use crate::algebra::{Formula, number};
@@ -149,10 +149,11 @@ impl Validity for BodyChecker<'_> {
         if is_apart { self.bodies.clearance(&motions, 0.0) } else { 0.0 }
     }
 
-    fn nearest(&self, state: &[f64]) -> Option<(String, f64)> {
-        let (distance, obstacle) =
+    fn nearest(&self, state: &[f64]) -> Option<Nearest> {
+        let (distance, obstacle, point) =
             self.bodies.nearest(&self.body.pose(state), f64::INFINITY, 0.0)?;
-        Some((self.bodies.name(obstacle).to_owned(), distance))
+        let point = point.to_array()[..self.scene.space.world_dimension()].into();
+        Some(Nearest { obstacle: self.bodies.name(obstacle).into(), link: None, distance, point })
     }
 
     fn is_free(&self, from: &[f64], to: &[f64]) -> bool {

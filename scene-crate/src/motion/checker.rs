@@ -6,7 +6,9 @@ use rustc_hash::FxHashSet;
 
 use super::spans::{Moment, Span, Spans, merge};
 use super::sweep::Sweep;
-use super::validity::{Collision, HALF_TURN_DOUBT, HALF_TURN_MARGIN, Probe, Validity, segments};
+use super::validity::{
+    Collision, HALF_TURN_DOUBT, HALF_TURN_MARGIN, Nearest, Probe, Validity, segments,
+};
 use super::{clearance, exact, seams};
 use crate::Result;
 use crate::algebra::{Formula, Side};
@@ -47,10 +49,15 @@ impl Validity for Checker<'_> {
         gaps.fold(f64::INFINITY, f64::min)
     }
 
-    fn nearest(&self, state: &[f64]) -> Option<(String, f64)> {
+    fn nearest(&self, state: &[f64]) -> Option<Nearest> {
         let gaps = (self.scene.shapes.obstacles.iter())
             .map(|it| (&it.name, clearance::of_point(it, self.space.unit(), &[state])));
-        gaps.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(name, gap)| (name.clone(), gap))
+        gaps.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(name, distance)| Nearest {
+            obstacle: name.clone(),
+            link: None,
+            distance,
+            point: Vec::new(),
+        })
     }
 
     fn is_free(&self, from: &[f64], to: &[f64]) -> bool {

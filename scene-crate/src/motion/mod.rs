@@ -5,6 +5,7 @@
 //! ones. In R^d, exact arithmetic then decides what that left in doubt.
 
 mod arm;
+mod batches;
 mod bodies;
 mod checker;
 mod clearance;
@@ -19,10 +20,11 @@ mod validity;
 mod verdict;
 mod windows;
 
+pub use batches::in_batches;
 pub use bodies::BodyChecker;
 pub use checker::{Checker, Term};
 pub use patch::{Occupancy, Patch};
 pub use spans::{Moment, Span, Spans};
 pub use sweep::{Sweep, roots};
-pub use validity::{Collision, HALF_TURN_MARGIN, Probe, Scale, Validity, slices};
+pub use validity::{Collision, HALF_TURN_MARGIN, Nearest, Probe, Scale, Validity, slices};
 pub use verdict::{Verdict, check, validity};

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 
 use super::checker::Checker;
 use super::exact;
-use super::validity::{Collision, Probe, Validity, segments};
+use super::validity::{Collision, Nearest, Probe, Validity, segments};
 use crate::Result;
 use crate::algebra::convex::{closest_points, distance_squared};
 use crate::algebra::vector::{dot, minus, root_above};
@@ -19,7 +19,7 @@ use crate::space::Space;
 /// A clearance that floats give to within this share is not worked out exactly.
 const ACCURACY: f64 = 1e-3;
 
-pub struct PlanarChecker<'a> {
+struct PlanarChecker<'a> {
     scene: &'a Scene,
     plane: &'a Plane,
     /// For the bounds and the formula.
@@ -27,16 +27,49 @@ pub struct PlanarChecker<'a> {
     margin: &'a Rational,
 }
 
-impl<'a> PlanarChecker<'a> {
-    /// `None` unless the scene has a [`Plane`].
-    pub fn new(scene: &'a Scene) -> Result<Option<Self>> {
-        let Some(plane) = scene.plane()? else { return Ok(None) };
-        Ok(Some(Self {
-            scene,
-            plane,
-            rest: Checker::new(scene.without_shapes())?,
-            margin: &scene.shapes.margin,
-        }))
+/// `None` unless the scene has a [`Plane`].
+pub fn checker(scene: &Scene) -> Result<Option<Box<dyn Validity + '_>>> {
+    let Some(planes) = scene.planes()? else { return Ok(None) };
+    let rest = Checker::new(scene.without_shapes())?;
+    let checker =
+        |at: usize| PlanarChecker { scene, plane: planes[at], rest, margin: &scene.shapes.margin };
+    Ok(Some(if planes.len() == 1 {
+        Box::new(checker(0))
+    } else {
+        Box::new(Both([0, 1].map(checker)))
+    }))
+}
+
+/// The obstacles, and the maps.
+struct Both<'a>([PlanarChecker<'a>; 2]);
+
+impl Validity for Both<'_> {
+    fn space(&self) -> &dyn Space {
+        self.0[0].space()
+    }
+
+    fn collision(&self, path: &[&[f64]]) -> Option<Collision> {
+        let hits = self.0.iter().filter_map(|checker| checker.collision(path));
+        hits.min_by(|a, b| a.segment.cmp(&b.segment).then(a.fraction.total_cmp(&b.fraction)))
+    }
+
+    fn is_free(&self, from: &[f64], to: &[f64]) -> bool {
+        self.0.iter().all(|checker| checker.is_free(from, to))
+    }
+
+    fn clearance(&self, path: &[&[f64]], is_free: bool) -> f64 {
+        self.0[0].clearance(path, is_free).min(self.0[1].clearance(path, is_free))
+    }
+
+    fn nearest(&self, state: &[f64]) -> Option<Nearest> {
+        self.0
+            .iter()
+            .filter_map(|checker| checker.nearest(state))
+            .min_by(|a, b| a.distance.total_cmp(&b.distance))
+    }
+
+    fn probe(&self) -> Result<Box<dyn Probe + '_>> {
+        self.0[0].probe()
     }
 }
 
@@ -111,7 +144,7 @@ impl Validity for PlanarChecker<'_> {
         clearance.max(0.0) * self.plane.unit
     }
 
-    fn nearest(&self, state: &[f64]) -> Option<(String, f64)> {
+    fn nearest(&self, state: &[f64]) -> Option<Nearest> {
         let (point, reach, mut nearest) =
             (self.plane.scaled(state), Cell::new(f64::INFINITY), None);
         let _ = self.plane.near::<()>([point; 2], &reach, |wall| {
@@ -125,7 +158,19 @@ impl Validity for PlanarChecker<'_> {
         });
         let (wall, gap) = nearest?;
         let distance = (gap * self.plane.unit + number::to_f64(self.margin)).max(0.0);
-        Some((self.plane.name(wall)?.to_string(), distance))
+        let (outline, mover) =
+            (&self.plane.outlines[wall.outline as usize], &self.plane.movers[wall.mover as usize]);
+        let side = outline.side(wall.side as usize).map(|end| outline.rough[end]);
+        let [own, other] = closest_points(
+            &side,
+            &Vec::from_iter(mover.mirrored.iter().map(|it| minus(&point, it))),
+        );
+        let (towards, radius) = (minus(&other, &own), number::to_f64(&outline.radius));
+        let length = towards[0].hypot(towards[1]).max(f64::MIN_POSITIVE);
+        let point = Vec::from_iter(
+            (0..2).map(|axis| own[axis] * self.plane.unit + towards[axis] / length * radius),
+        );
+        Some(Nearest { obstacle: self.plane.name(wall)?.to_string(), link: None, distance, point })
     }
 
     /// Walls tell nothing of the way round them, so the shapes are compiled.

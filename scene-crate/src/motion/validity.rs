@@ -26,6 +26,16 @@ pub struct Collision {
     pub link: Option<String>,
 }
 
+/// The shape that is nearest to the robot.
+#[derive(Clone, Debug)]
+pub struct Nearest {
+    pub obstacle: String,
+    pub link: Option<String>,
+    pub distance: f64,
+    /// About its nearest point, in the world. It may be empty.
+    pub point: Vec<f64>,
+}
+
 /// The lengths that a search goes by. All are true lengths.
 #[derive(Clone, Debug)]
 pub struct Scale {
@@ -64,8 +74,8 @@ pub trait Validity: Send + Sync {
         f64::INFINITY
     }
 
-    /// The nearest shape and its distance, at a state that lies in none.
-    fn nearest(&self, state: &[f64]) -> Option<(String, f64)>;
+    /// At a state that lies in no shape.
+    fn nearest(&self, state: &[f64]) -> Option<Nearest>;
 
     /// Whether a motion from a free state is free. It may say no where it would take long to tell.
     fn is_free(&self, from: &[f64], to: &[f64]) -> bool;
@@ -80,6 +90,11 @@ pub trait Probe {
 
     /// For a search near a path, or between two ends. Those must be free.
     fn scale(&self, path: &[&[f64]]) -> Scale;
+
+    /// A state near this one that is more worth aiming for.
+    fn admit(&self, state: Point) -> Point {
+        state
+    }
 
     /// Whether all the motions of a path from a free state keep about `clearance` from what blocks.
     fn is_clear(&self, path: &[&[f64]], clearance: f64) -> bool;

@@ -3,10 +3,10 @@
 use super::arm::ArmChecker;
 use super::bodies::BodyChecker;
 use super::checker::Checker;
-use super::planar::PlanarChecker;
-use super::remarks;
 use super::validity::{Collision, Validity, slices};
-use crate::scene::Scene;
+use super::{planar, remarks};
+use crate::kinematics::PoseGoal;
+use crate::scene::{Goal, Scene};
 use crate::space::State;
 use crate::{Error, Place, Result, monitor};
 
@@ -34,8 +34,8 @@ pub struct Verdict {
 /// What decides for a scene: walls in the plane, trees of boxes for a rigid body or an arm, and else
 /// the compiled constraints.
 pub fn validity(scene: &Scene) -> Result<Box<dyn Validity + '_>> {
-    if let Some(checker) = PlanarChecker::new(scene)? {
-        return Ok(Box::new(checker));
+    if let Some(checker) = planar::checker(scene)? {
+        return Ok(checker);
     }
     if let Some(checker) = ArmChecker::new(scene)? {
         return Ok(Box::new(checker));
@@ -57,10 +57,17 @@ pub fn check(scene: &Scene, path: &[State]) -> Result<Verdict> {
     }
     let space = &*scene.space;
     let length = space.length(&path) * space.unit();
-    let is_near = |end: &Option<State>, state: &State| {
-        end.as_ref().is_none_or(|end| space.distance(end, state) <= END_TOLERANCE)
-    };
-    let joins_ends = is_near(&scene.start, &path[0]) && is_near(&scene.goal, &path[path.len() - 1]);
+    let is_near = |end: &State, state: &State| space.distance(end, state) <= END_TOLERANCE;
+    let last = &path[path.len() - 1];
+    let joins_ends = scene.start.as_ref().is_none_or(|start| is_near(start, &path[0]))
+        && match (&scene.goal, &scene.shapes.arm) {
+            (Some(Goal::State(goal)), _) => is_near(goal, last),
+            (Some(Goal::Pose(goal)), Some(arm)) => {
+                let tolerance = goal.tolerance.map(|it| it + END_TOLERANCE);
+                PoseGoal { tolerance, ..goal.clone() }.holds(&arm.tree.pose(goal.link, last), 1.0)
+            }
+            _ => true,
+        };
     let (validity, path) = (validity(scene)?, slices(&path));
     let collision = validity.collision(&path);
     remarks::on_open_meshes(scene, "the path", &path)?;

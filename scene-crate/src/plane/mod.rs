@@ -27,6 +27,7 @@ use crate::algebra::vector::{minus, rough, times};
 use crate::algebra::{Condition, Constraints, Rational, number};
 pub use crate::contacts::planar::Piece;
 use crate::contacts::planar::robot_pieces;
+use crate::pace::pace;
 use crate::shapes::Shapes;
 use crate::space::Space;
 use crate::{Result, monitor};
@@ -87,6 +88,7 @@ impl Plane {
     ) -> Result<Option<Self>> {
         let unit = space.unit();
         let (mut blockers, mut outlines) = outlines::of(shapes, unit);
+        monitor::check()?;
         if let Some(((condition, constraints), bounds)) = formula.zip(space.bounds()) {
             formula::add_outlines(
                 condition,
@@ -114,6 +116,7 @@ impl Plane {
                 let Mover { piece, mirrored, .. } = &plane.movers[mover];
                 let radius = number::to_f64(&(&outline.radius + &piece.radius)) / unit;
                 for side in 0..outline.corners.len() {
+                    pace(side)?;
                     let ends = outline.side(side).map(|end| outline.rough[end]);
                     let magnitude = magnitude(&ends) + magnitude(mirrored) + radius;
                     if magnitude > LARGEST {

@@ -80,7 +80,9 @@ pub(super) fn of(shapes: &Shapes, unit: f64) -> (Vec<Blocker>, Vec<Outline>) {
                 convex if convex.len() < 3 || is_same_cycle(&convex, corners) => plain(convex),
                 _ => unknown(blocker, corners),
             },
-            Shape::Mesh(_) | Shape::Primitive(_) => unreachable!("the plane has only flat shapes"),
+            Shape::Mesh(_) | Shape::Primitive(_) | Shape::Cloud(_) => {
+                unreachable!("the plane has only flat shapes")
+            }
         });
     }
     for map in &shapes.maps {

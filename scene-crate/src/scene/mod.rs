@@ -11,7 +11,7 @@ use crate::algebra::{Condition, Constraints, Formula, Polynomial, Rational, Tabl
 use crate::collision::Bodies;
 use crate::collision::linkage::Linkage;
 use crate::contacts::{BoundingTree, Builder, Region};
-use crate::kinematics::{RigidBody, Turn};
+use crate::kinematics::{PoseGoal, RigidBody, Turn};
 use crate::plane::Plane;
 use crate::shapes::{Body, Shape, Shapes};
 use crate::space::{Space, State};
@@ -19,6 +19,14 @@ use crate::{Result, monitor};
 
 /// Up to so many triangles, times the balls of the robot, a scene of R^3 is decided exactly.
 const EXACT_TRIANGLES: usize = 400;
+
+/// Where a path is to end.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Goal {
+    State(State),
+    /// Any state of an arm that puts a link there.
+    Pose(PoseGoal),
+}
 
 /// A motion-planning problem. Its fields are set before anything is asked of it.
 #[derive(Clone, Debug)]
@@ -34,9 +42,12 @@ pub struct Scene {
     pub blocked: Formula,
     pub shapes: Shapes,
     pub start: Option<State>,
-    pub goal: Option<State>,
+    pub goal: Option<Goal>,
     compiled: OnceLock<Compiled>,
     plane: OnceLock<Option<Arc<Plane>>>,
+    /// The walls of the maps and the boundary alone, and those of the obstacles alone.
+    backdrop: OnceLock<Option<Arc<Plane>>>,
+    foreground: OnceLock<Option<Arc<Plane>>>,
     bodies: OnceLock<Arc<Bodies>>,
     linkage: OnceLock<Arc<Linkage>>,
     without_shapes: OnceLock<Arc<Scene>>,
@@ -60,6 +71,7 @@ impl Scene {
         let (file, declared) = (file.into(), Arc::new(declared));
         let (shapes, start, goal, compiled, plane, bodies, linkage, without_shapes) =
             Default::default();
+        let (backdrop, foreground) = Default::default();
         let (condition, blocked) = (Condition::FALSE, Formula::FALSE);
         Self {
             file,
@@ -72,6 +84,8 @@ impl Scene {
             goal,
             compiled,
             plane,
+            backdrop,
+            foreground,
             bodies,
             linkage,
             without_shapes,
@@ -106,6 +120,11 @@ impl Scene {
         let scene = self.with_shapes(shapes)?;
         // The frame round a map grows with the margin.
         let is_alike = scene.shapes.maps.is_empty() || scene.shapes.margin == self.shapes.margin;
+        if let Some(backdrop) =
+            self.backdrop.get().filter(|_| scene.shapes.margin == self.shapes.margin)
+        {
+            let _ = scene.backdrop.set(backdrop.clone());
+        }
         if let Some(bodies) = self.bodies.get().filter(|_| is_alike) {
             let _ = scene.bodies.set(Arc::new(bodies.changed(&scene.shapes, kept)?));
         }
@@ -127,11 +146,42 @@ impl Scene {
 
     /// The walls of a planar scene's shapes, which are worked out once.
     pub fn plane(&self) -> Result<Option<&Arc<Plane>>> {
-        if self.plane.get().is_none() && self.is_planar() {
-            let plane = Plane::new(&*self.space, &self.shapes, None)?;
-            let _ = self.plane.set(plane.map(Arc::new));
+        match self.shapes.obstacles.is_empty() {
+            true => self.plane_of(&self.backdrop, || self.shapes.clone()),
+            false => self.plane_of(&self.plane, || self.shapes.clone()),
         }
-        Ok(self.plane.get().and_then(Option::as_ref))
+    }
+
+    /// The same walls, with those of any maps apart, since a changed scene shares those.
+    pub fn planes(&self) -> Result<Option<Vec<&Arc<Plane>>>> {
+        if self.shapes.maps.is_empty() || self.shapes.obstacles.is_empty() {
+            return Ok(self.plane()?.map(|plane| vec![plane]));
+        }
+        let own = self.plane_of(&self.foreground, || Shapes {
+            maps: Vec::new(),
+            boundary: None,
+            ..self.shapes.clone()
+        })?;
+        let rest = self
+            .plane_of(&self.backdrop, || Shapes { obstacles: Vec::new(), ..self.shapes.clone() })?;
+        Ok(own.zip(rest).map(|(own, rest)| vec![own, rest]))
+    }
+
+    fn plane_of<'a>(
+        &self,
+        known: &'a OnceLock<Option<Arc<Plane>>>,
+        shapes: impl Fn() -> Shapes,
+    ) -> Result<Option<&'a Arc<Plane>>> {
+        if known.get().is_none() && self.is_planar() {
+            let _ = known.set(Plane::new(&*self.space, &shapes(), None)?.map(Arc::new));
+        }
+        Ok(known.get().and_then(Option::as_ref))
+    }
+
+    /// The same scene with another margin.
+    pub fn with_margin(&self, margin: f64) -> Result<Self> {
+        let shapes = Shapes { margin: number::from_f64(margin), ..self.shapes.clone() };
+        self.changed(shapes, &Vec::from_iter((0..self.shapes.obstacles.len()).map(Some)))
     }
 
     /// The trees over the shapes, which are built once. `None` unless the robot turns, or moves

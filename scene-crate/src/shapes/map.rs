@@ -1,9 +1,11 @@
 //! Occupancy maps: a grid of closed squares, some of them blocked.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use crate::algebra::vector::{dot, largest, minus};
 use crate::algebra::{Rational, number};
+use crate::pace::pace;
 
 /// A corner of the grid, as column and row.
 type Node = [usize; 2];
@@ -15,7 +17,7 @@ pub struct Map {
     /// Columns and rows.
     pub size: Node,
     /// Row after row, from row 0.
-    pub blocked: Vec<bool>,
+    pub blocked: Arc<Vec<bool>>,
     /// Where node `[0, 0]` lies.
     pub origin: [Rational; 2],
     /// The step to the next column. That to the next row is a quarter turn to its left.
@@ -26,7 +28,7 @@ pub struct Map {
     pub gives_bounds: bool,
     /// The squares as releases of graph format 2 read them, if that differs. It serves only to
     /// know their saved graphs again.
-    pub blocked_in_old_graphs: Option<Vec<bool>>,
+    pub blocked_in_old_graphs: Option<Arc<Vec<bool>>>,
     /// The width, in squares, of the blocked frame that stands for the outside.
     pub frame: Option<Rational>,
 }
@@ -43,7 +45,7 @@ impl Map {
         Self {
             files,
             size,
-            blocked,
+            blocked: blocked.into(),
             origin,
             step,
             blocks_outside,
@@ -120,7 +122,7 @@ impl Map {
     }
 
     /// The borders of the blocked squares, each with those on its left. Squares that meet at a
-    /// corner share one.
+    /// corner share one. They end early if the work is to stop.
     pub fn outlines(&self) -> Vec<Vec<[Rational; 2]>> {
         const BACK: usize = usize::MAX;
         // East, north, west and south: the step, and the square ahead on the left.
@@ -134,7 +136,7 @@ impl Map {
         let mut traced = vec![false; self.blocked.len() + width];
         let is_blocked =
             |&square: &usize| *self.blocked.get(square).unwrap_or(&self.frame.is_some());
-        for square in (0..traced.len()).filter(is_blocked) {
+        for square in (0..traced.len()).take_while(|&at| pace(at).is_ok()).filter(is_blocked) {
             let first = [square % width, square / width];
             if traced[square] || is_left_blocked(first, 3) {
                 continue;

@@ -1,9 +1,11 @@
 //! The bodies of a scene, and what they enclose.
 
 pub(crate) mod bsp;
+mod cloud;
 pub(crate) mod edges;
 mod map;
 pub(crate) mod mesh;
+mod placing;
 mod primitive;
 pub(crate) mod shells;
 pub(crate) mod winding;
@@ -13,15 +15,16 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DQuat, DVec3};
 
+pub use cloud::Cloud;
 pub use map::Map;
 pub use mesh::{BOX_FACES, box_triangles};
+pub use placing::{Placing, Turning};
 pub use primitive::{Form, Primitive};
 
 use crate::Place;
-use crate::algebra::vector::{dot, fixed, rotation_matrix, rough};
+use crate::algebra::vector::{dot, rotation_matrix, rough};
 use crate::algebra::{Rational, number};
 use crate::kinematics::KinematicTree;
-use crate::pose::Pose;
 
 /// All the geometry of a scene.
 #[derive(Clone, Debug, Default)]
@@ -49,7 +52,17 @@ impl Shapes {
     }
 
     pub fn has_primitives(&self) -> bool {
-        self.robot.iter().chain(&self.obstacles).any(|it| matches!(it.shape, Shape::Primitive(_)))
+        self.robot
+            .iter()
+            .chain(&self.obstacles)
+            .any(|it| matches!(it.shape, Shape::Primitive(_) | Shape::Cloud(_)))
+    }
+
+    /// Whether some shape is one of the plane.
+    pub fn has_flat(&self) -> bool {
+        self.robot.iter().chain(&self.obstacles).any(|it| it.shape.is_flat())
+            || self.boundary.is_some()
+            || !self.maps.is_empty()
     }
 
     /// Whether there is anything to keep a distance from.
@@ -77,7 +90,11 @@ impl Shapes {
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         let maps = self.maps.iter().flat_map(|map| &map.files);
         let others = maps.chain(self.arm.iter().flat_map(|arm| &arm.files));
-        self.meshes().flat_map(|mesh| &mesh.files).chain(others).map(PathBuf::as_path)
+        let clouds = self.obstacles.iter().filter_map(|body| match &body.shape {
+            Shape::Cloud(cloud) => cloud.file.as_ref(),
+            _ => None,
+        });
+        self.meshes().flat_map(|mesh| &mesh.files).chain(others).chain(clouds).map(PathBuf::as_path)
     }
 }
 
@@ -130,8 +147,11 @@ pub struct Body {
     pub name: String,
     /// Where the file gives it.
     pub place: Place,
-    /// Its points have the dimension of the world.
+    /// Its points have the dimension of the world. In `se2` a flat one may stand among others, and
+    /// is then as tall as they are.
     pub shape: Shape,
+    /// What that was made from, if it was turned or moved.
+    pub placing: Option<Arc<Placing>>,
 }
 
 impl Body {
@@ -163,6 +183,8 @@ pub enum Shape {
     Mesh(Box<Mesh>),
     /// A box that is turned, a cylinder or a capsule; only in space.
     Primitive(Primitive),
+    /// Only an obstacle, and only in space.
+    Cloud(Box<Cloud>),
 }
 
 impl Shape {
@@ -173,6 +195,9 @@ impl Shape {
             Self::Polygon(corners) => corners.iter().map(|it| length(it)).fold(0.0, f64::max),
             Self::Box { min, max } => length(min).hypot(length(max)),
             Self::Ball { center, radius } => length(center) + number::to_f64(radius),
+            Self::Cloud(cloud) => {
+                cloud.centres().map(DVec3::length).fold(0.0, f64::max) + cloud.radius
+            }
             Self::Primitive(solid) => solid.pose.position.length() + solid.half().length(),
             Self::Mesh(mesh) => {
                 let (placing, corners) = (mesh.placing(), mesh.triangles.as_flattened().iter());
@@ -181,65 +206,12 @@ impl Shape {
         }
     }
 
-    /// Moves it, with no rounding where it has none.
-    pub fn shift(&mut self, by: &[Rational]) {
-        let add = |point: &mut [Rational]| point.iter_mut().zip(by).for_each(|(x, by)| *x += by);
+    /// Whether it is one of the plane.
+    pub fn is_flat(&self) -> bool {
         match self {
-            Self::Polygon(corners) => corners.iter_mut().for_each(|corner| add(corner)),
-            Self::Box { min, max } => [min, max].into_iter().for_each(|corner| add(corner)),
-            Self::Ball { center, .. } => add(center),
-            Self::Mesh(mesh) => add(&mut mesh.translate),
-            Self::Primitive(solid) => solid.pose.position += DVec3::from(rough(&fixed(by))),
-        }
-    }
-
-    /// A flat shape, turned about the origin by the angle with this sine and cosine.
-    pub fn turned_in_plane(&self, (sine, cosine): (f64, f64)) -> Self {
-        let [sine, cosine] = [sine, cosine].map(number::from_f64);
-        let turned = |[x, y]: [&Rational; 2]| [x * &cosine - y * &sine, x * &sine + y * &cosine];
-        match self {
-            Self::Polygon(corners) => {
-                Self::Polygon(corners.iter().map(|it| turned(it.each_ref())).collect())
-            }
-            Self::Box { min, max } => {
-                let corners = [(min, min), (max, min), (max, max), (min, max)];
-                Self::Polygon(corners.map(|(x, y)| turned([&x[0], &y[1]])).into())
-            }
-            Self::Ball { center, radius } => Self::Ball {
-                center: turned([&center[0], &center[1]]).into(),
-                radius: radius.clone(),
-            },
-            Self::Mesh(_) | Self::Primitive(_) => unreachable!("the plane has only flat shapes"),
-        }
-    }
-
-    /// A shape in space, put somewhere else. Its numbers are rounded.
-    pub fn moved(&self, pose: &Pose) -> Self {
-        let rough =
-            |point: &[Rational]| DVec3::from([0, 1, 2].map(|it| number::to_f64(&point[it])));
-        let moved = |point: &[Rational]| pose.apply(rough(point)).to_array().map(number::from_f64);
-        match self {
-            Self::Polygon(_) => unreachable!("space has no flat shapes"),
-            Self::Box { min, max } => {
-                let own = Pose { position: rough(min).midpoint(rough(max)), ..Pose::default() };
-                let form = Form::Box { sides: rough(max) - rough(min) };
-                Self::Primitive(Primitive { form, pose: *pose * own })
-            }
-            Self::Ball { center, radius } => {
-                Self::Ball { center: moved(center).into(), radius: radius.clone() }
-            }
-            Self::Primitive(solid) => {
-                Self::Primitive(Primitive { pose: *pose * solid.pose, ..*solid })
-            }
-            Self::Mesh(mesh) => {
-                let own = mesh.rotate.map_or(DQuat::IDENTITY, DQuat::from_array);
-                let rotate = Some((pose.rotation * own).normalize().to_array());
-                Self::Mesh(Box::new(Mesh {
-                    rotate,
-                    translate: moved(&mesh.translate),
-                    ..*mesh.clone()
-                }))
-            }
+            Self::Polygon(_) => true,
+            Self::Box { min: point, .. } | Self::Ball { center: point, .. } => point.len() == 2,
+            Self::Mesh(_) | Self::Primitive(_) | Self::Cloud(_) => false,
         }
     }
 
@@ -250,6 +222,7 @@ impl Shape {
             Self::Box { .. } => "box",
             Self::Ball { .. } => "ball",
             Self::Mesh(_) => "mesh",
+            Self::Cloud(_) => "cloud",
             Self::Primitive(solid) => solid.kind(),
         }
     }
@@ -321,6 +294,8 @@ pub struct Outline {
 pub struct Cone {
     /// The user's name for it, or one like `cone 2`.
     pub name: String,
+    /// The link of an arm that it holds for.
+    pub link: Option<usize>,
     /// The direction that turns with the robot: not zero, of any length.
     pub body: [Rational; 3],
     /// The axis of the cone: not zero, of any length.

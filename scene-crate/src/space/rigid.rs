@@ -294,6 +294,11 @@ impl Variables for Rigid {
     }
 
     fn compile(&self, shapes: &Shapes, out: &mut Builder) -> Result<()> {
+        if self.world_dimension == 3 && shapes.has_flat() {
+            return Err(crate::Error::input(
+                "flat shapes among 3-D ones have no cell graph; `plan` and `check` take them",
+            ));
+        }
         let placing = Placing::new(self.axes as u16, self.freedom() - self.axes);
         rigid::compile(shapes, &placing, self.world_dimension == 2, out)
     }

@@ -8,8 +8,6 @@ use cellgraph::{
     Content, Engine, Graph, Method, Outputs, Place, Plan, PlanOptions, Result, Scene, States,
     Status,
 };
-use cellgraph_base::monitor;
-use cellgraph_planner::GRACE;
 use clap::Args;
 use serde::{Serialize, Serializer};
 
@@ -27,7 +25,8 @@ Examples:
   cellgraph plan examples/warehouse.toml --graph graph.npz --start 1,1 --goal 15,1
   cellgraph plan examples/warehouse.toml --margin 0.2 --queries queries.txt --json
 
-The status is solved, no-path (proved), not-found (time ran out), start-blocked or goal-blocked.";
+The status is solved, no-path (proved), not-found (time ran out), start-blocked, goal-blocked
+or goal-unreachable.";
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
@@ -37,9 +36,15 @@ pub struct Arguments {
     /// Replaces the scene's start: a point, a quaternion x,y,z,w, a point and then an angle or a quaternion, an arm's joints, or the name of an SRDF's state
     #[arg(long, value_name = "NUMBERS", allow_hyphen_values = true)]
     start: Option<String>,
-    /// Replaces the scene's goal
+    /// Replaces the scene's goal; for an arm also a pose, as in '{ link = "hand", position = [0.4, 0, 0.3] }'
     #[arg(long, value_name = "NUMBERS", allow_hyphen_values = true)]
     goal: Option<String>,
+    /// Keep to an earlier path, as far as it is still free
+    #[arg(long, value_name = "FILE")]
+    near: Option<PathBuf>,
+    /// Accept a start or a goal that is free, but within the margin
+    #[arg(long)]
+    relax_ends: bool,
     /// Answer many queries: a start and a goal on each row
     #[arg(long, value_name = "FILE", conflicts_with_all = ["start", "goal", "path", "plot", "output"])]
     queries: Option<PathBuf>,
@@ -88,6 +93,8 @@ pub struct Outcome<'a> {
     inside: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
     distance: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    point: Option<&'a [f64]>,
     #[serde(skip)]
     margin: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -138,6 +145,7 @@ impl Arguments {
             Some(&self.scene.file),
             self.queries.as_ref(),
             self.graph.as_ref(),
+            self.near.as_ref(),
             self.sampling.points.as_ref(),
         ];
         inputs.into_iter().flatten().try_for_each(|file| outputs.protect(file))?;
@@ -153,7 +161,7 @@ impl Arguments {
         if let Some(queries) = &self.queries {
             return self.answer_many(engine, queries, style, started);
         }
-        let read = || monitor::within(self.time_limit.max(GRACE), || self.scene.read());
+        let read = || cellgraph::embedding::read_within(self.time_limit, || self.scene.read());
         let Some(scene) = engine.time("read", read)? else {
             report::warn("the time limit ran out while the scene was read");
             return Summary::of(None, Account::close(engine, started)).print(style, shows_path);
@@ -206,14 +214,30 @@ impl Arguments {
             let state = text.as_ref().map(|text| scene.parse_state(text)).transpose();
             state.map_err(|error| error.at(Place::Part(option.into())))
         };
-        Ok(PlanOptions::new()
+        let mut options = PlanOptions::new();
+        if let Some(text) = &self.goal {
+            options = options
+                .parse_goal(scene, text)
+                .map_err(|it| it.at(Place::Part("--goal".into())))?;
+        }
+        if let Some(file) = &self.near {
+            options = options.near(&Vec::from_iter(
+                States::read_with(scene, file, &self.scene.read_options())?.iter(),
+            ));
+        }
+        Ok(options
             .improve(self.improve)
+            .relax_ends(self.relax_ends)
             .with(state("--start", &self.start)?.as_deref(), PlanOptions::start)
-            .with(state("--goal", &self.goal)?.as_deref(), PlanOptions::goal)
             .with(self.sampling.seed, PlanOptions::seed)
             .with(self.graph.as_ref().map(Graph::open).transpose()?.as_ref(), PlanOptions::graph)
             .coverage(self.sampling.coverage(scene)?))
     }
+}
+
+/// To so many digits, which print with no zeros after them.
+fn rounded(number: f64, digits: usize) -> f64 {
+    format!("{number:.0$e}", digits - 1).parse().unwrap_or(number) + 0.0
 }
 
 fn as_text<S: Serializer>(value: &impl Display, serializer: S) -> Result<S::Ok, S::Error> {
@@ -241,6 +265,7 @@ impl<'a> Outcome<'a> {
             obstacle: plan.and_then(Plan::obstacle),
             inside: plan.and_then(Plan::is_inside),
             distance: plan.and_then(Plan::distance),
+            point: plan.and_then(Plan::point),
             margin: plan.map_or(0.0, Plan::margin),
             blockers: plan.filter(|plan| plan.status() == Status::NoPath).map(Plan::blockers),
             cells: plan.map_or(0, Plan::cells),
@@ -257,8 +282,7 @@ impl<'a> Outcome<'a> {
             (Some(length), ..) => format!("{} states, length {length:?}", self.path.len()),
             (_, Some(obstacle), _) => match (self.distance, self.inside) {
                 (Some(distance), _) => {
-                    // Three digits, with no zeros after them.
-                    let short = format!("{distance:.2e}").parse().unwrap_or(distance);
+                    let short = rounded(distance, 3);
                     format!("{it} is {short} from {obstacle}, within the margin of {}", self.margin)
                 }
                 (_, Some(true)) => format!("{it} lies inside {obstacle}"),
@@ -271,9 +295,18 @@ impl<'a> Outcome<'a> {
                 let shown = names[..names.len().min(NAMES_SHOWN)].join(", ");
                 format!("no free cells join the start to the goal, past {shown}{more}")
             }
+            _ if self.status == Status::GoalUnreachable => {
+                "no joint values were found for that pose, even without obstacles".into()
+            }
             _ => "the time limit ran out, and there may still be a path".into(),
         };
-        format!("{}: {detail}", self.status)
+        let place = self.point.map(|point| {
+            format!(
+                ", near ({})",
+                Vec::from_iter(point.iter().map(|x| rounded(*x, 4).to_string())).join(", ")
+            )
+        });
+        format!("{}: {detail}{}", self.status, place.unwrap_or_default())
     }
 }
 

@@ -8,21 +8,13 @@ use crate::Result;
 use crate::scene::document::Value;
 use crate::scene::field::{Field, Record};
 
-/// Digits are a name too.
-pub fn name(field: Field<'_>) -> Result<&str> {
-    match &field.node.value {
-        Value::Number(digits) => Ok(digits),
-        _ => field.text(),
-    }
-}
-
 /// The items of a list that may be left out.
 pub fn items<'a>(record: &Record<'a>, key: &str) -> Result<Vec<Field<'a>>> {
     record.get(key).map_or(Ok(Vec::new()), |field| field.list("a list"))
 }
 
 pub fn names<'a>(record: &Record<'a>, key: &str) -> Result<Vec<&'a str>> {
-    items(record, key)?.into_iter().map(name).collect()
+    items(record, key)?.into_iter().map(Field::name).collect()
 }
 
 /// The items of two lists, which belong together one by one.
@@ -46,7 +38,7 @@ pub fn side_by_side<'a>(
 }
 
 pub fn number(field: Field) -> Result<f64> {
-    let digits = name(field).map_err(|_| field.expected("a number"))?;
+    let digits = field.name().map_err(|_| field.expected("a number"))?;
     let number = digits.parse().ok().filter(|it: &f64| it.abs() <= MAX_MAGNITUDE);
     number.ok_or_else(|| field.expected(&format!("a number within ±{MAX_MAGNITUDE:e}")))
 }
@@ -90,7 +82,7 @@ pub fn pose(field: Field) -> Result<Pose> {
 /// The frame in a message's header, unless it names none.
 pub fn frame<'a>(message: &Record<'a>) -> Result<Option<Field<'a>>> {
     let header = message.get("header").map(|it| it.table("a header")).transpose()?;
-    Ok(header.and_then(|header| header.get("frame_id")).filter(|it| name(*it).ok() != Some("")))
+    Ok(header.and_then(|header| header.get("frame_id")).filter(|it| it.name().ok() != Some("")))
 }
 
 /// Whether a message holds a list with something in it.

@@ -11,8 +11,9 @@ use std::sync::Arc;
 use cellgraph_scene::kinematics::KinematicTree;
 use cellgraph_scene::shapes::{Arm, Attached, Body, Shapes};
 use cellgraph_scene::space::Joints;
-use cellgraph_scene::{Constraints, Pose, Rational, Scene, Space, State};
+use cellgraph_scene::{Constraints, Goal, Pose, Rational, Scene, Space, State};
 
+use super::document::Array;
 use super::field::{Field, Record, unknown};
 use super::{bodies, states, yaml};
 use crate::Result;
@@ -24,7 +25,7 @@ use objects::Setting;
 pub const KEYS: [&str; 10] = [
     "urdf", "srdf", "joints", "group", "hold", "packages", "allow", "world", "request", "attached",
 ];
-const OTHER_KEYS: [&str; 10] = [
+const OTHER_KEYS: [&str; 9] = [
     "bounds",
     "dimension",
     "constraints",
@@ -34,15 +35,16 @@ const OTHER_KEYS: [&str; 10] = [
     "map",
     "unknown",
     "cost_limit",
-    "cone",
 ];
 
-/// Files that take the place of a scene's keys `world` and `request`.
+/// What a scene is read with: files in place of its keys `world` and `request`, and arrays.
 #[derive(Clone, Debug, Default)]
 pub struct Replacements {
     pub world: Option<PathBuf>,
     /// Its start and its goal replace the scene's own too.
     pub request: Option<PathBuf>,
+    /// Those that its text refers to by number.
+    pub arrays: Vec<Arc<Array>>,
 }
 
 pub fn read(scene: &Record, replacements: &Replacements) -> Result<Scene> {
@@ -136,7 +138,8 @@ fn assemble(
     arm.allowed.extend(srdf.allowed);
 
     let margin = keys.get("margin").map_or(Ok(Rational::ZERO), Field::size)?;
-    let shapes = Shapes { arm: Some(Arc::new(arm)), obstacles, margin, ..Shapes::default() };
+    let cones = bodies::cones(keys, &*space, Some(&arm.tree))?;
+    let shapes = Shapes { arm: Some(Arc::new(arm)), obstacles, margin, cones, ..Shapes::default() };
     let mut scene =
         Scene::new(keys.field.source.path, space, Constraints::default()).with_shapes(shapes)?;
     let own = |key, has_other: bool| keys.get(key).filter(|_| !(does_request_decide && has_other));
@@ -146,7 +149,7 @@ fn assemble(
         None => state(&start, &planned, &rest, &scene)?,
     };
     scene.goal = match (own("goal", true), request) {
-        (Some(field), _) => Some(states::state(field, &scene)?),
+        (Some(field), _) => Some(states::goal(field, &scene)?),
         (None, Some(request)) => {
             let goal = request.goal(&urdf)?;
             let is_astray = |&&(joint, value, _): &&JointValue| {
@@ -160,7 +163,7 @@ fn assemble(
                     resting[joint]
                 )));
             }
-            state(&goal, &planned, scene.start.as_ref().unwrap_or(&rest), &scene)?
+            state(&goal, &planned, scene.start.as_ref().unwrap_or(&rest), &scene)?.map(Goal::State)
         }
         (None, None) => None,
     };
@@ -190,20 +193,14 @@ fn packages(keys: &Record) -> Result<Packages> {
     named.iter().flat_map(Record::fields).map(folder).collect::<Result<_>>().map(Packages)
 }
 
-/// The number of the link that a value names.
-pub fn link(field: Field, tree: &KinematicTree) -> Result<usize> {
-    let (name, names) = (messages::name(field)?, tree.links.iter().map(|link| &*link.name));
-    tree.link(name).ok_or_else(|| field.error(unknown("link", name, names)))
-}
-
 fn own_attached(keys: &Record, tree: &KinematicTree, space: &dyn Space) -> Result<Vec<Attached>> {
     let attached = |(index, field): (usize, Field)| {
         let (body, record) = bodies::body(field, index, &["link", "touches"], space)?;
+        bodies::ensure_movable(&body.shape, field)?;
         let touches = messages::items(&record, "touches")?.into_iter();
-        let touches = touches
-            .map(|it| Ok(tree.links[link(it, tree)?].name.clone()))
-            .collect::<Result<_>>()?;
-        Ok(Attached { link: link(record.require("link")?, tree)?, body, touches })
+        let touches =
+            touches.map(|it| Ok(tree.links[it.link(tree)?].name.clone())).collect::<Result<_>>()?;
+        Ok(Attached { link: record.require("link")?.link(tree)?, body, touches })
     };
     keys.tables("attached")?.into_iter().enumerate().map(attached).collect()
 }

@@ -3,7 +3,7 @@
 use cellgraph_scene::Pose;
 use cellgraph_scene::shapes::{Attached, Body};
 
-use super::messages::{self, has_items, items, name, names, number, pose, side_by_side};
+use super::messages::{self, has_items, items, names, number, pose, side_by_side};
 use super::objects::Setting;
 use crate::Result;
 use crate::robot::Urdf;
@@ -174,7 +174,7 @@ impl<'a> Message<'a> {
             {
                 frames.extend(
                     frame
-                        .map(name)
+                        .map(Field::name)
                         .transpose()?
                         .map(|it| (it.trim_start_matches('/').into(), place)),
                 );
@@ -212,7 +212,7 @@ impl<'a> Message<'a> {
             "default_entry_names",
             "default_entry_values",
         ])?;
-        let flag = |field: Field| match name(field) {
+        let flag = |field: Field| match field.name() {
             Ok(digit @ ("0" | "1")) => Ok(digit == "1"),
             _ => field.boolean(),
         };
@@ -231,7 +231,7 @@ impl<'a> Message<'a> {
         let defaults = side_by_side(&matrix, ["default_entry_names", "default_entry_values"])?;
         let defaults = defaults
             .into_iter()
-            .map(|it| Ok((name(it.0)?, flag(it.1)?)))
+            .map(|it| Ok((it.0.name()?, flag(it.1)?)))
             .collect::<Result<Vec<_>>>()?;
         for &(own, _) in
             defaults.iter().filter(|(own, is_allowed)| *is_allowed && known.contains(own))
@@ -252,7 +252,7 @@ impl<'a> Message<'a> {
 fn values<'a>(entries: Vec<(Field<'a>, Field<'a>)>, urdf: &Urdf) -> Result<Vec<JointValue<'a>>> {
     let mut values = Vec::<JointValue>::new();
     for (joint, field) in entries {
-        let Some(at) = urdf.joint(name(joint)?).filter(|&at| urdf.joints[at].is_free()) else {
+        let Some(at) = urdf.joint(joint.name()?).filter(|&at| urdf.joints[at].is_free()) else {
             continue;
         };
         let value = number(field)?;

@@ -3,11 +3,11 @@
 use std::f64::consts::{PI, TAU};
 
 use cellgraph_scene::kinematics::KinematicTree;
-use cellgraph_scene::shapes::{Attached, Body, Form, Mesh, Primitive, Shape};
+use cellgraph_scene::shapes::{Attached, Body, Form, Mesh, Placing, Primitive, Shape};
 use cellgraph_scene::{Pose, Rational, number};
 use glam::{DQuat, DVec2, DVec3};
 
-use super::messages::{self, items, name, names, pose, side_by_side, vector};
+use super::messages::{self, items, names, pose, side_by_side, vector};
 use crate::robot::Packages;
 use crate::scene::field::{Field, Record};
 use crate::{Result, mesh, monitor, quoted};
@@ -44,7 +44,7 @@ pub struct Setting<'a> {
 impl Setting<'_> {
     /// The pose of a frame as seen from a link that it is welded to, or from the world.
     pub fn frame(&self, field: Field, seen_from: Option<usize>) -> Result<Pose> {
-        let own = name(field)?.trim_start_matches('/');
+        let own = field.name()?.trim_start_matches('/');
         let fixed = || Some((None, self.frames.iter().find(|(name, _)| name == own)?.1));
         let found = self.tree.link(own).map(|link| self.tree.weld(link)).or_else(fixed);
         let (base, inverse) =
@@ -71,7 +71,7 @@ impl Setting<'_> {
         let object = field.record(&OBJECT_KEYS)?;
         if let Some(operation) = object.get("operation")
             && !["0", "2", "add", "append", "\0", "\x02", ""]
-                .contains(&&*name(operation)?.to_lowercase())
+                .contains(&&*operation.name()?.to_lowercase())
         {
             return Err(operation.error(
                 "only objects that are added can be read; save the whole scene, not a change to it",
@@ -91,23 +91,26 @@ impl Setting<'_> {
                 ),
             };
             for (shape, own) in posed {
-                let own = place * own.map(pose).transpose()?.unwrap_or_default();
+                let own = own.map(pose).transpose()?.unwrap_or_default();
                 let shape = match keys[0] {
                     "primitives" => primitive(shape)?,
                     "meshes" => self.mesh(shape)?,
-                    _ => plane(shape, self.reach + own.position.length())?,
+                    _ => plane(shape, self.reach + (place * own).position.length())?,
                 };
-                shapes.push(shape.moved(&own));
+                shapes.push((shape, own));
             }
         }
         if shapes.is_empty() {
             return Err(field.error("this object has no primitives, meshes or planes"));
         }
-        let id = name(object.require("id")?)?;
-        Ok(shapes
-            .into_iter()
-            .map(|shape| Body { name: id.into(), place: field.place(), shape })
-            .collect())
+        let id = object.require("id")?.name()?;
+        // As in MoveIt, an object without a pose of its own has that of its first shape.
+        let origin = if object.get("pose").is_some() { Pose::default() } else { shapes[0].1 };
+        let body = |(shape, own): &(Shape, Pose)| {
+            let placing = Placing::at(shape.moved(&(origin.inverse() * *own)), place * origin);
+            Body::new(id.into(), field.place(), placing)
+        };
+        Ok(shapes.iter().map(body).collect())
     }
 
     /// Those of a `RobotState`.
@@ -121,7 +124,7 @@ impl Setting<'_> {
                 "detach_posture",
                 "weight",
             ])?;
-            let link = super::link(record.require("link_name")?, self.tree)?;
+            let link = record.require("link_name")?.link(self.tree)?;
             let touches =
                 Vec::from_iter(names(&record, "touch_links")?.into_iter().map(String::from));
             let bodies = self.bodies(record.require("object")?, Some(link))?;
@@ -181,7 +184,7 @@ fn primitive(field: Field) -> Result<Shape> {
         .into_iter()
         .map(messages::number)
         .collect::<Result<Vec<f64>>>()?;
-    let form = match (&*name(kind)?.to_lowercase(), &sizes[..]) {
+    let form = match (&*kind.name()?.to_lowercase(), &sizes[..]) {
         _ if sizes.iter().any(|size| *size < 0.0) => {
             return Err(dimensions.error("one is negative"));
         }

@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DVec3};
 
-use super::super::distance::{Near, near_pairs_within};
+use super::super::distance::{Near, near_pairs_within, nearest_point};
 use super::super::gjk::{self, Simplex, Support};
 use super::super::tree::Content;
 use super::skeleton::FIXED;
@@ -14,6 +14,25 @@ use crate::kinematics::Point;
 const ACCURACY: f64 = 0.02;
 
 impl Linkage {
+    /// The point of an obstacle that is nearest to the part of a hit, at its state.
+    pub fn place(&self, hit: &Hit, state: &[f64]) -> Option<DVec3> {
+        let (part, (tree, slot), mut nearest) = (&*self.parts[hit.part], hit.piece, None);
+        let (pose, mut least) = (self.skeleton.pose([part.frame, FIXED], state), f64::INFINITY);
+        near_pairs_within(
+            [&part.model.tree, tree],
+            slot,
+            &pose,
+            least,
+            |Near { hulls: [a, b], .. }| {
+                let distance = gjk::distance(&a, &b);
+                (least, nearest) =
+                    if distance < least { (distance, Some([b, a])) } else { (least, nearest) };
+                least
+            },
+        );
+        nearest.map(|[own, other]| nearest_point(&own, &other) + pose.position)
+    }
+
     /// How far apart the two shapes of a hit are at a free state, and how that grows with each
     /// variable. No verdict rests on it.
     pub fn slope(&self, hit: &Hit, state: &[f64]) -> Option<(f64, Point)> {

@@ -6,11 +6,13 @@
 //! | `broad` | spheres at sixteen states; start reading here |
 //! | `narrow` | the exact shapes, where those leave a doubt |
 //! | `held`, `contact` | what lies inside what, and the plane to slide along |
+//! | `cones` | limits on where a link may point |
 //! | `part`, `spheres`, `skin`, `apart` | what is prepared for each shape of a link, and for pairs |
 //! | `skeleton`, `wide` | the joints as a table, and the vector instructions |
 
 mod apart;
 mod broad;
+mod cones;
 mod contact;
 mod held;
 mod narrow;
@@ -28,6 +30,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use cones::LinkCone;
 pub use held::Held;
 pub use wide::LANES;
 
@@ -122,7 +125,7 @@ impl Linkage {
 
     /// For shapes with the same links. `kept` has the old number of each obstacle that is as it was.
     pub fn changed(&self, arm: &Arc<Arm>, shapes: &Shapes, kept: &[Option<usize>]) -> Result<Self> {
-        let world = match self.world.changed(shapes, kept, 1.0, MAX_MAGNITUDE)? {
+        let world = match self.world.changed(shapes, kept, 1.0, MAX_MAGNITUDE, None)? {
             Some(world) => world,
             None => Self::world(shapes)?,
         };
@@ -144,7 +147,7 @@ impl Linkage {
     }
 
     fn world(shapes: &Shapes) -> Result<World> {
-        let draft = World::draft(shapes)?;
+        let draft = World::draft(shapes, None)?;
         ensure_in_range(&draft, "an obstacle")?;
         World::new(draft, shapes, 1.0)
     }

@@ -120,7 +120,10 @@ impl<'a, 'b> Pair<'a, 'b> {
     ) -> Self {
         let part = &*linkage.parts[number];
         let (tree, slot, frame, looseness) = match target {
-            Target::Obstacle { tree, slot, .. } => (tree, slot, FIXED, 0.0),
+            Target::Obstacle { tree, slot, .. } => match tree.content(slot) {
+                Content::Piece(piece) => (tree, slot, FIXED, piece.shape.looseness()),
+                Content::Node(..) => (tree, slot, FIXED, 0.0),
+            },
             Target::Part(other) => {
                 let Part { model, frame, looseness, .. } = &*linkage.parts[other];
                 (&model.tree, Slot::ROOT, *frame, *looseness)

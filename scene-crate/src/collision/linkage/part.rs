@@ -2,6 +2,7 @@
 
 use glam::{DMat3, DVec3, Vec3};
 
+use super::super::gjk;
 use super::super::model::{Draft, Model};
 use super::super::piece::{Convex, Piece};
 use super::super::tree::Slot;
@@ -92,6 +93,15 @@ impl Part {
         (point.cmpge(low).all() && point.cmple(high).all()).then_some(())?;
         match &self.model.tree.pieces[..] {
             [only] => (only.shape.depth_of(point, false)? >= 0.0).then_some(false),
+            _ if gjk::separates(
+                &Convex::point(point).hull(),
+                &self.skin,
+                &mut (point - self.bound.centre).normalize_or(DVec3::Z),
+                0.0,
+            ) =>
+            {
+                None
+            }
             _ => self.model.holder(point, false, true, &|_| true).map(|holder| holder.has_lids),
         }
     }

@@ -188,6 +188,14 @@ impl Skeleton {
         pace
     }
 
+    /// The same for a unit vector of a frame, which only the joints that turn can move.
+    pub fn turning(&self, frame: usize, rates: &Rates) -> Pace {
+        let mut pace = Pace::default();
+        let joints = self.between([frame, FIXED]).filter(|joint| !joint.is_prismatic);
+        joints.for_each(|joint| pace.carry(joint, 1.0, rates));
+        pace
+    }
+
     /// How far points of a frame can get from the centre, while no joint slides.
     pub fn reach(&self, frame: usize, reach: Reach) -> f64 {
         self.chain(frame, FIXED)
