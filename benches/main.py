@@ -20,6 +20,8 @@ SUITES = [
     "plane",
     "planning",
     "arms",
+    "cars",
+    "working",
     "proofs",
     "python",
 ]

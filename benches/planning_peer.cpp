@@ -2,10 +2,13 @@
 //
 //     peer PROBLEM solve SEED SECONDS    one run, as a line of JSON
 //     peer PROBLEM recheck PATHS         1 for each path that collides at a fine step, else 0
+//     peer PROBLEM measure PATHS         the space's distance between the ends of each
 //
 // planning_peer.py writes both files, as words and numbers.
 
 #include <fcl/fcl.h>
+#include <ompl/base/spaces/DubinsStateSpace.h>
+#include <ompl/base/spaces/ReedsSheppStateSpace.h>
 #include <ompl/base/spaces/SE2StateSpace.h>
 #include <ompl/base/spaces/SE3StateSpace.h>
 #include <ompl/geometric/SimpleSetup.h>
@@ -120,6 +123,7 @@ class Problem {
     fcl::DynamicAABBTreeCollisionManagerd world;
 
     void read_space(std::istream &in) {
+        const double radius = read_numbers(in, 1)[0];
         const size_t axes = read_count(in);
         base::RealVectorBounds bounds(axes);
         for (size_t axis = 0; axis < axes; axis++) in >> bounds.low[axis] >> bounds.high[axis];
@@ -129,9 +133,11 @@ class Problem {
         };
         if (kind == "euclidean") space = bounded(std::make_shared<base::RealVectorStateSpace>(axes));
         if (kind == "se2") space = bounded(std::make_shared<base::SE2StateSpace>());
+        if (kind == "reeds-shepp") space = bounded(std::make_shared<base::ReedsSheppStateSpace>(radius));
+        if (kind == "dubins") space = bounded(std::make_shared<base::DubinsStateSpace>(radius));
         if (kind == "se3") space = bounded(std::make_shared<base::SE3StateSpace>());
         if (kind == "rotation") space = std::make_shared<base::SO3StateSpace>();
-        length = axes + (kind == "euclidean" ? 0 : kind == "se2" ? 1 : 4);
+        length = axes + (kind == "euclidean" ? 0 : axes == 2 ? 1 : 4);
         space->setup();
     }
 
@@ -169,6 +175,8 @@ class Problem {
         case base::STATE_SPACE_SO3:
             turn(*state->as<base::SO3StateSpace::StateType>());
             break;
+        case base::STATE_SPACE_DUBINS:
+        case base::STATE_SPACE_REEDS_SHEPP:
         case base::STATE_SPACE_SE2: {
             const auto *own = state->as<base::SE2StateSpace::StateType>();
             pose.translation() << own->getX(), own->getY(), 0;
@@ -238,6 +246,9 @@ int main(int count, char **arguments) {
     for (size_t states; paths >> states;) {
         std::vector<Numbers> path;
         while (path.size() < states) path.push_back(read_numbers(paths, problem.state_length()));
-        std::cout << problem.collides_finely(path) << "\n";
+        base::ScopedState<> first(problem.space), last(problem.space);
+        first = path.front();
+        last = path.back();
+        std::cout << (words.at(2) == "measure" ? first.distance(last) : problem.collides_finely(path)) << "\n";
     }
 }

@@ -94,7 +94,10 @@ class Problem:
 
     def __init__(self, scene: Scene, folder: Path, work: Path) -> None:
         bounds, cones = scene.get("bounds", []), scene.get("cone", [])
-        words: list[Word] = [scene["space"], len(bounds), *(x for pair in bounds for x in pair)]
+        drive = scene.get("drive", {})
+        space = ("reeds-shepp" if drive.get("reverse", True) else "dubins") if drive else scene["space"]
+        words: list[Word] = [space, drive.get("turning_radius", 0)]
+        words += [len(bounds), *(x for pair in bounds for x in pair)]
         words += state(scene["start"]) + state(scene["goal"])
         obstacles = scene.get("obstacle", [])
         if "boundary" in scene:
@@ -122,11 +125,17 @@ class Problem:
 
     def rejected(self, paths: list[list[list[float]]]) -> int:
         """How many of the paths collide at a fine step."""
+        return self.judge("recheck", paths).count("1")
+
+    def distances(self, trips: list[list[float]]) -> list[float]:
+        return list(map(float, self.judge("measure", [[it[:3], it[3:]] for it in trips])))
+
+    def judge(self, question: str, paths: list[list[list[float]]]) -> list[str]:
         lines = (
             " ".join(map(repr, [len(path), *(x for each in path for x in each)])) for path in paths
         )
         file = self.file.with_name("paths.txt")
         file.write_text("\n".join(lines))
-        verdicts = self.ask("recheck", file)
+        verdicts = self.ask(question, file)
         harness.require(len(verdicts) == len(paths), "the peer did not read every path")
-        return verdicts.count("1")
+        return verdicts

@@ -67,7 +67,7 @@ impl Arrivals {
             };
             first.extend(way.iter().map(|state| state.to_vec()));
         }
-        match leg(Query { arrivals: None, ..query }, first, &query.ends[0])? {
+        match leg(Query { arrivals: None, ..query }, first, &query.ends[0], true)? {
             Ok(leg) => Ok(self.legs.push_mut(leg).last()),
             Err(hit) => {
                 self.hits.push(hit);

@@ -8,6 +8,7 @@ use cellgraph_base::monitor::is_stopped;
 use cellgraph_kernels::sampling::random::Random;
 use cellgraph_scene::motion::{self, Collision, slices};
 use cellgraph_scene::space::Draws;
+use cellgraph_scene::space::drive::Piece;
 use cellgraph_scene::{Scene, State, Validity, number};
 
 use crate::query::Query;
@@ -28,7 +29,12 @@ pub type Leg = Vec<State>;
 
 /// A leg that begins with some states and ends with the whole margin, or else what blocks those.
 /// `towards` is where the path leads from there.
-pub fn leg(query: Query, first: Leg, towards: &[f64]) -> Result<Result<Leg, Collision>> {
+pub fn leg(
+    query: Query,
+    first: Leg,
+    towards: &[f64],
+    is_goal: bool,
+) -> Result<Result<Leg, Collision>> {
     let Some(hit) = query.validity.collision(&slices(&first)) else { return Ok(Ok(first)) };
     let margin = number::to_f64(&query.scene.shapes.margin);
     if !query.request.relaxes_ends || margin == 0.0 || (hit.segment, hit.fraction) != (0, 0.0) {
@@ -45,8 +51,9 @@ pub fn leg(query: Query, first: Leg, towards: &[f64]) -> Result<Result<Leg, Coll
         return Ok(Ok(first));
     }
     let last = &first[first.len() - 1];
-    let way = match step_out(query, &*tight, last, margin - gap) {
+    let way = match step_out(query, &*tight, last, margin - gap, is_goal) {
         Some(out) => Some(vec![out]),
+        None if is_goal && scene.space.drive().is_some_and(|drive| !drive.reverses) => None,
         None => find_way_out(query, &scene, &*tight, [last.clone(), towards.into()])?,
     };
     Ok(way.map(|way| [first, way].concat()).ok_or(hit))
@@ -57,18 +64,35 @@ fn is_free(validity: &dyn Validity, state: &[f64]) -> bool {
 }
 
 /// About the nearest state with the whole margin that one motion reaches.
-fn step_out(query: Query, tight: &dyn Validity, from: &[f64], lack: f64) -> Option<State> {
+fn step_out(
+    query: Query,
+    tight: &dyn Validity,
+    from: &[f64],
+    lack: f64,
+    is_goal: bool,
+) -> Option<State> {
     let (space, mut draws) = (&*query.scene.space, Draws(Random::new(query.request.seed)));
     let first = lack.max(1e-3 * number::to_f64(&query.scene.shapes.margin)) / space.unit() * 0.8;
     let mut rings = successors(Some(first), |radius| Some(radius * RING_GROWTH)).take(RINGS);
     rings.find_map(|radius| {
         (0..DIRECTIONS).take_while(|_| !is_stopped()).find_map(|_| {
-            let aim = space.sample(&mut draws, Some((from, radius)));
-            let out = space.clamped(space.interpolate(
-                from,
-                &aim,
-                (radius / space.distance(from, &aim)).min(4.0),
-            ));
+            let out = match space.drive() {
+                Some(drive) => {
+                    let is_back = if drive.reverses { draws.below(2) == 0 } else { is_goal };
+                    let length = radius * space.unit() * if is_back { -4.0 } else { 4.0 };
+                    let turn = (length / drive.turning_radius).clamp(-1.5, 1.5)
+                        * draws.between([-1.0, 1.0]);
+                    space.integrate(from, &Piece { length, turn }.velocity(from), 1.0)
+                }
+                None => {
+                    let aim = space.sample(&mut draws, Some((from, radius)));
+                    space.clamped(space.interpolate(
+                        from,
+                        &aim,
+                        (radius / space.distance(from, &aim)).min(4.0),
+                    ))
+                }
+            };
             let out = space.state(&out).ok()?;
             (is_free(query.validity, &out) && tight.collision(&[from, &out]).is_none())
                 .then_some(out)

@@ -14,12 +14,17 @@
 //! | `arrangement` | the search of the cell graph: its growth, routes and proofs |
 //! | [`subdivision`] | paths and proofs in three degrees of freedom, through boxes |
 //! | `shorten`, `shortcut` | shortening, by other ways and by shortcuts |
+//! | `explain` | the obstacles whose removal opens a path |
+//! | `drive` | the motions of robots on wheels |
+//! | `room`, `trajectory` | what is made of a path: one with room to spare, and a timed motion |
 //! | `nearest`, `path`, `clock`, `batch` | what the planners share, time limits, and threads |
 
 mod arrangement;
 mod arrivals;
 mod batch;
 mod clock;
+mod drive;
+mod explain;
 mod legs;
 pub mod navigation;
 mod nearest;
@@ -28,6 +33,7 @@ mod plan;
 mod planner;
 mod query;
 mod resume;
+mod room;
 mod rrt_connect;
 mod search;
 mod shortcut;
@@ -35,6 +41,7 @@ mod shorten;
 mod solutions;
 mod strategies;
 pub mod subdivision;
+mod trajectory;
 
 pub use clock::GRACE;
 pub use path::Answer;
@@ -42,3 +49,4 @@ pub use plan::{Method, Plan, Request, Status};
 pub use planner::Planner;
 pub use query::Prepared;
 pub use solutions::Solutions;
+pub use trajectory::Trajectory;

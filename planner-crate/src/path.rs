@@ -46,7 +46,9 @@ pub fn certified(validity: &dyn Validity, path: &[Point]) -> Option<Vec<State>> 
             path[at] = twin.to_vec();
         }
     }
-    validity.collision(&slices(&path)).is_none().then_some(path)
+    let is_drivable =
+        space.drive().is_none_or(|it| path.windows(2).all(|pair| it.allows(&pair[0], &pair[1])));
+    (is_drivable && validity.collision(&slices(&path)).is_none()).then_some(path)
 }
 
 /// Leaves out the states that a clear motion passes by.

@@ -20,6 +20,8 @@ pub struct Request {
     pub near: Option<Vec<State>>,
     /// Whether an end may lie within the margin.
     pub relaxes_ends: bool,
+    /// Whether to look for what must be removed, where there is no path.
+    pub explains: bool,
     pub seed: u64,
     /// How many random states the first round classifies. `None` suits it to the scene.
     pub samples: Option<usize>,
@@ -59,6 +61,7 @@ impl Default for Request {
             goal: None,
             near: None,
             relaxes_ends: false,
+            explains: false,
             seed: 0,
             samples: None,
             sampler: Sampler::default(),
@@ -132,6 +135,9 @@ pub struct Plan {
     pub goal: State,
     /// From the start to the goal; empty unless solved.
     pub path: Vec<State>,
+    /// How many of its first motions leave the margin, and how many of its last enter it or approach
+    /// a pose.
+    pub legs: [usize; 2],
     /// The path's length; in radians for rotations.
     pub length: Option<f64>,
     /// The least distance to a shape along the path.
@@ -142,6 +148,8 @@ pub struct Plan {
     pub shortest: bool,
     /// What closes the way, where there is no path.
     pub blockers: Vec<String>,
+    /// If that was asked for and found: a path that is certified without the blockers.
+    pub path_without: Vec<State>,
     /// What a blocked start or goal touches.
     pub obstacle: Option<String>,
     /// The link of an arm that touches it.
@@ -185,6 +193,7 @@ impl Plan {
             start,
             goal,
             path: Vec::new(),
+            legs: [0; 2],
             length: None,
             clearance: None,
             self_clearance: None,
@@ -196,6 +205,7 @@ impl Plan {
             point: None,
             work: 0,
             blockers: Vec::new(),
+            path_without: Vec::new(),
             first_path_time: None,
             planning_time: Duration::ZERO,
             preparing_time: Duration::ZERO,

@@ -14,16 +14,21 @@ use crate::arrangement::{self, Cells};
 use crate::arrivals::Arrivals;
 use crate::batch::answer_all;
 use crate::clock::{Clock, in_time};
+use crate::explain::explain;
 use crate::legs::leg;
+use crate::navigation::NavigationMesh;
 use crate::plan::{Method, Plan, Request, Status};
 use crate::query::{Prepared, Query};
 use crate::resume::{WORTHWHILE, resume};
+use crate::room::widened;
 use crate::search::{improved, search};
 use crate::solutions::Solutions;
 use crate::strategies::Findings;
 
 /// From so many queries on, nearly every corner of the plane is looked from anyway.
 const MANY_QUERIES: usize = 64;
+/// Of the time limit, an explanation gets this share or this long, but at most half.
+const EXPLAINING: (u32, Duration) = (10, Duration::from_secs(1));
 const ENDS: [(&str, Status); 2] =
     [("the start", Status::StartBlocked), ("the goal", Status::GoalBlocked)];
 
@@ -73,6 +78,9 @@ impl<'a> Planner<'a> {
                 Some(mesh) if queries.len() >= MANY_QUERIES => {
                     self.engine.meter().time("prepare", || mesh.survey())
                 }
+                _ if self.scene.space.drive().is_some() => {
+                    self.prepared.guides(self.engine, self.scene).map(drop)
+                }
                 _ => Ok(()),
             };
         self.engine.install(|| monitor::within(limit, prepare))?;
@@ -92,6 +100,42 @@ impl<'a> Planner<'a> {
     }
 
     fn answer(self, start: &State, goal: &Goal, request: &Request) -> Result<Plan> {
+        if !request.explains {
+            return self.find(start, goal, request, true);
+        }
+        let (whole, clock) = (request.time_limit, Clock::start(request.time_limit));
+        let kept = (whole / EXPLAINING.0).max(EXPLAINING.1).min(whole / 2);
+        let mut plan =
+            self.find(start, goal, &Request { time_limit: whole - kept, ..request.clone() }, true)?;
+        if matches!(plan.status, Status::Solved | Status::GoalUnreachable) {
+            return Ok(plan);
+        }
+        let solve = |scene: &Scene, most_work| {
+            let &Request { seed, relaxes_ends, .. } = request;
+            let request = Request {
+                seed,
+                relaxes_ends,
+                most_work,
+                time_limit: Duration::MAX,
+                ..Request::default()
+            };
+            let found = in_time(
+                Planner { scene, prepared: &Prepared::default(), ..self }
+                    .find(start, goal, &request, false),
+            )?;
+            Ok(found.filter(|plan| plan.status == Status::Solved).map(|plan| plan.path))
+        };
+        let run = || clock.reading.run(|| explain(self.scene, request.seed, &solve));
+        // With nothing to remove, the search above only ran out of time.
+        let found = in_time(self.engine.meter().time("explain", run))?
+            .flatten()
+            .filter(|it| !it.0.is_empty());
+        (plan.blockers, plan.path_without) = found.unwrap_or((plan.blockers, Vec::new()));
+        monitor::check().map(|()| Plan { time: clock.begun.elapsed(), ..plan })
+    }
+
+    /// Unless `is_whole`, only the status and the path are wanted.
+    fn find(self, start: &State, goal: &Goal, request: &Request, is_whole: bool) -> Result<Plan> {
         // Until a pose has a solution, the start stands in for it.
         let ends =
             &[start, if let Goal::State(goal) = goal { goal } else { start }].map(Vec::clone);
@@ -113,7 +157,9 @@ impl<'a> Planner<'a> {
         join(query, goal, inner, &mut found)?;
         let Findings { mut plan, cells } = found;
         plan.planning_time = prepared.elapsed().saturating_sub(plan.preparing_time);
-        if cells.is_some() || request.asks_for_graph() || arrangement::is_small(self.scene) {
+        if !is_whole {
+            return Ok(plan);
+        } else if cells.is_some() || request.asks_for_graph() || arrangement::is_small(self.scene) {
             clock.searching.run(|| add_graph(query, cells, &mut plan))?;
         }
         clock.overtime().run(|| measure(query, &mut plan))?;
@@ -166,9 +212,10 @@ fn join<'a>(
     found: &mut Findings<'a>,
 ) -> Result<()> {
     let (Query { scene, ends: [start, end], request, clock, .. }, plan) = (query, &mut found.plan);
-    let leg =
-        |end: &State, other| in_time(clock.reading.run(|| leg(query, vec![end.clone()], other)));
-    let first = match leg(start, end)? {
+    let leg = |end: &State, other, is_goal| {
+        in_time(clock.reading.run(|| leg(query, vec![end.clone()], other, is_goal)))
+    };
+    let first = match leg(start, end, false)? {
         Some(Ok(first)) => first,
         blocked => {
             return blocked.and_then(Result::err).map_or(Ok(()), |hit| blame(query, 0, hit, plan));
@@ -187,7 +234,7 @@ fn join<'a>(
             plan.goal = last[0].clone();
             (last, Some(Mutex::new(arrivals)))
         }
-        _ => match leg(end, &first[first.len() - 1])? {
+        _ => match leg(end, &first[first.len() - 1], true)? {
             Some(Ok(last)) => (last, None),
             blocked => {
                 return blocked
@@ -204,6 +251,13 @@ fn join<'a>(
         false => search_near(query, &earlier, found),
     })?;
     let plan = &mut found.plan;
+    if let [entry, .., exit] = &plan.path[..] {
+        let query = Query { ends: &[entry.clone(), exit.clone()], ..query };
+        if let Some(wider) = in_time(clock.searching.run(|| widened(query, &plan.path)))?.flatten()
+        {
+            (plan.path, plan.shortest) = (wider, false);
+        }
+    }
     let is_whole = first.len() + last.len() == 2 && arrivals.is_none();
     plan.shortest &= is_whole;
     if plan.status == Status::NoPath && !is_whole {
@@ -211,6 +265,7 @@ fn join<'a>(
         (plan.status, plan.blockers) = (Status::NotFound, Vec::new());
     } else if let Some(entry) = plan.path.pop() {
         let last = query.arrivals().and_then(|it| it.leg_at(&entry).cloned()).unwrap_or(last);
+        plan.legs = [first.len() - 1, last.len() - 1];
         plan.path.splice(..1, first);
         plan.path.extend(last.into_iter().rev());
         plan.goal = plan.path[plan.path.len() - 1].clone();
@@ -224,13 +279,13 @@ fn search_near<'a>(query: Query<'a>, earlier: &[State], found: &mut Findings<'a>
         return search(query, found);
     };
     let (space, first_path_time) = (&query.scene.space, Some(query.clock.begun.elapsed()));
-    if !is_as_short || query.prepared.has_mesh_at_hand(query.scene)? {
+    if !is_as_short || NavigationMesh::is_quick(query.scene)? {
         search(query, found)?;
     }
     let plan = &mut found.plan;
     if plan.status != Status::Solved || space.length(&plan.path) > WORTHWHILE * space.length(&path)
     {
-        (plan.shortest, plan.method) = (path.len() == 2, Method::Near);
+        (plan.shortest, plan.method) = (path.len() == 2 && space.drive().is_none(), Method::Near);
         (plan.status, plan.path, plan.first_path_time) =
             (Status::Solved, improved(query, path)?, first_path_time);
     }
@@ -291,7 +346,7 @@ fn measure(Query { scene, validity, ends, request, .. }: Query, plan: &mut Plan)
     match plan.status {
         Status::Solved => {
             let path = slices(&plan.path);
-            plan.length = Some(scene.space.length(&path) * scene.space.unit());
+            plan.length = Some(scene.space.reported_length(&path));
             plan.clearance = Some(validity.clearance(&path, !request.relaxes_ends))
                 .filter(|gap| gap.is_finite());
             plan.self_clearance =

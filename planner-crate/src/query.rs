@@ -8,6 +8,7 @@ use cellgraph_scene::{Scene, State, Validity};
 
 use crate::arrivals::Arrivals;
 use crate::clock::Clock;
+use crate::drive::guide::Guides;
 use crate::navigation::NavigationMesh;
 use crate::plan::Request;
 
@@ -15,15 +16,27 @@ use crate::plan::Request;
 #[derive(Debug, Default)]
 pub struct Prepared {
     mesh: OnceLock<Option<Arc<NavigationMesh>>>,
+    guides: OnceLock<Option<Guides>>,
+    roomy: OnceLock<Box<(Scene, Prepared)>>,
 }
 
 impl Prepared {
-    /// Whether the scene has a navigation mesh that is there, or quickly made.
-    pub(crate) fn has_mesh_at_hand(&self, scene: &Scene) -> Result<bool> {
-        const FEW_WALLS: usize = 500;
-        let walls = scene.planes()?.into_iter().flatten().map(|plane| plane.walls.len());
-        Ok(NavigationMesh::suits(scene)
-            && (self.mesh.get().is_some() || walls.sum::<usize>() <= FEW_WALLS))
+    pub(crate) fn guides(&self, engine: &Engine, scene: &Scene) -> Result<Option<&Guides>> {
+        if self.guides.get().is_none() {
+            let _ = self
+                .guides
+                .set(engine.install(|| engine.meter().time("prepare", || Guides::new(scene)))?);
+        }
+        Ok(self.guides.get().and_then(Option::as_ref))
+    }
+
+    /// The scene whose margin is the preferred one.
+    pub(crate) fn roomy(&self, scene: &Scene) -> Result<&(Scene, Self)> {
+        let make =
+            || scene.with_margin(scene.preferred_margin).map(|it| Box::new((it, Self::default())));
+        self.roomy
+            .get()
+            .map_or_else(|| make().map(|made| &**self.roomy.get_or_init(|| made)), |it| Ok(it))
     }
 
     /// `None` where the scene has none, or floating point is too coarse for one.

@@ -5,6 +5,8 @@ use cellgraph_scene::motion::slices;
 use cellgraph_scene::vector::dot;
 use cellgraph_scene::{Point, Space, State};
 
+use crate::drive::Steering;
+use crate::drive::shorten::Shortener;
 use crate::path::{certified, drop_corners, points};
 use crate::query::Query;
 use crate::search;
@@ -24,6 +26,10 @@ pub fn resume(query: Query, earlier: &[State]) -> Result<Option<(Vec<State>, boo
     way.push(goal.clone());
     way.dedup();
     way.resize(way.len().max(2), goal.clone());
+    let steering = Steering::new(validity);
+    if let Some(driven) = steering.and_then(|it| it.along(&points(&way), &|_| true)) {
+        way = driven.iter().map(|state| state.to_vec()).collect();
+    }
     let (is_free, hoped) =
         (|path: &[&[f64]]| validity.collision(path).is_none(), space.length(&way));
     let (mut path, mut rest) = (Vec::new(), &way[..]);
@@ -37,7 +43,9 @@ pub fn resume(query: Query, earlier: &[State]) -> Result<Option<(Vec<State>, boo
         let beside =
             [&from, &to].into_iter().zip([start, goal]).filter(|(_, end)| ends.contains(end));
         let mut beside = beside.filter_map(|(place, _)| space.state(place).ok());
-        let mut round = match beside.find(|place| is_free(&[&ends[0], place, &ends[1]])) {
+        let mut round = match beside
+            .find(|place| steering.is_none() && is_free(&[&ends[0], place, &ends[1]]))
+        {
             Some(place) => vec![ends[0].clone(), place, ends[1].clone()],
             None => {
                 match search::within(Query { ends: &ends, arrivals: None, ..query }, MOST_WORK)? {
@@ -54,10 +62,17 @@ pub fn resume(query: Query, earlier: &[State]) -> Result<Option<(Vec<State>, boo
     path.extend_from_slice(rest);
     let mut cut = points(&path);
     let least = WORTHWHILE * space.length(&path);
-    if space.distance(start, goal) <= least {
+    let mut is_better = false;
+    if let Some(steering) = steering {
+        // Getting back onto the path at once may take a needless manoeuvre.
+        let probe = validity.probe()?;
+        Shortener::new(steering, &*probe, &cut, 0).drop_states(&mut cut);
+        is_better = path.len() > earlier.len() - first && cut != points(&path);
+    } else if space.distance(start, goal) <= least {
         drop_corners(&mut cut, |from, to| validity.is_free(from, to));
     }
-    let shorter = (space.length(&cut) <= least).then(|| certified(validity, &cut)).flatten();
+    let shorter =
+        (is_better || space.length(&cut) <= least).then(|| certified(validity, &cut)).flatten();
     let path = shorter.unwrap_or(path);
     let is_as_short = WORTHWHILE * space.length(&path) <= hoped;
     Ok(Some((path, is_as_short)))

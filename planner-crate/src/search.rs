@@ -1,9 +1,12 @@
 //! From two free states to a certified path, or a proof that there is none.
 
 use cellgraph_base::Result;
+use cellgraph_base::monitor::is_stopped;
+use cellgraph_scene::motion::slices;
 use cellgraph_scene::{Point, State};
 
 use crate::clock::in_time;
+use crate::drive::Steering;
 use crate::path::{Answer, certified, direct, points};
 use crate::plan::{Plan, Request, Status};
 use crate::query::Query;
@@ -20,7 +23,10 @@ pub fn within(query: Query, most_work: u64) -> Result<Option<Vec<State>>> {
 
 /// Takes the answers of the planners, until one is a proof or passes the check.
 pub fn search<'a>(query: Query<'a>, found: &mut Findings<'a>) -> Result<()> {
-    let (mut searches, mut next) = (None, direct(query.validity, query.ends));
+    let (mut searches, mut next) = match Steering::new(query.validity) {
+        Some(steering) => (None, steering.direct(query.validity, query.ends)),
+        None => (None, direct(query.validity, query.ends)),
+    };
     for goal in query.other_goals() {
         next = next.or_else(|| direct(query.validity, &[query.ends[0].clone(), goal]));
     }
@@ -55,8 +61,14 @@ pub fn search<'a>(query: Query<'a>, found: &mut Findings<'a>) -> Result<()> {
 
 /// `None` if neither the path nor its shortened form passes the check.
 fn shortened(query: Query, first: Vec<Point>) -> Result<Option<Vec<State>>> {
+    let is_free = |way: &[Point]| !is_stopped() && query.validity.collision(&slices(way)).is_none();
+    let steering = Steering::new(query.validity);
+    let Some(first) = steering.map_or(Some(first.clone()), |it| it.along(&first, &is_free)) else {
+        return Ok(None);
+    };
     let short = in_time(query.validity.probe())?.map(|probe| {
-        let shorten = || Shortener::new(&*probe, &first, query.request.seed).shorten(first.clone());
+        let shorten =
+            || Shortener::new(&*probe, steering, &first, query.request.seed).shorten(first.clone());
         query.engine.meter().time("shorten", shorten)
     });
     Ok(short.into_iter().chain([first]).find_map(|path| certified(query.validity, &path)))
@@ -71,7 +83,7 @@ pub fn improved(
     }
     let improve = || {
         let (probe, path) = (validity.probe()?, points(&path));
-        let mut shortener = Shortener::new(&*probe, &path, !request.seed);
+        let mut shortener = Shortener::new(&*probe, Steering::new(validity), &path, !request.seed);
         Ok(engine.meter().time("shorten", || shortener.improve(path)))
     };
     let better = in_time(clock.searching.clone().time_limit(request.improve).run(improve))?;

@@ -8,7 +8,8 @@ use cellgraph_scene::Point;
 use cellgraph_scene::motion::{Probe, Scale, slices};
 use cellgraph_scene::space::Draws;
 
-use crate::rrt_connect::RrtConnect;
+use crate::drive::{self, Steering};
+use crate::rrt_connect::{Driver, RrtConnect};
 use crate::shortcut::{FINE, MOST_CHECKS, ROUGH, Shortcutter, USUAL};
 
 /// Far along the seed's sequence, past every number that the search draws.
@@ -19,6 +20,8 @@ const OTHER_WAYS: usize = 8;
 const CHECKS_FOR_OTHER_WAYS: u64 = 12_000;
 /// An arm's plan is wanted at once, so its path gets this many, and one for each state.
 const ARM_CHECKS: u64 = 10;
+/// The shortcuts that are tried on wheels, beside those for each state.
+const DRIVING_TRIES: usize = 30;
 /// The motions that each step of improving may check at first.
 const IMPROVING_CHECKS: u64 = 4000;
 /// When improving, a new way is shortened further if it is at most so much longer than the old.
@@ -28,21 +31,35 @@ const TIGHT: f64 = 1e-3;
 
 pub struct Shortener<'a> {
     probe: &'a dyn Probe,
+    steering: Option<Steering<'a>>,
     scale: Scale,
     shortcutter: Shortcutter<'a>,
     draws: Draws,
 }
 
 impl<'a> Shortener<'a> {
-    pub fn new(probe: &'a dyn Probe, path: &[Point], seed: u64) -> Self {
+    pub fn new(
+        probe: &'a dyn Probe,
+        steering: Option<Steering<'a>>,
+        path: &[Point],
+        seed: u64,
+    ) -> Self {
         let scale = probe.scale(&slices(path));
         let shortcutter = Shortcutter::new(probe, seed, scale.clearance);
-        Self { probe, scale, shortcutter, draws: Draws(Random::new(seed).skip(FIRST_DRAW)) }
+        Self {
+            probe,
+            steering,
+            scale,
+            shortcutter,
+            draws: Draws(Random::new(seed).skip(FIRST_DRAW)),
+        }
     }
 
     /// With a set amount of work.
     pub fn shorten(mut self, mut path: Vec<Point>) -> Vec<Point> {
-        if self.scale.is_arm {
+        if let Some(steering) = self.steering {
+            return self.drive(steering, path, DRIVING_TRIES);
+        } else if self.scale.is_arm {
             let checks = ARM_CHECKS + path.len() as u64;
             self.shortcutter.cut_roughly(&mut path, checks);
             return path;
@@ -62,6 +79,19 @@ impl<'a> Shortener<'a> {
     /// Goes on until the work is to stop.
     pub fn improve(&mut self, mut path: Vec<Point>) -> Vec<Point> {
         let (space, mut checks) = (self.probe.space(), IMPROVING_CHECKS);
+        while let Some(steering) = self.steering.filter(|_| !is_stopped()) {
+            let (ends, seed) = ([&path[0][..], &path[path.len() - 1]], self.draws.unit().to_bits());
+            let mut trees = RrtConnect::new(self.probe, self.scale.clone(), ends, seed);
+            trees.driver = Some(Driver { steering, guide: None });
+            for way in trees.search(self.probe, checks).into_iter().chain([path.clone()]) {
+                let way = self.drive(steering, way, 10 * DRIVING_TRIES);
+                if steering.cost_of(&way) < steering.cost_of(&path)
+                    && space.reported_length(&way) <= space.reported_length(&path)
+                {
+                    path = way;
+                }
+            }
+        }
         while path.len() > 2 && !is_stopped() {
             self.shortcutter.shorten(&mut path, FINE, checks);
             let mut tight = path.clone();
@@ -79,6 +109,12 @@ impl<'a> Shortener<'a> {
                 }
             }
         }
+        path
+    }
+
+    fn drive(&mut self, steering: Steering, mut path: Vec<Point>, tries: usize) -> Vec<Point> {
+        let (seed, tries) = (self.draws.unit().to_bits(), tries + 2 * path.len());
+        drive::shorten::Shortener::new(steering, self.probe, &path, seed).shorten(&mut path, tries);
         path
     }
 

@@ -10,11 +10,12 @@ use cellgraph_scene::motion::slices;
 
 use crate::arrangement::{self, CellSearch, Cells};
 use crate::clock::in_time;
+use crate::drive::Steering;
 use crate::navigation::NavigationMesh;
 use crate::path::Answer;
 use crate::plan::{Method, Plan};
 use crate::query::Query;
-use crate::rrt_connect::RrtConnect;
+use crate::rrt_connect::{Driver, RrtConnect};
 use crate::subdivision::Subdivision;
 
 /// The work of one turn.
@@ -143,6 +144,13 @@ fn rrt_connect(query: Query) -> Result<Search> {
             return Ok(Turn::GivesUp);
         }
         (plan.method, plan.searched) = (Method::Trees, None);
+        if let Some(steering) = Steering::new(query.validity).filter(|_| trees.driver.is_none()) {
+            let (begun, guides) =
+                (Instant::now(), query.prepared.guides(query.engine, query.scene));
+            plan.preparing_time += begun.elapsed();
+            let guide = guides?.map(|guides| guides.between(query.ends)).transpose()?.flatten();
+            trees.driver = Some(Driver { steering, guide });
+        }
         let search = || {
             let Some(mut arrivals) = query.arrivals() else {
                 return Ok(trees.search(&*probe, work));

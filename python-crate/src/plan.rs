@@ -19,8 +19,12 @@ use crate::graph::{Contents, Graph};
 use crate::messages;
 use crate::scene::{Sampling, Scene, StateSource};
 
-const CONTENTS: [(&str, Content); 3] =
-    [("path", Content::Path), ("plot", Content::Picture), ("graph", Content::Graph)];
+const CONTENTS: [(&str, Content); 4] = [
+    ("path", Content::Path),
+    ("plot", Content::Picture),
+    ("graph", Content::Graph),
+    ("trajectory", Content::Trajectory),
+];
 
 #[pyclass(frozen, module = "cellgraph._native")]
 pub struct Plan {
@@ -48,6 +52,8 @@ struct Request {
     sampling: Sampling,
     near: Option<StateSource>,
     relax_ends: bool,
+    explain: bool,
+    spacing: Option<f64>,
 }
 
 impl Request {
@@ -72,6 +78,8 @@ impl Request {
             .improve(duration(self.improve))
             .seed(self.sampling.seed)
             .relax_ends(self.relax_ends)
+            .explain(self.explain)
+            .with(self.spacing, PlanOptions::spacing)
             .with(near, |options, path| options.near(&Vec::from_iter(path.iter())))
             .with(self.graph.as_ref().map(|graph| graph.get().0.graph()), PlanOptions::graph)
             .coverage(self.sampling.coverage(scene)?))
@@ -127,6 +135,28 @@ impl Plan {
         })
     }
 
+    /// The times, the states, the velocities and the accelerations.
+    fn trajectory<'py>(
+        &self,
+        py: Python<'py>,
+        engine: &Engine,
+        rate: f64,
+    ) -> PyResult<Vec<Array<'py, f64>>> {
+        let plan = Arc::clone(&self.plan);
+        let arrays = engine.run(py, false, move |_| {
+            let timed = plan.trajectory(rate)?;
+            let rows = [
+                Vec::from_iter(timed.states()),
+                timed.velocities().collect(),
+                timed.accelerations().collect(),
+            ];
+            Ok(Vec::from_iter(
+                [timed.times().to_vec()].into_iter().chain(rows.map(|it| it.concat())),
+            ))
+        })?;
+        Ok(arrays.into_iter().map(|array| array.into_pyarray(py)).collect())
+    }
+
     fn picture(&self, py: Python<'_>, engine: &Engine) -> PyResult<String> {
         let plan = Arc::clone(&self.plan);
         engine.run(py, false, move |_| plan.picture())
@@ -137,14 +167,20 @@ impl Plan {
         Ok(engine.run(py, false, move |_| plan.animation())?.into_pyarray(py))
     }
 
-    fn save(&self, py: Python<'_>, engine: &Engine, files: Vec<(String, PathBuf)>) -> PyResult<()> {
+    fn save(
+        &self,
+        py: Python<'_>,
+        engine: &Engine,
+        files: Vec<(String, PathBuf)>,
+        rate: f64,
+    ) -> PyResult<()> {
         let file = |(name, path): (String, _)| Ok((one_of("a file", &CONTENTS, &name)?, path));
         let files = files.into_iter().map(file).collect::<PyResult<Vec<_>>>()?;
         let plan = Arc::clone(&self.plan);
         engine.run(py, false, move |_| {
             let mut outputs = Outputs::new();
             files.iter().try_for_each(|(content, path)| outputs.add(*content, path))?;
-            outputs.save_plan(&plan)
+            outputs.save_plan(&cellgraph::Plan::clone(&plan).with_rate(rate))
         })
     }
 }

@@ -25,7 +25,7 @@ type Collision = (usize, f64, Vec<f64>, String, Option<String>);
 /// The shape and the numbers of each.
 type Arrays = Vec<(Vec<usize>, Loan<f64>)>;
 
-type Checked = (f64, Option<f64>, Option<f64>, bool, Option<Collision>);
+type Checked = (f64, Option<f64>, Option<f64>, bool, Option<bool>, Option<Collision>);
 
 #[derive(FromPyObject)]
 enum BoundsSource {
@@ -159,13 +159,13 @@ impl Scene {
         run(py, move || Ok(signed_positions(&scene.positions())))
     }
 
-    /// The length, both clearances, whether the path joins the scene's ends, and the first collision.
+    /// The length, both clearances, whether the path joins the scene's ends and is drivable, and the first collision.
     fn check(&self, py: Python<'_>, path: StateSource) -> PyResult<Checked> {
-        let Verdict { length, clearance, self_clearance, joins_ends, collision, .. } =
+        let Verdict { length, clearance, self_clearance, joins_ends, drivable, collision, .. } =
             self.ask(py, path, |scene, path| scene.check(path))?;
         let collision =
             collision.map(|it| (it.segment, it.fraction, it.state, it.obstacle, it.link));
-        Ok((length, clearance, self_clearance, joins_ends, collision))
+        Ok((length, clearance, self_clearance, joins_ends, drivable, collision))
     }
 }
 

@@ -78,7 +78,7 @@ def test_a_long_run_of_changes_stays_small_and_pickles():
 
 def test_ik_takes_every_spelling_of_a_pose():
     scene = cg.Scene(EXAMPLES / "shelf.toml")
-    poses = scene.pose("tool", [HOME, [1, 0, 1, 0.5, 1, 3]])
+    poses = scene.pose("tool", [[1, 0.3, 0.8, 0.8, 0.5, 1], HOME])
     turn = Rotation.from_matrix(poses[0, :3, :3])
     for rotation in turn, turn.as_quat(), turn.as_matrix():
         states = scene.ik("tool", poses[0, :3, 3], rotation, count=3)

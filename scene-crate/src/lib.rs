@@ -33,6 +33,6 @@ pub use algebra::*;
 use cellgraph_base::{Alphabet, Error, Place, Result, Vectors, memory, monitor, progress};
 pub use kinematics::{Kinematics, Point};
 pub use motion::Validity;
-pub use pose::{Pose, Twist};
-pub use scene::{Compiled, Goal, Scene};
+pub use pose::{Course, Pose, Twist};
+pub use scene::{Compiled, Goal, Limit, Scene};
 pub use space::{Space, State};

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::ops::{Add, Mul};
 
-use glam::{DAffine3, DQuat, DVec3};
+use glam::{DAffine3, DQuat, DVec2, DVec3};
 
 /// Takes the robot's own points into the world.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -55,6 +55,46 @@ impl Pose {
         }
         let rotation = (DQuat::from_scaled_axis(twist.angular) * self.rotation).normalize();
         Self { position, rotation }
+    }
+}
+
+/// A motion from a pose, for the times from 0 to 1.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Course {
+    pub from: Pose,
+    pub twist: Twist,
+    /// Whether the position's velocity turns with the body, about z, as it does on wheels.
+    pub is_arc: bool,
+}
+
+impl Course {
+    pub fn steady(from: Pose, twist: Twist) -> Self {
+        Self { from, twist, is_arc: false }
+    }
+
+    /// The pose at a time, and the velocity of its position.
+    #[inline]
+    pub fn at(&self, time: f64) -> (Pose, DVec3) {
+        let Twist { linear, angular } = self.twist;
+        if !self.is_arc {
+            return (self.from.moved(self.twist * time), linear);
+        }
+        let half = angular.z * time / 2.0;
+        let (turn, velocity) = (DVec2::from_angle(half), linear.truncate());
+        let chord = turn.rotate(velocity) * time * if half == 0.0 { 1.0 } else { turn.y / half };
+        let moved = self.from.moved(Twist { linear: chord.extend(0.0), angular: angular * time });
+        (moved, turn.rotate(turn.rotate(velocity)).extend(0.0))
+    }
+
+    /// The speed of the position, as far as its direction turns.
+    #[inline]
+    pub fn turning_speed(&self) -> f64 {
+        if self.is_arc { self.twist.linear.length() } else { 0.0 }
+    }
+
+    /// Its first part.
+    pub fn until(self, time: f64) -> Self {
+        Self { twist: self.twist * time, ..self }
     }
 }
 

@@ -22,6 +22,7 @@ mod scene;
 mod scene_builder;
 mod states;
 mod table;
+mod trajectory;
 mod vectors;
 
 pub use account::{Account, Cost, Stage};
@@ -50,4 +51,5 @@ pub use scene::{Scene, SceneOptions};
 pub use scene_builder::{SceneBuilder, Shape};
 pub use states::States;
 pub use table::Table;
+pub use trajectory::Trajectory;
 pub use vectors::{Symbols, Vectors};

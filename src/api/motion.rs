@@ -69,7 +69,7 @@ impl Scene {
 
     /// The length of the motion between two states, as a path's length counts it.
     pub fn distance_between(&self, from: &[f64], to: &[f64]) -> Result<f64> {
-        Ok(self.0.space.length(&self.states(&[from, to])?) * self.0.space.unit())
+        Ok(self.0.space.reported_length(&self.states(&[from, to])?))
     }
 
     /// The state after a share, from 0 to 1, of the motion that [`Self::check`] takes between two.

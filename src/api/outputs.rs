@@ -26,8 +26,10 @@ pub enum Content {
     Labels,
     /// The whole graph of a build or a plan: `.dot`, `.graphml`, `.mtx` or `.npz`.
     Graph,
-    /// A plan's states: `.npy`, or else text.
+    /// A plan's states: `.npy`, `.csv` or `.tsv` with a header, or else text.
     Path,
+    /// Its timed motion: `.csv`, `.tsv`, or `.json` with the fields of ROS's `JointTrajectory`.
+    Trajectory,
     /// A plan's picture: `.svg`, or `.glb` for an animation.
     Picture,
     /// The cluster of each of a build's rows: `.txt` or `.npy`.
@@ -50,6 +52,7 @@ impl Content {
             Self::Nodes | Self::Table => write::TABLE,
             Self::Graph => write::GRAPH,
             Self::Path => &[],
+            Self::Trajectory => states::timed::EXTENSIONS,
             Self::Picture => &["svg", "glb"],
         }
     }
@@ -93,10 +96,12 @@ impl Outputs {
         self.all.protect(input.as_ref())
     }
 
-    /// Protects the files of a scene, and refuses a picture that it cannot have.
+    /// Protects the files of a scene, and refuses a picture or a trajectory that it cannot have.
     pub(crate) fn admit(&mut self, scene: &Scene) -> Result<()> {
         self.all.protect(&scene.0.file)?;
         scene.0.shapes.files().try_for_each(|file| self.all.protect(file))?;
+        self.of(Content::Trajectory)
+            .try_for_each(|_| cellgraph_planner::Trajectory::ensure_limits(&scene.0))?;
         self.of(Content::Picture).try_for_each(|file| {
             crate::pictures::ensure_drawable(&scene.0, file.extension() == "glb")
         })
@@ -191,9 +196,13 @@ impl Outputs {
     /// Writes all the files from a plan: a path only if there is one, and a graph likewise.
     pub fn save_plan(mut self, plan: &Plan) -> Result<()> {
         self.admit(&plan.scene)?;
+        let coordinates = &states::Coordinates::of(&*plan.scene.0.space);
         self.save(|content, file| match content {
-            Content::Path if plan.status() != Status::Solved => Ok(()),
-            Content::Path => states::write(file, plan.path()[0].len(), &plan.path().concat()),
+            Content::Path | Content::Trajectory if plan.status() != Status::Solved => Ok(()),
+            Content::Path => states::write(file, coordinates, plan.path()),
+            Content::Trajectory => {
+                states::timed::write(file, coordinates, plan.trajectory(plan.rate())?.0.moments())
+            }
             Content::Graph => {
                 plan.graph()?.iter().try_for_each(|graph| graph.write(file, &[], &[]))
             }

@@ -1,10 +1,18 @@
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use cellgraph_base::graph::SavedGraph;
 use cellgraph_planner::{Planner, Request};
-use cellgraph_scene::Goal;
+use cellgraph_scene::{Goal, motion};
 
-use super::{Coverage, Engine, Error, Graph, Method, PoseGoal, Result, Scene, States, Status};
+use super::{
+    Coverage, Engine, Error, Graph, Method, PoseGoal, Result, Scene, States, Status, Trajectory,
+};
+
+/// A trajectory's rows in a second, by default.
+const RATE: f64 = 100.0;
+/// The numbers of a path that is spaced.
+const MOST_NUMBERS: f64 = 1e8;
 
 /// What to plan. Unless time runs out, the same scene and options give the same path.
 ///
@@ -22,6 +30,7 @@ pub struct PlanOptions {
     request: Request,
     coverage: Coverage,
     pose: Option<PoseGoal>,
+    spacing: Option<f64>,
 }
 
 impl PlanOptions {
@@ -69,6 +78,17 @@ impl PlanOptions {
         Self { request: Request { relaxes_ends, ..self.request }, ..self }
     }
 
+    /// Gives the path more states, which are at most so far apart.
+    pub fn spacing(self, spacing: f64) -> Self {
+        Self { spacing: Some(spacing), ..self }
+    }
+
+    /// Where there is no path, looks for a few obstacles whose removal opens one: see
+    /// [`Plan::path_without`]. That takes a part of the time limit.
+    pub fn explain(self, explains: bool) -> Self {
+        Self { request: Request { explains, ..self.request }, ..self }
+    }
+
     /// Chooses the random states.
     pub fn seed(self, seed: u64) -> Self {
         Self { request: Request { seed, ..self.request }, ..self }
@@ -99,6 +119,9 @@ impl PlanOptions {
 
     fn request(&self, scene: &cellgraph_scene::Scene) -> Result<Request> {
         let mut request = self.request.clone();
+        if let Some(spacing) = self.spacing.filter(|it| it.is_nan() || *it <= 0.0) {
+            return Err(Error::input(format!("a spacing is above 0, not {spacing}")));
+        }
         if let Some(pose) = &self.pose {
             request.goal = Some(pose.of(scene)?);
         }
@@ -140,13 +163,20 @@ pub struct Plan {
     plan: cellgraph_planner::Plan,
     pub(super) scene: Scene,
     engine: Engine,
+    /// The path with more states, if those were asked for.
+    spaced: Option<Vec<Vec<f64>>>,
+    rate: f64,
+    timed: OnceLock<Trajectory>,
 }
 
 impl Engine {
     /// Plans a motion. Finding none is not an error: see [`Plan::status`].
     pub fn plan(&self, scene: &Scene, options: &PlanOptions) -> Result<Plan> {
-        let plan = self.planner(scene).plan(&options.request(&scene.0)?)?;
-        Ok(Plan { plan, scene: scene.clone(), engine: self.clone() })
+        self.handed_over(
+            self.planner(scene).plan(&options.request(&scene.0)?)?,
+            scene,
+            options.spacing,
+        )
     }
 
     /// Prepares the scene once, and plans from each start to its goal, on all threads. The time
@@ -160,10 +190,7 @@ impl Engine {
         let queries: Vec<[&[f64]; 2]> =
             queries.iter().map(|ends| ends.each_ref().map(AsRef::as_ref)).collect();
         let plans = self.planner(scene).plan_many(&queries, &options.request(&scene.0)?)?;
-        Ok(plans
-            .into_iter()
-            .map(|plan| Plan { plan, scene: scene.clone(), engine: self.clone() })
-            .collect())
+        plans.into_iter().map(|plan| self.handed_over(plan, scene, options.spacing)).collect()
     }
 
     /// Makes a plan of a path from elsewhere, to be drawn or saved. Fails unless the path is free.
@@ -183,7 +210,36 @@ impl Engine {
             self_clearance: verdict.self_clearance,
             ..cellgraph_planner::Plan::new(ends)?
         };
-        Ok(Plan { plan, scene: scene.clone(), engine: self.clone() })
+        self.handed_over(plan, scene, None)
+    }
+
+    fn handed_over(
+        &self,
+        plan: cellgraph_planner::Plan,
+        scene: &Scene,
+        spacing: Option<f64>,
+    ) -> Result<Plan> {
+        let space = &scene.0.space;
+        let spaced = spacing.filter(|_| plan.status == Status::Solved).map(|spacing| {
+            if space.length(&plan.path) * space.unit() / spacing * space.state_length() as f64
+                > MOST_NUMBERS
+            {
+                return Err(Error::input(format!(
+                    "a path has at most {MOST_NUMBERS:e} numbers; widen the spacing"
+                )));
+            }
+            let (spaced, validity) =
+                (space.spaced(&plan.path, spacing), motion::validity(&scene.0)?);
+            match [&spaced, &plan.path].map(|path| validity.collision(&motion::slices(path))) {
+                [Some(hit), None] => Err(Error::input(format!(
+                    "the path is too near {} for more states to be rounded onto it",
+                    hit.obstacle
+                ))),
+                _ => Ok(spaced),
+            }
+        });
+        let (scene, engine, spaced) = (scene.clone(), self.clone(), spaced.transpose()?);
+        Ok(Plan { plan, scene, engine, spaced, rate: RATE, timed: OnceLock::new() })
     }
 
     fn planner<'a>(&'a self, scene: &'a Scene) -> Planner<'a> {
@@ -199,7 +255,49 @@ impl Plan {
 
     /// The states from start to goal; empty unless solved. Every motion between two is free.
     pub fn path(&self) -> &[Vec<f64>] {
-        &self.plan.path
+        self.spaced.as_ref().unwrap_or(&self.plan.path)
+    }
+
+    /// The path as a timed motion, with so many rows a second. Its corners are rounded where there
+    /// is room, and it stops at the others. Fails without a path, or without the scene's `limits`.
+    pub fn trajectory(&self, rate: f64) -> Result<Trajectory> {
+        if let Some(known) = self.timed.get().filter(|_| rate == self.rate) {
+            return Ok(known.clone());
+        } else if self.status() != Status::Solved {
+            return Err(Error::input(format!(
+                "a plan that is {} has no trajectory",
+                self.status()
+            )));
+        }
+        let time = || {
+            cellgraph_planner::Trajectory::new(&self.scene.0, &self.plan.path, self.plan.legs, rate)
+        };
+        let made = Trajectory(Arc::new(self.engine.time("trajectory", time)?));
+        Ok(if rate == self.rate { self.timed.get_or_init(|| made).clone() } else { made })
+    }
+
+    /// The same plan, whose files and pictures have a trajectory of this rate in place of 100.
+    #[must_use]
+    pub fn with_rate(self, rate: f64) -> Self {
+        Self { rate, timed: OnceLock::new(), ..self }
+    }
+
+    /// That trajectory, if there is a path and the scene has limits.
+    #[doc(hidden)]
+    pub fn own_trajectory(&self) -> Result<Option<Trajectory>> {
+        let (scene, path) = (&self.scene.0, &self.plan.path);
+        let is_drivable = scene
+            .space
+            .drive()
+            .is_none_or(|drive| path.windows(2).all(|it| drive.allows(&it[0], &it[1])));
+        let has_one = self.status() == Status::Solved
+            && is_drivable
+            && cellgraph_planner::Trajectory::ensure_limits(scene).is_ok();
+        has_one.then(|| self.trajectory(self.rate)).transpose()
+    }
+
+    pub(super) fn rate(&self) -> f64 {
+        self.rate
     }
 
     /// The length of the path, if there is one; in radians for rotations.
@@ -229,8 +327,15 @@ impl Plan {
     }
 
     /// With [`Status::NoPath`], the names of the obstacles or constraints that close the way.
+    /// With a [`Self::path_without`], those of the obstacles to remove.
     pub fn blockers(&self) -> &[String] {
         &self.plan.blockers
+    }
+
+    /// After [`PlanOptions::explain`], a path that is certified without the [`Self::blockers`]. It is
+    /// empty if no removal was seen to help. Fewer might do.
+    pub fn path_without(&self) -> &[Vec<f64>] {
+        &self.plan.path_without
     }
 
     /// How long this query took.
@@ -317,11 +422,19 @@ impl Plan {
 
     /// The scene and the path as SVG. Fails for a scene of more than three dimensions, or of one.
     pub fn picture(&self) -> Result<String> {
-        crate::pictures::draw(&self.scene.0, &self.plan)
+        crate::pictures::draw(
+            &self.scene.0,
+            &self.plan,
+            self.own_trajectory()?.as_ref().map(|it| &*it.0),
+        )
     }
 
     /// The motion as an animation in binary glTF. Fails unless the scene's shapes are 3-D.
     pub fn animation(&self) -> Result<Vec<u8>> {
-        crate::pictures::animate(&self.scene.0, &self.plan)
+        crate::pictures::animate(
+            &self.scene.0,
+            &self.plan,
+            self.own_trajectory()?.as_ref().map(|it| &*it.0),
+        )
     }
 }

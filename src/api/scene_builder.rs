@@ -147,6 +147,56 @@ impl SceneBuilder {
         Self(self.0.with("margin", margin))
     }
 
+    /// A path keeps this much wherever that costs little length, and else runs midway.
+    pub fn preferred_margin(self, margin: f64) -> Self {
+        Self(self.0.with("preferred_margin", margin))
+    }
+
+    /// In SE(2): the robot moves only along its own x axis, either way, and turns on the spot.
+    pub fn differential(self) -> Self {
+        Self(self.0.with("drive", "differential"))
+    }
+
+    /// In SE(2): it drives along its own x axis, on arcs of at least this radius.
+    pub fn car(self, turning_radius: f64, reverse: bool) -> Self {
+        Self(
+            self.0.with(
+                "drive",
+                Table::default()
+                    .with("turning_radius", turning_radius)
+                    .with("reverse", Value::Boolean(reverse)),
+            ),
+        )
+    }
+
+    /// For trajectories: one number for all, one for each joint, or else `[linear, angular]`.
+    pub fn velocity_limit(self, most: &[f64]) -> Self {
+        self.limit("velocity", most)
+    }
+
+    /// As [`Self::velocity_limit`].
+    pub fn acceleration_limit(self, most: &[f64]) -> Self {
+        self.limit("acceleration", most)
+    }
+
+    /// As [`Self::velocity_limit`]. It may be left out.
+    pub fn jerk_limit(self, most: &[f64]) -> Self {
+        self.limit("jerk", most)
+    }
+
+    /// MoveIt's `joint_limits.yaml`, in place of those three.
+    pub fn joint_limits(self, file: impl AsRef<Path>) -> Self {
+        self.file("limits", file.as_ref())
+    }
+
+    fn limit(self, order: &str, most: &[f64]) -> Self {
+        Self(self.0.with_entry(
+            "limits",
+            order,
+            if let [all] = *most { all.into() } else { Value::from(most) },
+        ))
+    }
+
     /// The robot's direction `body` stays within so many degrees of the direction `world`.
     pub fn keep_in(self, body: [f64; 3], world: [f64; 3], degrees: f64) -> Self {
         self.cone("in", Value::Null, [body, world], degrees)

@@ -97,6 +97,11 @@ impl Account {
 
     /// Such as `split on cpu, 0.012 s`.
     pub fn line(&self) -> String {
+        format!("{} on {}, {}", self.algorithm, self.device, self.time())
+    }
+
+    /// Such as `0.012 s`.
+    pub fn time(&self) -> String {
         let total = self.seconds["total"].as_f64().unwrap_or_default();
         let counts = self.cost.as_ref().map_or_else(String::new, |cost| {
             let [launches, instructions, sectors] =
@@ -106,6 +111,6 @@ impl Account {
                  {sectors} global sectors"
             )
         });
-        format!("{} on {}, {total:.3} s{counts}", self.algorithm, self.device)
+        format!("{total:.3} s{counts}")
     }
 }

@@ -5,16 +5,17 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use cellgraph_base::{Error, Result};
 use cellgraph_planner::Plan;
 use cellgraph_scene::shapes::{Body, Keep, Shape};
-use cellgraph_scene::{Pose, Scene};
+use cellgraph_scene::{Pose, Scene, State};
 use glam::{DQuat, DVec3};
 use serde_json::{Value, json};
 
 use super::arm::Figure;
-use super::page::{GOAL_COLOUR, OBSTACLE_COLOUR, PATH_COLOUR, ROBOT_COLOUR, START_COLOUR};
+use super::page::{GOAL_COLOUR, PATH_COLOUR, ROBOT_COLOUR, START_COLOUR, obstacle_colour};
 use super::sky;
 use super::solids::{Solid, channels, extent};
 use super::track::{self, Track};
 
+/// The length of a motion that has no times of its own.
 const SECONDS: f64 = 8.0;
 /// glTF's numbers for kinds of primitive, of number and of buffer.
 const LINE_STRIP: u8 = 3;
@@ -36,12 +37,26 @@ struct Document {
     has_overflowed: bool,
 }
 
-pub fn animate(scene: &Scene, plan: &Plan, title: &str) -> Result<Vec<u8>> {
+/// `times` is empty, or has one for each state of the path.
+pub fn animate(scene: &Scene, plan: &Plan, times: &[f64], title: &str) -> Result<Vec<u8>> {
     let mut document = Document::default();
-    let mut world = document.bodies(&scene.shapes.obstacles, OBSTACLE_COLOUR, 0.35);
+    let mut world = Vec::new();
+    for body in scene.shapes.obstacles.chunks(1) {
+        world.extend(document.bodies(body, obstacle_colour(plan, &body[0].name), 0.35));
+    }
     match Figure::new(scene, plan) {
-        Some(figure) => add_arm(&figure, &mut document, &mut world),
-        None => add_body(scene, plan, &mut document, &mut world),
+        Some(figure) => {
+            let frames = match times {
+                [] => figure
+                    .frames()
+                    .into_iter()
+                    .map(|(share, state)| (share * SECONDS, state))
+                    .collect(),
+                _ => Vec::from_iter(times.iter().copied().zip(plan.path.iter().cloned())),
+            };
+            add_arm(&figure, &frames, &mut document, &mut world)
+        }
+        None => add_body(scene, plan, times, &mut document, &mut world),
     }
     // In glTF y is up.
     let upright = if is_y_up(scene) {
@@ -55,8 +70,13 @@ pub fn animate(scene: &Scene, plan: &Plan, title: &str) -> Result<Vec<u8>> {
 }
 
 /// A node for each link, within that of its parent.
-fn add_arm(figure: &Figure, document: &mut Document, world: &mut Vec<usize>) {
-    let (links, frames) = (&figure.arm.tree.links, figure.frames());
+fn add_arm(
+    figure: &Figure,
+    frames: &[(f64, State)],
+    document: &mut Document,
+    world: &mut Vec<usize>,
+) {
+    let links = &figure.arm.tree.links;
     let mut children = vec![Vec::new(); links.len()];
     for (number, (link, name, shape)) in figure.parts().enumerate() {
         let colour = if number < figure.arm.shapes.len() { ROBOT_COLOUR } else { GOAL_COLOUR };
@@ -69,7 +89,7 @@ fn add_arm(figure: &Figure, document: &mut Document, world: &mut Vec<usize>) {
             1.0,
         ));
     }
-    let times = (frames.len() > 1).then(|| document.times(frames.iter().map(|(share, _)| *share)));
+    let times = (frames.len() > 1).then(|| document.times(frames.iter().map(|(time, _)| *time)));
     for (number, link) in links.iter().enumerate().rev() {
         let poses = Vec::from_iter(frames.iter().map(|(_, state)| link.pose(state)));
         let mut node = json!({"name": link.name, "translation": poses[0].position.to_array(), "rotation": poses[0].rotation.to_array()});
@@ -89,7 +109,13 @@ fn add_arm(figure: &Figure, document: &mut Document, world: &mut Vec<usize>) {
     }
 }
 
-fn add_body(scene: &Scene, plan: &Plan, document: &mut Document, world: &mut Vec<usize>) {
+fn add_body(
+    scene: &Scene,
+    plan: &Plan,
+    times: &[f64],
+    document: &mut Document,
+    world: &mut Vec<usize>,
+) {
     let shapes = &scene.shapes;
     let radius = track::radius(&Vec::from_iter(shapes.robot.iter().map(|it| Solid::of(&it.shape))));
     let track = Track::new(scene, plan, if radius > 0.0 { radius } else { 1.0 });
@@ -133,7 +159,10 @@ fn add_body(scene: &Scene, plan: &Plan, document: &mut Document, world: &mut Vec
         world.push(document.shape("path", &line, LINE_STRIP, PATH_COLOUR, 1.0));
     }
     if track.is_path && track.length() > 0.0 {
-        let times = document.times(track.shares());
+        let times = match times {
+            [] => document.times(track.shares().map(|share| share * SECONDS)),
+            _ => document.times(times.iter().copied()),
+        };
         document.slide(moving, times, &track.corners);
         document.turn(turning, times, &track.corners);
     }
@@ -201,14 +230,14 @@ impl Document {
         self.node(json!({"name": name, "mesh": self.meshes.len() - 1}))
     }
 
-    /// The accessor of the times at some shares of the motion.
-    fn times(&mut self, shares: impl Iterator<Item = f64>) -> usize {
+    /// The accessor of some times.
+    fn times(&mut self, times: impl Iterator<Item = f64>) -> usize {
         // Times must rise, in 32 bits too.
-        let rising = |last: &mut f64, share: f64| {
-            *last = (share * SECONDS).max(*last + 1e-5);
+        let rising = |last: &mut f64, time: f64| {
+            *last = time.max(*last + 1e-5 + 1e-6 * last.abs());
             Some([*last])
         };
-        self.accessor(shares.scan(-1.0, rising))
+        self.accessor(times.scan(-1.0, rising))
     }
 
     /// glTF blends positions along lines and rotations along geodesics, as a motion does.

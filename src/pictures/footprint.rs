@@ -3,10 +3,11 @@
 use cellgraph_planner::Plan;
 use cellgraph_scene::Pose;
 use cellgraph_scene::shapes::{Body, Shape};
+use cellgraph_scene::space::drive::Piece;
 use cellgraph_scene::{Rational, Scene, number};
 use glam::{DVec2, DVec3};
 
-use super::page::{BAND, FRAME, GAP, OBSTACLE_COLOUR, PATH_COLOUR, Section};
+use super::page::{BAND, FRAME, GAP, OBSTACLE_COLOUR, PATH_COLOUR, Section, obstacle_colour};
 use super::solids::{Solid, View, extent, shaded};
 use super::svg::{Outline, Svg};
 use super::track::{self, Labels, Track};
@@ -45,6 +46,11 @@ pub fn section<'a>(scene: &'a Scene, plan: &Plan) -> Section<'a> {
             solids.push(Solid::of(&body.shape).into_triangles())
         }
     }
+    let [flat_colours, solid_colours] = [true, false].map(|is_flat| {
+        let own = shapes.obstacles.iter().filter(|it| it.shape.is_flat() == is_flat);
+        Vec::from_iter(own.map(|it| obstacle_colour(plan, &it.name)))
+    });
+    let cusps = cusps(scene, plan);
     flat.extend(
         shapes.maps.iter().map(|map| map.outlines().iter().map(|each| polygon(each)).collect()),
     );
@@ -80,8 +86,12 @@ pub fn section<'a>(scene: &'a Scene, plan: &Plan) -> Section<'a> {
         svg.raw(format_args!("<g fill=\"{SWEPT_COLOUR}\" stroke=\"{SWEPT_COLOUR}\">"));
         let count = (track.length() * pixels_per_unit / SWEEP_STEP).min(MOST_SWEPT) as usize;
         track.spread(count + 2).iter().for_each(|pose| place_robot(svg, &view, pose, ""));
-        svg.raw(format_args!("</g><g clip-path=\"url(#frame)\" fill=\"{OBSTACLE_COLOUR}\" stroke=\"{OBSTACLE_COLOUR}\" stroke-width=\"0.5\">"));
-        flat.iter().for_each(|body| svg.path(&drawn(body, &view), ""));
+        svg.raw(format_args!("</g><g clip-path=\"url(#frame)\" fill=\"{OBSTACLE_COLOUR}\" stroke=\"{OBSTACLE_COLOUR}\" stroke-width=\"1.2\">"));
+        for (body, colour) in
+            flat.iter().zip(flat_colours.into_iter().chain(std::iter::repeat(OBSTACLE_COLOUR)))
+        {
+            svg.path(&drawn(body, &view), format_args!("fill=\"{colour}\" stroke=\"{colour}\""));
+        }
         if let Some(boundary) = boundary {
             let mut outside = drawn(&[boundary], &view);
             outside.add_polygon(frame);
@@ -94,7 +104,7 @@ pub fn section<'a>(scene: &'a Scene, plan: &Plan) -> Section<'a> {
             [width, height],
             ((highest - lowest) / 2.0).max(1e-3 / pixels_per_unit),
         );
-        solids.iter().for_each(|body| xray.add(body));
+        solids.iter().zip(solid_colours).for_each(|(body, colour)| xray.add(body, colour));
         xray.paint(svg);
         svg.path(&Outline::polygon(frame), FRAME);
         let poses = track.spread((track.length() / radius / 1.2 + 2.0).min(MOST_POSES) as usize);
@@ -121,6 +131,25 @@ pub fn section<'a>(scene: &'a Scene, plan: &Plan) -> Section<'a> {
             &Outline::line(line),
             format_args!("fill=\"none\" stroke=\"{PATH_COLOUR}\" stroke-width=\"1.5\""),
         );
+        for &cusp in &cusps {
+            svg.circle(
+                view.pixel(cusp),
+                4.0,
+                format_args!("fill=\"#fff\" stroke=\"{PATH_COLOUR}\" stroke-width=\"2\""),
+            );
+        }
+        if !cusps.is_empty() {
+            svg.circle(
+                [GAP + 5.0, GAP + height + 17.0],
+                4.0,
+                format_args!("fill=\"#fff\" stroke=\"{PATH_COLOUR}\" stroke-width=\"2\""),
+            );
+            svg.text(
+                [GAP + 15.0, GAP + height + 21.5],
+                &format!("changes of direction: {}", cusps.len()),
+                "",
+            );
+        }
         let mut labels = Labels::new([GAP, GAP], [width, height]);
         for (name, pose) in [("start", &poses[0]), ("goal", &poses[poses.len() - 1])] {
             labels.add(svg, view.pixel(pose.position), name, "#000");
@@ -128,6 +157,21 @@ pub fn section<'a>(scene: &'a Scene, plan: &Plan) -> Section<'a> {
         track::scale_bar(svg, [GAP + width.max(200.0), GAP + height + 20.0], pixels_per_unit);
     };
     Section { size: [width.max(200.0) + 2.0 * GAP, GAP + height + BAND], draw: Box::new(draw) }
+}
+
+/// Where a robot on wheels changes between forwards and backwards.
+fn cusps(scene: &Scene, plan: &Plan) -> Vec<DVec3> {
+    let motions =
+        plan.path.windows(2).map(|pair| (&pair[0], Piece::between(&pair[0], &pair[1]).length));
+    let moving = Vec::from_iter(
+        motions
+            .filter(|it| scene.space.drive().is_some() && it.1.abs() > 1e-12 * scene.space.unit()),
+    );
+    moving
+        .windows(2)
+        .filter(|it| it[0].1 * it[1].1 < 0.0)
+        .map(|it| DVec2::from_slice(it[1].0).extend(0.0))
+        .collect()
 }
 
 /// The robot's shadow around its own origin, once for all its poses.

@@ -1,7 +1,9 @@
 //! The picture of a scene in the plane: cells, obstacles, graph and path.
 
 use super::curves::{self, Point};
-use super::page::{GOAL_COLOUR, OBSTACLE_COLOUR, PATH_COLOUR, ROBOT_COLOUR, START_COLOUR};
+use super::page::{
+    GOAL_COLOUR, OBSTACLE_COLOUR, PATH_COLOUR, ROBOT_COLOUR, START_COLOUR, Section, obstacle_colour,
+};
 use super::svg::{Outline, Pixel, Svg};
 use super::track::Track;
 use cellgraph_base::Result;
@@ -15,7 +17,8 @@ use cellgraph_scene::{Frame, Rational, Scene, Table, number};
 const SIDE: f64 = 720.0;
 const SHORTEST_SIDE: f64 = 60.0;
 const MARGIN: f64 = 16.0;
-/// The height of the title above the map, and of the legend below.
+/// The room above the map, and that of the legend below.
+const TOP: f64 = 2.0;
 const BAND: f64 = 36.0;
 /// More than these would only make the picture large and dark.
 const MOST_SURFACES: usize = 2000;
@@ -49,7 +52,7 @@ impl View<'_> {
             let [low, high] = self.frame.bounds[axis];
             (point[axis] - low) / (high - low)
         };
-        [MARGIN + share(0) * self.size[0], BAND + (1.0 - share(1)) * self.size[1]]
+        [MARGIN + share(0) * self.size[0], TOP + (1.0 - share(1)) * self.size[1]]
     }
 
     fn world(&self, state: &[f64]) -> Pixel {
@@ -76,7 +79,7 @@ impl View<'_> {
     }
 }
 
-pub fn draw(scene: &Scene, plan: &Plan, title: &str) -> Result<String> {
+pub fn section<'a>(scene: &Scene, plan: &Plan) -> Result<Section<'a>> {
     // Without a graph of sign vectors, the shapes were never turned into constraints.
     let checker = &Checker::new(if plan.has_graph() { scene } else { scene.without_shapes() })?;
     let (table, frame) = (&checker.compiled.table, scene.space.frame());
@@ -84,8 +87,7 @@ pub fn draw(scene: &Scene, plan: &Plan, title: &str) -> Result<String> {
         [0, 1].map(|axis| (frame.bounds[axis][1] - frame.bounds[axis][0]) * frame.scale[axis]);
     let size = sides.map(|side| (side / sides[0].max(sides[1]) * SIDE).max(SHORTEST_SIDE));
     let view = View { frame, size };
-    let mut svg = Svg::new([SIDE + 2.0 * MARGIN, size[1] + 2.0 * BAND], title);
-    svg.text([MARGIN, BAND - 13.0], title, "font-size=\"14\"");
+    let mut svg = Svg::default();
     let bounds =
         Outline::polygon(curves::frame_corners(table).into_iter().map(|at| view.local(at)));
     svg.raw("<clipPath id=\"bounds\">");
@@ -98,6 +100,17 @@ pub fn draw(scene: &Scene, plan: &Plan, title: &str) -> Result<String> {
         legend.extend([("constraints", SURFACE_COLOUR), ("blocked", BLOCKED_COLOUR)]);
     }
     legend.extend(draw_shapes(&mut svg, &view, &scene.shapes));
+    for body in scene
+        .shapes
+        .obstacles
+        .iter()
+        .filter(|it| obstacle_colour(plan, &it.name) != OBSTACLE_COLOUR)
+    {
+        svg.path(
+            &view.shape(&body.shape, [0.0; 2]),
+            format_args!("fill=\"{PATH_COLOUR}\" stroke=\"{PATH_COLOUR}\""),
+        );
+    }
     if plan.has_graph() {
         draw_graph(&mut svg, &view, table, plan);
         legend.push(("free cells", GRAPH_COLOUR));
@@ -105,8 +118,11 @@ pub fn draw(scene: &Scene, plan: &Plan, title: &str) -> Result<String> {
     svg.raw("</g>");
     svg.path(&bounds, format_args!("fill=\"none\" stroke=\"{OBSTACLE_COLOUR}\""));
     draw_motion(&mut svg, &view, scene, plan);
-    draw_legend(&mut svg, &legend, size[1] + 1.5 * BAND);
-    Ok(svg.finish())
+    draw_legend(&mut svg, &legend, TOP + size[1] + 0.5 * BAND);
+    Ok(Section {
+        size: [SIDE + 2.0 * MARGIN, TOP + size[1] + BAND],
+        draw: Box::new(|page| page.append(svg)),
+    })
 }
 
 /// The convex cells that the search looked through; or, without a path, all that the start reaches.
@@ -159,7 +175,7 @@ fn draw_shapes(svg: &mut Svg, view: &View, shapes: &Shapes) -> Vec<Entry> {
         legend.push(("margin", MARGIN_COLOUR));
     }
     svg.raw(format_args!(
-        "<g stroke=\"{OBSTACLE_COLOUR}\" stroke-width=\".4\" fill=\"{OBSTACLE_COLOUR}\">"
+        "<g stroke=\"{OBSTACLE_COLOUR}\" stroke-width=\"1.2\" fill=\"{OBSTACLE_COLOUR}\">"
     ));
     solids.iter().for_each(|outline| svg.path(outline, ""));
     border.iter().for_each(|outline| svg.path(outline, "fill=\"none\" stroke-width=\"2\""));

@@ -8,6 +8,7 @@
 //! | `arm` | what those views and the animation need of a robot with joints |
 //! | `poses` | shapes that only turn |
 //! | `sky` | cones |
+//! | `speeds` | a trajectory's velocities |
 //! | `animation` | any motion in space, as glTF |
 
 mod animation;
@@ -19,14 +20,19 @@ mod page;
 mod poses;
 mod sky;
 mod solids;
+mod speeds;
 pub(crate) mod svg;
 mod track;
 mod views;
 mod xray;
 
 use cellgraph_base::{Error, Result};
-use cellgraph_planner::Plan;
+use cellgraph_planner::{Plan, Trajectory};
 use cellgraph_scene::Scene;
+
+/// A trajectory is shown by so many of its rows, at most, and an arc by states so many radians apart.
+const MOST_ROWS: usize = 3000;
+const ARC_STEP: f64 = 0.05;
 
 use page::{BAND, GAP, Section};
 use svg::Svg;
@@ -46,12 +52,13 @@ pub fn ensure_drawable(scene: &Scene, is_animated: bool) -> Result<()> {
 }
 
 /// The picture of a plan, solved or not.
-pub fn draw(scene: &Scene, plan: &Plan) -> Result<String> {
+pub fn draw(scene: &Scene, plan: &Plan, trajectory: Option<&Trajectory>) -> Result<String> {
     ensure_drawable(scene, false)?;
-    let (title, shapes) = (title(scene, plan), &scene.shapes);
+    let (title, shapes, (plan, _)) =
+        (title(scene, plan), &scene.shapes, &shown(scene, plan, trajectory));
     let mut sections = match scene.space.limits().len() {
         _ if shapes.arm.is_some() => vec![views::section(scene, plan)],
-        _ if scene.is_planar() => return map::draw(scene, plan, &title),
+        _ if scene.is_planar() => vec![map::section(scene, plan)?],
         0 if shapes.robot.is_empty() && shapes.obstacles.is_empty() && !shapes.cones.is_empty() => {
             Vec::new()
         }
@@ -62,6 +69,7 @@ pub fn draw(scene: &Scene, plan: &Plan) -> Result<String> {
     sections.extend(
         (!shapes.cones.is_empty() && shapes.arm.is_none()).then(|| sky::section(scene, plan)),
     );
+    sections.extend(trajectory.map(|trajectory| speeds::section(scene, trajectory)));
     let least = 2.0 * GAP + 8.0 * title.chars().count() as f64;
     let width = sections.iter().map(|section| section.size[0]).fold(least, f64::max);
     let mut svg = Svg::new(
@@ -80,9 +88,35 @@ pub fn draw(scene: &Scene, plan: &Plan) -> Result<String> {
 }
 
 /// The animation of a plan. Without a path the robot stands at the start.
-pub fn animate(scene: &Scene, plan: &Plan) -> Result<Vec<u8>> {
+pub fn animate(scene: &Scene, plan: &Plan, trajectory: Option<&Trajectory>) -> Result<Vec<u8>> {
     ensure_drawable(scene, true)?;
-    animation::animate(scene, plan, &title(scene, plan))
+    let (shown, times) = shown(scene, plan, trajectory);
+    animation::animate(scene, &shown, &times, &title(scene, plan))
+}
+
+/// The plan with the motion that is shown as its path, and the time of each state if that has one.
+fn shown(scene: &Scene, plan: &Plan, trajectory: Option<&Trajectory>) -> (Plan, Vec<f64>) {
+    let (space, path) =
+        (&scene.space, if plan.path.is_empty() { &plan.path_without } else { &plan.path });
+    let (times, path) = match trajectory {
+        Some(trajectory) => {
+            let (step, last) =
+                (trajectory.times.len().div_ceil(MOST_ROWS), trajectory.times.len() - 1);
+            let rows =
+                trajectory.moments().enumerate().filter(|(at, _)| at % step == 0 || *at == last);
+            rows.map(|(_, (time, [state, ..]))| (time, state.to_vec())).unzip()
+        }
+        None if space.drive().is_some() => {
+            let parts = path.windows(2).flat_map(|pair| {
+                let parts =
+                    (space.angle(&space.difference(&pair[0], &pair[1])) / ARC_STEP).max(1.0);
+                space.spaced(pair, 1.001 * space.length(pair) * space.unit() / parts).split_off(1)
+            });
+            (Vec::new(), path.first().cloned().into_iter().chain(parts).collect())
+        }
+        None => (Vec::new(), path.clone()),
+    };
+    (Plan { path, ..plan.clone() }, times)
 }
 
 fn title(scene: &Scene, plan: &Plan) -> String {
@@ -93,6 +127,13 @@ fn title(scene: &Scene, plan: &Plan) -> String {
         _ => format!(", length {length:.3e}"),
     });
     let [cells, edges] = plan.size();
-    let graph = (cells > 0).then(|| format!("; cells: {cells}, edges: {edges}"));
-    format!("{name}: {}{}{}", plan.status, length.unwrap_or_default(), graph.unwrap_or_default())
+    let graph = (cells > 0 && plan.path_without.is_empty())
+        .then(|| format!("; cells: {cells}, edges: {edges}"));
+    let without = (!plan.path_without.is_empty())
+        .then(|| format!("; the path without {}, in red", plan.blockers.join(", ")));
+    format!(
+        "{name}: {}{}",
+        plan.status,
+        String::from_iter([length, graph, without].into_iter().flatten())
+    )
 }

@@ -6,7 +6,7 @@ use cellgraph_scene::shapes::Body;
 use glam::{DAffine3, DVec3};
 
 use super::page::{
-    BAND, GOAL_COLOUR, OBSTACLE_COLOUR, PATH_COLOUR, ROBOT_COLOUR, START_COLOUR, Section,
+    BAND, GOAL_COLOUR, PATH_COLOUR, ROBOT_COLOUR, START_COLOUR, Section, obstacle_colour,
 };
 use super::solids::{OBLIQUE, Solid, Stage, View};
 use super::svg::Svg;
@@ -34,6 +34,8 @@ pub fn section<'a>(scene: &'a Scene, plan: &Plan) -> Section<'a> {
     let radius = Some(track::radius(&robot).max(track::radius(&obstacles)))
         .filter(|radius| *radius > 0.0)
         .unwrap_or(1.0);
+    let colours =
+        Vec::from_iter(scene.shapes.obstacles.iter().map(|it| obstacle_colour(plan, &it.name)));
     let poses = track.spread(POSES);
     let size = [PANEL * poses.len() as f64, PANEL + BAND];
     let draw = move |svg: &mut Svg| {
@@ -45,9 +47,9 @@ pub fn section<'a>(scene: &'a Scene, plan: &Plan) -> Section<'a> {
                 middle,
                 pixels_per_unit: 0.47 * PANEL / radius,
             });
-            obstacles
-                .iter()
-                .for_each(|solid| stage.solid(solid, DAffine3::IDENTITY, OBSTACLE_COLOUR, 0.3));
+            for (solid, colour) in obstacles.iter().zip(&colours) {
+                stage.solid(solid, DAffine3::IDENTITY, colour, 0.3);
+            }
             robot.iter().for_each(|solid| stage.solid(solid, (*pose).into(), ROBOT_COLOUR, 1.0));
             stage.dot(DVec3::ZERO, 2.5, "#000000", 1.0);
             // A robot with no shape is shown by its axes, and their tracks.

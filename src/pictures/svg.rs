@@ -8,7 +8,8 @@ pub type Pixel = [f64; 2];
 /// Viewers misdraw coordinates far off the page.
 const FARTHEST: f64 = 1e6;
 
-/// A page that is drawn from back to front.
+/// A page that is drawn from back to front. By default, only a part of one.
+#[derive(Default)]
 pub struct Svg(String);
 
 impl Svg {
@@ -45,6 +46,10 @@ impl Svg {
 
     pub fn text(&mut self, [x, y]: Pixel, text: &str, style: impl Display) {
         self.raw(format_args!("<text x=\"{x:.1}\" y=\"{y:.1}\" {style}>{}</text>", escaped(text)));
+    }
+
+    pub fn append(&mut self, part: Self) {
+        self.0 += &part.0;
     }
 
     pub fn finish(self) -> String {

@@ -5,7 +5,7 @@ use cellgraph_scene::{Kinematics, Scene, State};
 use glam::{BVec3, DAffine3, DVec3};
 
 use super::arm::Figure;
-use super::page::{BAND, FRAME, GAP, PATH_COLOUR, ROBOT_COLOUR, Section};
+use super::page::{BAND, FRAME, GAP, PATH_COLOUR, ROBOT_COLOUR, Section, obstacle_colour};
 use super::solids::{Camera, Solid, Stage, View, extent};
 use super::svg::{Outline, Pixel, Svg};
 use super::track::{self, Labels, Track};
@@ -88,6 +88,8 @@ impl Motion {
 pub fn section<'a>(scene: &'a Scene, plan: &Plan) -> Section<'a> {
     let obstacles: Vec<_> =
         scene.shapes.obstacles.iter().map(|each| Solid::of(&each.shape).into_triangles()).collect();
+    let colours =
+        Vec::from_iter(scene.shapes.obstacles.iter().map(|it| obstacle_colour(plan, &it.name)));
     let around = extent(obstacles.iter().flatten().flatten().copied());
     let Motion { parts, moments, line, window: [low, high], radius } =
         match Figure::new(scene, plan) {
@@ -115,7 +117,7 @@ pub fn section<'a>(scene: &'a Scene, plan: &Plan) -> Section<'a> {
             let middle = [x + width / 2.0, y + height / 2.0];
             let view = View { camera, centre: low.midpoint(high), middle, pixels_per_unit };
             let mut xray = XRay::new(view, [width, height], depth / 2.0);
-            obstacles.iter().for_each(|body| xray.add(body));
+            obstacles.iter().zip(&colours).for_each(|(body, colour)| xray.add(body, colour));
             xray.paint(svg);
             svg.path(
                 &Outline::polygon([

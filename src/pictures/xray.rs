@@ -1,19 +1,22 @@
 //! Obstacles as an X-ray shows them: the more there is behind a pixel, the darker it is.
 //!
 //! So walls are dark, doorways grey and floors pale, nothing hides the robot, and the size of the
-//! picture does not grow with that of a mesh.
+//! picture does not grow with that of a mesh. Each body has an outline, so that a thin one shows too.
 
 use std::fmt::Write;
 
 use glam::{DVec2, DVec3};
 
-use super::page::OBSTACLE_COLOUR;
+use super::page::{OBSTACLE_COLOUR, PATH_COLOUR};
 use super::solids::{Triangle, View};
 use super::svg::{Pixel, Svg};
 
 /// For each shade but the palest, the least share of the greatest thickness.
 const SHARES: [f32; 4] = [0.16, 0.33, 0.58, 0.84];
-const OPACITIES: [f64; 5] = [0.1, 0.22, 0.38, 0.6, 0.85];
+/// After those come the outlines, and then the inside and the outline of a body that is marked.
+const OPACITIES: [f64; 8] = [0.1, 0.22, 0.38, 0.6, 0.85, 0.9, 0.55, 1.0];
+const OUTLINE: u8 = 5;
+const MARKED: u8 = 6;
 /// A face is seen edge-on if the cosine of its normal to the view is below this.
 const EDGE_ON: f64 = 0.05;
 
@@ -37,6 +40,8 @@ pub struct XRay {
     half_depth: f64,
     columns: Vec<Column>,
     darkness: Vec<Option<f32>>,
+    /// A shade that takes the place of the darkness, or 0.
+    marks: Vec<u8>,
 }
 
 impl XRay {
@@ -53,11 +58,12 @@ impl XRay {
             half_depth: half_depth * view.pixels_per_unit,
             columns,
             darkness,
+            marks: vec![0; size[0] * size[1]],
         }
     }
 
     /// Adds one body, whose faces may all be turned the wrong way.
-    pub fn add(&mut self, triangles: &[Triangle]) {
+    pub fn add(&mut self, triangles: &[Triangle], colour: &str) {
         let mut rows = self.size[1]..0;
         for triangle in triangles {
             let corners @ [a, b, c] =
@@ -66,8 +72,34 @@ impl XRay {
             rows = rows.start.min(low.y as usize)
                 ..rows.end.max((high.y + 1.0) as usize).min(self.size[1]);
             self.cover(corners, normal.z);
+            [[a, b], [b, c], [c, a]].into_iter().for_each(|edge| self.trace(edge));
             if normal.z.abs() <= EDGE_ON * normal.length() {
                 self.add_wall(corners, normal);
+            }
+        }
+        let [width, height] = self.size;
+        for (row, column) in
+            rows.clone().flat_map(|row| (0..width).map(move |column| (row, column)))
+        {
+            let is_bare = |[row, column]: [usize; 2]| {
+                row < height && column < width && !self.columns[row * width + column].is_covered
+            };
+            let beside = [
+                [row.wrapping_sub(1), column],
+                [row + 1, column],
+                [row, column.wrapping_sub(1)],
+                [row, column + 1],
+            ];
+            if !is_bare([row, column]) {
+                let (is_rim, mark) = (
+                    u8::from(beside.into_iter().any(is_bare)),
+                    &mut self.marks[row * width + column],
+                );
+                *mark = (*mark).max(if colour == OBSTACLE_COLOUR {
+                    is_rim * OUTLINE
+                } else {
+                    MARKED + is_rim
+                });
             }
         }
         for at in rows.start * self.size[0]..rows.end * self.size[0] {
@@ -76,6 +108,24 @@ impl XRay {
             if is_covered || walls > 0.0 {
                 let solid = if balance == 0 { thickness.abs() } else { 0.0 };
                 *self.darkness[at].get_or_insert(0.0) += solid.max(walls);
+            }
+        }
+    }
+
+    /// Covers the pixels along an edge, which may be all that shows of a wire.
+    fn trace(&mut self, [from, to]: [DVec3; 2]) {
+        let (low, high) = (
+            DVec3::new(0.0, 0.0, -self.half_depth),
+            DVec3::new(self.size[0] as f64, self.size[1] as f64, self.half_depth),
+        );
+        let [enter, leave] = [low, high].map(|side| (side - from) / (to - from));
+        let (first, last) =
+            (enter.min(leave).max_element().max(0.0), enter.max(leave).min_element().min(1.0));
+        let count = ((to - from).truncate().abs().max_element() * (last - first)).ceil().max(1.0);
+        for step in (0..=count as u32).take_while(|_| first <= last) {
+            let at = from.lerp(to, first + (last - first) * f64::from(step) / count);
+            if at.cmpge(low).all() && at.cmplt(high).all() {
+                self.columns[at.y as usize * self.size[0] + at.x as usize].is_covered = true;
             }
         }
     }
@@ -142,7 +192,11 @@ impl XRay {
         let shade = |darkness: &Option<f32>| {
             darkness.map(|own| SHARES.partition_point(|share| share * most < own))
         };
-        let shades: Vec<Option<usize>> = self.darkness.iter().map(shade).collect();
+        let marked = |(darkness, &mark): (_, &u8)| {
+            if mark > 0 { Some(mark.into()) } else { shade(darkness) }
+        };
+        let shades: Vec<Option<usize>> =
+            self.darkness.iter().zip(&self.marks).map(marked).collect();
         let rows: Vec<&[Option<usize>]> = shades.chunks(self.size[0].max(1)).collect();
         let (mut outlines, mut y) = (OPACITIES.map(|_| String::new()), self.corner.y as usize);
         for band in rows.chunk_by(|a, b| a == b) {
@@ -155,10 +209,11 @@ impl XRay {
             }
             y += height;
         }
-        for (outline, opacity) in
-            outlines.iter().zip(OPACITIES).filter(|(outline, _)| !outline.is_empty())
+        for ((outline, opacity), shade) in
+            outlines.iter().zip(OPACITIES).zip(0..).filter(|it| !it.0.0.is_empty())
         {
-            svg.raw(format_args!("<path d=\"{outline}\" fill=\"{OBSTACLE_COLOUR}\" opacity=\"{opacity}\" shape-rendering=\"crispEdges\"/>"));
+            let colour = if shade < MARKED { OBSTACLE_COLOUR } else { PATH_COLOUR };
+            svg.raw(format_args!("<path d=\"{outline}\" fill=\"{colour}\" opacity=\"{opacity}\" shape-rendering=\"crispEdges\"/>"));
         }
     }
 }

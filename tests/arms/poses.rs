@@ -116,7 +116,7 @@ fn a_cone_keeps_a_link_upright_between_the_states_too() {
     }
     // Both ends point down, but the wrist turns over in between.
     let mut flipped = start.clone();
-    (flipped[3], flipped[4]) = (start[3] - 3.1f64.copysign(start[3]), -start[4]);
+    (flipped[3], flipped[4]) = (if start[3] > 0.0 { -2.99 } else { 2.99 }, -start[4]);
     assert_eq!(scene.free(&[&start, &flipped]).unwrap(), [true; 2]);
     assert_eq!(hit(&scene, &[&start, &flipped]).unwrap(), "tool on cone 1");
 }

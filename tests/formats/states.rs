@@ -312,7 +312,12 @@ fn written_states_read_back_exactly() {
     let folder = Folder::new();
     for path in ["a.txt", "a.csv", "a.npy"].map(|name| folder.path(name)) {
         let mut outputs = Outputs::default();
-        states::write(&outputs.reserve(&path, &[]).unwrap(), 3, &values).unwrap();
+        states::write(
+            &outputs.reserve(&path, &[]).unwrap(),
+            SPACE,
+            &Vec::from_iter(values.chunks(3).map(Vec::from)),
+        )
+        .unwrap();
         outputs.commit().unwrap();
         assert_eq!(states::read(&path, Request::new(SPACE)).unwrap().values, values);
     }

@@ -127,15 +127,13 @@ fn flat_shapes_stand_up_among_solid_ones() {
     folder.write("floor.map", "type octile\nheight 3\nwidth 5\nmap\n.....\n..@..\n.....\n");
     let robot = "[[robot]]\ncylinder = { radius = 0.2, height = 0.5 }\ntranslate = [0, 0, 1]";
     let beam = |z: f64| format!("[[obstacle]]\nbox = {{ min = [3.4, 0, {z}], max = [3.6, 3, 9] }}");
-    for (z, status) in [(1.3, Status::Solved), (1.2, Status::NoPath)] {
+    for (z, blocker) in [(1.3, None), (1.2, Some("obstacle 1"))] {
         let text = format!("space = 'se2'\nmap = 'floor.map'\n{robot}\n{}", beam(z));
         let scene = Scene::read(folder.write("scene.toml", text)).unwrap();
         let ends = [[0.5, 1.5, 0.0], [4.5, 1.5, 0.0]];
         assert_eq!(scene.check(&ends).unwrap().collision.unwrap().obstacle, "the map");
-        assert_eq!(
-            plan(&scene, PlanOptions::new().start(&ends[0]).goal(&ends[1])).status(),
-            status
-        );
+        let hit = scene.check(&ends.map(|[x, ..]| [x, 0.5, 0.0])).unwrap().collision;
+        assert_eq!(hit.as_ref().map(|hit| &*hit.obstacle), blocker);
     }
 }
 

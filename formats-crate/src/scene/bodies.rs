@@ -63,6 +63,10 @@ pub fn boundary(scene: &Record, space: &dyn Space) -> Result<Option<Outline>> {
     scene.get("boundary").map(outline).transpose()
 }
 
+pub fn preferred_margin(scene: &Record) -> Result<f64> {
+    scene.get("preferred_margin").map_or(Ok(0.0), |field| Ok(number::to_f64(&field.size()?)))
+}
+
 pub fn cones(scene: &Record, space: &dyn Space, tree: Option<&KinematicTree>) -> Result<Vec<Cone>> {
     let cone = |(index, field): (usize, Field)| {
         if space.quaternion_at().is_none() && tree.is_none() {

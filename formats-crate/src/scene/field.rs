@@ -15,7 +15,7 @@ use cellgraph_scene::{Rational, number};
 /// The largest size of a number: lengths and their sums must stay finite.
 pub const MAX_MAGNITUDE: f64 = 1e300;
 
-pub const SCENE_KEYS: [&str; 25] = [
+pub const SCENE_KEYS: [&str; 28] = [
     "space",
     "bounds",
     "dimension",
@@ -31,6 +31,9 @@ pub const SCENE_KEYS: [&str; 25] = [
     "unknown",
     "cost_limit",
     "margin",
+    "preferred_margin",
+    "drive",
+    "limits",
     "urdf",
     "srdf",
     "joints",

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use super::document::{Node, Source};
 use super::expression::{Inequality, parse_formula, parse_inequality};
 use super::field::{Field, MISPLACED, Record, SCENE_KEYS, choices};
-use super::{arm, bodies, maps, states, units};
+use super::{arm, bodies, limits, maps, states, units};
 use crate::Result;
 use cellgraph_scene::shapes::{Map, Shapes};
-use cellgraph_scene::space::{Euclidean, Interval, Joints, KINDS, MAX_DIMENSION};
+use cellgraph_scene::space::{Drive, Euclidean, Interval, Joints, KINDS, MAX_DIMENSION, Rigid};
 use cellgraph_scene::{
     Condition, Constraints, Formula, Goal, Literal, Monomial, Rational, Scene, Side, Space, number,
 };
@@ -78,6 +78,8 @@ pub fn read(source: &Source, node: &Node, others: &arm::Replacements) -> Result<
         bodies::ensure_movable(&part.shape, field)?;
     }
     (bare.condition, bare.blocked, bare.start, bare.goal) = (condition, blocked, start, goal);
+    bare.limits = limits::of_body(&scene, &*space)?.into();
+    bare.preferred_margin = bodies::preferred_margin(&scene)?;
     let whole = bare.with_shapes(shapes)?;
     units::warn_of_strays(&whole, &scene.tables("obstacle")?);
     Ok(whole)
@@ -96,7 +98,9 @@ fn space(scene: &Record, constraints: &[Field], map: Option<&Map>) -> Result<Arc
     let missing = || format!("the key `space` is missing: it is {}", choices(&kinds));
     let kind = scene.get("space").ok_or_else(|| scene.field.error(missing()))?.choice(&kinds)?;
     let kind = kind.expect("an arm's scene is read apart");
-    if kind.axes == Some(0) {
+    if let Some(field) = scene.get("drive").filter(|_| kind.name != "se2") {
+        return Err(field.error("only a scene with space = \"se2\" has this key"));
+    } else if kind.axes == Some(0) {
         return match scene.get("bounds").or(scene.get("dimension")) {
             Some(field) => {
                 Err(field
@@ -132,7 +136,14 @@ fn space(scene: &Record, constraints: &[Field], map: Option<&Map>) -> Result<Arc
         let bounds =
             bounds.map(|pairs| pairs.into_iter().map(finite).collect::<Result<_>>()).transpose()?;
         let is_solid = bodies::dimensions(scene)?.contains(&3);
-        return Ok((kind.make)(if is_solid { 3 } else { axes }, bounds));
+        let world = if is_solid { 3 } else { axes };
+        return Ok(match scene.get("drive") {
+            Some(field) if scene.get("blocked").is_some() => {
+                return Err(field.error("it takes shapes and maps, but no `blocked` formula"));
+            }
+            Some(field) => Arc::new(Rigid::driven(world, bounds, drive(field)?)),
+            None => (kind.make)(world, bounds),
+        });
     }
     let dimension = match (scene.get("dimension"), &bounds) {
         (Some(field), _) => {
@@ -148,6 +159,25 @@ fn space(scene: &Record, constraints: &[Field], map: Option<&Map>) -> Result<Arc
         (None, None) => implied_dimension(scene, constraints)?,
     };
     Ok(Arc::new(Euclidean::within(dimension, bounds.unwrap_or_default(), number::from_f64)))
+}
+
+fn drive(field: Field) -> Result<Drive> {
+    if !field.is_table() {
+        let wanted = |_| field.expected("\"differential\", or { turning_radius = 1.5 } for a car");
+        return field
+            .choice(&[("differential", Drive { turning_radius: 0.0, reverses: true })])
+            .map_err(wanted);
+    }
+    let record = field.record(&["turning_radius", "reverse"])?;
+    let radius = record.require("turning_radius")?;
+    match number::to_f64(&radius.number()?) {
+        turning_radius if (1e-6..=1e6).contains(&turning_radius) => Ok(Drive {
+            turning_radius,
+            reverses: record.get("reverse").map_or(Ok(true), Field::boolean)?,
+        }),
+        _ => Err(radius
+            .expected("a radius from 1e-6 to 1e6; drive = \"differential\" turns on the spot")),
+    }
 }
 
 fn check_dimension(field: Field, dimension: usize) -> Result<usize> {

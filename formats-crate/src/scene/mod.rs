@@ -7,6 +7,7 @@ mod document;
 mod expression;
 mod field;
 mod keys;
+mod limits;
 mod maps;
 mod states;
 pub mod typed;

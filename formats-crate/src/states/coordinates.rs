@@ -55,6 +55,15 @@ impl Coordinates {
         }
     }
 
+    /// A name for each number.
+    pub fn labels(&self) -> Vec<String> {
+        match self.axes {
+            _ if !self.names.is_empty() => self.names.clone(),
+            ..=4 => self.spelt().split(' ').map(String::from).collect(),
+            axes => (1..=axes).map(|axis| format!("x{axis}")).collect(),
+        }
+    }
+
     /// Such as `x y theta`.
     pub(super) fn spelt(&self) -> String {
         let axes = match self.axes {

@@ -3,13 +3,14 @@
 mod coordinates;
 mod names;
 mod rows;
+pub mod timed;
 mod units;
 
 use std::path::Path;
 
 use crate::output::Output;
 use crate::source::{Bytes, Source};
-use crate::{Error, Place, Result, is_table, memory, npy, text};
+use crate::{Error, Place, Result, is_table, memory, npy, text, write};
 pub use coordinates::{Coordinates, Request, Turn};
 
 /// Rows of finite numbers, as the file gives them.
@@ -62,7 +63,10 @@ fn parse(source: Source, path: &Path, request: Request) -> Result<States> {
     let (file, width) = (source.name.clone(), request.width());
     let (values, lines) = match source.bytes.starts_with(npy::MAGIC) {
         true => (read_array(&source, request)?, Vec::new()),
-        false => rows::read(text::narrow(source)?, is_table(path), request)?,
+        false => match text::narrow(source)? {
+            source if timed::is_json(&source) => (timed::read(&source, request)?, Vec::new()),
+            source => rows::read(source, is_table(path), request)?,
+        },
     };
     let states = States { values, width, file, lines };
     match states.values.iter().position(|value| !value.is_finite()) {
@@ -73,11 +77,29 @@ fn parse(source: Source, path: &Path, request: Request) -> Result<States> {
     }
 }
 
-/// Writes one state a line, in the fewest digits that read back exactly, or an array for `.npy`.
-pub fn write(output: &Output, width: usize, values: &[f64]) -> Result<()> {
-    output.write(|sink| match output.extension() {
-        "npy" => npy::write(sink, &[values.len() / width, width], values),
-        _ => values.chunks(width).try_for_each(|state| writeln!(sink, "{}", spell(state))),
+/// Writes one state a line, in the fewest digits that read back exactly. A table gets a header, and
+/// `.npy` an array.
+pub fn write(output: &Output, coordinates: &Coordinates, path: &[Vec<f64>]) -> Result<()> {
+    match output.extension() {
+        "csv" | "tsv" => write_table(output, &coordinates.labels(), path.iter().cloned()),
+        "npy" => output
+            .write(|sink| npy::write(sink, &[path.len(), coordinates.count()], &path.concat())),
+        _ => output
+            .write(|sink| path.iter().try_for_each(|state| writeln!(sink, "{}", spell(state)))),
+    }
+}
+
+fn write_table(
+    output: &Output,
+    names: &[String],
+    mut rows: impl Iterator<Item = Vec<f64>>,
+) -> Result<()> {
+    let separator = write::separator(output);
+    output.write(|sink| {
+        sink.write_all(write::header(names, separator).as_bytes())?;
+        rows.try_for_each(|row| {
+            writeln!(sink, "{}", spell(&row).replace(' ', &separator.to_string()))
+        })
     })
 }
 

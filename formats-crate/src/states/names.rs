@@ -4,6 +4,8 @@ use super::coordinates::{Coordinates, Request, Turn};
 use super::units::{self, is_in, words};
 use crate::{quoted, records};
 
+/// The most fields in a header. A state has at most 1,024 numbers, and a query twice as many.
+pub(super) const MAX_NAMES: usize = 4096;
 const POSITIONS: &str = "p t pos position pose trans translation point pt loc location coord \
     coordinate center centre state waypoint";
 const QUATERNIONS: &str = "q quat quaternion orientation orient ori rot rotation att attitude";

@@ -1,14 +1,12 @@
 //! States from the rows of a table.
 
 use super::coordinates::Request;
-use super::names::{self, Column};
+use super::names::{self, Column, MAX_NAMES};
 use super::units;
 use crate::source::{Bytes, Source};
 use crate::table::{self, Record, Table, records};
 use crate::{Result, listed, memory, monitor, progress, quoted};
 
-/// The most fields in a header. A state has at most 1,024 numbers, and a query twice as many.
-const MAX_NAMES: usize = 4096;
 const ROWS_PER_CHECK: usize = 1 << 8;
 /// How far from 0 a number that must be 0 may have been rounded.
 const ROUNDING: f64 = 1e-6;

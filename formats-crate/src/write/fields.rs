@@ -6,12 +6,12 @@ use crate::{Alphabet, Vectors, records};
 /// About the longest line of numbers.
 pub(super) const NUMBERS_BYTES: usize = 24;
 
-pub(super) fn separator(output: &Output) -> char {
+pub(crate) fn separator(output: &Output) -> char {
     if output.extension() == "tsv" { '\t' } else { ',' }
 }
 
 /// A user's name for a column, with `prefix` in front while it is taken.
-pub(super) fn unused_name(name: &str, prefix: &str, taken: &[String]) -> String {
+pub(crate) fn unused_name(name: &str, prefix: &str, taken: &[String]) -> String {
     let mut name = name.to_owned();
     while taken.contains(&name) {
         name.insert_str(0, prefix);
@@ -19,7 +19,7 @@ pub(super) fn unused_name(name: &str, prefix: &str, taken: &[String]) -> String 
     name
 }
 
-pub(super) fn header(names: &[String], separator: char) -> String {
+pub(crate) fn header(names: &[String], separator: char) -> String {
     let mut header = String::new();
     names.iter().for_each(|name| push_field(&mut header, name, separator));
     end_line(&mut header);

@@ -7,6 +7,7 @@ mod network;
 mod nodes;
 mod table;
 
+pub(crate) use fields::{header, separator, unused_name};
 pub use network::Attributes;
 pub use nodes::{Nodes, nodes};
 pub use table::{Clustered, Matched, Spelt, clustered_table, matched_table};
@@ -17,7 +18,7 @@ use super::{SavedGraph, saved};
 use crate::lines::{push_number, write_lines};
 use crate::{Alphabet, Result, Vectors};
 use cellgraph_base::graph::ABSENT;
-use fields::{NUMBERS_BYTES, separator};
+use fields::NUMBERS_BYTES;
 use network::{edge_attribute, edge_value};
 
 pub const CELLS: &[&str] = &["txt", "npy"];

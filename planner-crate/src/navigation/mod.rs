@@ -71,6 +71,13 @@ impl NavigationMesh {
         scene.is_planar() && scene.condition.sides().all(is_line)
     }
 
+    /// Whether a scene has one that is quickly made.
+    pub(crate) fn is_quick(scene: &Scene) -> Result<bool> {
+        const FEW_WALLS: usize = 500;
+        let walls = scene.planes()?.into_iter().flatten().map(|plane| plane.walls.len());
+        Ok(Self::suits(scene) && walls.sum::<usize>() <= FEW_WALLS)
+    }
+
     /// Of a scene that it suits. `None` where floating point fails.
     pub fn new(scene: &Scene) -> Result<Option<Self>> {
         let (Some(shapes), Some(bounds)) = (scene.plane()?, scene.space.bounds()) else {
@@ -125,7 +132,8 @@ impl NavigationMesh {
         monitor::check().map(|()| blockers.map(Answer::NoPath))
     }
 
-    fn way(&self, validity: &dyn Validity, ends: &[State; 2]) -> Result<Option<Answer>> {
+    /// The same, without looking for a proof.
+    pub(crate) fn way(&self, validity: &dyn Validity, ends: &[State; 2]) -> Result<Option<Answer>> {
         let inner = ends.each_ref().map(|end| self.step_out(validity, end));
         let [Some((start, from)), Some((goal, to))] = inner else { return Ok(None) };
         if !self.cells.are_joined(from, to) {

@@ -3,6 +3,7 @@
 //! A branch that meets an obstacle does not end there: it slides along the contacts towards its
 //! target. That is what leads it through doors and holes.
 
+mod driving;
 mod walls;
 
 use std::f64::consts::PI;
@@ -16,6 +17,7 @@ use cellgraph_scene::vector::{dot, norm};
 use cellgraph_scene::{Point, Space};
 
 use crate::nearest::Nearest;
+pub use driving::Driver;
 use walls::Walls;
 
 /// Trees with so many numbers in their states are dropped, and new ones begun.
@@ -68,7 +70,9 @@ struct Tree {
     index: Nearest,
 }
 
-pub struct RrtConnect {
+pub struct RrtConnect<'a> {
+    /// For a robot on wheels.
+    pub driver: Option<Driver<'a>>,
     scale: Scale,
     trees: [Tree; 2],
     draws: Draws,
@@ -110,11 +114,18 @@ impl Tree {
     }
 }
 
-impl RrtConnect {
+impl RrtConnect<'_> {
     /// Both ends must be free.
     pub fn new(probe: &dyn Probe, scale: Scale, ends: [&[f64]; 2], seed: u64) -> Self {
         let trees = ends.map(|end| Tree::new(probe.space(), &scale.weights, &[end.into()]));
-        Self { scale, trees, draws: Draws(Random::new(seed)), checks: 0, hasty_walks_left: 0 }
+        Self {
+            driver: None,
+            scale,
+            trees,
+            draws: Draws(Random::new(seed)),
+            checks: 0,
+            hasty_walks_left: 0,
+        }
     }
 
     /// A path may end at this free state too.
@@ -139,8 +150,9 @@ impl RrtConnect {
             // The smaller tree is the one that is shut in, and gets more of the work.
             let smaller = usize::from(counts[1] < counts[0]);
             let side = if self.draws.unit() < SMALLER_SHARE { smaller } else { 1 - smaller };
-            let (target, first) =
-                (probe.admit(self.target(space, side)), self.trees[side].nodes.len() as u32);
+            let target =
+                self.guided_target(probe).unwrap_or_else(|| probe.admit(self.target(space, side)));
+            let first = self.trees[side].nodes.len() as u32;
             let tip = self.walk(probe, side, &target).at;
             if tip < first {
                 continue;
@@ -200,6 +212,9 @@ impl RrtConnect {
 
     /// Moves from a tree's nearest state towards a target, along whatever is in the way.
     fn walk(&mut self, probe: &dyn Probe, side: usize, target: &Point) -> Arrival {
+        if let Some(&Driver { steering, .. }) = self.driver.as_ref() {
+            return self.drive(probe, steering, side, target);
+        }
         let tuning = self.tuning();
         let (space, tree, weights) =
             (probe.space(), &mut self.trees[side], &self.scale.weights[..]);

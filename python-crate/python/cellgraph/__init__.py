@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from ._messages import CellgraphWarning
     from ._plan import Plan
     from ._scene import Collision, Scene, Verdict
+    from ._trajectory import Trajectory
 
 __version__: str = VERSION
 __all__ = [
@@ -32,6 +33,7 @@ __all__ = [
     "Matches",
     "Plan",
     "Scene",
+    "Trajectory",
     "Verdict",
     "arrangement",
     "bench",
@@ -47,7 +49,7 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module 'cellgraph' has no attribute {name!r}")
-        for part in ["_build", "_devices", "_graph", "_messages", "_plan", "_scene"]:
+        for part in ["_build", "_devices", "_graph", "_messages", "_plan", "_scene", "_trajectory"]:
             names = vars(import_module(f".{part}", __name__))
             globals().update({key: names[key] for key in __all__ if key in names})
         for key in __all__:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from . import _native, _options
 from ._graph import Graph
 from ._options import Path
+from ._trajectory import Trajectory
 
 if TYPE_CHECKING:
     from ._scene import Scene
@@ -47,7 +48,12 @@ class Plan:
     method: Literal["direct", "cells", "trees", "near"]
     """Which search gave the answer."""
     blockers: list[str]
-    """With `no-path`, the names of the obstacles or constraints that close the way."""
+    """With `no-path`, the names of the obstacles or constraints that close the way.
+
+    With a `path_without`, those of the obstacles to remove.
+    """
+    path_without: NDArray[np.float64]
+    """After `explain=True`, a path that is certified without the blockers; else it has no rows."""
     obstacle: str | None
     """What a blocked start or goal touches."""
     link: str | None
@@ -78,9 +84,10 @@ class Plan:
     def __init__(self, native: _native.Plan, scene: Scene, engine: _options.Engine) -> None:
         self.blockers, self.obstacle, self.inside, self.seconds_to_first_path = [], None, None, None
         self.distance, self.link, self.self_clearance, self.joints = None, None, None, []
-        self.point = None
+        self.point, self.path_without = None, np.empty(0)
         self.__dict__.update(json.loads(native.outcome))
         self.path = np.array(self.path, np.float64).reshape(-1, scene.state_length)
+        self.path_without = np.array(self.path_without, np.float64).reshape(-1, scene.state_length)
         self.seconds, self.account = native.seconds, json.loads(native.account)
         self.scene, self._engine, self._inner = scene, engine, native
         self._picture: str | None = None
@@ -95,6 +102,11 @@ class Plan:
         if self.status != "solved":
             self._repr_svg_()
         return {name: value for name, value in vars(self).items() if name != "_inner"}
+
+    def trajectory(self, rate: float = 100) -> Trajectory:
+        """The path as a timed motion within the scene's `limits`, with so many rows a second."""
+        times, *rows = self._inner.trajectory(self._engine.native, _options.amount("rate", rate))
+        return Trajectory(times, *(it.reshape(len(times), -1) for it in rows))
 
     def picture(self) -> str:
         """The scene and the path as SVG, for scenes of two or three dimensions."""
@@ -115,23 +127,24 @@ class Plan:
         return None if native is None else Graph(native, self._engine, scene=self.scene)
 
     def save(
-        self, path: Path | None = None, *, plot: Path | None = None, graph: Path | None = None
+        self, path: Path | None = None, *, plot: Path | None = None, graph: Path | None = None, trajectory: Path | None = None, rate: float = 100
     ) -> None:
         """Writes the files of `cellgraph plan`. They appear together, whole, or not at all.
 
         Args:
-            path: The states, as text or `.npy`, if there is a path. A file with an extension of
+            path: The states, as text, `.csv` or `.npy`, if there is a path. A file with an extension of
                 `plot` or `graph` is taken for that.
             plot: The picture (`.svg`) or the animation (`.glb`).
             graph: `.npz`, `.graphml`, `.dot` or `.mtx`.
+            trajectory, rate: `.csv`, or `.json` for ROS, with so many rows a second.
         """
         extension = "" if path is None else os.path.splitext(os.fsdecode(path))[1].lower()
         if extension in _PICTURES and plot is None:
             path, plot = None, path
         elif extension in _GRAPHS and graph is None:
             path, graph = None, path
-        files = _options.output_files(path=path, plot=plot, graph=graph)
-        self._inner.save(self._engine.native, files)
+        files = _options.output_files(path=path, plot=plot, graph=graph, trajectory=trajectory)
+        self._inner.save(self._engine.native, files, _options.amount("rate", rate))
 
     def __bool__(self) -> bool:
         return self.status == "solved"
@@ -139,7 +152,7 @@ class Plan:
     def _summary(self) -> str:
         if self.length is not None:
             return f"{self.status}, {len(self.path)} states, length {self.length:.6g}"
-        causes = [self.obstacle] if self.obstacle else self.blockers
+        causes = self.blockers or ([self.obstacle] if self.obstacle else [])
         more = ", ..." * (len(causes) > 8)
         return f"{self.status}, by {', '.join(causes[:8])}{more}" if causes else self.status
 

@@ -16,6 +16,7 @@ from . import _changes, _columns, _documents, _frames, _native, _options, _rows,
 from ._graph import Graph
 from ._options import Device, Path, Tuning
 from ._plan import Plan
+from ._trajectory import Trajectory
 
 if TYPE_CHECKING:
     from typing_extensions import Self, Unpack
@@ -57,6 +58,8 @@ class Verdict:
     """The first collision."""
     self_clearance: float | None = None
     """The least distance between the links of an arm that must not touch."""
+    drivable: bool | None = None
+    """With a `drive`: whether each motion runs along the heading, and keeps the turning radius."""
 
     def __bool__(self) -> bool:
         return self.free
@@ -97,6 +100,8 @@ class Request(NamedTuple):
     sampling: _states.Sampling
     near: _states.Source | None
     relax_ends: bool
+    explain: bool
+    spacing: float | None
 
 
 class Scene:
@@ -319,6 +324,8 @@ class Scene:
         improve: float = 0,
         near: _states.States | Plan | None = None,
         relax_ends: bool = False,
+        explain: bool = False,
+        spacing: float | None = None,
         graph: Graph | Path | None = None,
         samples: float | None = None,
         sampler: _states.Sampler | None = None,
@@ -340,6 +347,8 @@ class Scene:
             improve: Goes on shortening the path for so many seconds, within the limit.
             near: An earlier path or plan, to keep to as far as it is still free.
             relax_ends: Accepts a start or a goal that is free, but within the margin.
+            explain: Where there is no path, looks for `blockers` and a `path_without` them.
+            spacing: Gives the path more states, at most so far apart.
             graph: A graph of this scene to start from, or its file.
             samples, sampler, points, exact: The cells to begin with, as for `build`.
             comments, device, **tuning: As for `build`.
@@ -352,7 +361,7 @@ class Scene:
         near = near.path if isinstance(near, Plan) else near
         old = None if near is None else _states.source("near", near, self.state_length, comments)
         limits, saved = _limits(time_limit, improve), _graph(graph, engine)
-        request = Request(*ends, *limits, saved, sampling, old, bool(relax_ends))
+        request = Request(*ends, *limits, saved, sampling, old, bool(relax_ends), bool(explain), spacing)
         return Plan(scene._use(_native.Plan.find, engine, request), scene, engine)
 
     def plan_many(
@@ -364,6 +373,8 @@ class Scene:
         margin: float | None = None,
         improve: float = 0,
         relax_ends: bool = False,
+        explain: bool = False,
+        spacing: float | None = None,
         graph: Graph | Path | None = None,
         samples: float | None = None,
         sampler: _states.Sampler | None = None,
@@ -384,12 +395,12 @@ class Scene:
         )
         source = _states.source("queries", queries, self.state_length, comments, per_row=2)
         limits, saved = _limits(time_limit, improve), _graph(graph, engine)
-        request = Request(None, None, *limits, saved, sampling, None, bool(relax_ends))
+        request = Request(None, None, *limits, saved, sampling, None, bool(relax_ends), bool(explain), spacing)
         plans = scene._use(_native.Plan.find_many, engine, source, request)
         return [Plan(plan, scene, engine) for plan in plans]
 
     def check(
-        self, path: _states.States | Plan, *, margin: float | None = None, comments: bool = True
+        self, path: _states.States | Plan | Trajectory, *, margin: float | None = None, comments: bool = True
     ) -> Verdict:
         """Says whether a path, from any planner, is free. Touching is a collision.
 
@@ -399,10 +410,11 @@ class Scene:
             comments: Whether the lines of a file that start with #, % or // are skipped.
         """
         states = path.path if isinstance(path, Plan) else path
+        states = states.states if isinstance(states, Trajectory) else states
         source = _states.source("path", states, self.state_length, comments)
-        length, clearance, own, joins_ends, hit = self._for(margin)._loaded.check(source)
+        length, clearance, own, joins_ends, drivable, hit = self._for(margin)._loaded.check(source)
         collision = None if hit is None else Collision(*hit[:2], np.array(hit[2]), *hit[3:])
-        return Verdict(hit is None, length, clearance, joins_ends, collision, own)
+        return Verdict(hit is None, length, clearance, joins_ends, collision, own, drivable)
 
     def follow(self, path: _states.States) -> Plan:
         """Makes a plan of a free path from another planner, to draw or to save it."""

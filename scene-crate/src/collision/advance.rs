@@ -8,15 +8,14 @@ use glam::{DMat3, DVec3};
 
 use super::gjk::{self, Feature, Simplex, Support};
 use super::piece::{Convex, Hull};
-use crate::pose::{Pose, Twist};
+use crate::pose::Course;
 
 /// A pair that takes more turns than this counts as touching.
 const MOST_TURNS: usize = 100_000;
 
 /// A motion for the times from 0 to 1.
 pub struct Motion {
-    pub from: Pose,
-    pub twist: Twist,
+    pub course: Course,
     pub angle: f64,
     /// The pieces must stay further apart than this. It covers rounding too.
     pub clearance: f64,
@@ -47,15 +46,16 @@ impl Motion {
         let (own, fixed) = (moving.hull(), still.hull());
         let reach = own.corners().iter().map(|c| c.length_squared()).fold(0.0, f64::max).sqrt()
             + own.disc.length();
-        let speed = self.twist.linear.length() + self.angle * reach;
+        let speed = self.course.twist.linear.length() + self.angle * reach;
         let mut touch = Touch { at: first, normal: DVec3::ZERO, arm: DVec3::ZERO };
         for turn in 0..MOST_TURNS {
-            let pose = self.from.moved(self.twist * touch.at);
+            let (pose, linear) = self.course.at(touch.at);
             let pair = Pair {
                 motion: self,
                 moving: own.turned(&DMat3::from_quat(pose.rotation)),
                 still: fixed.shifted(-pose.position),
                 reach,
+                linear,
             };
             let guess = match turn {
                 0 => pair.moving.corners()[0] - pair.still.corners()[0],
@@ -94,6 +94,8 @@ struct Pair<'a> {
     still: Hull,
     /// The greatest distance of a moving corner from that position.
     reach: f64,
+    /// The velocity of that position.
+    linear: DVec3,
 }
 
 impl Pair<'_> {
@@ -122,26 +124,27 @@ impl Pair<'_> {
                 length => DVec3::new(length, change.length(), rest),
             }
         };
-        rim(self.moving.disc, self.motion.twist.angular) + rim(self.still.disc, DVec3::ZERO)
+        rim(self.moving.disc, self.motion.course.twist.angular) + rim(self.still.disc, DVec3::ZERO)
     }
 
     /// For how long, up to `most`, the direction `normal + t * drift` surely separates the two.
     /// `None` if it does not now. The drift is at right angles to the normal.
     #[inline]
     fn safe_time(&self, normal: DVec3, drift: DVec3, most: f64) -> Option<f64> {
-        let Motion { twist, angle, clearance, .. } = *self.motion;
+        let Motion { course: course @ Course { twist, .. }, angle, clearance, .. } = *self.motion;
         let kept = clearance + self.moving.radius + self.still.radius;
         // Within this time the direction grows little, and so does the rounding of the products.
         let mut time = most.min(0.5 / drift.length());
-        // A corner leaves its tangent by at most t² angle² reach / 2, at right angles to the axis.
+        // A corner leaves its tangent by at most t² angle swing / 2, at right angles to the axis.
+        let swing = angle * self.reach + course.turning_speed();
         let across =
             normal.cross(twist.angular).length() + time * drift.cross(twist.angular).length();
-        let bend = 0.5 * (angle * self.reach * across + kept * drift.length_squared());
+        let bend = 0.5 * (swing * across + kept * drift.length_squared());
         let is_round = self.moving.disc != DVec3::ZERO || self.still.disc != DVec3::ZERO;
         let rims = if is_round { self.rims(normal, drift, time) } else { DVec3::ZERO };
         let (kept, bend) = (kept + rims.x, bend + rims.z);
         for &corner in self.moving.corners() {
-            let velocity = twist.linear + twist.angular.cross(corner);
+            let velocity = self.linear + twist.angular.cross(corner);
             let (rise, curve) =
                 (normal.dot(velocity) - rims.y, bend + (-drift.dot(velocity)).max(0.0));
             for &other in self.still.corners() {
@@ -170,7 +173,7 @@ impl Pair<'_> {
         if self.motion.angle == 0.0 {
             return None;
         }
-        let with_body = self.motion.twist.angular.cross(normal);
+        let with_body = self.motion.course.twist.angular.cross(normal);
         match (simplex.feature(0, self.moving.corners()), simplex.feature(1, self.still.corners()))
         {
             (Feature::Corner, _) | (Feature::Edge(_), Feature::Face) => None,

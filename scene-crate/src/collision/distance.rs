@@ -11,7 +11,7 @@ use super::piece::{Hull, Piece};
 use super::sweep::{Placement, Tolerances, box_rounding};
 use super::tree::{Content, Slot, Tree};
 use crate::monitor;
-use crate::pose::{Pose, Twist};
+use crate::pose::{Course, Pose, Twist};
 
 /// A distance is understated by this share at most, which saves looking at all near ties.
 const DISTANCE_ERROR: f64 = 1e-3;
@@ -141,12 +141,12 @@ impl Bodies {
 
     /// The least distance along some free motions: never overstated, and within 1%. If the work
     /// is to stop, it is `known`, which must be a lower bound.
-    pub fn clearance(&self, motions: &[(Pose, Twist)], known: f64) -> f64 {
+    pub fn clearance(&self, motions: &[Course], known: f64) -> f64 {
         let mut least = f64::INFINITY;
-        for (from, twist) in motions.iter().take_while(|_| !monitor::is_stopped()) {
-            least = self.distance(&from.moved(*twist), self.distance(from, least));
+        for course in motions.iter().take_while(|_| !monitor::is_stopped()) {
+            least = self.distance(&course.at(1.0).0, self.distance(&course.from, least));
         }
-        for (from, twist) in motions {
+        for course in motions {
             // The motion comes within `least`, and stays beyond `low`.
             let (mut low, mut trial) = (known, least * (1.0 - CLEARANCE_ERROR));
             while low < trial {
@@ -154,7 +154,7 @@ impl Bodies {
                     return known;
                 }
                 let tolerances = Tolerances::any(trial);
-                match self.sweep(from, *twist, tolerances) {
+                match self.sweep_along(course, tolerances) {
                     None => low = trial,
                     Some(_) if trial <= self.rounding(0.0) / self.scale => return known,
                     Some(_) => least = trial,

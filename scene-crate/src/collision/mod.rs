@@ -158,9 +158,12 @@ impl Bodies {
 
     /// About how many times longer a close motion takes to check than one of simple shapes.
     pub fn effort(&self) -> u64 {
-        let obstacles = self.world.layers.iter().map(|layer| layer.model.tree.pieces.len());
-        let pieces = self.robot.tree.pieces.len().min(obstacles.sum());
+        let pieces = self.robot.tree.pieces.len().min(self.obstacle_pieces());
         (pieces.isqrt() as u64 / 10).max(1)
+    }
+
+    pub fn obstacle_pieces(&self) -> usize {
+        self.world.layers.iter().map(|layer| layer.model.tree.pieces.len()).sum()
     }
 
     /// The corners of a box around the obstacles, if there are any.

@@ -13,7 +13,7 @@ use super::boxes::{Axes, MovingBox, ROUNDING, Stride, Vector, WIDTH, Window};
 use super::piece::Convex;
 use super::tree::{Content, Slot, Tree};
 use super::world::Layer;
-use crate::pose::{Pose, Twist};
+use crate::pose::{Course, Pose, Twist};
 
 /// The most that the robot turns in one stride.
 const STRIDE_ANGLE: f64 = 0.3;
@@ -90,12 +90,20 @@ impl Bodies {
     /// Where the robot's surface touches an obstacle's along a motion. `None` is certain. A robot
     /// that starts wholly inside an obstacle touches none: see [`Bodies::enclosure`].
     pub fn sweep(&self, from: &Pose, twist: Twist, tolerances: Tolerances) -> Option<Contact> {
+        self.sweep_along(&Course::steady(*from, twist), tolerances)
+    }
+
+    /// The same for any course.
+    pub fn sweep_along(
+        &self,
+        &Course { from, twist, is_arc }: &Course,
+        tolerances: Tolerances,
+    ) -> Option<Contact> {
         let (from, twist) =
-            (self.scaled(from), Twist { linear: twist.linear * self.scale, ..twist });
+            (self.scaled(&from), Twist { linear: twist.linear * self.scale, ..twist });
         let rounding = self.rounding(from.position.length() + twist.linear.length());
         let motion = Motion {
-            from,
-            twist,
+            course: Course { from, twist, is_arc },
             angle: twist.angular.length(),
             clearance: tolerances.clearance * self.scale * (1.0 + f64::EPSILON) + rounding,
             resolution: (tolerances.resolution * self.scale).max(rounding / 4.0),
@@ -156,8 +164,9 @@ impl Search<'_> {
         stack: &mut SmallVec<[Candidate; 96]>,
     ) {
         let (robot, world) = (&self.bodies.robot.tree, &layer.model.tree);
-        let (pose, twist) =
-            (self.motion.from.moved(self.motion.twist * middle), self.motion.twist * half);
+        let (course, (pose, linear)) = (&self.motion.course, self.motion.course.at(middle));
+        let twist = Twist { linear, ..course.twist } * half;
+        let bulge = course.turning_speed() * self.motion.angle * half * half / 2.0;
         let place = Placement::new(&pose, world.origin);
         let stride = Stride {
             linear: place.axes.measure(twist.linear.into()),
@@ -165,7 +174,7 @@ impl Search<'_> {
             angle: (self.motion.angle * half) as f32,
         };
         let rounding = box_rounding([robot, world], pose.position, twist.linear.length());
-        let margin = (self.motion.clearance * (1.0 + ROUNDING) + rounding) as f32;
+        let margin = ((self.motion.clearance + bulge) * (1.0 + ROUNDING) + rounding) as f32;
         let mut until = 1.0f32;
         stack.push(Candidate {
             robot: Slot::ROOT,

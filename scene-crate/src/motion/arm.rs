@@ -249,6 +249,27 @@ impl Validity for ArmChecker<'_> {
         self.searcher().is_clear(&[from, to], 0.0)
     }
 
+    fn stays_free(&self, from: &[f64], to: &[f64], spread: &[f64]) -> bool {
+        let ([gap, angle], ends) = (self.linkage.travel(spread), [from, &self.end(from, to)]);
+        // Two links may move towards each other.
+        self.cones().all(|cone| cone.first_exit(Curve(&ends), Tolerances::any(angle)).is_none())
+            && self.linkage.sweeper().keeps(Curve(&ends), [self.margin + gap, 2.0 * gap])
+    }
+
+    fn travel(&self, velocity: &[f64]) -> f64 {
+        self.linkage.travel(velocity)[0]
+    }
+
+    fn room(&self, state: &[f64]) -> f64 {
+        self.linkage.sweeper().nearest_avoidable(state).map_or(f64::INFINITY, |hit| hit.distance)
+    }
+
+    fn room_slope(&self, state: &[f64], _: f64) -> Point {
+        let hit = self.linkage.sweeper().nearest_avoidable(state);
+        let slope = hit.and_then(|hit| self.linkage.slope(&hit, state));
+        slope.map_or(Point::from_elem(0.0, state.len()), |(_, slope)| slope)
+    }
+
     fn probe(&self) -> Result<Box<dyn Probe + '_>> {
         Ok(Box::new(self.searcher()))
     }

@@ -13,9 +13,9 @@ use crate::Result;
 use crate::algebra::{Formula, number};
 use crate::collision::{Bodies, Contact, Tolerances};
 use crate::kinematics::{Kinematics, Point, RigidBody, Turn};
-use crate::pose::{Pose, Twist};
+use crate::pose::{Course, Twist};
 use crate::scene::Scene;
-use crate::space::Space;
+use crate::space::{Space, drive};
 
 /// A search keeps this share of the robot's size from obstacles, unless an end is nearer.
 const CLEARANCE: f64 = 1e-5;
@@ -55,23 +55,40 @@ impl<'a> BodyChecker<'a> {
         }
     }
 
-    fn motion(&self, from: &[f64], to: &[f64]) -> (Pose, Twist) {
+    fn course(&self, from: &[f64], twist: Twist) -> Course {
+        Course { from: self.body.pose(from), twist, is_arc: self.scene.space.drive().is_some() }
+    }
+
+    fn motion(&self, from: &[f64], to: &[f64]) -> Course {
+        if self.scene.space.drive().is_some() {
+            return self.course(from, self.body.twist(&self.scene.space.difference(from, to)));
+        }
         let [from, to] = [from, to].map(|state| self.body.pose(state));
-        (from, from.twist_to(&to))
+        Course::steady(from, from.twist_to(&to))
     }
 
     /// The motion between two states; or both, if rounding could decide the way round.
-    fn ways(&self, [from, to]: [&[f64]; 2]) -> impl Iterator<Item = (Pose, Twist)> + use<> {
-        let (pose, twist) = self.motion(from, to);
-        let other = (PI - twist.angular.length() <= HALF_TURN_DOUBT).then(|| twist.other_way());
-        [twist].into_iter().chain(other).map(move |twist| (pose, twist))
+    fn ways(&self, [from, to]: [&[f64]; 2]) -> impl Iterator<Item = Course> + use<> {
+        let course = self.motion(from, to);
+        let other = (PI - course.twist.angular.length() <= HALF_TURN_DOUBT).then(|| {
+            let mut twist = course.twist.other_way();
+            if course.is_arc {
+                twist.linear = drive::along_arc(from, to, twist.angular.z).extend(0.0);
+            }
+            Course { twist, ..course }
+        });
+        [course].into_iter().chain(other)
     }
 
     /// The share of a motion before it touches a shape or, where it both moves and turns, breaks a
     /// formula; and what it hits.
-    fn first_hit(&self, from: &[f64], pose: &Pose, twist: Twist) -> Option<(f64, String)> {
+    fn first_hit(
+        &self,
+        from: &[f64],
+        course @ Course { twist, .. }: Course,
+    ) -> Option<(f64, String)> {
         let tolerances = Tolerances { clearance: self.margin, ..Tolerances::default() };
-        let touch = self.bodies.sweep(pose, twist, tolerances);
+        let touch = self.bodies.sweep_along(&course, tolerances);
         let until = touch.map_or(1.0, |contact| contact.at);
         let formulas = self.formulas.filter(|_| !self.scene.space.is_quadratic());
         let broken = formulas.and_then(|it| it.hit_along(from, &self.body.velocity(twist * until)));
@@ -84,13 +101,13 @@ impl<'a> BodyChecker<'a> {
         // Where the constraints have a closed form, they get the states as they are, unrounded.
         let formulas = self.formulas.filter(|_| space.is_quadratic());
         let broken = formulas.and_then(|formulas| formulas.motion_collision(segment, [from, to]));
-        let touched = self.ways([from, to]).find_map(|(pose, twist)| {
+        let touched = self.ways([from, to]).find_map(|course| {
             let until = exit.unwrap_or(1.0);
-            let hit = space.contains(from).then(|| self.first_hit(from, &pose, twist * until));
+            let hit = space.contains(from).then(|| self.first_hit(from, course.until(until)));
             let hit = hit.flatten().map(|(share, name)| (share * until, name));
             let (fraction, obstacle) = hit.or_else(|| Some((exit?, "the bounds".to_owned())))?;
             let state = match fraction > 0.0 {
-                true => self.body.state(&pose.moved(twist * fraction)).to_vec(),
+                true => self.body.state(&course.at(fraction).0).to_vec(),
                 false => from.to_vec(),
             };
             Some(Collision { segment, fraction, state, obstacle, link: None })
@@ -141,11 +158,9 @@ impl Validity for BodyChecker<'_> {
             return self.bodies.clearance(&motions, number::to_f64(&self.scene.shapes.margin));
         }
         // It may be blocked by the margin, a formula or the bounds, and touch nothing.
-        let touches = |(from, twist): &(Pose, Twist)| {
-            self.bodies.sweep(from, *twist, Tolerances::any(0.0)).is_some()
-        };
+        let touches = |course| self.bodies.sweep_along(course, Tolerances::any(0.0)).is_some();
         let is_apart =
-            !motions.iter().any(touches) && self.bodies.enclosure(&motions[0].0).is_none();
+            !motions.iter().any(touches) && self.bodies.enclosure(&motions[0].from).is_none();
         if is_apart { self.bodies.clearance(&motions, 0.0) } else { 0.0 }
     }
 
@@ -158,6 +173,16 @@ impl Validity for BodyChecker<'_> {
 
     fn is_free(&self, from: &[f64], to: &[f64]) -> bool {
         self.is_clear(&[from, to], 0.0)
+    }
+
+    fn stays_free(&self, from: &[f64], to: &[f64], spread: &[f64]) -> bool {
+        let tolerances = Tolerances::any(self.margin + self.travel(spread));
+        self.formulas.is_none_or(|formulas| formulas.stays_free(from, to, spread))
+            && self.bodies.sweep_along(&self.motion(from, to), tolerances).is_none()
+    }
+
+    fn travel(&self, velocity: &[f64]) -> f64 {
+        self.body.travel(&[], velocity, 0, self.lever())
     }
 
     fn probe(&self) -> Result<Box<dyn Probe + '_>> {
@@ -201,11 +226,12 @@ impl Probe for BodyChecker<'_> {
         let tolerances = Tolerances { resolution: gap, ..Tolerances::any(gap + self.margin) };
         path.iter().all(|state| self.scene.space.contains(state))
             && segments(path).all(|[from, to]| {
-                let (pose, twist) = self.motion(from, to);
+                let course @ Course { twist, is_arc, .. } = self.motion(from, to);
                 twist.angular.length() < PI - HALF_TURN_MARGIN
+                    && !(is_arc && self.scene.space.exit(from, to).is_some())
                     && (self.formulas)
                         .is_none_or(|it| it.is_clear_along(from, &self.body.velocity(twist), gap))
-                    && self.bodies.sweep(&pose, twist, tolerances).is_none()
+                    && self.bodies.sweep_along(&course, tolerances).is_none()
             })
     }
 
@@ -215,9 +241,9 @@ impl Probe for BodyChecker<'_> {
         velocity: &[f64],
         tolerances: Tolerances,
     ) -> Option<Contact<Point>> {
-        let (pose, twist) = (self.body.pose(from), self.body.twist(velocity));
+        let twist = self.body.twist(velocity);
         let wider = Tolerances { clearance: tolerances.clearance + self.margin, ..tolerances };
-        let touch = self.bodies.sweep(&pose, twist, wider);
+        let touch = self.bodies.sweep_along(&self.course(from, twist), wider);
         let until = touch.map_or(1.0, |contact| contact.free);
         let broken = self.formulas.and_then(|formulas| {
             let contact = formulas.contact(from, &self.body.velocity(twist * until), tolerances)?;

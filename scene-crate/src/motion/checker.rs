@@ -11,6 +11,7 @@ use super::validity::{
 };
 use super::{clearance, exact, seams};
 use crate::Result;
+use crate::algebra::vector::norm;
 use crate::algebra::{Formula, Side};
 use crate::contacts::BoundingTree;
 use crate::kinematics::Point;
@@ -65,6 +66,23 @@ impl Validity for Checker<'_> {
             || (self.space.is_flat() && self.motion_collision(0, [from, to]).is_none())
     }
 
+    fn stays_free(&self, from: &[f64], to: &[f64], spread: &[f64]) -> bool {
+        // It covers a spread of the position, and of every entry of a rotation.
+        let (position, turn) = spread.split_at(if self.space.is_flat() {
+            spread.len()
+        } else {
+            self.space.body().axes
+        });
+        let (gap, step) = (
+            (norm(position) / self.space.unit()).max(2.0 * norm(turn)),
+            self.space.difference(from, to),
+        );
+        match self.space.is_flat() {
+            true => self.is_clear_in(&self.sweep(from, &step, gap).with_quadrics()),
+            false => self.is_clear_along(from, &step, gap * self.space.unit()),
+        }
+    }
+
     fn probe(&self) -> Result<Box<dyn Probe + '_>> {
         Ok(Box::new(*self))
     }
@@ -108,9 +126,16 @@ impl<'a> Checker<'a> {
         if self.space.other_step(from, to, HALF_TURN_MARGIN).is_some() || !self.space.contains(to) {
             return false;
         }
-        let sweep = self.sweep(from, &self.space.step(from, to), clearance / self.space.unit());
-        let search = self.visit(&sweep, |term, formula, _| {
-            if self.blocked_by(term, formula, &sweep, 1.0).is_empty() {
+        self.is_clear_in(&self.sweep(
+            from,
+            &self.space.step(from, to),
+            clearance / self.space.unit(),
+        ))
+    }
+
+    fn is_clear_in(&self, sweep: &Sweep) -> bool {
+        let search = self.visit(sweep, |term, formula, _| {
+            if self.blocked_by(term, formula, sweep, 1.0).is_empty() {
                 ControlFlow::Continue(())
             } else {
                 ControlFlow::Break(())

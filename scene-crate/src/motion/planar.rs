@@ -57,6 +57,10 @@ impl Validity for Both<'_> {
         self.0.iter().all(|checker| checker.is_free(from, to))
     }
 
+    fn stays_free(&self, from: &[f64], to: &[f64], spread: &[f64]) -> bool {
+        self.0.iter().all(|checker| checker.stays_free(from, to, spread))
+    }
+
     fn clearance(&self, path: &[&[f64]], is_free: bool) -> f64 {
         self.0[0].clearance(path, is_free).min(self.0[1].clearance(path, is_free))
     }
@@ -171,6 +175,19 @@ impl Validity for PlanarChecker<'_> {
             (0..2).map(|axis| own[axis] * self.plane.unit + towards[axis] / length * radius),
         );
         Some(Nearest { obstacle: self.plane.name(wall)?.to_string(), link: None, distance, point })
+    }
+
+    fn stays_free(&self, from: &[f64], to: &[f64], spread: &[f64]) -> bool {
+        let (motion, gap) =
+            ([from, to].map(|end| self.plane.scaled(end)), self.travel(spread) / self.plane.unit);
+        let search = self.plane.near(motion, &Cell::new(gap), |wall| {
+            match self.plane.walls[wall].gap(&motion) {
+                [least, _] if least > gap => ControlFlow::Continue(()),
+                _ => ControlFlow::Break(()),
+            }
+        });
+        search.is_continue()
+            && (self.is_plainly_allowed(from, to) || self.rest.stays_free(from, to, spread))
     }
 
     /// Walls tell nothing of the way round them, so the shapes are compiled.

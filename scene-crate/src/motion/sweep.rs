@@ -36,6 +36,19 @@ impl<'a> Sweep<'a> {
         Self { table, trace: space.trace(table, from, step, rounding, clearance) }
     }
 
+    /// Makes the clearance hold for quadrics too.
+    pub fn with_quadrics(mut self) -> Self {
+        let (Trace { features, axes, margin }, scale) =
+            (&mut self.trace, &self.table.frame().scale);
+        let margin = std::mem::take(margin);
+        (0..axes.len()).for_each(|axis| features[1 + axis][3] += margin / scale[axis]);
+        for (pair, at) in self.table.products().iter().zip(1 + axes.len()..) {
+            let [[p, u, _, e], [q, v, _, f]] = pair.map(|axis| features[1 + usize::from(axis)]);
+            features[at][3] += e * (q.abs() + v.abs()) + f * (p.abs() + u.abs()) + e * f;
+        }
+        self
+    }
+
     /// A row of coefficients along the motion, and a bound on its error.
     #[inline]
     pub fn along(&self, row: &[f64]) -> (Quadratic, f64) {

@@ -1,14 +1,14 @@
 //! What may be asked about what is blocked.
 
 use crate::Result;
+use crate::algebra::vector::norm;
 use crate::collision::{Contact, Tolerances};
 use crate::kinematics::Point;
+pub(super) use crate::space::HALF_TURN_DOUBT;
 use crate::space::{Space, State};
 
 /// The planner's motions stay this far from a half turn, so any reader takes the same way round.
 pub const HALF_TURN_MARGIN: f64 = 1e-3;
-/// Nearer to a half turn than this, rounding could decide the way round, so both are checked.
-pub(super) const HALF_TURN_DOUBT: f64 = 1e-12;
 
 /// Where a path is first blocked.
 #[derive(Clone, Debug, PartialEq)]
@@ -79,6 +79,31 @@ pub trait Validity: Send + Sync {
 
     /// Whether a motion from a free state is free. It may say no where it would take long to tell.
     fn is_free(&self, from: &[f64], to: &[f64]) -> bool;
+
+    /// A certificate that a motion from a free state stays free if each number of a velocity up to
+    /// that of `spread` is added anywhere along it. The bounds are left out. It turns little.
+    fn stays_free(&self, from: &[f64], to: &[f64], spread: &[f64]) -> bool;
+
+    /// How far a velocity moves a point of the robot, at most.
+    fn travel(&self, velocity: &[f64]) -> f64 {
+        norm(velocity)
+    }
+
+    /// How far the obstacles are from what can keep away from them, at a free state.
+    fn room(&self, state: &[f64]) -> f64 {
+        self.nearest(state).map_or(f64::INFINITY, |near| near.distance)
+    }
+
+    /// How that grows with each number of a velocity, over about so long a travel.
+    fn room_slope(&self, state: &[f64], travel: f64) -> Point {
+        let (space, room) = (self.space(), self.room(state));
+        let slope = |axis: usize| {
+            let unit = Point::from_iter((0..space.freedom()).map(|at| f64::from(at == axis)));
+            let step = (travel / self.travel(&unit)).min(space.unit());
+            (self.room(&space.integrate(state, &unit, step)) - room) / step
+        };
+        (0..space.freedom()).map(slope).collect()
+    }
 
     /// What a search should ask in place of this.
     fn probe(&self) -> Result<Box<dyn Probe + '_>>;

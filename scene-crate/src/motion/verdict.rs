@@ -29,6 +29,8 @@ pub struct Verdict {
     pub clearance: Option<f64>,
     /// The same between the links of an arm that must not touch each other.
     pub self_clearance: Option<f64>,
+    /// With a drive: whether every motion runs along the heading, and keeps the turning radius.
+    pub drivable: Option<bool>,
 }
 
 /// What decides for a scene: walls in the plane, trees of boxes for a rigid body or an arm, and else
@@ -56,7 +58,7 @@ pub fn check(scene: &Scene, path: &[State]) -> Result<Verdict> {
         return Err(Error::input("the path has no states"));
     }
     let space = &*scene.space;
-    let length = space.length(&path) * space.unit();
+    let length = space.reported_length(&path);
     let is_near = |end: &State, state: &State| space.distance(end, state) <= END_TOLERANCE;
     let last = &path[path.len() - 1];
     let joins_ends = scene.start.as_ref().is_none_or(|start| is_near(start, &path[0]))
@@ -76,5 +78,13 @@ pub fn check(scene: &Scene, path: &[State]) -> Result<Verdict> {
     let [clearance, self_clearance] =
         [validity.clearance(&path, is_free), validity.self_clearance(&path, is_free)]
             .map(|gap| gap.is_finite().then_some(gap));
-    monitor::check().map(|()| Verdict { length, collision, joins_ends, clearance, self_clearance })
+    let drivable = space.drive().map(|drive| path.windows(2).all(|it| drive.allows(it[0], it[1])));
+    monitor::check().map(|()| Verdict {
+        length,
+        collision,
+        joins_ends,
+        clearance,
+        self_clearance,
+        drivable,
+    })
 }

@@ -1,11 +1,14 @@
 //! A scene: a space, the constraints and shapes that cut it, and what they block.
 
 mod fingerprint;
+mod limits;
 
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use cellgraph_base::graph::SavedScene;
+
+pub use limits::Limit;
 
 use crate::algebra::{Condition, Constraints, Formula, Polynomial, Rational, Table, number};
 use crate::collision::Bodies;
@@ -43,6 +46,10 @@ pub struct Scene {
     pub shapes: Shapes,
     pub start: Option<State>,
     pub goal: Option<Goal>,
+    /// What a path keeps from the obstacles, where that costs little.
+    pub preferred_margin: f64,
+    /// Empty unless the scene has that key.
+    pub limits: Arc<[Limit]>,
     compiled: OnceLock<Compiled>,
     plane: OnceLock<Option<Arc<Plane>>>,
     /// The walls of the maps and the boundary alone, and those of the obstacles alone.
@@ -71,7 +78,7 @@ impl Scene {
         let (file, declared) = (file.into(), Arc::new(declared));
         let (shapes, start, goal, compiled, plane, bodies, linkage, without_shapes) =
             Default::default();
-        let (backdrop, foreground) = Default::default();
+        let (backdrop, foreground, preferred_margin, limits) = Default::default();
         let (condition, blocked) = (Condition::FALSE, Formula::FALSE);
         Self {
             file,
@@ -82,6 +89,8 @@ impl Scene {
             shapes,
             start,
             goal,
+            preferred_margin,
+            limits,
             compiled,
             plane,
             backdrop,
@@ -109,6 +118,8 @@ impl Scene {
             shapes,
             start: start.clone(),
             goal: goal.clone(),
+            preferred_margin: self.preferred_margin,
+            limits: Arc::clone(&self.limits),
             ..empty
         };
         scene.accept().map(|()| scene)

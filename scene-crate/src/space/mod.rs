@@ -1,5 +1,6 @@
 //! The spaces that states live in. A new one is a module here, and a line in [`KINDS`].
 
+pub mod drive;
 mod euclidean;
 mod joints;
 mod rigid;
@@ -12,8 +13,10 @@ use std::sync::Arc;
 
 use cellgraph_kernels::sampling::random::Random;
 
+pub use drive::Drive;
 pub use euclidean::{Euclidean, MAX_DIMENSION};
 pub use joints::Joints;
+pub use rigid::Rigid;
 pub use rotation::Rotation;
 pub use variables::{Trace, Variables};
 
@@ -22,6 +25,9 @@ use crate::kinematics::{Point, RigidBody};
 
 /// Every value of a scene's key `space` but that of [`Joints`], which a robot's file makes.
 pub const KINDS: &[Kind] = &[euclidean::KIND, rotation::KIND, rigid::SE2, rigid::SE3];
+
+/// Nearer to a half turn than this, rounding could decide the way round, so both are checked.
+pub const HALF_TURN_DOUBT: f64 = 1e-12;
 
 /// A state as a user gives and gets it.
 pub type State = Vec<f64>;
@@ -51,6 +57,11 @@ pub trait Space: Variables + Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// What its numbers are called, if they are an arm's joints.
     fn joint_names(&self) -> &[String] {
         &[]
+    }
+
+    /// That of a robot on wheels, whose motions are arcs.
+    fn drive(&self) -> Option<Drive> {
+        None
     }
 
     /// In how many directions a state can move.
@@ -178,6 +189,11 @@ impl dyn Space + '_ {
     pub fn exit(&self, from: &[f64], to: &[f64]) -> Option<f64> {
         if !self.contains(from) {
             return Some(0.0);
+        } else if self.drive().is_some() {
+            let exits = drive::turns(from, to, HALF_TURN_DOUBT);
+            return exits
+                .filter_map(|it| drive::exit(self.limits(), from, to, it))
+                .reduce(f64::min);
         }
         let times =
             self.limits().iter().zip(from).zip(to).filter_map(|((&[low, high], from), &to)| {
@@ -199,6 +215,32 @@ impl dyn Space + '_ {
     pub fn size(&self, step: &[f64]) -> f64 {
         let unit = self.unit();
         step.iter().map(|part| (part / unit).powi(2)).sum::<f64>().sqrt()
+    }
+
+    /// A path's true length, as it is reported. On wheels, a turn adds nothing to it.
+    pub fn reported_length(&self, path: &[impl AsRef<[f64]>]) -> f64 {
+        let travel = |pair: &[_]| {
+            let velocity = self.difference(AsRef::as_ref(&pair[0]), AsRef::as_ref(&pair[1]));
+            velocity[0].hypot(velocity[1])
+        };
+        match self.drive() {
+            Some(_) => path.windows(2).map(travel).fold(0.0, |sum, part| sum + part),
+            None => self.length(path) * self.unit(),
+        }
+    }
+
+    /// The same path with more states, which are at most a true length apart.
+    pub fn spaced(&self, path: &[State], spacing: f64) -> Vec<State> {
+        let mut spaced = Vec::from_iter(path.first().cloned());
+        for pair in path.windows(2) {
+            let count =
+                (self.distance(&pair[0], &pair[1]) * self.unit() / spacing * (1.0 + 1e-12)).ceil();
+            let inner =
+                |at: usize| self.clamped(self.interpolate(&pair[0], &pair[1], at as f64 / count));
+            spaced
+                .extend((1..count as usize).map(|at| inner(at).to_vec()).chain([pair[1].clone()]));
+        }
+        spaced
     }
 
     pub fn length(&self, path: &[impl AsRef<[f64]>]) -> f64 {

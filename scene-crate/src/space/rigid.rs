@@ -8,8 +8,9 @@ use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
 use cellgraph_kernels::sampling::features::Features;
-use glam::{DMat3, DVec3};
+use glam::{DMat3, DVec2, DVec3};
 
+use super::drive::{self, Drive};
 use super::rotation::ENTRIES;
 use super::{Bounds, Draws, Euclidean, Kind, Rotation, Space, Trace, Variables, room};
 use crate::Result;
@@ -39,6 +40,7 @@ pub struct Rigid {
     position: Euclidean,
     rotation: Rotation,
     frame: Frame,
+    drive: Option<Drive>,
 }
 
 impl Rigid {
@@ -46,7 +48,12 @@ impl Rigid {
         let position = Euclidean::new(axes, bounds);
         let turning: &[[f64; 2]] = if axes == 2 { &[[-PI, PI]] } else { &[[-1.0, 1.0]; 4] };
         let frame = position.frame().followed_by(turning);
-        Self { axes, world_dimension, position, rotation: Rotation::new(), frame }
+        Self { axes, world_dimension, position, rotation: Rotation::new(), frame, drive: None }
+    }
+
+    /// SE(2) for a robot on wheels.
+    pub fn driven(world_dimension: usize, bounds: Option<Bounds>, drive: Drive) -> Self {
+        Self { drive: Some(drive), ..Self::new(2, world_dimension, bounds) }
     }
 
     fn is_planar(&self) -> bool {
@@ -71,6 +78,10 @@ impl Space for Rigid {
             true => "a state of se2 is 3 numbers, x y theta".into(),
             false => "a state of se3 is 7 numbers, x y z qx qy qz qw".into(),
         }
+    }
+
+    fn drive(&self) -> Option<Drive> {
+        self.drive
     }
 
     fn freedom(&self) -> usize {
@@ -121,6 +132,10 @@ impl Space for Rigid {
     fn difference(&self, from: &[f64], to: &[f64]) -> Point {
         let body = self.body();
         match (from, to) {
+            ([.., angle], [.., to_angle]) if self.drive.is_some() => {
+                let turn = wrapped(to_angle - angle);
+                Point::from_slice(drive::along_arc(from, to, turn).extend(turn).as_ref())
+            }
             ([x, y, angle], [to_x, to_y, to_angle]) => {
                 Point::from_slice(&[to_x - x, to_y - y, wrapped(to_angle - angle)])
             }
@@ -131,6 +146,10 @@ impl Space for Rigid {
     fn integrate(&self, from: &[f64], velocity: &[f64], share: f64) -> Point {
         let (body, moved) = (self.body(), |axis: usize| from[axis] + share * velocity[axis]);
         match self.is_planar() {
+            true if self.drive.is_some() => {
+                let chord = drive::chord(DVec2::from_slice(velocity) * share, velocity[2] * share);
+                Point::from_slice(&[from[0] + chord.x, from[1] + chord.y, wrapped(moved(2))])
+            }
             true => Point::from_slice(&[moved(0), moved(1), wrapped(moved(2))]),
             false => body.state(&body.pose(from).moved(body.twist(velocity) * share)),
         }
@@ -141,9 +160,14 @@ impl Space for Rigid {
     }
 
     fn distance(&self, from: &[f64], to: &[f64]) -> f64 {
-        let moved =
-            self.position.distance(&from[..self.axes], &to[..self.axes]) * self.position.unit();
-        (moved + self.angle(&self.difference(from, to)) / 2.0) / self.unit()
+        let velocity = self.difference(from, to);
+        let moved = match self.drive {
+            Some(_) => velocity[0].hypot(velocity[1]),
+            None => {
+                self.position.distance(&from[..self.axes], &to[..self.axes]) * self.position.unit()
+            }
+        };
+        (moved + self.angle(&velocity) / 2.0) / self.unit()
     }
 
     fn embed(&self, state: &[f64], weights: &[f64]) -> Point {

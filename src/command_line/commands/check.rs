@@ -20,7 +20,7 @@ Example:
 pub struct Arguments {
     #[command(flatten)]
     scene: SceneArguments,
-    /// One state a line, rotations as x y z w (text, CSV or .npy; `-` is standard input)
+    /// One state a line, rotations as x y z w (text, CSV, .npy or a trajectory; `-` is standard input)
     path: PathBuf,
 }
 
@@ -60,6 +60,9 @@ fn as_json(scene: &Scene, verdict: &Verdict, states: usize) -> Value {
         "joins_ends": verdict.joins_ends,
         "collision": collision,
     });
+    if let Some(drivable) = verdict.drivable {
+        object["drivable"] = json!(drivable);
+    }
     if !scene.joints().is_empty() {
         (object["joints"], object["self_clearance"]) =
             (json!(scene.joints()), json!(verdict.self_clearance));
@@ -72,7 +75,9 @@ fn as_json(scene: &Scene, verdict: &Verdict, states: usize) -> Value {
 
 fn as_text(verdict: &Verdict, states: usize) -> String {
     let Some(collision) = &verdict.collision else {
-        return format!("free: {states} states, length {:?}", verdict.length);
+        let drivable =
+            verdict.drivable.map_or("", |it| if it { ", drivable" } else { ", but not drivable" });
+        return format!("free: {states} states, length {:?}{drivable}", verdict.length);
     };
     format!(
         "blocked: segment {} of {} hits {}{} after {:.1}% of its length, at {}",

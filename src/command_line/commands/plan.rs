@@ -18,9 +18,12 @@ use crate::command_line::report::{self, Account, Style};
 /// The most blockers in a line of text.
 const NAMES_SHOWN: usize = 8;
 
+const OUTPUTS: &str = "Outputs";
+
 const EXAMPLES: &str = "\
 Examples:
   cellgraph plan examples/warehouse.toml --path path.txt --plot plan.svg
+  cellgraph plan examples/shelf.toml --trajectory motion.json --plot motion.glb
   cellgraph plan examples/warehouse.toml -o graph.npz
   cellgraph plan examples/warehouse.toml --graph graph.npz --start 1,1 --goal 15,1
   cellgraph plan examples/warehouse.toml --margin 0.2 --queries queries.txt --json
@@ -31,8 +34,6 @@ or goal-unreachable.";
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    #[command(flatten)]
-    scene: SceneArguments,
     /// Replaces the scene's start: a point, a quaternion x,y,z,w, a point and then an angle or a quaternion, an arm's joints, or the name of an SRDF's state
     #[arg(long, value_name = "NUMBERS", allow_hyphen_values = true)]
     start: Option<String>,
@@ -45,8 +46,11 @@ pub struct Arguments {
     /// Accept a start or a goal that is free, but within the margin
     #[arg(long)]
     relax_ends: bool,
+    /// Where there is no path, name a few obstacles whose removal opens one
+    #[arg(long)]
+    explain: bool,
     /// Answer many queries: a start and a goal on each row
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["start", "goal", "path", "plot", "output"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["start", "goal", "path", "trajectory", "plot", "output"])]
     queries: Option<PathBuf>,
     /// Give up a query after so many seconds
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = parse_seconds)]
@@ -54,18 +58,29 @@ pub struct Arguments {
     /// Go on shortening the path for so many seconds, within the time limit
     #[arg(long, value_name = "SECONDS", default_value = "0", value_parser = parse_seconds)]
     improve: Duration,
-    /// Choose the search of the cell graph, and start it from a saved graph of this scene (.npz)
-    #[arg(long, value_name = "FILE")]
-    graph: Option<PathBuf>,
-    /// Write the path, one state a line
-    #[arg(long, value_name = "FILE")]
+    #[command(flatten)]
+    scene: SceneArguments,
+    /// Write the path, one state a line (text, .csv with a header, .npy)
+    #[arg(long, value_name = "FILE", help_heading = OUTPUTS)]
     path: Option<PathBuf>,
+    /// Give the path more states, at most D apart
+    #[arg(long, value_name = "D", allow_hyphen_values = true, help_heading = OUTPUTS)]
+    spacing: Option<f64>,
+    /// Write a timed motion within the scene's `limits` (.csv, or .json for ROS's JointTrajectory)
+    #[arg(long, value_name = "FILE", help_heading = OUTPUTS)]
+    trajectory: Option<PathBuf>,
+    /// Its rows in a second
+    #[arg(long, value_name = "HZ", default_value = "100", value_parser = parse_rate, help_heading = OUTPUTS)]
+    rate: f64,
     /// Draw the scene and the path (.svg), or animate a motion in space (.glb)
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = OUTPUTS)]
     plot: Option<PathBuf>,
     /// Write the graph that was grown (.npz, .graphml, .dot, .mtx)
-    #[arg(short, long, value_name = "FILE")]
+    #[arg(short, long, value_name = "FILE", help_heading = OUTPUTS)]
     output: Option<PathBuf>,
+    /// Choose the search of the cell graph, and start it from a saved graph of this scene (.npz)
+    #[arg(long, value_name = "FILE", help_heading = "Scenes")]
+    graph: Option<PathBuf>,
     #[command(flatten)]
     sampling: SamplingArguments,
     #[command(flatten)]
@@ -80,6 +95,8 @@ pub struct Outcome<'a> {
     length: Option<f64>,
     path: &'a [Vec<f64>],
     clearance: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    duration: Option<f64>,
     #[serde(flatten)]
     arm: Option<ArmOutcome<'a>>,
     shortest: bool,
@@ -99,6 +116,10 @@ pub struct Outcome<'a> {
     margin: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     blockers: Option<&'a [String]>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    path_without: &'a [Vec<f64>],
+    #[serde(skip)]
+    was_explained: bool,
     cells: usize,
     edges: usize,
     complete: bool,
@@ -151,27 +172,36 @@ impl Arguments {
         inputs.into_iter().flatten().try_for_each(|file| outputs.protect(file))?;
         let files = [
             (Content::Path, &self.path),
+            (Content::Trajectory, &self.trajectory),
             (Content::Graph, &self.output),
             (Content::Picture, &self.plot),
         ];
         for (content, path) in files {
             path.iter().try_for_each(|path| outputs.add(content, path))?;
         }
-        let (style, shows_path) = (Style::choose(json, &outputs)?, self.path.is_none());
+        let (style, shows_path) =
+            (Style::choose(json, &outputs)?, self.path.is_none() && self.trajectory.is_none());
         if let Some(queries) = &self.queries {
             return self.answer_many(engine, queries, style, started);
         }
         let read = || cellgraph::embedding::read_within(self.time_limit, || self.scene.read());
         let Some(scene) = engine.time("read", read)? else {
             report::warn("the time limit ran out while the scene was read");
-            return Summary::of(None, Account::close(engine, started)).print(style, shows_path);
+            let (outcome, account) = (Outcome::of(None), Account::close(engine, started));
+            return Summary { outcome, account }.print(style, shows_path);
         };
         outputs.admit(&scene)?;
         let options =
             self.options(&scene)?.time_limit(self.time_limit.saturating_sub(started.elapsed()));
-        let plan = engine.plan(&scene, &options)?;
+        let plan = engine.plan(&scene, &options)?.with_rate(self.rate);
+        let outcome = self.outcome(&plan)?;
         engine.time("write", || outputs.save_plan(&plan))?;
-        Summary::of(Some(&plan), Account::close(engine, started)).print(style, shows_path)
+        Summary { outcome, account: Account::close(engine, started) }.print(style, shows_path)
+    }
+
+    fn outcome<'a>(&self, plan: &'a Plan) -> Result<Outcome<'a>> {
+        let duration = plan.own_trajectory()?.map(|trajectory| trajectory.duration());
+        Ok(Outcome { duration, was_explained: self.explain, ..Outcome::of(Some(plan)) })
     }
 
     fn answer_many(
@@ -189,13 +219,10 @@ impl Arguments {
             &queries,
             &self.options(&scene)?.time_limit(self.time_limit),
         )?;
-        let results: Vec<_> = plans
-            .iter()
-            .map(|plan| Timed {
-                outcome: Outcome::of(Some(plan)),
-                seconds: plan.time().as_secs_f64(),
-            })
-            .collect();
+        let plans = Vec::from_iter(plans.into_iter().map(|plan| plan.with_rate(self.rate)));
+        let timed =
+            |plan| Ok(Timed { outcome: self.outcome(plan)?, seconds: plan.time().as_secs_f64() });
+        let results = plans.iter().map(timed).collect::<Result<_>>()?;
         let solved = plans.iter().filter(|plan| plan.status() == Status::Solved).count();
         let batch = Batch {
             queries: plans.len(),
@@ -204,7 +231,7 @@ impl Arguments {
             account: Account::close(engine, started),
         };
         let lines = batch.results.iter().map(|result| result.outcome.text() + "\n");
-        let total = format!("{solved} of {} solved ({})", plans.len(), batch.account.line());
+        let total = format!("{solved} of {} solved ({})", plans.len(), batch.account.time());
         style.print(&batch, &(lines.collect::<String>() + &total))?;
         Ok(if solved == plans.len() { Answer::Yes } else { Answer::No })
     }
@@ -228,6 +255,8 @@ impl Arguments {
         Ok(options
             .improve(self.improve)
             .relax_ends(self.relax_ends)
+            .explain(self.explain)
+            .with(self.spacing, PlanOptions::spacing)
             .with(state("--start", &self.start)?.as_deref(), PlanOptions::start)
             .with(self.sampling.seed, PlanOptions::seed)
             .with(self.graph.as_ref().map(Graph::open).transpose()?.as_ref(), PlanOptions::graph)
@@ -267,7 +296,12 @@ impl<'a> Outcome<'a> {
             distance: plan.and_then(Plan::distance),
             point: plan.and_then(Plan::point),
             margin: plan.map_or(0.0, Plan::margin),
-            blockers: plan.filter(|plan| plan.status() == Status::NoPath).map(Plan::blockers),
+            blockers: plan
+                .filter(|it| it.status() == Status::NoPath || !it.path_without().is_empty())
+                .map(Plan::blockers),
+            path_without: plan.map_or(&[], Plan::path_without),
+            was_explained: false,
+            duration: None,
             cells: plan.map_or(0, Plan::cells),
             edges: plan.map_or(0, Plan::edges),
             complete: plan.is_some_and(Plan::is_complete),
@@ -278,8 +312,17 @@ impl<'a> Outcome<'a> {
 
     fn text(&self) -> String {
         let it = self.link.unwrap_or("it");
-        let detail = match (self.length, self.obstacle, self.blockers) {
-            (Some(length), ..) => format!("{} states, length {length:?}", self.path.len()),
+        let names = self.blockers.unwrap_or_default();
+        let more = if names.len() > NAMES_SHOWN { ", ..." } else { "" };
+        let shown = names[..names.len().min(NAMES_SHOWN)].join(", ") + more;
+        let detail = match (self.length, self.obstacle, self.status) {
+            (Some(length), ..) => {
+                let clearance =
+                    self.clearance.map(|it| format!(", clearance {:?}", rounded(it, 3)));
+                let duration = self.duration.map(|it| format!(", duration {} s", rounded(it, 6)));
+                format!("{} states, length {length:?}", self.path.len())
+                    + &String::from_iter(clearance.into_iter().chain(duration))
+            }
             (_, Some(obstacle), _) => match (self.distance, self.inside) {
                 (Some(distance), _) => {
                     let short = rounded(distance, 3);
@@ -289,16 +332,22 @@ impl<'a> Outcome<'a> {
                 (_, Some(false)) => format!("{it} hits {obstacle}, touching its surface"),
                 (_, None) => format!("{it} hits {obstacle}"),
             },
-            (.., Some([])) => "no free cells join the start to the goal".into(),
-            (.., Some(names)) => {
-                let more = if names.len() > NAMES_SHOWN { ", ..." } else { "" };
-                let shown = names[..names.len().min(NAMES_SHOWN)].join(", ");
-                format!("no free cells join the start to the goal, past {shown}{more}")
+            (.., Status::NoPath) if names.is_empty() || !self.path_without.is_empty() => {
+                "no free cells join the start to the goal".into()
             }
-            _ if self.status == Status::GoalUnreachable => {
+            (.., Status::NoPath) => {
+                format!("no free cells join the start to the goal, past {shown}")
+            }
+            (.., Status::GoalUnreachable) => {
                 "no joint values were found for that pose, even without obstacles".into()
             }
             _ => "the time limit ran out, and there may still be a path".into(),
+        };
+        let advice = match (self.status, self.was_explained) {
+            _ if !self.path_without.is_empty() => format!("; there is a path without {shown}"),
+            (Status::NotFound, false) => "; --explain looks for what is in the way".into(),
+            (Status::Solved | Status::GoalUnreachable, _) | (_, false) => String::new(),
+            _ => "; no obstacles were found whose removal helps".into(),
         };
         let place = self.point.map(|point| {
             format!(
@@ -306,20 +355,19 @@ impl<'a> Outcome<'a> {
                 Vec::from_iter(point.iter().map(|x| rounded(*x, 4).to_string())).join(", ")
             )
         });
-        format!("{}: {detail}{}", self.status, place.unwrap_or_default())
+        format!("{}: {detail}{}{advice}", self.status, place.unwrap_or_default())
     }
 }
 
-impl<'a> Summary<'a> {
-    fn of(plan: Option<&'a Plan>, account: Account) -> Self {
-        Self { outcome: Outcome::of(plan), account }
-    }
-
+impl Summary<'_> {
     fn print(&self, style: Style, shows_path: bool) -> Result<Answer> {
-        let Outcome { status, path, obstacle, cells, edges, .. } = self.outcome;
+        let Outcome { status, path, obstacle, cells, edges, method, .. } = self.outcome;
         let mut text = self.outcome.text();
+        if method == Method::Cells && cells > 0 {
+            text += &format!("; {cells} cells, {edges} edges");
+        }
         if obstacle.is_none() {
-            text += &format!("; {cells} cells, {edges} edges ({})", self.account.line());
+            text += &format!(" ({})", self.account.time());
         }
         text.extend(
             path.iter().filter(|_| shows_path).map(|state| format!("\n{}", States::spell(state))),
@@ -327,6 +375,13 @@ impl<'a> Summary<'a> {
         style.print(self, &text)?;
         Ok(if status == Status::Solved { Answer::Yes } else { Answer::No })
     }
+}
+
+fn parse_rate(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|rate| (1e-3..=1e6).contains(rate))
+        .ok_or("expected from 0.001 to 1000000 rows a second")
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, String> {

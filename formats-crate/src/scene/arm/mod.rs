@@ -15,7 +15,7 @@ use cellgraph_scene::{Constraints, Goal, Pose, Rational, Scene, Space, State};
 
 use super::document::Array;
 use super::field::{Field, Record, unknown};
-use super::{bodies, states, yaml};
+use super::{bodies, limits, states, yaml};
 use crate::Result;
 use crate::robot::{Packages, Srdf, Urdf};
 use moveit::{JointValue, Message};
@@ -25,7 +25,8 @@ use objects::Setting;
 pub const KEYS: [&str; 10] = [
     "urdf", "srdf", "joints", "group", "hold", "packages", "allow", "world", "request", "attached",
 ];
-const OTHER_KEYS: [&str; 9] = [
+const OTHER_KEYS: [&str; 10] = [
+    "drive",
     "bounds",
     "dimension",
     "constraints",
@@ -139,9 +140,11 @@ fn assemble(
 
     let margin = keys.get("margin").map_or(Ok(Rational::ZERO), Field::size)?;
     let cones = bodies::cones(keys, &*space, Some(&arm.tree))?;
+    let limits = limits::of_arm(keys, &arm.tree.variables, &mut arm.files)?;
     let shapes = Shapes { arm: Some(Arc::new(arm)), obstacles, margin, cones, ..Shapes::default() };
     let mut scene =
         Scene::new(keys.field.source.path, space, Constraints::default()).with_shapes(shapes)?;
+    (scene.limits, scene.preferred_margin) = (limits.into(), bodies::preferred_margin(keys)?);
     let own = |key, has_other: bool| keys.get(key).filter(|_| !(does_request_decide && has_other));
     let rest = Vec::from_iter(planned.iter().map(|&joint| resting[joint]));
     scene.start = match own("start", !start.is_empty()) {

@@ -235,13 +235,21 @@ impl Linkage {
     /// For each variable, how far a change of 1 moves a point of the arm, at most.
     pub fn levers(&self) -> Point {
         let count = self.arm.tree.variables.len();
-        let lever = |variable: usize| {
-            let rates = Rates::from_iter((0..count).map(|at| [f64::from(at == variable), 0.0]));
-            let paces =
-                self.parts.iter().map(|it| self.skeleton.pace([it.frame, FIXED], it.reach, &rates));
-            paces.map(|pace| pace.speed).fold(0.0, f64::max)
+        let lever = |variable| {
+            self.travel(&Point::from_iter((0..count).map(|at| f64::from(at == variable))))[0]
         };
         (0..count).map(lever).collect()
+    }
+
+    /// How far such changes of the variables move a point of the arm, and how far they turn a link,
+    /// at most.
+    pub fn travel(&self, changes: &[f64]) -> [f64; 2] {
+        let rates = Rates::from_iter(changes.iter().map(|change| [change.abs(), 0.0]));
+        let paces =
+            self.parts.iter().map(|it| self.skeleton.pace([it.frame, FIXED], it.reach, &rates));
+        let turning = self.skeleton.frames[1..].iter().filter(|frame| !frame.is_prismatic);
+        let angle = turning.map(|it| (it.multiplier * changes[it.variable]).abs()).sum();
+        [paces.map(|pace| pace.speed).fold(0.0, f64::max), angle]
     }
 
     pub fn sweeper(&self) -> Sweeper<'_> {
@@ -283,6 +291,24 @@ impl<'a> Sweeper<'a> {
         search.resolution = resolution.max(search.fine);
         self.run(&mut search, curve);
         Some((search.hit?, search.until))
+    }
+
+    /// Whether a curve keeps these gaps to the obstacles, and between links. `true` is certain.
+    pub fn keeps(&mut self, curve: Curve, gaps: [f64; 2]) -> bool {
+        let mut search = self.search(curve.0, Aim::First { backoff: 1.0 }, gaps.map(Some));
+        search.resolution = (gaps[1] / 4.0).max(search.fine);
+        self.run(&mut search, curve);
+        search.hit.is_none()
+    }
+
+    /// The obstacle that is nearest at a state. A link that only one joint moves has no way round
+    /// anything, and is left out.
+    pub fn nearest_avoidable(&mut self, state: &[f64]) -> Option<Hit<'a>> {
+        let states = [state];
+        let mut search = self.search(&states, Aim::Least, [Some(f64::INFINITY), None]);
+        search.has_first = false;
+        self.run(&mut search, Curve(&states));
+        search.hit
     }
 
     /// What a state touches. The links that never move count too, with no margin.
@@ -352,6 +378,7 @@ impl<'a> Sweeper<'a> {
             aim,
             gaps,
             has_fixed: false,
+            has_first: true,
             resolution: fine,
             looseness: 0.0,
             coarse: LANE_ROUNDING * loss + fine,

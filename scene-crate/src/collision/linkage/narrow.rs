@@ -58,6 +58,8 @@ pub struct Search<'a, 'b> {
     pub gaps: [Option<f64>; 2],
     /// Whether the links that never move are checked against the obstacles.
     pub has_fixed: bool,
+    /// Whether those that only one joint moves are.
+    pub has_first: bool,
     /// A part that moves less than this counts as touching what it cannot be proved to miss.
     pub resolution: f64,
     /// A skin that is no looser than this may stand for its part in a hit.
@@ -168,7 +170,11 @@ impl<'a> Search<'a, '_> {
     #[inline(always)]
     pub fn gap_to_world(&self, part: &Part) -> Option<f64> {
         let gap = self.gaps[0].filter(|_| self.open != 0)?;
-        if part.frame == FIXED { self.has_fixed.then_some(0.0) } else { Some(gap) }
+        match part.frame {
+            FIXED => self.has_fixed.then_some(0.0),
+            frame => (self.has_first || self.linkage.skeleton.frames[frame].parent != FIXED)
+                .then_some(gap),
+        }
     }
 
     fn gap(&self, pair: &Pair) -> f64 {
