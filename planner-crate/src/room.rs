@@ -4,6 +4,8 @@
 //! enough, or it is midway (after Quinlan and Khatib's elastic bands, 1993). Where a narrow place
 //! remains, a way round it is looked for.
 
+use std::f64::consts::{FRAC_PI_2, PI};
+
 use cellgraph_base::Result;
 use cellgraph_base::monitor::is_stopped;
 use cellgraph_scene::motion::{self, slices};
@@ -19,16 +21,19 @@ use crate::search;
 /// this much when it is pulled tight.
 const AIM: f64 = 1.09;
 const KEPT: f64 = 1.05;
-const ROUNDS: usize = 12;
+/// A body rather moves away from an obstacle than turns, by this factor.
+const TURNING: f64 = 16.0;
+const ROUNDS: usize = 16;
 const HALVINGS: usize = 7;
 /// Near an end with less room, the aim rises by this share of the way from it.
 const RAMP: f64 = 0.7;
 /// A way round a narrow place may be so many times as long, and so many preferred margins more.
 const DETOUR: [f64; 2] = [1.1, 2.0];
 const MOST_WORK: u64 = 3000;
-/// On wheels, a stretch with no room at all costs so many times its length more.
+/// On wheels, the weight of a lack of room against length.
 const TOLL: f64 = 4.0;
-const DRIVING_TRIES: usize = 120;
+const DRIVING_TRIES: usize = 160;
+const ALIGNING: f64 = 0.3;
 
 #[derive(Clone)]
 struct Bead {
@@ -59,7 +64,9 @@ pub fn widened(query: Query, path: &[State]) -> Result<Option<Vec<State>>> {
     let mut way = points(path);
     if steering.is_none() {
         band.relax(&mut beads);
-        way = band.tightened(&beads);
+        // Each motion goes as far as it can, so one pass leaves a kink before each bend.
+        let back = Vec::from_iter(band.along(&band.tightened(&beads)).into_iter().rev());
+        way = band.tightened(&back).into_iter().rev().collect();
     }
     if let Some(round) = way_round(query, &band, &beads)? {
         way = round;
@@ -168,24 +175,32 @@ impl<'a> Band<'a> {
 
     fn relax(&self, beads: &mut Vec<Bead>) {
         for _ in (0..ROUNDS).take_while(|_| !is_stopped()) {
-            let (last, mut has_moved) = (beads.len() - 1, false);
-            for at in 1..last {
-                let ramp = |end: &Bead| end.room + RAMP * self.travel(&end.state, &beads[at].state);
-                let aim = (AIM * self.wanted).min(ramp(&beads[0])).min(ramp(&beads[last]));
+            let (last, marks, mut has_moved) = (beads.len() - 1, self.marks(beads), false);
+            // Between neighbours alone, one that has been pushed would turn the next along the path.
+            let direction = |at: usize| {
+                let reach = beads[at].room.min(self.wanted).max(3.0 * self.step);
+                let [from, to] =
+                    [-reach, reach].map(|by| marks.partition_point(|&it| it < marks[at] + by));
+                self.space.difference(
+                    &beads[from.min(at - 1)].state,
+                    &beads[to.clamp(at + 1, last)].state,
+                )
+            };
+            for (along, at) in Vec::from_iter((1..last).map(direction)).iter().zip(1..) {
+                let ramp = |end: usize| beads[end].room + RAMP * (marks[at] - marks[end]).abs();
+                let aim = (AIM * self.wanted).min(ramp(0)).min(ramp(last));
                 let [before, own, after] = [at - 1, at, at + 1].map(|at| &beads[at]);
-                let is_free = |new: &Bead| {
-                    self.validity.is_free(&before.state, &new.state)
+                let middle = self.space.interpolate(&before.state, &after.state, 0.5);
+                let smoother = self.bead(self.space.interpolate(&own.state, &middle, 0.6));
+                let pushed = self.pushed(&smoother, along, aim);
+                let is_better = |new: &Bead| {
+                    new.room >= 0.995 * own.room.min(aim)
+                        && self.validity.is_free(&before.state, &new.state)
                         && self.validity.is_free(&new.state, &after.state)
                 };
-                let across = self.space.difference(&before.state, &after.state);
-                let smoother = || {
-                    let middle = self.space.integrate(&before.state, &across, 0.5);
-                    Some(self.bead(self.space.interpolate(&own.state, &middle, 0.7)))
-                        .filter(|new| new.room >= own.room.min(aim))
-                };
-                let pushed = self.pushed(own, &across, aim);
-                has_moved |= pushed.is_some();
-                if let Some(new) = pushed.or_else(smoother).filter(is_free) {
+                let new = pushed.into_iter().chain([smoother]).find(is_better);
+                if let Some(new) = new.or_else(|| self.pushed(own, along, aim).filter(is_better)) {
+                    has_moved |= new.room.min(aim) > 1.01 * own.room;
                     beads[at] = new;
                 }
             }
@@ -194,6 +209,15 @@ impl<'a> Band<'a> {
                 break;
             }
         }
+    }
+
+    /// The travel up to each bead.
+    fn marks(&self, beads: &[Bead]) -> Vec<f64> {
+        let mut marks = vec![0.0];
+        beads.windows(2).for_each(|it| {
+            marks.push(marks[marks.len() - 1] + self.travel(&it[0].state, &it[1].state))
+        });
+        marks
     }
 
     /// A bead with more room, at right angles to a direction from this one.
@@ -212,7 +236,7 @@ impl<'a> Band<'a> {
         direction.iter_mut().zip(along).for_each(|(part, along)| *part -= share * along);
         let rate = Some(dot(&slope, &direction)).filter(|rate| *rate > 0.01 * steepest)?;
         // It must not jump through what lies on its other side.
-        let most = (room.max(2.0 * self.step) * 1.5 / self.validity.travel(&direction))
+        let most = (room.max(self.step) / self.validity.travel(&direction))
             .min(0.3 / self.space.angle(&direction));
         let steps =
             std::iter::successors(Some(((aim - room) / rate).min(most)), |step| Some(step / 2.0));
@@ -224,16 +248,13 @@ impl<'a> Band<'a> {
 
     /// Leaves out the beads that a motion with as much room passes by.
     fn tightened(&self, beads: &[Bead]) -> Vec<Point> {
-        let mut marks = vec![0.0];
-        beads.windows(2).for_each(|it| {
-            marks.push(marks[marks.len() - 1] + self.travel(&it[0].state, &it[1].state))
-        });
+        let marks = self.marks(beads);
         let is_as_good = |from: usize, to: usize| {
             let has_room = |(share, new): (f64, Bead)| {
                 let place = marks[from] + share * (marks[to] - marks[from]);
                 let next = marks.partition_point(|&mark| mark <= place).clamp(from + 1, to);
                 new.room
-                    >= (KEPT * self.wanted).min(0.985 * beads[next - 1].room.min(beads[next].room))
+                    >= (KEPT * self.wanted).min(0.97 * beads[next - 1].room.min(beads[next].room))
             };
             self.validity.is_free(&beads[from].state, &beads[to].state)
                 && self.within(&beads[from], &beads[to].state).all(has_room)
@@ -251,20 +272,26 @@ impl<'a> Band<'a> {
 
     /// What the lack of room along a way costs.
     fn toll(&self, way: &[Point]) -> f64 {
-        let lack = |bead: &Bead| (1.0 - bead.room / (KEPT * self.wanted)).max(0.0);
+        // It is steep at first, so that the last bit of room is worth having; and so is the middle.
+        let lack = |bead: &Bead| {
+            let lack = (1.0 - bead.room / (KEPT * self.wanted)).max(0.0);
+            lack.sqrt() / 2.0 + 2.0 * lack * lack
+        };
         let part = |it: &[Bead]| {
-            self.travel(&it[0].state, &it[1].state) * lack(&it[0]).midpoint(lack(&it[1])).sqrt()
+            self.travel(&it[0].state, &it[1].state) * lack(&it[0]).midpoint(lack(&it[1]))
         };
         TOLL * self.along(way).windows(2).map(part).sum::<f64>()
     }
 
-    /// A state on wheels that has more room, and the same heading.
-    fn aside(&self, state: Point) -> Option<Point> {
+    /// A state on wheels that has more room. It heads along the obstacle, if that is a small turn.
+    fn aside(&self, mut state: Point) -> Option<Point> {
+        let slope = self.validity.room_slope(&state, self.step / 64.0);
+        let turn = (slope[1].atan2(slope[0]) - state[2]).rem_euclid(PI) - FRAC_PI_2;
+        state[2] += if turn.abs() < ALIGNING { turn } else { 0.0 };
         let (ahead, aim) = ([state[2].cos(), state[2].sin(), 0.0], 1.3 * self.wanted);
-        let first = self.pushed(&self.bead(state), &ahead, aim);
-        std::iter::successors(first, |bead| self.pushed(bead, &ahead, aim))
-            .take(4)
-            .last()
-            .map(|bead| bead.state)
+        let level = Self { weights: Point::from_slice(&[1.0, 1.0, 0.0]), ..*self };
+        let beads =
+            std::iter::successors(Some(self.bead(state)), |bead| level.pushed(bead, &ahead, aim));
+        beads.take_while(|bead| bead.room > 0.0).take(6).last().map(|bead| bead.state)
     }
 }

@@ -1,13 +1,13 @@
 //! How far the robot is from the obstacles, at a pose and along a path.
 
 use cellgraph_base::simd::Simd;
-use glam::{DMat3, DVec3};
+use glam::{DMat3, DVec3, Vec3};
 use smallvec::{SmallVec, smallvec};
 
 use super::Bodies;
 use super::boxes::{ROUNDING, WIDTH};
 use super::gjk::{self, Support};
-use super::piece::{Hull, Piece};
+use super::piece::{Convex, Hull, Piece};
 use super::sweep::{Placement, Tolerances, box_rounding};
 use super::tree::{Content, Slot, Tree};
 use crate::monitor;
@@ -57,9 +57,17 @@ pub(super) fn near_pairs_within(
         }
         let (moving, still) = (robot.volume(own), world.volume(other));
         let (opens_robot, node, first) = match (robot.content(own), world.content(other)) {
-            (Content::Piece(moving), Content::Piece(still)) => {
+            (Content::Piece(piece), Content::Piece(still)) => {
+                let (volume, moving, is_cluster) =
+                    (moving, piece, matches!(still.shape, Convex::Cluster { .. }));
+                let is_far = |ball: &Convex| {
+                    let centre =
+                        matrix.mul_transpose_vec3(ball.centre() - pose.position) - robot.origin;
+                    Vec3::from(volume.away(centre.into())).length()
+                        > within + ball.radius() as f32 * 1.001
+                };
                 let own = moving.shape.hull().turned(&matrix);
-                for shape in still.shape.parts() {
+                for shape in still.shape.parts().filter(|it| !(is_cluster && is_far(it))) {
                     if limit >= 0.0 {
                         let hulls = [own, shape.hull().shifted(-pose.position)];
                         limit = visit(Near { moving, still: &Piece { shape, ..*still }, hulls });

@@ -15,6 +15,9 @@ use crate::shapes::edges::Triangle;
 use crate::shapes::{Cloud, Map, Mesh, Outline, Shape};
 use crate::{Result, memory, monitor};
 
+/// A cluster of a cloud is at most so many times as wide as most are.
+const LOOSEST: f64 = 2.5;
+
 /// A point of a connected part of a body. A part that touches nothing is wherever this is.
 #[derive(Clone, Copy)]
 pub struct Anchor {
@@ -164,7 +167,17 @@ impl Draft {
         )?;
         let (mut points, body) = (Vec::from_iter(cloud.centres()), self.body());
         gather(&mut points, &Monitor::current())?;
-        let clusters = points.chunks(CLUSTER).map(|own| Convex::cluster(own, cloud.radius));
+        // One that spans a void would put all that passes there in doubt.
+        let width =
+            |own: &[DVec3]| own.iter().map(|it| it.distance_squared(own[0])).fold(0.0, f64::max);
+        let mut widths =
+            Vec::from_iter(points.chunks(CLUSTER).step_by(1 + points.len() / 4096).map(width));
+        widths.sort_unstable_by(f64::total_cmp);
+        let widest = widths.get(widths.len() / 2).map_or(0.0, |usual| LOOSEST * LOOSEST * usual);
+        let clusters = points
+            .chunks(CLUSTER)
+            .flat_map(|own| own.chunks(if width(own) > widest { 1 } else { CLUSTER }));
+        let clusters = clusters.map(|own| Convex::cluster(own, cloud.radius));
         self.pieces.extend(clusters.map(|shape| Piece { shape, body, shell: NO_SHELL }));
         self.facts.has_cloud = true;
         Ok(())

@@ -176,9 +176,15 @@ impl Convex {
     /// What blocks: itself, or the balls of a cluster.
     #[inline]
     pub fn parts(&self) -> impl Iterator<Item = Self> {
-        (0..if matches!(self, Self::Cluster { .. }) { CLUSTER } else { 1 }).map(|at| match *self {
+        let others = match self {
+            Self::Cluster { others, .. } => {
+                others.iter().rposition(|it| *it != Vec3::ZERO).map_or(0, |last| last + 1)
+            }
+            _ => 0,
+        };
+        (0..=others).map(|at| match *self {
             Self::Cluster { first, others, radius } => Self::Ball {
-                centre: first + others.get(at).unwrap_or(&Vec3::ZERO).as_dvec3(),
+                centre: first + at.checked_sub(1).map_or(DVec3::ZERO, |at| others[at].as_dvec3()),
                 radius,
             },
             whole => whole,
