@@ -271,7 +271,7 @@ extern "C" fn cuMemFreeHost(address: *mut c_void) -> Status {
 
 /// A non-blocking stream takes only pinned memory, since any other would not overlap with kernels.
 #[unsafe(no_mangle)]
-unsafe extern "C" fn cuMemcpyHtoDAsync_v2(
+extern "C" fn cuMemcpyHtoDAsync_v2(
     to: u64,
     from: *const c_void,
     bytes: usize,
@@ -280,12 +280,18 @@ unsafe extern "C" fn cuMemcpyHtoDAsync_v2(
     call("cuMemcpyHtoDAsync", |driver| {
         require(!from.is_null(), Status::INVALID_VALUE)?;
         let context = driver.current()?;
-        if context.stream(stream)? == Stream::Copies {
-            return Ok(context.emulator.upload(to, from as u64, bytes)?);
-        }
+        require(context.stream(stream)? == Stream::Copies, Status::INVALID_VALUE)?;
+        Ok(context.emulator.upload(to, from as u64, bytes)?)
+    })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn cuMemcpyHtoD_v2(to: u64, from: *const c_void, bytes: usize) -> Status {
+    call("cuMemcpyHtoD", |driver| {
+        require(!from.is_null(), Status::INVALID_VALUE)?;
         // SAFETY: the caller gives `bytes` readable bytes at `from`.
         let from = unsafe { slice::from_raw_parts(from.cast(), bytes) };
-        Ok(context.emulator.write(to, from)?)
+        Ok(driver.current()?.emulator.write(to, from)?)
     })
 }
 

@@ -14,6 +14,7 @@
 pub mod device;
 pub mod primitives;
 
+pub mod arm;
 pub mod distinct;
 pub mod edge_list;
 pub mod edge_order;

@@ -56,10 +56,7 @@ pub fn explain(
     seed: u64,
     solve: Solve,
 ) -> Result<Option<(Vec<String>, Vec<State>)>> {
-    let mut seen = BTreeSet::new();
-    let names = Vec::from_iter(
-        scene.shapes.obstacles.iter().map(|it| &*it.name).filter(|it| seen.insert(*it)),
-    );
+    let names = scene.shapes.obstacle_names().0;
     let bare = keeping(scene, &|_| false)?;
     let Some(path) = solve(&bare, u64::MAX)?.filter(|_| !names.is_empty()) else { return Ok(None) };
     let (all, best) = (Group::new(0..names.len()), ((0..names.len()).collect(), path));

@@ -121,9 +121,11 @@ impl<'a> Band<'a> {
         let (space, wanted) = (validity.space(), scene.preferred_margin);
         let weight = |axis: usize| match scene.shapes.arm {
             Some(_) => 1.0,
-            None => validity
-                .travel(&Point::from_iter((0..space.freedom()).map(|at| f64::from(at == axis))))
-                .powi(2),
+            None => {
+                let unit = Point::from_iter((0..space.freedom()).map(|at| f64::from(at == axis)));
+                validity.travel(&unit).powi(2)
+                    * if axis < space.limits().len() { 1.0 } else { TURNING }
+            }
         };
         let whole: f64 =
             path.windows(2).map(|it| validity.travel(&space.difference(&it[0], &it[1]))).sum();

@@ -50,7 +50,9 @@ const STRATEGIES: [Strategy; 4] = [
         begin: cell_graph,
     },
     Strategy {
-        applies: |query| Ok(query.scene.space.freedom() == 3 && query.scene.shapes.arm.is_none()),
+        applies: |Query { scene, arrivals, .. }| {
+            Ok((scene.space.freedom() == 3 || scene.shapes.arm.is_some()) && arrivals.is_none())
+        },
         is_beside: true,
         begin: subdivision,
     },

@@ -26,7 +26,8 @@ use cellgraph::process::Allocator;
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator::new();
 
-#[pyo3::pymodule(name = "_native")]
+// The threads that wait between calls are handed out under the GIL.
+#[pyo3::pymodule(name = "_native", gil_used = true)]
 mod native {
     use std::ffi::OsString;
 

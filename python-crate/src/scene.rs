@@ -12,7 +12,7 @@ use crate::arrays::{Array, Loan};
 use crate::call::{self, Workers};
 use crate::command_line::arguments::sampling::SAMPLERS;
 use crate::command_line::arguments::{With, signed_positions};
-use crate::engine::one_of;
+use crate::engine::{Engine, one_of};
 use crate::reading::Reading;
 use crate::shortage;
 
@@ -141,8 +141,17 @@ impl Scene {
         Ok(poses.into_flattened().into_flattened().into_pyarray(py))
     }
 
-    fn free<'py>(&self, py: Python<'py>, states: StateSource) -> PyResult<Array<'py, bool>> {
-        Ok(self.ask(py, states, |scene, states| scene.free(states))?.into_pyarray(py))
+    fn free<'py>(
+        &self,
+        py: Python<'py>,
+        engine: &Engine,
+        states: StateSource,
+    ) -> PyResult<Array<'py, bool>> {
+        let scene = self.0.clone();
+        let free = engine.run(py, false, move |engine| {
+            engine.free(&scene, &shortage::collect(states.read(&scene)?.iter())?)
+        });
+        Ok(free?.into_pyarray(py))
     }
 
     fn distance<'py>(&self, py: Python<'py>, states: StateSource) -> PyResult<Array<'py, f64>> {

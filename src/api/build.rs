@@ -11,7 +11,7 @@ use cellgraph_host::backend::{self, Source, Wanted};
 use cellgraph_host::neighbours;
 use cellgraph_host::search::{Tally, Totals, clusters};
 use cellgraph_scene::exact;
-use cellgraph_scene::sampling::Sampling;
+use cellgraph_scene::sampling::{ArmSampling, Sampling};
 
 use super::{
     ClusterRule, Engine, Error, Graph, Position, ReadOptions, Result, Sampler, Scene, States,
@@ -397,6 +397,9 @@ impl Engine {
 
     fn build_scene(&self, scene: &cellgraph_scene::Scene, options: &BuildOptions) -> Result<Built> {
         let &BuildOptions { wanted, seed, .. } = options;
+        if scene.shapes.arm.is_some() {
+            return self.build_arm(scene, options);
+        }
         self.time("read", || scene.compiled())?;
         let random = |sampler, count: Option<usize>| {
             Sampling::random(scene, sampler, count.unwrap_or(DEFAULT_SAMPLES), seed)
@@ -414,6 +417,27 @@ impl Engine {
             true => self.time("sample", || sampling.states(&built.first_rows))?,
             false => Vec::new(),
         };
+        Ok(Built::of(built, Some(scene.describe(false, witnesses)?)))
+    }
+
+    fn build_arm(&self, scene: &cellgraph_scene::Scene, options: &BuildOptions) -> Result<Built> {
+        self.time("read", || scene.linkage())?;
+        let (sampler, count) = if let Coverage::Random(sampler, count) = options.coverage {
+            (sampler, count)
+        } else {
+            Default::default()
+        };
+        let sampling = self.time("sample", || match &options.coverage {
+            Coverage::Exact => {
+                Err(Error::input("an arm's cells can only be sampled").in_file(&scene.file))
+            }
+            Coverage::Points(states) => ArmSampling::from_states(scene, states.to_samples(scene)?),
+            _ => {
+                ArmSampling::random(scene, sampler, count.unwrap_or(DEFAULT_SAMPLES), options.seed)
+            }
+        })?;
+        let built = self.0.build(Source::Batches(&sampling), options.wanted)?;
+        let witnesses = sampling.states(&built.first_rows)?;
         Ok(Built::of(built, Some(scene.describe(false, witnesses)?)))
     }
 

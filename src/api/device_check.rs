@@ -1,13 +1,20 @@
 use std::path::Path;
+use std::sync::Arc;
 
 use cellgraph_base::vectors::RowSource;
 use cellgraph_host::gpu::check;
-use cellgraph_scene::sampling::Sampling;
+use cellgraph_scene::kinematics::{Joint, KinematicTree, Link, Variable};
+use cellgraph_scene::sampling::{ArmSampling, Sampling};
+use cellgraph_scene::shapes::{Arm, Body, Form, Placing, Primitive, Shape, Shapes};
+use cellgraph_scene::space::Joints;
+use cellgraph_scene::{Pose, Scene};
+use glam::DVec3;
 
 use super::engine::PTX;
-use super::{Device, DeviceCheck, Result, Sampler};
+use super::{Device, DeviceCheck, Place, Result, Sampler};
 
 const SAMPLES: usize = 2000;
+const ARM_SAMPLES: usize = 300;
 const CONSTRAINTS: usize = 40;
 
 /// A scene for each kernel that classifies: its name, its space, and the terms of its constraints.
@@ -40,9 +47,58 @@ pub fn check_device(device: Device) -> Result<DeviceCheck> {
             samplings.push((format!("sampling {name} {how}"), sampling));
         }
     }
-    let sources: Vec<(String, &dyn RowSource)> =
-        samplings.iter().map(|(name, sampling)| (name.clone(), sampling as _)).collect();
+    let arm = arm()?;
+    let states = ArmSampling::random(&arm, Sampler::Uniform, ARM_SAMPLES, 1)?;
+    let sources =
+        samplings.iter().map(|(name, sampling)| (name.clone(), sampling as &dyn RowSource));
+    let sources = Vec::from_iter(sources.chain([("the states of an arm".into(), &states as _)]));
     check::check(device, PTX, &sources)
+}
+
+/// One of four bars, beside a post and a beam.
+fn arm() -> Result<Scene> {
+    let solid = |form, position| {
+        Shape::Primitive(Primitive { form, pose: Pose { position, ..Pose::default() } })
+    };
+    let bar = Form::Box { sides: DVec3::new(0.7, 0.2, 0.2) };
+    let link = |number: usize| Link {
+        name: format!("link {number}"),
+        parent: number.checked_sub(1),
+        origin: Pose { position: DVec3::X, ..Pose::default() },
+        joint: number.checked_sub(1).map(|variable| Joint {
+            axis: DVec3::AXES[2 - variable / 2],
+            is_prismatic: false,
+            variable,
+            multiplier: 1.0,
+            offset: 0.0,
+        }),
+    };
+    let variables = Vec::from_iter((1..4).map(|number| Variable {
+        name: format!("joint {number}"),
+        limits: None,
+        velocity: None,
+    }));
+    let space = Arc::new(Joints::new(&variables));
+    let (tree, shapes) = (
+        KinematicTree { links: (0..4).map(link).collect(), variables },
+        (0..4).map(|link| (link, solid(bar, DVec3::X / 2.0))).collect(),
+    );
+    let obstacles =
+        [("post", Form::Cylinder { radius: 0.4, height: 2.0 }, 1.5), ("beam", bar, -1.0)].map(
+            |(name, form, y)| {
+                Body::new(
+                    name.into(),
+                    Place::Part(name.into()),
+                    Placing::still(solid(form, DVec3::new(2.0, y, 0.0))),
+                )
+            },
+        );
+    let shapes = Shapes {
+        arm: Some(Arc::new(Arm { tree, shapes, ..Arm::default() })),
+        obstacles: obstacles.into(),
+        ..Shapes::default()
+    };
+    Scene::new("arm", space, Default::default()).with_shapes(shapes)
 }
 
 /// Inequalities whose weights have no pattern that matters.

@@ -1,9 +1,38 @@
 //! What a robotics program asks of a scene's states.
 
+use cellgraph_host::backend::{Device, Source, Wanted};
 use cellgraph_scene::kinematics::KinematicTree;
 use cellgraph_scene::motion;
+use cellgraph_scene::sampling::ArmSampling;
 
-use super::{Error, Place, Result, Scene};
+use super::{Engine, Error, Place, Result, Scene};
+
+impl Engine {
+    /// As [`Scene::free`], with the same answers. The states of an arm go to the engine's device.
+    pub fn free(&self, scene: &Scene, states: &[impl AsRef<[f64]>]) -> Result<Vec<bool>> {
+        let (rows, inner) = (motion::slices(states), &*scene.0);
+        if inner.shapes.arm.is_none()
+            || rows.is_empty()
+            || self.0.device_for_states(rows.len()) == Device::Cpu
+        {
+            return self.0.install(|| scene.free(&rows));
+        }
+        let states = scene.states(&rows)?;
+        let inside = states.iter().flat_map(|state| inner.space.clamped(state[..].into()));
+        let sampling = ArmSampling::from_states(inner, inside.collect())?;
+        let built = self
+            .0
+            .build(Source::Batches(&sampling), Wanted { labels: true, ..Wanted::default() })?;
+        let (cells, last) = (&built.graph.cells, built.graph.cells.len() - 1);
+        let has_free = (0..cells.length()).all(|position| cells.code(last, position) == 1);
+        let each = built.labels.iter().zip(&states);
+        Ok(each
+            .map(|(&cell, state)| {
+                has_free && cell as usize == last && motion::is_within_limits(inner, state)
+            })
+            .collect())
+    }
+}
 
 impl Scene {
     /// Whether each of some states is free: within the bounds, and beyond the margin of every shape.

@@ -131,10 +131,11 @@ impl Scene {
         self.0.with_margin(margin).map(Self::new)
     }
 
-    /// The name of the constraint behind each position of a vector. Fails where the shapes are past
+    /// The name of the constraint behind each position of a vector; for an arm, each obstacle and
+    /// then `self`. Fails where the shapes are past
     /// the limits of [`Engine::build`](super::Engine::build).
     pub fn constraints(&self) -> Result<Vec<String>> {
-        Ok(self.0.compiled()?.constraints.names())
+        self.0.position_names()
     }
 
     /// Reads a state as the command line does: `1,2`, `1 2` or `[1, 2]`; a table, as a scene file

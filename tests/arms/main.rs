@@ -4,9 +4,11 @@
 mod common;
 
 mod certificate;
+mod cells;
 mod files;
 mod planning;
 mod poses;
+mod proofs;
 mod random;
 
 use cellgraph::Scene;

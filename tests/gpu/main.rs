@@ -5,6 +5,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod arms;
 mod build_script;
 mod costs;
 mod distinct;
@@ -12,6 +13,7 @@ mod driver;
 mod engine;
 mod heuristic;
 mod large_addresses;
+mod launches;
 mod memory;
 mod parts;
 mod primitives;

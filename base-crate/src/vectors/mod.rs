@@ -15,5 +15,5 @@ pub use groups::Groups;
 pub use notation::{Notation, PART_SEPARATOR};
 pub use packed::{BLANK, MAX_LENGTH, MAX_ROWS, Vectors, length_without_blanks, with_gaps};
 pub use queries::Queries;
-pub use source::{Recipe, RowSource, Sampler};
+pub use source::{ArmRecipe, ArmTable, Recipe, RowSource, Sampler};
 pub use symbols::SymbolRows;

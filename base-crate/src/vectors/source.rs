@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use cellgraph_kernels::arm::table::{Record, Sizes};
 use cellgraph_kernels::sampling::features::Features;
 use cellgraph_kernels::sampling::random::Random;
 
@@ -35,6 +36,30 @@ pub trait RowSource: Sync {
 
     /// What a device needs to make the rows itself, if it can.
     fn recipe(&self) -> Option<Recipe<'_>>;
+
+    /// The same for the rows of an arm.
+    fn arm(&self) -> Option<&dyn ArmRecipe> {
+        None
+    }
+}
+
+/// An arm's samples, most of which a device can decide.
+pub trait ArmRecipe: Sync {
+    /// `None` if the arm is too large for that.
+    fn table(&self) -> Result<Option<&ArmTable>>;
+
+    /// What draws the states, unless they are given here, one after another.
+    fn origin(&self) -> (Random, Option<&[f64]>);
+
+    /// The rows of some samples, packed.
+    fn decide(&self, samples: &[usize]) -> Result<Vec<u8>>;
+}
+
+/// As [`cellgraph_kernels::arm::table`] lays it out.
+pub struct ArmTable {
+    pub sizes: Sizes,
+    pub robot: Vec<Record>,
+    pub pieces: Vec<Record>,
 }
 
 /// Random states, and the dot products with their features whose signs are their bits.

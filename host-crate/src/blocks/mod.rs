@@ -4,6 +4,9 @@
 //! rows that are equal there. The pairs that differ on it have spent one of their differences, and
 //! are left to the later steps. So each pair takes one way through the steps, and is found once.
 //!
+//! At a wide radius such blocks are too short to part the rows. Then one step takes half as many, and
+//! finds the pairs that differ in at most one bit of some block (Norouzi, Punjani and Fleet, 2012).
+//!
 //! Rows are words of 64 bits, in whatever order the device keeps them, and a set of positions is a
 //! mask of the same shape with all the bits of each.
 
@@ -15,6 +18,11 @@ pub use scope::Scope;
 
 /// The most blocks that a pair is made to agree on, in looking ahead.
 const MAX_AGREEMENTS: u32 = 8;
+/// A block that is probed has at most so many bits, and leaves about 2 to this many rows in a bucket.
+const MAX_PROBED_BITS: u32 = 24;
+const BUCKET_BITS: f32 = 3.0;
+/// Sorting by it and visiting the buckets costs as much as so many dealings.
+const PROBING: f32 = 5.0;
 
 /// What it costs to handle one set of rows, in any one unit.
 #[derive(Clone, Copy, Debug)]
@@ -23,6 +31,7 @@ pub struct Costs {
     pub comparing: f32,
     /// Dealing its rows into classes, once.
     pub grouping: f32,
+    pub rows: usize,
 }
 
 impl Costs {
@@ -35,6 +44,8 @@ impl Costs {
 pub enum Step {
     /// Deal the rows into classes that are equal on `key`, and search each in `scope`.
     Group { key: Vec<u64>, scope: Scope },
+    /// Find the pairs that differ in at most one bit of one of some blocks. This is the only step.
+    Probe { blocks: Vec<Vec<u64>>, scope: Scope },
     /// Compare all pairs. This is the last step.
     Compare(Scope),
 }
@@ -52,6 +63,7 @@ struct Choice {
     /// A block of the scope that differs, or else its open positions.
     from: Option<usize>,
     entropy: f32,
+    cost: f32,
 }
 
 impl Plan {
@@ -90,11 +102,35 @@ impl Plan {
                     .is_none_or(|(_, block)| block.positions > 1 && entropy < 0.8 * block.entropy);
                 if cost < least && can_cut {
                     least = cost;
-                    best = Some(Choice { from: richest.map(|&(index, _)| index), entropy });
+                    best = Some(Choice { from: richest.map(|&(index, _)| index), entropy, cost });
                 }
             }
         }
         best
+    }
+
+    /// The blocks to probe, if that costs less than `most`. Any pair within the radius has at most one
+    /// difference in one of them.
+    fn probed_blocks(&self, scope: &Scope, most: f32) -> Option<Vec<Vec<u64>>> {
+        let (count, whole) = (scope.radius() / 2 + 1, self.profile.measure(scope.open()));
+        let is_whole = scope.conditions().iter().all(|mask| *mask == 0);
+        (is_whole
+            && self.profile.is_binary()
+            && PROBING * self.costs.grouping * (count as f32) < most)
+            .then_some(())?;
+        let (mut open, mut cost) = (scope.open().to_vec(), 0.0);
+        let mut next = |left: u32| {
+            let entropy = (self.profile.measure(&open).entropy / left as f32)
+                .min((self.costs.rows as f32).log2() - BUCKET_BITS);
+            let block = self.profile.part_of(&open, entropy);
+            open.iter_mut().zip(&block).for_each(|(open, block)| *open &= !block);
+            let own = self.profile.measure(&block);
+            let near = (1 + own.positions) as f32
+                * self.profile.agreeing(whole.entropy, own.entropy / whole.entropy);
+            cost += PROBING * self.costs.grouping + near * self.costs.comparing;
+            (cost < most && (1..=MAX_PROBED_BITS).contains(&own.positions)).then_some(block)
+        };
+        (1..=count).rev().map(&mut next).collect()
     }
 
     /// With no difference to spare, a pair agrees on all open positions, and one step covers it.
@@ -115,7 +151,13 @@ impl Iterator for Plan {
             let key = rest.open().to_vec();
             return Some(Step::Group { scope: rest.agreeing_on(&key), key });
         }
-        let Some(Choice { from, entropy }) = self.choose(&rest) else {
+        let choice = self.choose(&rest);
+        if let Some(blocks) =
+            self.probed_blocks(&rest, choice.as_ref().map_or(self.costs.comparing, |it| it.cost))
+        {
+            return Some(Step::Probe { blocks, scope: rest });
+        }
+        let Some(Choice { from, entropy, .. }) = choice else {
             return Some(Step::Compare(rest));
         };
         let pool = from.map_or(rest.open(), |index| rest.block(index));

@@ -68,6 +68,10 @@ impl Profile {
         Self { symbol_bits, varying, entropies, close_share, close_distance }
     }
 
+    pub(super) fn is_binary(&self) -> bool {
+        self.symbol_bits == 1
+    }
+
     pub(super) fn measure(&self, mask: &[u64]) -> Measure {
         let mut measure = Measure { entropy: 0.0, positions: 0 };
         for bit in self.varying_in(mask) {

@@ -15,6 +15,7 @@ const LARGE_BYTES: usize = 256 << 20;
 const LARGE_BYTES_FOR_A_TRIE: usize = 8 << 20;
 const MANY_ROWS_FOR_NAIVE: usize = 30_000;
 const MANY_ROWS_FOR_HEURISTIC: usize = 100_000;
+const MANY_STATES_OF_AN_ARM: usize = 1_000_000;
 /// Comparisons in a search at a radius.
 const MANY_COMPARISONS: f64 = 3e9;
 
@@ -25,6 +26,10 @@ pub struct Size {
 }
 
 impl Size {
+    pub fn of_states(count: usize) -> Self {
+        Self { is_large: count >= MANY_STATES_OF_AN_ARM }
+    }
+
     const LARGE: Self = Self { is_large: true };
 
     pub fn of_build(source: Source<'_>, wanted: Wanted, algorithm: Algorithm) -> Self {
@@ -39,7 +44,9 @@ impl Size {
             Algorithm::Tree => bytes >= LARGE_BYTES_FOR_A_TRIE,
             Algorithm::Split => false,
         };
-        Self { is_large: bytes >= LARGE_BYTES || wanted.edges && has_slow_edges }
+        let has_slow_rows = matches!(source, Source::Batches(it) if it.arm().is_some())
+            && rows >= MANY_STATES_OF_AN_ARM;
+        Self { is_large: bytes >= LARGE_BYTES || has_slow_rows || wanted.edges && has_slow_edges }
     }
 
     /// A plan takes about one pass for each of `radius + 1` blocks, and compares the pairs that

@@ -84,6 +84,11 @@ impl Engine {
         self.backends.for_large_inputs().device()
     }
 
+    /// The one that gets so many states of an arm.
+    pub fn device_for_states(&self, count: usize) -> Device {
+        self.backends.choose(Size::of_states(count)).device()
+    }
+
     /// The device that was named. Under `auto`, the GPU if it has had any work, and else the CPU.
     pub fn device_in_use(&self) -> Device {
         self.backends.in_use().device()

@@ -1,5 +1,6 @@
 //! The typed face of a device: checked launches, the memory cap, and the account of each stage.
 
+use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use cellgraph_kernels::device::Kernel;
@@ -16,6 +17,11 @@ use crate::{Error, Result, monitor};
 const DEFAULT_BLOCK_SIZE: u32 = 256;
 /// Enough blocks to fill any GPU many times over. Past it, each thread takes several items.
 const DEFAULT_GRID_LIMIT: u32 = 1 << 16;
+/// A display's watchdog ends a kernel after about two seconds. So a launch has at most this much work,
+/// counted in multiply-adds of `f64` or in comparisons of two chunks.
+const LAUNCH_WORK: u64 = 1 << 33;
+/// A heavy launch has this many blocks where its work allows: eight for each of 132 multiprocessors.
+pub(super) const FILLING_BLOCKS: u32 = 8 * 132;
 
 /// The kernels that have been launched, each once. Clones share it.
 #[derive(Clone, Default)]
@@ -40,6 +46,7 @@ pub struct Gpu {
     device: Arc<dyn Device>,
     block_size: Option<u32>,
     grid_limit: u32,
+    launch_work: u64,
     log: Option<LaunchLog>,
     pub(super) arena: Arc<Arena>,
     pub(super) transfers: Arc<Transfers>,
@@ -54,6 +61,7 @@ impl Gpu {
             transfers: Arc::new(Transfers::new(device.clone())),
             device,
             log: None,
+            launch_work: LAUNCH_WORK,
             block_size: options.block_size,
             grid_limit: options.grid_size.unwrap_or(DEFAULT_GRID_LIMIT),
         }
@@ -62,6 +70,25 @@ impl Gpu {
     /// The same device, which notes each launch and waits for it, so that a fault names its kernel.
     pub(super) fn logging_to(self, log: &LaunchLog) -> Self {
         Self { log: Some(log.clone()), ..self }
+    }
+
+    /// The same device with another bound on the work of a launch, so that a test can reach it.
+    pub fn with_launch_work(self, launch_work: u64) -> Self {
+        Self { launch_work, ..self }
+    }
+
+    /// Cuts items of so much work each into launches.
+    pub fn slabs(&self, count: u32, work: u64) -> impl Iterator<Item = Range<u32>> + use<> {
+        let launches = u64::from(count).saturating_mul(work).div_ceil(self.launch_work).max(1);
+        let slab = u64::from(count).div_ceil(launches).max(1) as u32;
+        (0..count).step_by(slab as usize).map(move |first| first..count.min(first + slab))
+    }
+
+    /// As [`Self::launch`], for items of much work each. Few of them go in small blocks.
+    pub fn launch_spread<K: Kernel>(&self, items: u32, kernel: K) -> Result<()> {
+        let fitting = (items / FILLING_BLOCKS).clamp(32, DEFAULT_BLOCK_SIZE) / 32 * 32;
+        let block = self.block_size.unwrap_or(fitting);
+        self.launch_blocks_for(items.div_ceil(block), block, kernel)
     }
 
     /// Threads in a block that has work for many.

@@ -4,6 +4,7 @@
 //! and ownership, and the other modules launch the kernels of one job each.
 
 mod arena;
+mod arm;
 mod backend;
 mod buffer;
 mod cells;

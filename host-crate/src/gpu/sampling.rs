@@ -11,6 +11,7 @@ use cellgraph_kernels::sampling::walk::{
     CrossLines, FEATURE_NUMBERS, Lines, PlaceSamples, RankCrossings,
 };
 
+use super::arm::Screen;
 use super::rows::write_rows;
 use super::{Buffer, Gpu};
 use crate::Result;
@@ -28,6 +29,7 @@ pub struct DeviceSampler<'a> {
     source: &'a dyn RowSource,
     /// `None` for the user's own states: those need exact arithmetic, which only the host has.
     generator: Option<Generator<'a>>,
+    screen: Option<Screen<'a>>,
     /// The samples written so far.
     done: usize,
 }
@@ -35,13 +37,17 @@ pub struct DeviceSampler<'a> {
 impl<'a> DeviceSampler<'a> {
     pub fn new(gpu: &'a Gpu, source: &'a dyn RowSource) -> Result<Self> {
         let generator = source.recipe().map(|recipe| Generator::new(gpu, recipe)).transpose()?;
-        Ok(Self { gpu, source, generator, done: 0 })
+        let screen = source.arm().map(|arm| Screen::new(gpu, arm)).transpose()?.flatten();
+        Ok(Self { gpu, source, generator, screen, done: 0 })
     }
 
     /// Writes the rows of the next samples.
     pub fn fill(&mut self, rows: RowsMut) -> Result<()> {
         let first = self.done;
         self.done += rows.count as usize;
+        if let Some(screen) = &self.screen {
+            return screen.fill(first, rows);
+        }
         let Some(generator) = &mut self.generator else {
             let packed = self.source.rows(first..self.done)?;
             return write_rows(self.gpu, rows, self.source.length().div_ceil(8), &packed, |_| {
@@ -55,14 +61,14 @@ impl<'a> DeviceSampler<'a> {
     }
 }
 
-/// A launch with so many threads.
-struct Threads<'a>(&'a Gpu, u32);
+/// A launch with so many threads, and whether each has much work.
+struct Threads<'a>(&'a Gpu, u32, bool);
 
 impl Launcher for Threads<'_> {
     type Outcome = Result<()>;
 
     fn launch<K: Kernel>(self, kernel: K) -> Result<()> {
-        self.0.launch(self.1, kernel)
+        if self.2 { self.0.launch_spread(self.1, kernel) } else { self.0.launch(self.1, kernel) }
     }
 }
 
@@ -141,11 +147,22 @@ impl<'a> Generator<'a> {
 
     fn classify(&self, samples: Samples, rows: RowsMut) -> Result<()> {
         let constraints = self.constraints().next_multiple_of(STEP);
-        let job = Classification { samples, table: self.arranged.view(), constraints, rows };
-        let threads = rows.count.div_ceil((rows.count / BUSY_THREADS).clamp(1, MAX_TURNS));
         let Recipe { features, width, .. } = self.table;
-        let threads = features.narrow_width(width - 1).map_or(rows.count, |_| threads);
-        features.classify(job, Threads(self.gpu, threads))
+        let is_wide = features.narrow_width(width - 1).is_none();
+        for slab in self.gpu.slabs(rows.count, u64::from(constraints) * width as u64) {
+            let (count, skipped) = (slab.len() as u32, u64::from(slab.start));
+            let places = if samples.places.is_null() {
+                samples.places
+            } else {
+                samples.places.offset(skipped)
+            };
+            let samples = Samples { first: samples.first + skipped, places, ..samples };
+            let rows = RowsMut { chunks: rows.row(slab.start), count, ..rows };
+            let job = Classification { samples, table: self.arranged.view(), constraints, rows };
+            let turns = if is_wide { 1 } else { (count / BUSY_THREADS).clamp(1, MAX_TURNS) };
+            features.classify(job, Threads(self.gpu, count.div_ceil(turns), is_wide))?;
+        }
+        Ok(())
     }
 
     /// How many samples a line yields is known only once it is crossed, so this goes in rounds.
@@ -179,7 +196,7 @@ impl<'a> Generator<'a> {
     /// Draws and crosses a round's lines. Returns where the samples of each begin, and their total.
     fn cross(&self, round: &Round, table: Global<f64>) -> Result<Vec<u32>> {
         let (lines, constraints, rounding) = (round.lines, self.constraints(), self.table.rounding);
-        self.table.features.draw_lines(lines, Threads(self.gpu, lines.count))?;
+        self.table.features.draw_lines(lines, Threads(self.gpu, lines.count, false))?;
         let team_bits = constraints.min(WARP_SIZE).next_power_of_two().ilog2();
         let cross = CrossLines { lines, table, constraints, rounding, team_bits };
         self.gpu.launch(lines.count << team_bits, cross)?;
@@ -191,7 +208,11 @@ impl<'a> Generator<'a> {
     fn place(&self, lines: Lines, count: u32) -> Result<Buffer<u128>> {
         let (sorted, places) =
             (self.gpu.allocate(count as usize)?, self.gpu.allocate(count as usize)?);
-        self.gpu.launch(count, RankCrossings { lines, count, sorted: sorted.view_mut() })?;
+        for slab in self.gpu.slabs(count, self.slots() as u64) {
+            let (first, count) = (slab.start, slab.len() as u32);
+            self.gpu
+                .launch(count, RankCrossings { lines, first, count, sorted: sorted.view_mut() })?;
+        }
         self.gpu.launch(
             count,
             PlaceSamples { lines, count, sorted: sorted.view(), places: places.view_mut() },

@@ -186,6 +186,12 @@ impl<T: Element> Shared<T> {
         Self::at(self.0 + index * size_of::<T>() as u32)
     }
 
+    /// The same memory as elements of a smaller type.
+    #[inline(always)]
+    pub fn cast<U: Element>(self) -> Shared<U> {
+        Shared::at(self.0)
+    }
+
     /// Reads an element.
     #[inline(always)]
     pub fn load(self, index: u32) -> T {

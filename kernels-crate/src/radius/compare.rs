@@ -8,7 +8,7 @@ use crate::edge_list::EdgeList;
 use crate::primitives::grid;
 
 /// Partners in shared memory at a time.
-const WINDOW: u32 = 512;
+pub const WINDOW: u32 = 512;
 /// Partners that a thread compares in one turn of its loop.
 const UNROLLED: u32 = 4;
 
@@ -28,6 +28,8 @@ kernel! {
         pub scope: Scope,
         /// Their partners may lie before `first`.
         pub members: Members,
+        /// So many blocks share the same members, and take turns at the windows of their partners.
+        pub shares: u32,
         pub pairs: EdgeList,
     }
 }
@@ -36,7 +38,10 @@ impl CompareMembers {
     #[inline(always)]
     fn run(self) {
         let Self { search, members, .. } = self;
-        for tile in grid::block_items((members.end - members.first).div_ceil(block_dim_x())) {
+        for item in
+            grid::block_items((members.end - members.first).div_ceil(block_dim_x()) * self.shares)
+        {
+            let (tile, skipped) = (item / self.shares, item % self.shares * WINDOW);
             let first = members.first + tile * block_dim_x();
             let last = (first + block_dim_x()).min(members.end) - 1;
             let mut own = members.get(search, last.min(first + thread_idx_x()));
@@ -45,7 +50,9 @@ impl CompareMembers {
             }
             let sketch = self.sketch(own.row);
             let end = members.get(search, last).partners_end;
-            for window in grid::strided(members.get(search, first).start, end, WINDOW) {
+            for window in
+                grid::strided(members.get(search, first).start + skipped, end, self.shares * WINDOW)
+            {
                 self.hold(window, WINDOW.min(end - window));
                 sync_threads();
                 self.compare(own, sketch, window);

@@ -6,9 +6,11 @@
 
 mod compare;
 mod deal;
+mod probe;
 
-pub use compare::CompareMembers;
+pub use compare::{CompareMembers, WINDOW};
 pub use deal::{CountClasses, FillClasses, PlaceClasses, SamplePairs, total};
+pub use probe::{Block, ProbeBuckets, SortByBlock};
 
 use crate::device::{Global, argument};
 use crate::primitives::pack;

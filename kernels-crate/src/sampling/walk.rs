@@ -253,7 +253,8 @@ kernel! {
     /// Puts the used slots in order, once `lines.used` has been scanned. One thread a slot.
     pub struct RankCrossings {
         pub lines: Lines,
-        /// The used slots of all lines.
+        /// Some of the used slots of all lines.
+        pub first: u32,
         pub count: u32,
         pub sorted: GlobalMut<u128>,
     }
@@ -261,7 +262,7 @@ kernel! {
 
 impl RankCrossings {
     fn run(self) {
-        for item in grid::items(self.count) {
+        for item in grid::items(self.count).map(|item| self.first + item) {
             let (line, Range { start, end }) = self.lines.locate(item);
             let crossings = self.lines.crossings_of(line);
             let own = unpack(crossings.load(item - start));

@@ -2,10 +2,11 @@
 
 use cellgraph_base::monitor::is_stopped;
 use cellgraph_base::sets::DisjointSets;
-use cellgraph_scene::motion::{BodyChecker, Occupancy};
-use cellgraph_scene::{Point, Pose, State, Validity};
+use cellgraph_scene::motion::Occupancy;
+use cellgraph_scene::{Point, State};
 
 use super::chart::{Block, Chart};
+use super::terrain::Terrain;
 
 #[derive(Clone, Copy)]
 pub struct Cell {
@@ -24,7 +25,7 @@ pub struct Link {
 }
 
 pub struct Boxes<'a> {
-    checker: BodyChecker<'a>,
+    pub terrain: Terrain<'a>,
     chart: Chart,
     /// Also those that were cut.
     pub cells: Vec<Cell>,
@@ -38,9 +39,9 @@ pub struct Boxes<'a> {
 
 impl<'a> Boxes<'a> {
     /// Both ends must be free.
-    pub fn new(checker: BodyChecker<'a>, ends: [State; 2]) -> Self {
-        let (chart, cells, links) = (Chart::new(&checker), Vec::new(), Vec::new());
-        let mut boxes = Self { checker, chart, cells, links, ends, homes: [0; 2], checks: 0 };
+    pub fn new(terrain: Terrain<'a>, ends: [State; 2]) -> Self {
+        let (chart, cells, links) = (terrain.chart(), Vec::new(), Vec::new());
+        let mut boxes = Self { terrain, chart, cells, links, ends, homes: [0; 2], checks: 0 };
         for block in boxes.chart.roots() {
             let number = boxes.add(block);
             (0..number).for_each(|other| boxes.link(other, number));
@@ -59,15 +60,15 @@ impl<'a> Boxes<'a> {
     }
 
     fn add(&mut self, block: Block) -> u32 {
-        let occupancy = self.checker.occupancy(&self.chart.patch(&block));
+        let occupancy = self.terrain.occupancy(&self.chart, &block);
         self.checks += 1;
         self.cells.push(Cell { block, occupancy, halves: 0 });
         self.cells.len() as u32 - 1
     }
 
     fn settle(&mut self, end: usize, among: std::ops::Range<u32>) {
-        let pose = self.checker.body.pose(&self.ends[end]);
-        let excess = |cell: &u32| self.chart.excess(&self.cells[*cell as usize].block, &pose);
+        let point = self.terrain.point(&self.ends[end]);
+        let excess = |cell: &u32| self.chart.excess(&self.cells[*cell as usize].block, point);
         let home = among.min_by(|a, b| excess(a).total_cmp(&excess(b))).expect("there are cells");
         let occupancy = &mut self.cells[home as usize].occupancy;
         (*occupancy, self.homes[end]) = (Occupancy::Open.min(*occupancy), home);
@@ -137,7 +138,7 @@ impl<'a> Boxes<'a> {
             let door = self.door(cells);
             let is_free = cells.iter().all(|&cell| {
                 self.occupancy(cell) == Occupancy::Free
-                    || self.checker.is_free(&self.centre(cell), &door)
+                    || self.terrain.is_free(&self.centre(cell), &door)
             });
             self.links[number].is_free = Some(is_free);
             if is_free {
@@ -148,7 +149,7 @@ impl<'a> Boxes<'a> {
 
     /// Whether the two ends share a cell, and a free motion.
     pub fn ends_meet(&self) -> bool {
-        self.homes[0] == self.homes[1] && self.checker.is_free(&self.ends[0], &self.ends[1])
+        self.homes[0] == self.homes[1] && self.terrain.is_free(&self.ends[0], &self.ends[1])
     }
 
     /// The states along a chain of cells from the start's to the goal's.
@@ -162,23 +163,20 @@ impl<'a> Boxes<'a> {
     }
 
     pub fn blockers(&self, cell: u32) -> Vec<&str> {
-        self.checker.blockers(&self.chart.patch(&self.cells[cell as usize].block))
+        self.terrain.blockers(&self.chart, &self.cells[cell as usize].block)
     }
 
     fn centre(&self, cell: u32) -> Point {
         match self.homes.iter().position(|home| *home == cell) {
             Some(end) => Point::from_slice(&self.ends[end]),
-            None => self.state(&self.chart.centre(&self.cells[cell as usize].block)),
+            None => self.terrain.state(self.chart.centre(&self.cells[cell as usize].block)),
         }
     }
 
     /// The middle of the face between two linked cells, whichever comes first.
     fn door(&self, [a, b]: [u32; 2]) -> Point {
         let [own, other] = [a.min(b), a.max(b)].map(|cell| &self.cells[cell as usize].block);
-        self.state(&self.chart.centre(&self.chart.door(own, other).expect("they are linked")))
-    }
-
-    fn state(&self, pose: &Pose) -> Point {
-        self.checker.scene.space.clamped(self.checker.body.state(pose))
+        self.terrain
+            .state(self.chart.centre(&self.chart.door(own, other).expect("they are linked")))
     }
 }

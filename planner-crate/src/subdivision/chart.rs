@@ -2,12 +2,8 @@
 //! boxes meet is never a matter of rounding.
 
 use std::array::from_fn;
-use std::f64::consts::PI;
 
-use cellgraph_scene::Pose;
-use cellgraph_scene::kinematics::Turn;
-use cellgraph_scene::motion::{BodyChecker, Patch};
-use glam::{DQuat, DVec3, DVec4, IVec4};
+use glam::{DVec4, IVec4};
 
 /// Every coordinate lies within this of zero.
 const END: i32 = 1 << 29;
@@ -22,13 +18,21 @@ pub struct Block {
     high: IVec4,
 }
 
+#[derive(Clone, Copy, Default)]
+pub struct Axis {
+    /// The value at a coordinate of zero, and its change at `END`.
+    pub middle: f64,
+    pub half: f64,
+    /// How far a change of 1 moves the robot.
+    pub lever: f64,
+    /// Whether it is an angle, whose two ends are one.
+    pub wraps: bool,
+}
+
 pub struct Chart {
-    /// An angle is the third axis, and its two ends are one. Quaternions are the surface of a cube
-    /// about them, on which opposite points are one.
-    turn: Turn,
-    /// The position at coordinates of zero, and its change at `END`.
-    middle: DVec3,
-    half: DVec3,
+    /// Without them it is of quaternions: the surface of a cube about those, on which opposite points
+    /// are one.
+    axes: Option<[Axis; 3]>,
     /// How much a length along each axis matters.
     weights: DVec4,
 }
@@ -53,39 +57,35 @@ impl Block {
 }
 
 impl Chart {
-    /// The space must have three degrees of freedom, and be bounded.
-    pub fn new(checker: &BodyChecker) -> Self {
-        let (limits, turn) = (checker.scene.space.limits(), checker.body.turn);
-        let [low, high] = [0, 1].map(|end| {
-            DVec3::from(from_fn(|axis| limits.get(axis).map_or(0.0, |at| at[end] / 2.0)))
-        });
-        let (middle, half) = (low + high, high - low);
-        // A formula may depend on the angle however small the robot is.
-        let least = if checker.formulas.is_some() { half.max_element() } else { 0.0 };
-        let weights = match turn {
-            Turn::Never => half.extend(0.0),
-            Turn::Angle => half.with_z(least.max(PI * checker.lever())).extend(0.0),
-            Turn::Quaternion => DVec4::ONE,
-        };
-        Self { turn, middle, half, weights: weights / weights.max_element() }
+    pub fn new(axes: [Axis; 3]) -> Self {
+        let weights = each(&axes, |axis| axis.half * axis.lever);
+        Self { axes: Some(axes), weights: weights / weights.max_element().max(f64::MIN_POSITIVE) }
+    }
+
+    pub fn of_rotations() -> Self {
+        Self { axes: None, weights: DVec4::ONE }
     }
 
     /// Boxes that tile the space. Within each, no turn reaches half a turn, and none meets itself.
     pub fn roots(&self) -> Vec<Block> {
         let whole = Block { low: IVec4::splat(-END).with_w(0), high: IVec4::splat(END).with_w(0) };
-        let quarter = |number: i32| Block {
-            low: whole.low.with_z(number * (END / 2)),
-            high: whole.high.with_z((number + 1) * (END / 2)),
+        let quarter = |mut block: Block, axis: usize, number: i32| {
+            (block.low[axis], block.high[axis]) = (number * (END / 2), (number + 1) * (END / 2));
+            block
         };
         let octant = |face: usize, signs: usize| {
             let low =
                 from_fn(|axis| if axis == face { END } else { -END * (signs >> axis & 1) as i32 });
             Block { low: low.into(), high: (IVec4::from(low) + END).min(IVec4::splat(END)) }
         };
-        match self.turn {
-            Turn::Never => vec![whole],
-            Turn::Angle => (-2..2).map(quarter).collect(),
-            Turn::Quaternion => (0..4)
+        match self.axes {
+            Some(axes) => (0..3).filter(|&at| axes[at].wraps).fold(vec![whole], |blocks, axis| {
+                blocks
+                    .into_iter()
+                    .flat_map(|block| (-2..2).map(move |number| quarter(block, axis, number)))
+                    .collect()
+            }),
+            None => (0..4)
                 .flat_map(|face| (0..16).map(move |signs| (face, signs)))
                 .filter(|(face, signs)| signs >> face & 1 == 0)
                 .map(|(face, signs)| octant(face, signs))
@@ -99,56 +99,52 @@ impl Chart {
         let (half, [mut lower, mut upper]) = (block.sides()[axis] / 2, [*block; 2]);
         lower.high[axis] -= half;
         upper.low[axis] += half;
-        (half > 0).then_some([lower, upper])
+        (half > 0 && self.weights[axis] > 0.0).then_some([lower, upper])
     }
 
     /// Where two boxes meet in a face.
     #[inline]
     pub fn door(&self, own: &Block, other: &Block) -> Option<Block> {
-        own.face_with(other).or_else(|| match self.turn {
-            Turn::Never => None,
-            Turn::Angle => {
-                let turn = IVec4::Z * if own.low.z > other.low.z { 2 * END } else { -2 * END };
+        own.face_with(other).or_else(|| match &self.axes {
+            Some(axes) => (0..3).filter(|&at| axes[at].wraps).find_map(|at| {
+                let turn =
+                    IVec4::AXES[at] * if own.low[at] > other.low[at] { 2 * END } else { -2 * END };
                 own.face_with(&Block { low: other.low + turn, high: other.high + turn })
-            }
-            Turn::Quaternion => own.face_with(&Block { low: -other.high, high: -other.low }),
+            }),
+            None => own.face_with(&Block { low: -other.high, high: -other.low }),
         })
     }
 
-    /// How far a pose lies outside a box, by a measure that is zero within it.
-    pub fn excess(&self, block: &Block, Pose { position, rotation }: &Pose) -> f64 {
-        let local = (*position - self.middle) / self.half.max(DVec3::splat(f64::MIN_POSITIVE));
-        let point = match self.turn {
-            Turn::Never => local.extend(0.0),
-            Turn::Angle => local.with_z((rotation.z / rotation.w).atan() / (PI / 2.0)).extend(0.0),
-            Turn::Quaternion => {
-                let parts = DVec4::from(*rotation);
-                parts / parts[parts.abs().max_position()]
+    /// How far a point lies outside a box, by a measure that is zero within it.
+    pub fn excess(&self, block: &Block, point: DVec4) -> f64 {
+        let local = |axis: &Axis, value: f64| {
+            let value = if axis.wraps { value.sin().atan2(value.cos()) } else { value };
+            (value - axis.middle) / axis.half.max(f64::MIN_POSITIVE)
+        };
+        let point = match &self.axes {
+            Some([x, y, z]) => {
+                DVec4::new(local(x, point.x), local(y, point.y), local(z, point.z), 0.0)
             }
+            None => point / point[point.abs().max_position()],
         } * f64::from(END);
         (block.low.as_dvec4() - point).max(point - block.high.as_dvec4()).max_element().max(0.0)
     }
 
-    pub fn centre(&self, block: &Block) -> Pose {
-        let centre = block.centre();
-        let rotation = match self.turn {
-            Turn::Never => DQuat::IDENTITY,
-            Turn::Angle => DQuat::from_rotation_z(centre.z * PI),
-            Turn::Quaternion => DQuat::from_vec4(centre.normalize()),
-        };
-        Pose { position: self.middle + self.half * centre.truncate(), rotation }
+    /// Of a quaternion's box, one of length 1.
+    pub fn centre(&self, block: &Block) -> DVec4 {
+        let along = |axes| each(axes, |it| it.middle) + each(axes, |it| it.half) * block.centre();
+        self.axes.as_ref().map_or_else(|| block.centre().normalize(), along)
     }
 
-    /// Poses that include all of a box's.
-    pub fn patch(&self, block: &Block) -> Patch {
+    /// No point of the box is further from that, along each axis.
+    pub fn radii(&self, block: &Block) -> DVec4 {
         let radii = block.sides().as_dvec4() / f64::from(2 * END) + SLACK;
-        let angle = match self.turn {
-            Turn::Never => 0.0,
-            Turn::Angle => radii.z * PI,
-            // A turn is twice the angle between its quaternions.
-            Turn::Quaternion => 2.0 * (radii.length() / block.centre().length()).asin(),
-        };
-        let shift = self.half * radii.truncate() + self.middle.abs() * SLACK;
-        Patch { centre: self.centre(block), shift, angle }
+        let along =
+            |axes| each(axes, |it| it.half) * radii + each(axes, |it| it.middle.abs()) * SLACK;
+        self.axes.as_ref().map_or_else(|| radii / block.centre().length(), along)
     }
+}
+
+fn each([x, y, z]: &[Axis; 3], of: impl Fn(&Axis) -> f64) -> DVec4 {
+    DVec4::new(of(x), of(y), of(z), 0.0)
 }

@@ -2,23 +2,26 @@
 //!
 //! Boxes tile the space. Each round takes the routes through them that have the fewest links in
 //! doubt, and cuts the boxes at those links. It ends when free motions join the start to the goal,
-//! or when boxes that are proved blocked part them.
+//! or when boxes that are proved blocked part them. Of an arm with more joints, the boxes are those of
+//! its first three, and can give only a proof.
 
 mod boxes;
 mod chart;
 mod routes;
+mod terrain;
 
 use std::collections::BTreeSet;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use cellgraph_base::Result;
 use cellgraph_base::monitor::is_stopped;
-use cellgraph_scene::motion::{BodyChecker, Occupancy};
+use cellgraph_scene::motion::Occupancy;
 use cellgraph_scene::{Scene, State};
 
 use crate::path::Answer;
 use boxes::{Boxes, Link};
 use routes::{Flood, Routes};
+use terrain::Terrain;
 
 /// The other planners check so many motions alone, so that an easy query pays nothing.
 const HEAD_START: u64 = 4000;
@@ -62,7 +65,7 @@ impl Aim {
 }
 
 impl<'a> Subdivision<'a> {
-    /// Both ends must be free, and the space have three degrees of freedom.
+    /// Both ends must be free, and the robot an arm or a body with three degrees of freedom.
     pub fn new(scene: &'a Scene, ends: &[State; 2]) -> Self {
         Self { scene, ends: ends.clone(), boxes: None, work: [0; 2], is_over: false }
     }
@@ -84,8 +87,8 @@ impl<'a> Subdivision<'a> {
             return Ok(None);
         }
         if self.boxes.is_none() {
-            let checker = BodyChecker::new(self.scene)?;
-            self.boxes = checker.map(|checker| Boxes::new(checker, self.ends.clone()));
+            self.boxes =
+                Terrain::new(self.scene, &self.ends)?.map(|it| Boxes::new(it, self.ends.clone()));
         }
         let Some(boxes) = &mut self.boxes else { return Ok(None) };
         let growth = motions as f64 / EVEN_SHARE;
@@ -97,7 +100,8 @@ impl<'a> Subdivision<'a> {
                 Continue(cells) => cells,
                 Break(answer) => {
                     self.is_over = true;
-                    return Ok(Some(answer));
+                    return Ok(Some(answer)
+                        .filter(|it| boxes.terrain.is_whole() || matches!(it, Answer::NoPath(_))));
                 }
             };
             cells.truncate(MOST_CELLS.saturating_sub(boxes.cells.len()) >> (HALVINGS + 1));

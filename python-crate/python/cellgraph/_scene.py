@@ -278,9 +278,13 @@ class Scene:
         """For each state, the 4 x 4 matrix that takes a link's own points into the world."""
         return self._loaded.pose(link, self._source(states)).reshape(-1, 4, 4)
 
-    def free(self, states: _states.States) -> NDArray[np.bool_]:
-        """Whether each state is within the bounds, and beyond the margin of every shape."""
-        return self._loaded.free(self._source(states))
+    def free(self, states: _states.States, *, device: Device = "auto", **tuning: Unpack[Tuning]) -> NDArray[np.bool_]:
+        """Whether each state is within the bounds, and beyond the margin of every shape.
+
+        Args:
+            device, **tuning: As for `build`. Only the states of an arm go to a GPU.
+        """
+        return self._loaded.free(_options.engine(device, tuning).native, self._source(states))
 
     def distance(self, states: _states.States) -> NDArray[np.float64]:
         """For each state, the distance to the nearest shape: never overstated, and within 1%."""

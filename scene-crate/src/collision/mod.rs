@@ -48,7 +48,7 @@ use crate::pose::Pose;
 use crate::shapes::{Body, Shapes};
 use fit::Extent;
 use model::{Draft, Model};
-use piece::Convex;
+use piece::{Convex, Piece};
 use tree::Tree;
 use world::World;
 
@@ -83,30 +83,37 @@ impl Bodies {
         let height = (!is_flat && shapes.has_flat())
             .then(|| 1.5 * height(shapes, &shapes.obstacles))
             .map(|it| if it > 0.0 { it } else { 1.0 });
-        let ([mut robot, mut point], obstacles) =
-            ([Draft::new(height), Draft::default()], World::draft(shapes, height)?);
+        let (mut robot, obstacles) = (Draft::new(height), World::draft(shapes, height)?);
         shapes.robot.iter().try_for_each(|part| robot.add(&part.shape))?;
-        point.add_convex(Convex::point(DVec3::ZERO));
         if shapes.robot.is_empty() {
             robot.add_convex(Convex::point(DVec3::ZERO));
         }
         let magnitude = robot.magnitude().max(obstacles.magnitude());
         let scale = if magnitude > 0.0 { power_of_two_above(magnitude).recip() } else { 1.0 };
         let robot = Arc::new(robot.finish(scale, Some(DVec3::ZERO))?);
-        let world = World::new(obstacles, shapes, scale)?;
+        Ok(Self {
+            is_flat,
+            height,
+            scale,
+            ..Self::of(&robot, World::new(obstacles, shapes, scale)?)?
+        })
+    }
+
+    /// In space, and at their true size.
+    fn of(robot: &Arc<Model>, world: World) -> Result<Self> {
         let grain = f64::from(robot.tree.volume(tree::Slot::ROOT).size())
             / (robot.tree.pieces.len() as f64).sqrt();
         let onto_plane = DMat3::from_diagonal(DVec3::new(1.0, 1.0, 0.0));
         let radius_about_z =
             Extent::of(robot.tree.pieces.iter(), &onto_plane, DVec3::ZERO).reach * (1.0 + ROUNDING);
         let (point, probes) =
-            (Arc::new(Tree::new(point.pieces, Some(DVec3::ZERO))?), Arc::default());
+            (Arc::new(Tree::new(vec![Piece::point()], Some(DVec3::ZERO))?), Arc::default());
         Ok(Self {
-            robot,
+            robot: Arc::clone(robot),
             world,
-            is_flat,
-            height,
-            scale,
+            is_flat: false,
+            height: None,
+            scale: 1.0,
             grain,
             radius_about_z,
             point,

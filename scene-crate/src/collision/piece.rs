@@ -71,6 +71,13 @@ pub struct Hull {
     pub disc: DVec3,
 }
 
+impl Piece {
+    /// The origin, as the only piece of a robot.
+    pub fn point() -> Self {
+        Self { shape: Convex::point(DVec3::ZERO), body: 0, shell: NO_SHELL }
+    }
+}
+
 impl Hull {
     #[inline]
     pub fn corners(&self) -> &[DVec3] {

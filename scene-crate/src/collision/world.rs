@@ -51,8 +51,24 @@ impl World {
     pub fn new(draft: Draft, shapes: &Shapes, scale: f64) -> Result<Self> {
         let (mut world, count) =
             (Self { names: names(shapes), ..Self::default() }, draft.facts.bodies);
-        world.add(draft.finish(scale, None)?, 0..count);
+        world.add(draft.finish(scale, None)?.into(), 0..count);
         Ok(world)
+    }
+
+    /// Of a model of one body, which has no name.
+    pub fn of(model: &Arc<Model>) -> Self {
+        let mut world = Self::default();
+        world.add(Arc::clone(model), 0..1);
+        world
+    }
+
+    /// Some of its obstacles, with their own numbers.
+    pub fn keeping(&self, stays: &dyn Fn(usize) -> bool) -> Self {
+        let mut world = self.clone();
+        world.renumber(&Vec::from_iter(
+            (0..self.names.len()).map(|at| stays(at).then_some(at as u32)),
+        ));
+        world
     }
 
     /// `kept` has the old number of each obstacle that is as it was; only the others are prepared.
@@ -89,16 +105,16 @@ impl World {
         if draft.magnitude() * scale > largest {
             return Ok(None);
         }
-        world.add(draft.finish(scale, None)?, added.into_iter());
+        world.add(draft.finish(scale, None)?.into(), added.into_iter());
         Ok(Some(world))
     }
 
     /// Adds the bodies of a model, as the obstacles with these numbers.
-    fn add(&mut self, model: Model, obstacles: impl Iterator<Item = u32>) {
+    fn add(&mut self, model: Arc<Model>, obstacles: impl Iterator<Item = u32>) {
         let Tree { origin, radius, .. } = model.tree;
         (self.radius, self.reach) =
             (self.radius.max(radius), self.reach.max(origin.length() + radius));
-        let layer = Layer { model: Arc::new(model), obstacles: obstacles.map(Some).collect() };
+        let layer = Layer { model, obstacles: obstacles.map(Some).collect() };
         self.layers.extend((!layer.model.tree.pieces.is_empty()).then_some(layer));
     }
 

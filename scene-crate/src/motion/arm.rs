@@ -37,19 +37,19 @@ pub struct ArmChecker<'a> {
     linkage: &'a Linkage,
     cones: &'a [Cone],
     /// The scene's, rounded up.
-    margin: f64,
+    pub(super) margin: f64,
 }
 
 impl<'a> ArmChecker<'a> {
     /// `None` unless the robot has joints.
     pub fn new(scene: &'a Scene) -> Result<Option<Self>> {
+        Ok(scene.linkage()?.map(|linkage| Self::of(scene, linkage, &scene.shapes.cones)))
+    }
+
+    /// For a part of a scene's arm.
+    pub(super) fn of(scene: &'a Scene, linkage: &'a Linkage, cones: &'a [Cone]) -> Self {
         let margin = number::to_f64(&scene.shapes.margin) * (1.0 + f64::EPSILON);
-        Ok(scene.linkage()?.map(|linkage| Self {
-            space: &*scene.space,
-            linkage,
-            cones: &scene.shapes.cones,
-            margin,
-        }))
+        Self { space: &*scene.space, linkage, cones, margin }
     }
 
     /// Where the motion to a state ends if no angle wraps round; for each way round that rounding
@@ -81,7 +81,7 @@ impl<'a> ArmChecker<'a> {
         Collision { segment, fraction, state: state.to_vec(), obstacle, link: Some(link) }
     }
 
-    fn cones(&self) -> impl Iterator<Item = LinkCone<'a>> + use<'a> {
+    pub(super) fn cones(&self) -> impl Iterator<Item = LinkCone<'a>> + use<'a> {
         let linkage = self.linkage;
         self.cones.iter().filter_map(move |cone| LinkCone::new(linkage, cone))
     }
@@ -175,6 +175,13 @@ impl<'a> ArmChecker<'a> {
         }
     }
 
+    fn is_within_limits(&self, state: &[f64]) -> bool {
+        self.space.contains(state)
+            && self
+                .cones()
+                .all(|it| it.first_exit(Curve(&[state]), Tolerances::default()).is_none())
+    }
+
     fn searcher(&self) -> ArmProbe<'a> {
         ArmProbe {
             checker: *self,
@@ -213,11 +220,9 @@ impl Validity for ArmChecker<'_> {
             let touches = sweeper.touches(&super::slices(&Vec::from_iter(inside)), self.margin);
             free.extend(batch.iter().enumerate().map(|(lane, state)| {
                 touches >> lane & 1 == 0
-                    && self.space.contains(state)
-                    && self
-                        .cones()
-                        .all(|it| it.first_exit(Curve(&[state]), Tolerances::default()).is_none())
-                    && self.linkage.enclosures(state, |_| true).is_none()
+                    && self.is_within_limits(state)
+                    && !(sweeper.may_enclose(lane)
+                        && self.linkage.enclosures(state, |_| true).is_some())
             }));
         }
         free
@@ -273,6 +278,11 @@ impl Validity for ArmChecker<'_> {
     fn probe(&self) -> Result<Box<dyn Probe + '_>> {
         Ok(Box::new(self.searcher()))
     }
+}
+
+/// Whether a state of a prepared arm keeps the limits of its joints, and its cones.
+pub fn is_within_limits(scene: &Scene, state: &[f64]) -> bool {
+    ArmChecker::new(scene).ok().flatten().is_some_and(|checker| checker.is_within_limits(state))
 }
 
 struct ArmProbe<'a> {

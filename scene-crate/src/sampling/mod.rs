@@ -1,5 +1,6 @@
 //! From a scene to vectors: chooses states, and classifies each against every constraint.
 
+mod arm;
 mod classifier;
 mod features;
 mod lanes;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 use cellgraph_kernels::sampling::random::Random;
 use rayon::prelude::*;
 
+pub use arm::ArmSampling;
 use classifier::Classifier;
 use features::States;
 use lines::{Lines, Walk};

@@ -278,10 +278,24 @@ impl Scene {
         Ok(Compiled { constraints, table, regions, tree: OnceLock::new() })
     }
 
+    /// What is behind each position of a vector.
+    pub fn position_names(&self) -> Result<Vec<String>> {
+        Ok(match self.shapes.arm {
+            Some(_) => self
+                .shapes
+                .obstacle_names()
+                .0
+                .into_iter()
+                .chain(["self"])
+                .map(String::from)
+                .collect(),
+            None => self.compiled()?.constraints.names(),
+        })
+    }
+
     /// What a graph keeps of this scene.
     pub fn describe(&self, complete: bool, witnesses: Vec<f64>) -> Result<SavedScene> {
-        let (constraints, fingerprint) =
-            (self.compiled()?.constraints.names(), self.fingerprint()?);
+        let (constraints, fingerprint) = (self.position_names()?, self.fingerprint()?);
         let witness_width = self.space.state_length();
         Ok(SavedScene { constraints, fingerprint, complete, witness_width, witnesses })
     }

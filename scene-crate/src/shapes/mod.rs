@@ -70,6 +70,19 @@ impl Shapes {
         !self.obstacles.is_empty() || self.boundary.is_some() || !self.maps.is_empty()
     }
 
+    /// The names of the obstacles, each once, and the number of each obstacle's among them.
+    pub fn obstacle_names(&self) -> (Vec<&str>, Vec<usize>) {
+        let (mut names, mut known) = (Vec::new(), rustc_hash::FxHashMap::default());
+        let numbers = self.obstacles.iter().map(|body| {
+            *known.entry(&body.name).or_insert_with(|| {
+                names.push(&*body.name);
+                names.len() - 1
+            })
+        });
+        let numbers = numbers.collect();
+        (names, numbers)
+    }
+
     /// No point of the robot is further than about this from its own origin.
     pub fn reach(&self) -> f64 {
         self.robot.iter().map(|part| part.shape.reach()).fold(0.0, f64::max)

@@ -180,6 +180,8 @@ impl Variables for Joints {
     }
 
     fn compile(&self, _: &Shapes, _: &mut Builder) -> Result<()> {
-        Err(Error::input("an arm has no cell graph; `plan` and `check` take it without one"))
+        Err(Error::input(
+            "a plan of an arm has no cell graph, and starts from none; `build` samples one",
+        ))
     }
 }

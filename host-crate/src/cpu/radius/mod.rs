@@ -5,6 +5,7 @@
 
 mod found;
 mod keys;
+mod probe;
 mod scan;
 
 use std::ops::Range;
@@ -90,6 +91,7 @@ impl Search<'_> {
         Costs {
             comparing: WORD_COST * words as f32 * pairs as f32,
             grouping: row_cost * rows as f32,
+            rows,
         }
     }
 
@@ -100,6 +102,9 @@ impl Search<'_> {
             match &step {
                 Step::Group { key, scope } => {
                     self.group(Place { table, scope, depth }, Key::Positions(key), found)?;
+                }
+                Step::Probe { blocks, scope } => {
+                    self.probe(Place { table, scope, depth }, blocks, found)?
                 }
                 Step::Compare(scope) => {
                     let place = Place { table, scope, depth };

@@ -26,6 +26,18 @@ pub struct Sketches {
 }
 
 impl Sketches {
+    /// Puts some that lie one after another after the first `count`.
+    #[inline(always)]
+    pub fn append(&mut self, count: usize, sketches: &[u64], words: usize) {
+        let needed = (count + sketches.len() / words).div_ceil(LANES) * words;
+        self.words = words;
+        self.lanes.resize(self.lanes.len().max(needed), [0; LANES]);
+        for (sketch, nth) in sketches.chunks_exact(words).zip(count..) {
+            let lanes = self.lanes[nth / LANES * words..].iter_mut();
+            lanes.zip(sketch).for_each(|(lanes, word)| lanes[nth % LANES] = *word);
+        }
+    }
+
     #[inline(always)]
     pub fn fill(&mut self, table: &Table<'_>, members: &[u32], words: usize) {
         self.words = words;
@@ -86,7 +98,7 @@ impl Scan<'_> {
     }
 
     /// `add` counts the differences in one word for eight pairs; `near` gives a bit for each sum.
-    /// The two commonest cases get loops of their own, in which the constants fold away.
+    /// The commonest cases get loops of their own, in which the constants fold away.
     #[inline(always)]
     fn with<Sums: Copy>(
         &self,
@@ -98,6 +110,7 @@ impl Scan<'_> {
         match (self.sketches.words, self.symbols == Symbols::BITS) {
             (1, true) => self.sweep(candidates, 1, Symbols::BITS, zero, add, near),
             (1, false) => self.sweep(candidates, 1, self.symbols, zero, add, near),
+            (2, true) => self.sweep(candidates, 2, Symbols::BITS, zero, add, near),
             (words, true) => self.sweep(candidates, words, Symbols::BITS, zero, add, near),
             (words, false) => self.sweep(candidates, words, self.symbols, zero, add, near),
         }

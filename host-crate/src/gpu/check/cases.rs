@@ -37,6 +37,7 @@ pub const ALL: &[(&str, Case)] = &[
     ("split", split),
     ("all pairs within a radius", |gpu| within_radius(gpu, 200, false)),
     ("a plan for a radius", |gpu| within_radius(gpu, 2500, true)),
+    ("probing at a wide radius", wide_radius),
     ("dictionary", dictionary),
     ("tree", tree),
     ("components", components),
@@ -203,6 +204,19 @@ fn split(gpu: &Gpu) -> Result<()> {
 }
 
 fn within_radius(gpu: &Gpu, count: usize, is_planned: bool) -> Result<()> {
+    STRIDES.into_iter().try_for_each(|stride| {
+        same_pairs(gpu, &related_rows(count, stride)?.1.graph.cells, 2, is_planned)
+    })
+}
+
+fn wide_radius(gpu: &Gpu) -> Result<()> {
+    let mut rng = Rng::with_seed(1);
+    let cells =
+        Vectors::new(Vec::from_iter((0..9000 * 3).map(|_| rng.u8(..))), 24, Alphabet::Bits)?;
+    same_pairs(gpu, &build(&cells)?.graph.cells, 3, true)
+}
+
+fn same_pairs(gpu: &Gpu, cells: &Vectors, radius: u32, is_planned: bool) -> Result<()> {
     let collect = |search: &dyn Fn(Sink<'_>) -> Result<()>| {
         let all = Mutex::new(Vec::new());
         search(&|pairs| {
@@ -213,12 +227,9 @@ fn within_radius(gpu: &Gpu, count: usize, is_planned: bool) -> Result<()> {
         all.sort_unstable();
         Ok::<_, Error>(all)
     };
-    STRIDES.into_iter().try_for_each(|stride| {
-        let cells = &related_rows(count, stride)?.1.graph.cells;
-        let search = PairSearch { cells, queries: None, kinds: None, radius: 2 };
-        let found = collect(&|sink| radius::pairs(gpu, &search, is_planned, sink))?;
-        same(&found, &collect(&|sink| cpu().pairs(&search, sink, "edges", &Meter::default()))?)
-    })
+    let search = PairSearch { cells, queries: None, kinds: None, radius };
+    let found = collect(&|sink| radius::pairs(gpu, &search, is_planned, sink))?;
+    same(&found, &collect(&|sink| cpu().pairs(&search, sink, "edges", &Meter::default()))?)
 }
 
 fn dictionary(gpu: &Gpu) -> Result<()> {

@@ -52,6 +52,9 @@ pub fn compare_all_pairs(
         gpu.launch_blocks_for(count, (cells.count() - first) / 16, kernel)
     };
     by_slabs(cells.count(), |first, count| {
-        edges.collect(|edges| search(first, count, edges)).map(drop)
+        let work = u64::from(cells.count() - first) * (u64::from(cells.width()) + pivots as u64);
+        gpu.slabs(count, work).try_for_each(|slab| {
+            edges.collect(|edges| search(first + slab.start, slab.len() as u32, edges)).map(drop)
+        })
     })
 }

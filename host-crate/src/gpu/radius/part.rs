@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
-use cellgraph_kernels::device::Global;
-use cellgraph_kernels::radius::{self, Members, SamplePairs, Search};
+use cellgraph_kernels::device::{Global, GlobalMut};
+use cellgraph_kernels::radius::{
+    self, Block, Members, ProbeBuckets, SamplePairs, Search, SortByBlock,
+};
 use cellgraph_kernels::rows::{Rows, Symbols};
 use rayon::prelude::*;
 
@@ -150,6 +152,7 @@ impl Steps<'_> {
         let costs = Costs {
             comparing: pairs as f32 * COST_OF_A_PAIR[usize::from(self.part.rows.width() > 1)],
             grouping: count as f32 * COST_OF_DEALING_A_ROW + COST_OF_A_STEP,
+            rows: count,
         };
         if !costs.are_worth_a_plan() || !self.has_room(count)? {
             return self.compare(members, pairs, &scope);
@@ -157,7 +160,12 @@ impl Steps<'_> {
         for step in Plan::new(scope, self.profile(members)?, costs) {
             match step {
                 Step::Group { scope, .. } => self.deal(members, pairs, scope, depth + 1)?,
-                Step::Compare(scope) => self.compare(members, pairs, &scope)?,
+                Step::Probe { blocks, .. } if self.part.whole.kinds.is_none() && depth == 0 => {
+                    self.probe(members, pairs, &blocks)?
+                }
+                Step::Probe { scope, .. } | Step::Compare(scope) => {
+                    self.compare(members, pairs, &scope)?
+                }
             }
         }
         Ok(())
@@ -197,6 +205,43 @@ impl Steps<'_> {
             0 => Ok(()),
             pairs => self.follow_plan(classes.open, pairs, scope, depth),
         }
+    }
+
+    /// For members that are all of one class. They take no more room than if they were dealt.
+    fn probe(&mut self, members: Members, pairs: u64, blocks: &[Vec<u64>]) -> Result<()> {
+        let (gpu, search, count) = (self.part.gpu, self.part.view(), members.end - members.first);
+        let masks = gpu.upload(&blocks.concat())?;
+        let (sorted, sketches) = (gpu.allocate(count as usize)?, gpu.allocate(count as usize)?);
+        for (number, own) in (0..).zip(blocks) {
+            let block = Block {
+                masks: self.view_of(&masks).masks,
+                number,
+                bits: own.iter().map(|it| it.count_ones()).sum(),
+            };
+            let cursors = gpu.zeroed(2 << block.bits)?;
+            let counting = SortByBlock {
+                search,
+                block,
+                members,
+                cursors: cursors.view_mut(),
+                sorted: GlobalMut::NULL,
+                sketches: sketches.view_mut(),
+            };
+            gpu.launch(count, counting)?;
+            gpu.scan(&cursors)?;
+            gpu.launch(count, SortByBlock { sorted: sorted.view_mut(), ..counting })?;
+            // Buckets may be far from even, so this allows for sixteen times the partners.
+            let work = ((16 * pairs / u64::from(count)) >> block.bits) * u64::from(block.bits + 1);
+            self.found.collect(0..count, work, &|Range { start: first, end }, pairs| {
+                let (ends, sorted, sketches) = (cursors.view(), sorted.view(), sketches.view());
+                gpu.launch(
+                    end - first,
+                    ProbeBuckets { search, block, ends, sorted, sketches, first, end, pairs },
+                )
+            })?;
+            self.progress.advance(1)?;
+        }
+        Ok(())
     }
 
     fn compare(&mut self, members: Members, pairs: u64, scope: &Scope) -> Result<()> {

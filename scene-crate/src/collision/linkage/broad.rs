@@ -5,27 +5,32 @@
 //! only by the square of the step, and what they rule out is proved free.
 
 use cellgraph_base::simd::Level;
-use glam::Vec3;
+use cellgraph_kernels::arm::arithmetic::Frame;
+use glam::{DVec3, Vec3};
 use smallvec::{SmallVec, smallvec};
 
 use super::super::boxes::{self, OrientedBox, WIDTH};
-use super::super::tree::{Content, Slot};
+use super::super::tree::{Content, Slot, Tree};
 use super::super::world::Layer;
 use super::Linkage;
 use super::narrow::{Pair, Search, Target};
 use super::part::{Ball, Part};
-use super::skeleton::{FIXED, Pace, Poses, Skeleton, apply};
+use super::skeleton::{FIXED, Pace, Poses, Skeleton, apply, load};
 use super::spheres::MOST_SPHERES;
-use super::wide::{Mask, Points, Portable, Row, Wide};
+use super::wide::{Mask, Points, Portable, Real, Row, Rows, Wide};
 
 /// In a tree of more pieces than this, whole nodes are worth the finer tests.
 const FEW_PIECES: usize = 256;
+/// With more separate obstacles than this, the lanes are not asked which may lie within a link.
+const FEW_ANCHORS: usize = 64;
 
 /// What the lanes hold. One thread keeps it from motion to motion.
 pub struct Scratch {
     pub variables: Vec<Row>,
     poses: Vec<Poses>,
     parts: Vec<Placed>,
+    /// See [`Self::find_enclosing`].
+    pub enclosing: Mask,
 }
 
 /// A part in all lanes.
@@ -62,6 +67,7 @@ impl Scratch {
             variables: vec![Row::default(); linkage.arm.tree.variables.len()],
             poses: vec![Skeleton::fixed_poses(); linkage.skeleton.frames.len()],
             parts: vec![Placed::default(); linkage.parts.len()],
+            enclosing: 0,
         }
     }
 
@@ -76,6 +82,85 @@ impl Scratch {
             ),
             _ => self.sift_with::<Portable>(search),
         }
+    }
+
+    /// Notes the lanes in which a solid may hold an anchor of another, where no hit of the two is known.
+    pub fn find_enclosing(&mut self, search: &Search) {
+        let Linkage { skeleton, parts, pairs, world, .. } = search.linkage;
+        let rounding = |tree: &Tree| {
+            (4.0 * search.coarse
+                + boxes::ROUNDING * (tree.origin.distance(skeleton.centre) + tree.radius))
+                as f32
+        };
+        let within = |volume: &OrientedBox, point: Points<Portable>, slack: f32| {
+            (WideBox::new(volume, Vec3::ZERO).distance_squared(point)
+                - Portable::splat(slack * slack + f32::MIN_POSITIVE))
+            .negative()
+        };
+        let holds = |part: &Part, point: Points<Portable>, slack: f32| {
+            let shift = if part.frame == FIXED { skeleton.centre.as_vec3() } else { Vec3::ZERO };
+            within(
+                &part.model.tree.volume(Slot::ROOT),
+                load(&self.poses[part.frame]).unapply(point) + Points::splat(shift.into()),
+                slack,
+            )
+        };
+        let anchors =
+            |part: &'_ Part| {
+                let shift = if part.frame == FIXED { skeleton.centre } else { DVec3::ZERO };
+                SmallVec::<[_; 2]>::from_iter(part.model.facts.anchors.iter().map(|it| {
+                    apply::<Portable>(&self.poses[part.frame], (it.point - shift).as_vec3())
+                }))
+            };
+        let (placed, mut lanes) =
+            (SmallVec::<[_; 12]>::from_iter(parts.iter().map(|part| anchors(part))), 0);
+        for Layer { model, .. } in &world.layers {
+            let (facts, slack) = (&model.facts, rounding(&model.tree));
+            if facts.has_cloud || facts.anchors.len() > FEW_ANCHORS {
+                lanes = Mask::MAX;
+                continue;
+            }
+            let shift = Points::splat((skeleton.centre - model.tree.origin).as_vec3().into());
+            for point in placed
+                .iter()
+                .flatten()
+                .filter(|_| !facts.shells.is_empty() || !facts.untidy.is_empty())
+            {
+                lanes |= within(&model.tree.volume(Slot::ROOT), *point + shift, slack);
+            }
+        }
+        for (layer, anchor) in world.layers.iter().flat_map(|layer| {
+            layer.model.facts.anchors.iter().take(FEW_ANCHORS).map(move |it| (layer, it))
+        }) {
+            let (point, wanted) = (
+                Points::splat((anchor.point - skeleton.centre).as_vec3().into()),
+                search.wanted(layer.obstacle(anchor.body)),
+            );
+            for (part, own) in parts.iter().zip(&self.parts) {
+                let (slack, centre) =
+                    (rounding(&layer.model.tree), Points::<Portable>::load(&own.centres[0]));
+                let near = wanted
+                    & (centre.distance_squared(point)
+                        - Portable::splat((part.balls[0].radius + slack).powi(2)))
+                    .negative();
+                lanes |= if near == 0 { 0 } else { near & holds(part, point, slack) };
+            }
+        }
+        for [a, b] in pairs.iter().map(|pair| pair.parts.map(usize::from)) {
+            let [own, other] =
+                [a, b].map(|at| Points::<Portable>::load(&self.parts[at].centres[0]));
+            let slack = rounding(&parts[a].model.tree) + rounding(&parts[b].model.tree);
+            let reach = Portable::splat(
+                (parts[a].balls[0].radius + parts[b].balls[0].radius + slack).powi(2),
+            );
+            let near = search.wanted_of_arm() & (own.distance_squared(other) - reach).negative();
+            for (inner, outer) in [(a, b), (b, a)].into_iter().filter(|_| near != 0) {
+                lanes |= placed[inner]
+                    .iter()
+                    .fold(0, |all, point| all | near & holds(&parts[outer], *point, slack));
+            }
+        }
+        self.enclosing = lanes;
     }
 
     #[inline(always)]
@@ -252,27 +337,26 @@ impl Scratch {
 
 /// One box, for all lanes.
 struct WideBox<W> {
-    centre: Points<W>,
-    axes: [Vec3; 3],
-    half: Vec3,
+    frame: Frame<W>,
+    half: [f32; 3],
 }
 
 impl<W: Wide> WideBox<W> {
     /// `shift` leads from the lanes' coordinates to the box's.
     #[inline(always)]
     fn new(volume: &OrientedBox, shift: Vec3) -> Self {
-        let centre = Points::splat(Vec3::from(volume.centre) - shift);
-        Self { centre, axes: volume.axes.columns(), half: volume.half.into() }
+        let ([x, y, z], centre) = (volume.axes.columns(), Vec3::from(volume.centre) - shift);
+        let frame = Frame([
+            Points::splat(x.into()),
+            Points::splat(y.into()),
+            Points::splat(z.into()),
+            Points::splat(centre.into()),
+        ]);
+        Self { frame, half: Vec3::from(volume.half).into() }
     }
 
     #[inline(always)]
     fn distance_squared(&self, points: Points<W>) -> W {
-        let (points, mut sum) = (points - self.centre, W::splat(0.0));
-        for axis in 0..3 {
-            let along = points.dot(Points::splat(self.axes[axis])).abs();
-            let outside = (along - W::splat(self.half[axis])).max(W::splat(0.0));
-            sum = sum + outside * outside;
-        }
-        sum
+        self.frame.unapply(points).beyond(self.half).outside_squared()
     }
 }

@@ -6,6 +6,8 @@
 //! | `broad` | spheres at sixteen states; start reading here |
 //! | `narrow` | the exact shapes, where those leave a doubt |
 //! | `held`, `contact` | what lies inside what, and the plane to slide along |
+//! | `depth` | proofs that a box of states is blocked |
+//! | `screen` | the table of a GPU's kernel |
 //! | `cones` | limits on where a link may point |
 //! | `part`, `spheres`, `skin`, `apart` | what is prepared for each shape of a link, and for pairs |
 //! | `skeleton`, `wide` | the joints as a table, and the vector instructions |
@@ -14,9 +16,11 @@ mod apart;
 mod broad;
 mod cones;
 mod contact;
+mod depth;
 mod held;
 mod narrow;
 mod part;
+mod screen;
 mod skeleton;
 mod skin;
 mod spheres;
@@ -31,6 +35,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use cones::LinkCone;
+pub use depth::Depths;
 pub use held::Held;
 pub use wide::LANES;
 
@@ -332,6 +337,12 @@ impl<'a> Sweeper<'a> {
         self.at_states(states, Aim::All, margin).hits
     }
 
+    /// After either of those: whether one of its states may have anything wholly within anything else,
+    /// that is not known to touch it. Only then can [`Linkage::enclosures`] find more.
+    pub fn may_enclose(&self, lane: usize) -> bool {
+        self.scratch.enclosing >> lane & 1 == 1
+    }
+
     /// A distance that the moving links keep along some curves, and where they come nearest. Unless
     /// it is `limit`, it is within 1% of the least. If the work is to stop, it is 0.
     pub fn least(&mut self, curves: &[Curve], scope: Scope, limit: f64) -> (f64, Option<Hit<'a>>) {
@@ -400,6 +411,7 @@ impl<'a> Sweeper<'a> {
             row.0.iter_mut().zip(states).for_each(|(lane, state)| *lane = state[variable] as f32);
         }
         self.scratch.sift(&mut search);
+        self.scratch.find_enclosing(&search);
         search
     }
 

@@ -1,5 +1,7 @@
 //! One shape of a link, or one that the arm holds, as the checks need it.
 
+use std::sync::Arc;
+
 use glam::{DMat3, DVec3, Vec3};
 
 use super::super::gjk;
@@ -24,7 +26,8 @@ pub struct Part {
     pub frame: usize,
     /// That of its link, or its own.
     pub name: String,
-    pub model: Model,
+    pub model: Arc<Model>,
+    shape: Shape,
     pub skin: Skin,
     /// About how far the skin stands off from the shape.
     pub looseness: f64,
@@ -81,10 +84,16 @@ impl Part {
             },
             reach: Reach { out: most(&DVec3::length), across: most(&|it| it.truncate().length()) },
             balls: [bound].iter().chain(&spheres).map(ball).collect(),
-            model,
+            model: Arc::new(model),
+            shape,
             skin,
             bound,
         })
+    }
+
+    /// Triangles on or around its surface, unless it is a ball.
+    pub fn surface(&self) -> Vec<[DVec3; 3]> {
+        surface(&self.shape, &self.model.tree.pieces).0
     }
 
     /// Whether a point of the world lies in its solid; and if so, whether lids make it one.

@@ -1,10 +1,11 @@
 //! An arm's joints as a flat table. Links that are welded together share a frame, whose joint acts
 //! along its z axis.
 
-use glam::{Affine3A, DQuat, DVec3, Vec3};
+use cellgraph_kernels::arm::arithmetic;
+use glam::{DAffine3, DQuat, DVec3, Vec3};
 use smallvec::SmallVec;
 
-use super::wide::{Points, Row, Wide};
+use super::wide::{Points, Row, Rows, Wide};
 use crate::kinematics::{KinematicTree, Rates};
 use crate::pose::Pose;
 
@@ -26,7 +27,7 @@ pub struct Frame {
     pub is_prismatic: bool,
     /// How far the frame can be from its parent's origin, and from that one's z axis.
     reach: Reach,
-    rough: Affine3A,
+    pub rough: arithmetic::Frame<f32>,
 }
 
 /// Bounds on the distance of some points from a frame's origin, and from its z axis.
@@ -116,10 +117,7 @@ impl Skeleton {
                     out: position.length() + stroke,
                     across: position.truncate().length() + stroke,
                 },
-                rough: Affine3A::from_mat3_translation(
-                    glam::DMat3::from_quat(origin.rotation).as_mat3(),
-                    position.as_vec3(),
-                ),
+                rough: rough(Pose { position, ..origin }.into()),
             });
             links.push((frames.len() - 1, onto_axis.inverse()));
         }
@@ -199,7 +197,7 @@ impl Skeleton {
     /// How far points of a frame can get from the centre, while no joint slides.
     pub fn reach(&self, frame: usize, reach: Reach) -> f64 {
         self.chain(frame, FIXED)
-            .map(|at| self.frames[at].rough.translation.length() as f64)
+            .map(|at| f64::from(Vec3::from(self.frames[at].rough.0[3].0).length()))
             .sum::<f64>()
             + reach.out
     }
@@ -208,20 +206,11 @@ impl Skeleton {
     #[inline(always)]
     pub fn place<W: Wide>(&self, variables: &[Row], poses: &mut [Poses]) {
         for (at, frame) in self.frames.iter().enumerate().skip(1) {
-            let (parent, Affine3A { matrix3: axes, translation }) =
-                (&poses[frame.parent], frame.rough);
-            let (x, y) = (turn::<W>(parent, axes.x_axis.into()), turn(parent, axes.y_axis.into()));
-            let (z, position) =
-                (turn(parent, axes.z_axis.into()), apply(parent, translation.into()));
             let value = W::load(&variables[frame.variable]) * W::splat(frame.multiplier as f32)
                 + W::splat(frame.offset as f32);
-            poses[at] = if frame.is_prismatic {
-                [x.store(), y.store(), z.store(), (position + z * value).store()]
-            } else {
-                let [sine, cosine] = value.sin_cos();
-                let (x, y) = (x * cosine + y * sine, y * cosine - x * sine);
-                [x.store(), y.store(), z.store(), position.store()]
-            };
+            let [x, y, z, position] =
+                load(&poses[frame.parent]).carried(&frame.rough, value, frame.is_prismatic).0;
+            poses[at] = [x.store(), y.store(), z.store(), position.store()];
         }
     }
 
@@ -232,16 +221,18 @@ impl Skeleton {
     }
 }
 
+pub fn rough(frame: DAffine3) -> arithmetic::Frame<f32> {
+    arithmetic::Frame(frame.to_cols_array_2d().map(|column| Points(column.map(|it| it as f32))))
+}
+
 #[inline(always)]
-fn turn<W: Wide>([x, y, z, _]: &Poses, vector: Vec3) -> Points<W> {
-    Points::load(x) * W::splat(vector.x)
-        + Points::load(y) * W::splat(vector.y)
-        + Points::load(z) * W::splat(vector.z)
+pub fn load<W: Wide>([x, y, z, position]: &Poses) -> arithmetic::Frame<W> {
+    arithmetic::Frame([Points::load(x), Points::load(y), Points::load(z), Points::load(position)])
 }
 
 #[inline(always)]
 pub fn apply<W: Wide>(poses: &Poses, point: Vec3) -> Points<W> {
-    turn(poses, point) + Points::load(&poses[3])
+    load(poses).apply(point.into())
 }
 
 /// A turn that takes z to an axis, with no loss of digits however near the axis is to -z.

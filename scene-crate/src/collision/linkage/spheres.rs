@@ -60,7 +60,7 @@ impl Sphere {
 
 /// `axes` are those of a box around the triangles, and `size` the radius of a sphere around them.
 pub fn cover(triangles: &[Triangle], axes: DMat3, size: f64) -> Result<Vec<Sphere>> {
-    let points = sample(triangles);
+    let points = Vec::from_iter(sample(triangles, SAMPLE).into_iter().map(|(point, _)| point));
     let mut sides = [axes.x_axis, axes.y_axis, axes.z_axis].map(|axis| {
         let heights = points.iter().map(|point| point.dot(axis));
         let (low, high) = heights.fold((f64::MAX, f64::MIN), |it, x| (it.0.min(x), it.1.max(x)));
@@ -81,7 +81,13 @@ pub fn cover(triangles: &[Triangle], axes: DMat3, size: f64) -> Result<Vec<Spher
         (mean_reach(&spheres, &axes) + PRICE * size * spheres.len() as f64, spheres)
     };
     let best = GRIDS.into_iter().map(on_grid).min_by(|a, b| a.0.total_cmp(&b.0));
-    let (mut spheres, mut waiting) = (best.expect("a grid").1, Vec::new());
+    let mut spheres = best.expect("a grid").1;
+    widen(&mut spheres, triangles, FINEST * size).map(|()| spheres)
+}
+
+/// Makes some spheres enclose some triangles, which are cut into parts with sides of `finest` for that.
+pub fn widen(spheres: &mut [Sphere], triangles: &[Triangle], finest: f64) -> Result<()> {
+    let mut waiting = Vec::new();
     for (turn, &triangle) in triangles.iter().enumerate() {
         pace(turn)?;
         waiting.push(triangle);
@@ -95,7 +101,7 @@ pub fn cover(triangles: &[Triangle], axes: DMat3, size: f64) -> Result<Vec<Spher
             }
             let side = |at: &usize| corners[*at].distance_squared(corners[(at + 1) % 3]);
             let longest = (0..3).max_by(|a, b| side(a).total_cmp(&side(b))).unwrap_or(0);
-            if side(&longest) > (FINEST * size).powi(2) {
+            if side(&longest) > finest * finest {
                 let [a, b, c] = [0, 1, 2].map(|at| corners[(longest + at) % 3]);
                 waiting.extend([[a, a.midpoint(b), c], [a.midpoint(b), b, c]]);
                 continue;
@@ -105,23 +111,24 @@ pub fn cover(triangles: &[Triangle], axes: DMat3, size: f64) -> Result<Vec<Spher
             sphere.radius += growth.max(0.0);
         }
     }
-    Ok(spheres)
+    Ok(())
 }
 
-/// Points that are spread evenly over the surface, and along its sides where it has no area.
-fn sample(triangles: &[Triangle]) -> Vec<DVec3> {
+/// So many points with their normals, spread evenly over the surface, and along its sides where it
+/// has no area.
+pub fn sample(triangles: &[Triangle], count: usize) -> Vec<(DVec3, DVec3)> {
     const GOLDEN: [f64; 2] = [0.754_877_666, 0.569_840_291];
     let weight = |[a, b, c]: &Triangle| {
         (b - a).cross(c - a).length() + 0.01 * (a.distance_squared(*b) + a.distance_squared(*c))
     };
     let (total, mut sum) = (triangles.iter().map(weight).sum::<f64>(), 0.0);
-    let mut points = vec![triangles[0][0]];
+    let mut points = vec![(triangles[0][0], DVec3::ZERO)];
     for triangle @ &[a, b, c] in triangles {
         sum += weight(triangle);
-        while sum * SAMPLE as f64 > total * points.len() as f64 {
+        while sum * count as f64 > total * points.len() as f64 {
             let [u, v] = GOLDEN.map(|step| (step * points.len() as f64).fract());
             let [u, v] = if u + v > 1.0 { [1.0 - u, 1.0 - v] } else { [u, v] };
-            points.push(a + (b - a) * u + (c - a) * v);
+            points.push((a + (b - a) * u + (c - a) * v, (b - a).cross(c - a).normalize_or_zero()));
         }
     }
     points

@@ -1,9 +1,9 @@
-//! Sixteen states at a time, in `f32`. Nothing is fused, so every processor gives the same bits.
+//! Sixteen states at a time, in `f32`, for the arithmetic that the GPU's kernels use too.
 
-use std::f32::consts::{PI, TAU};
 use std::ops::{Add, Mul, Sub};
 
-use glam::{Vec3, Vec4};
+pub use cellgraph_kernels::arm::arithmetic::{Real, Vector as Points};
+use glam::Vec4;
 
 pub const LANES: usize = 16;
 
@@ -16,99 +16,37 @@ pub type Mask = u32;
 pub struct Row(pub [f32; LANES]);
 
 /// The same in registers.
-pub trait Wide: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
-    fn splat(number: f32) -> Self;
+pub trait Wide: Real {
     fn load(row: &Row) -> Self;
     fn store(self) -> Row;
-    fn abs(self) -> Self;
     fn min(self, other: Self) -> Self;
-    fn max(self, other: Self) -> Self;
     /// Each lane has the number of the next. The last keeps its own.
     fn next(self) -> Self;
     fn greatest(self) -> f32;
     fn negative(self) -> Mask;
-
-    /// Within 1e-6, and 3e-7 more for each radian.
-    #[inline(always)]
-    fn sin_cos(self) -> [Self; 2] {
-        /// Adding this leaves no digits after the point.
-        const WHOLE: f32 = 12_582_912.0;
-        const SINE: [f32; 5] = [-110.0, -72.0, -42.0, -20.0, -6.0];
-        const COSINE: [f32; 6] = [-132.0, -90.0, -56.0, -30.0, -12.0, -2.0];
-        let (turns, one) = (self * Self::splat(1.0 / TAU), Self::splat(1.0));
-        let half = (turns - (turns + Self::splat(WHOLE) - Self::splat(WHOLE))) * Self::splat(PI);
-        let (square, mut sine, mut cosine) = (half * half, one, one);
-        for ratio in SINE {
-            sine = one + sine * (square * Self::splat(1.0 / ratio));
-        }
-        for ratio in COSINE {
-            cosine = one + cosine * (square * Self::splat(1.0 / ratio));
-        }
-        let sine = sine * half;
-        [(sine + sine) * cosine, one - (sine + sine) * sine]
-    }
 }
 
-/// A point for each lane.
-#[derive(Clone, Copy)]
-pub struct Points<W>(pub [W; 3]);
+/// A point for each lane, between memory and the registers.
+pub trait Rows {
+    fn load(rows: &[Row; 3]) -> Self;
+    fn store(self) -> [Row; 3];
+    fn next(self) -> Self;
+}
 
-impl<W: Wide> Points<W> {
+impl<W: Wide> Rows for Points<W> {
     #[inline(always)]
-    pub fn splat(point: Vec3) -> Self {
-        Self([W::splat(point.x), W::splat(point.y), W::splat(point.z)])
-    }
-
-    #[inline(always)]
-    pub fn load([x, y, z]: &[Row; 3]) -> Self {
+    fn load([x, y, z]: &[Row; 3]) -> Self {
         Self([W::load(x), W::load(y), W::load(z)])
     }
 
     #[inline(always)]
-    pub fn store(self) -> [Row; 3] {
+    fn store(self) -> [Row; 3] {
         [self.0[0].store(), self.0[1].store(), self.0[2].store()]
     }
 
     #[inline(always)]
-    pub fn next(self) -> Self {
+    fn next(self) -> Self {
         Self([self.0[0].next(), self.0[1].next(), self.0[2].next()])
-    }
-
-    #[inline(always)]
-    pub fn dot(self, Self([x, y, z]): Self) -> W {
-        self.0[0] * x + self.0[1] * y + self.0[2] * z
-    }
-
-    #[inline(always)]
-    pub fn distance_squared(self, other: Self) -> W {
-        (self - other).dot(self - other)
-    }
-}
-
-impl<W: Wide> Add for Points<W> {
-    type Output = Self;
-
-    #[inline(always)]
-    fn add(self, Self([x, y, z]): Self) -> Self {
-        Self([self.0[0] + x, self.0[1] + y, self.0[2] + z])
-    }
-}
-
-impl<W: Wide> Sub for Points<W> {
-    type Output = Self;
-
-    #[inline(always)]
-    fn sub(self, Self([x, y, z]): Self) -> Self {
-        Self([self.0[0] - x, self.0[1] - y, self.0[2] - z])
-    }
-}
-
-impl<W: Wide> Mul<W> for Points<W> {
-    type Output = Self;
-
-    #[inline(always)]
-    fn mul(self, factor: W) -> Self {
-        Self([self.0[0] * factor, self.0[1] * factor, self.0[2] * factor])
     }
 }
 
@@ -141,12 +79,24 @@ operators!(Portable:
     Sub sub |a: Self, b| a.zip(b, Vec4::sub),
     Mul mul |a: Self, b| a.zip(b, Vec4::mul));
 
-impl Wide for Portable {
+impl Real for Portable {
     #[inline(always)]
     fn splat(number: f32) -> Self {
         Self([Vec4::splat(number); LANES / 4])
     }
 
+    #[inline(always)]
+    fn abs(self) -> Self {
+        Self(self.0.map(Vec4::abs))
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        self.zip(other, Vec4::max)
+    }
+}
+
+impl Wide for Portable {
     #[inline(always)]
     fn load(Row(row): &Row) -> Self {
         Self([0, 4, 8, 12].map(|first| Vec4::from_slice(&row[first..])))
@@ -158,18 +108,8 @@ impl Wide for Portable {
     }
 
     #[inline(always)]
-    fn abs(self) -> Self {
-        Self(self.0.map(Vec4::abs))
-    }
-
-    #[inline(always)]
     fn min(self, other: Self) -> Self {
         self.zip(other, Vec4::min)
-    }
-
-    #[inline(always)]
-    fn max(self, other: Self) -> Self {
-        self.zip(other, Vec4::max)
     }
 
     #[inline(always)]
@@ -198,7 +138,7 @@ mod x86 {
     use std::arch::x86_64::*;
     use std::ops::{Add, Mul, Sub};
 
-    use super::{Mask, Row, Wide};
+    use super::{Mask, Real, Row, Wide};
 
     /// Only code that holds a `Simd` of this level or above may name this type.
     #[derive(Clone, Copy)]
@@ -237,12 +177,24 @@ mod x86 {
 
     operators!(Avx2: Add add Self::sum, Sub sub Self::difference, Mul mul Self::product);
 
-    impl Wide for Avx2 {
+    impl Real for Avx2 {
         #[inline(always)]
         fn splat(number: f32) -> Self {
             avx2!(Self([_mm256_set1_ps(number); 2]))
         }
 
+        #[inline(always)]
+        fn abs(self) -> Self {
+            both!(_mm256_andnot_ps, Self::splat(-0.0), self)
+        }
+
+        #[inline(always)]
+        fn max(self, other: Self) -> Self {
+            both!(_mm256_max_ps, self, other)
+        }
+    }
+
+    impl Wide for Avx2 {
         #[inline(always)]
         fn load(row: &Row) -> Self {
             Self(bytemuck::cast(row.0))
@@ -254,18 +206,8 @@ mod x86 {
         }
 
         #[inline(always)]
-        fn abs(self) -> Self {
-            both!(_mm256_andnot_ps, Self::splat(-0.0), self)
-        }
-
-        #[inline(always)]
         fn min(self, other: Self) -> Self {
             both!(_mm256_min_ps, self, other)
-        }
-
-        #[inline(always)]
-        fn max(self, other: Self) -> Self {
-            both!(_mm256_max_ps, self, other)
         }
 
         #[inline(always)]
@@ -304,7 +246,7 @@ mod tests {
     fn sines_keep_their_bound() {
         for step in -20_000..20_000 {
             let angles = Row(std::array::from_fn(|lane| (16 * step + lane as i32) as f32 / 3001.0));
-            let [sines, cosines] = Portable::load(&angles).sin_cos().map(Wide::store);
+            let [sines, cosines] = Portable::load(&angles).sine_and_cosine().map(Wide::store);
             for (lane, angle) in angles.0.into_iter().map(f64::from).enumerate() {
                 let errors = [(sines, angle.sin()), (cosines, angle.cos())]
                     .map(|(own, right)| (f64::from(own.0[lane]) - right).abs());

@@ -92,6 +92,7 @@ forward! {
     fn cuMemFreeHost(address: *mut c_void) -> Status;
     fn cuMemcpyHtoDAsync_v2(to: u64, from: *const c_void, bytes: usize, stream: CUstream) -> Status;
     fn cuMemcpyDtoHAsync_v2(to: *mut c_void, from: u64, bytes: usize, stream: CUstream) -> Status;
+    fn cuMemcpyHtoD_v2(to: u64, from: *const c_void, bytes: usize) -> Status;
     fn cuMemcpyDtoH_v2(to: *mut c_void, from: u64, bytes: usize) -> Status;
     fn cuMemcpyDtoD_v2(to: u64, from: u64, bytes: usize) -> Status;
     fn cuMemsetD8_v2(to: u64, value: u8, bytes: usize) -> Status;

@@ -13,7 +13,7 @@ pub use discovery::{open, open_if_present, survey};
 use std::collections::HashMap;
 use std::ffi::c_void;
 use std::ptr::NonNull;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use cust::context::{Context, CurrentContext};
 use cust::error::CudaResult;
@@ -28,11 +28,20 @@ use status::Status;
 /// The most that a kernel's parameters can take.
 const MAX_PARAMETER_BYTES: usize = 4096;
 
-/// Fields drop in order, and the context must go last.
+/// The kernels of each GPU that has been opened. They stay for as long as the process.
+static LOADED: Mutex<Vec<Arc<Kernels>>> = Mutex::new(Vec::new());
+
 struct Gpu {
     description: String,
-    launches: Mutex<Launches>,
     queues: Queues,
+    kernels: Arc<Kernels>,
+}
+
+/// Fields drop in order, and the context must go last.
+struct Kernels {
+    /// The GPU, and the process: a forked child cannot use its parent's.
+    owner: (cust::device::Device, u32),
+    launches: Mutex<Launches>,
     /// Boxed, so that it stays where its functions have borrowed it.
     module: Box<Module>,
     context: Context,
@@ -46,22 +55,45 @@ struct Launches {
     last: &'static str,
 }
 
-impl Gpu {
-    fn new(device: cust::device::Device, description: String, ptx: &str) -> Result<Self> {
+impl Kernels {
+    fn of(device: cust::device::Device, ptx: &str) -> Result<Arc<Self>> {
+        let (mut loaded, owner) =
+            (LOADED.lock().unwrap_or_else(PoisonError::into_inner), (device, std::process::id()));
+        if let Some(known) = loaded.iter().find(|it| it.owner == owner) {
+            return Ok(Arc::clone(known));
+        }
         let during = |action| move |error| Status::from(error).during(action);
         let context = Context::new(device).map_err(during("starting the GPU"))?;
         let module = Box::new(Module::from_ptx(ptx, &[]).map_err(during("loading the kernels"))?);
-        let queues = Queues::new().map_err(|status| status.during("creating a stream"))?;
-        Ok(Self { description, launches: Mutex::default(), queues, module, context })
+        Ok(Arc::clone(loaded.push_mut(Arc::new(Self {
+            owner,
+            launches: Mutex::default(),
+            module,
+            context,
+        }))))
+    }
+}
+
+impl Gpu {
+    fn new(device: cust::device::Device, description: String, ptx: &str) -> Result<Self> {
+        let kernels = Kernels::of(device, ptx)?;
+        let queues = CurrentContext::set_current(&kernels.context)
+            .map_err(Status::from)
+            .and_then(|()| Queues::new());
+        Ok(Self {
+            description,
+            queues: queues.map_err(|status| status.during("creating a stream"))?,
+            kernels,
+        })
     }
 
     fn launches(&self) -> MutexGuard<'_, Launches> {
-        self.launches.lock().unwrap_or_else(PoisonError::into_inner)
+        self.kernels.launches.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Makes the context current, which it is on one thread only, and then makes a call.
     fn try_call<T>(&self, call: impl FnOnce() -> Result<T, Status>) -> Result<T, Status> {
-        CurrentContext::set_current(&self.context)?;
+        CurrentContext::set_current(&self.kernels.context)?;
         call()
     }
 
@@ -93,8 +125,8 @@ impl Gpu {
 
 impl Drop for Gpu {
     fn drop(&mut self) {
-        // The streams and the module are released next, maybe on a thread that has made no call.
-        let _: CudaResult<()> = CurrentContext::set_current(&self.context);
+        // The streams are released next, maybe on a thread that has made no call.
+        let _: CudaResult<()> = CurrentContext::set_current(&self.kernels.context);
     }
 }
 
@@ -120,17 +152,19 @@ impl Device for Gpu {
 
     fn free(&self, address: u64) {
         let pointer = cust::memory::DevicePointer::<u8>::from_raw(address);
-        // SAFETY: the driver checks the address, and waits for the kernels that use it.
         // A failure here is a kernel's fault, which every later call reports again.
-        let _ = self.try_call(|| Ok(unsafe { cust::memory::cuda_free(pointer) }?));
+        let _ = self.try_call(|| {
+            CurrentContext::synchronize()?;
+            // SAFETY: no kernel or copy is left that could use it, and the driver checks the address.
+            Ok(unsafe { cust::memory::cuda_free(pointer) }?)
+        });
     }
 
     fn write(&self, address: u64, bytes: &[u8]) -> Result<()> {
-        let (start, length, stream) = (bytes.as_ptr(), bytes.len(), self.queues.kernels.as_inner());
-        // SAFETY: `bytes` are not pinned, so the driver reads them before it returns. It checks the
-        // device's range.
-        let write =
-            || unsafe { forward::cuMemcpyHtoDAsync_v2(address, start.cast(), length, stream) };
+        let (start, length) = (bytes.as_ptr(), bytes.len());
+        // SAFETY: this synchronous copy has read `bytes` when it returns, which an asynchronous one does
+        // not promise. The driver checks the device's range.
+        let write = || unsafe { forward::cuMemcpyHtoD_v2(address, start.cast(), length) };
         self.transfer("copying to the GPU", length, write)
     }
 
@@ -201,7 +235,7 @@ impl Device for Gpu {
             let mut launches = self.launches();
             if !launches.functions.contains_key(kernel) {
                 // SAFETY: the module is boxed, and is dropped after the functions.
-                let module = unsafe { &*std::ptr::from_ref::<Module>(&self.module) };
+                let module = unsafe { &*std::ptr::from_ref::<Module>(&self.kernels.module) };
                 launches.functions.insert(kernel, module.get_function(kernel)?);
             }
             let (function, arguments) = (&launches.functions[kernel], [padded.as_mut_ptr().cast()]);
