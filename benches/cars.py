@@ -35,11 +35,17 @@ def boxes(file: Path) -> Iterator[Scene]:
         runs = set(zip(ends[::2], ends[1::2], strict=True))
         for run in begun.keys() - runs:
             low, high = (run[0], begun.pop(run)), (run[1], row)
-            yield {"box": {key: [side * (x - 1) for x in it] for key, it in (("min", low), ("max", high))}}
+            yield {
+                "box": {
+                    key: [side * (x - 1) for x in it] for key, it in (("min", low), ("max", high))
+                }
+            }
         begun = dict.fromkeys(runs, row) | begun
 
 
-def ours(bench: harness.Bench, scene: Scene, trips: list[list[float]], *options: str) -> list[Scene]:
+def ours(
+    bench: harness.Bench, scene: Scene, trips: list[list[float]], *options: str
+) -> list[Scene]:
     np.save(file := bench.work / "trips.npy", trips)
     command: harness.Command = [bench.binary, "plan", saved(bench, "car", scene), "--queries", file]
     return list(bench.once([*command, *options, "--threads", 1, "--json"]).json()["results"])
@@ -50,7 +56,13 @@ def in_the_open(bench: harness.Bench) -> None:
     trips[::2, [0, 1, 3, 4]] *= 3
     for reverse in (True, False):
         drive = {"turning_radius": RADIUS, "reverse": reverse}
-        scene = {"space": "se2", "bounds": [[-50, 50]] * 2, "drive": drive, "start": [0] * 3, "goal": [0] * 3}
+        scene = {
+            "space": "se2",
+            "bounds": [[-50, 50]] * 2,
+            "drive": drive,
+            "start": [0] * 3,
+            "goal": [0] * 3,
+        }
         theirs = planning_peer.Problem(scene, bench.work, bench.work).distances(trips.tolist())
         lengths = [each["length"] for each in ours(bench, scene, trips.tolist())]
         worst = max(abs(a - b) for a, b in zip(lengths, theirs, strict=True))
@@ -58,7 +70,10 @@ def in_the_open(bench: harness.Bench) -> None:
 
 
 def cusps(path: list[list[float]]) -> int:
-    ahead = [(b[0] - a[0]) * math.cos(a[2]) + (b[1] - a[1]) * math.sin(a[2]) for a, b in itertools.pairwise(path)]
+    ahead = [
+        (b[0] - a[0]) * math.cos(a[2]) + (b[1] - a[1]) * math.sin(a[2])
+        for a, b in itertools.pairwise(path)
+    ]
     return sum(a * b < 0 for a, b in itertools.pairwise(ahead))
 
 
@@ -72,20 +87,37 @@ def run(bench: harness.Bench) -> None:
     # The peer has no margin, so its robot is larger. The ends are free for that one.
     states = np.random.default_rng(1).uniform([0, 0, -math.pi], [30.2, 15.35, math.pi], (1000, 3))
     larger = bare | {"map": str(depot), "robot": footprint(MARGIN)}
-    free = [each["path"][0] for each in ours(bench, larger, np.hstack([states] * 2).tolist()) if each["path"]]
-    trips = [a + b for a, b in zip(free[::2], free[1::2], strict=False)][: math.ceil(100 * bench.scale)]
+    free = [
+        each["path"][0]
+        for each in ours(bench, larger, np.hstack([states] * 2).tolist())
+        if each["path"]
+    ]
+    trips = [a + b for a, b in zip(free[::2], free[1::2], strict=False)][
+        : math.ceil(100 * bench.scale)
+    ]
     scene = bare | {"map": str(depot), "robot": footprint(0), "margin": MARGIN}
     own = ours(bench, scene, trips, f"--time-limit={PEER_SECONDS}")
     peer = bare | {"robot": footprint(MARGIN), "obstacle": list(boxes(depot))}
     problems = (peer | {"start": trip[:3], "goal": trip[3:]} for trip in trips)
-    theirs = [planning_peer.Problem(it, bench.work, bench.work).solve(0, PEER_SECONDS) for it in problems]
-    exact = planning_peer.Problem(peer | {"robot": footprint(0), "start": free[0], "goal": free[0]}, bench.work, bench.work)
+    theirs = [
+        planning_peer.Problem(it, bench.work, bench.work).solve(0, PEER_SECONDS) for it in problems
+    ]
+    exact = planning_peer.Problem(
+        peer | {"robot": footprint(0), "start": free[0], "goal": free[0]}, bench.work, bench.work
+    )
     paths = [each["path"] for each in own if each["path"]]
     harness.require(exact.rejected(paths) == 0, "FCL rejects a car's path")
 
     middle = statistics.median
-    times = middle(it["seconds_to_plan"] for it in own), middle(it.seconds + it.simplify_seconds for it in theirs)
-    both = [(a["length"], b.length) for a, b in zip(own, theirs, strict=True) if a["length"] and b.length]
+    times = (
+        middle(it["seconds_to_plan"] for it in own),
+        middle(it.seconds + it.simplify_seconds for it in theirs),
+    )
+    both = [
+        (a["length"], b.length)
+        for a, b in zip(own, theirs, strict=True)
+        if a["length"] and b.length
+    ]
     lengths = [middle([pair[side] for pair in both] or [1]) for side in (0, 1)]
     solved = len(paths), sum(each.length is not None for each in theirs)
     row = [
@@ -96,8 +128,17 @@ def run(bench: harness.Bench) -> None:
         f"0 / {sum(each.collides for each in theirs)}",
         f"{statistics.mean(map(cusps, paths)):.1f}",
     ]
-    header = ["median ms", "ratio", "length", "solved", "rejected by FCL", "our changes of direction"]
-    bench.table(f"A forklift in the depot, {len(trips)} trips: cellgraph / RRTConnect", header, [row])
+    header = [
+        "median ms",
+        "ratio",
+        "length",
+        "solved",
+        "rejected by FCL",
+        "our changes of direction",
+    ]
+    bench.table(
+        f"A forklift in the depot, {len(trips)} trips: cellgraph / RRTConnect", header, [row]
+    )
     bench.at_least("forklift: times as fast as the peer", times[1] / times[0], 3)
     bench.at_most("forklift: median length over the peer's", lengths[0] / lengths[1], 1)
     bench.at_least("forklift: solved, beyond the peer's", solved[0] - solved[1], 0)

@@ -95,7 +95,9 @@ class Problem:
     def __init__(self, scene: Scene, folder: Path, work: Path) -> None:
         bounds, cones = scene.get("bounds", []), scene.get("cone", [])
         drive = scene.get("drive", {})
-        space = ("reeds-shepp" if drive.get("reverse", True) else "dubins") if drive else scene["space"]
+        space = (
+            ("reeds-shepp" if drive.get("reverse", True) else "dubins") if drive else scene["space"]
+        )
         words: list[Word] = [space, drive.get("turning_radius", 0)]
         words += [len(bounds), *(x for pair in bounds for x in pair)]
         words += state(scene["start"]) + state(scene["goal"])

@@ -10,6 +10,8 @@ const ENTRY: &str = ".visible .entry ";
 /// Tells the driver's compiler to use no more registers than the largest block can have. Without
 /// the second line it would spill registers to fit two such blocks.
 pub const BLOCK_BOUND: &str = ".maxntid 1024, 1, 1\n.minnctapersm 1";
+/// The kernel whose `MAX_BLOCK` is 512.
+const NARROW: &str = "ScreenStates(";
 
 /// Drops comments, bounds each kernel's block, and sorts the declarations and the kernels by name.
 pub fn rewrite(ptx: &str) -> Result<String> {
@@ -34,7 +36,8 @@ pub fn rewrite(ptx: &str) -> Result<String> {
                 kernel.push_str(&without_function_number(line));
                 kernel.push('\n');
                 if line == ")" {
-                    kernel.push_str(&format!("{BLOCK_BOUND}\n"));
+                    let threads = if kernel.contains(NARROW) { "512" } else { "1024" };
+                    kernel.push_str(&(BLOCK_BOUND.replace("1024", threads) + "\n"));
                 }
                 in_kernel = line != "}";
             }

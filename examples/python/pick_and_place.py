@@ -30,8 +30,16 @@ keys: dict[str, Any] = {
         {"name": "shelf", "box": {"min": [0.62, -0.45, 0.28], "max": [0.98, 0.1, 0.3]}},
         {"name": "top", "box": {"min": [0.62, -0.45, 0.63], "max": [0.98, 0.1, 0.65]}},
         {"name": "tray", "box": {"min": [-0.2, 0.62, 0], "max": [0.2, 0.9, 0.2]}},
-        {"name": "can", "cylinder": {"radius": 0.033, "height": 0.12}, "translate": [0.76, 0, 0.365]},
-        {"name": "box", "box": {"min": [-0.08] * 3, "max": [0.08] * 3}, "translate": [0.5, 0.5, 0.3]},
+        {
+            "name": "can",
+            "cylinder": {"radius": 0.033, "height": 0.12},
+            "translate": [0.76, 0, 0.365],
+        },
+        {
+            "name": "box",
+            "box": {"min": [-0.08] * 3, "max": [0.08] * 3},
+            "translate": [0.5, 0.5, 0.3],
+        },
     ],
 }
 

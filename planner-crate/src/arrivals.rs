@@ -1,6 +1,7 @@
 //! The free ways to end in a pose. The search takes them all as its goals.
 
 use std::cmp::Reverse;
+use std::sync::{Mutex, PoisonError};
 
 use cellgraph_base::Result;
 use cellgraph_base::monitor::is_stopped;
@@ -8,7 +9,7 @@ use cellgraph_scene::State;
 use cellgraph_scene::motion::Collision;
 
 use crate::legs::{Leg, leg};
-use crate::query::Query;
+use crate::query::{OtherGoals, Query};
 use crate::solutions::Solutions;
 
 /// The search begins with so many, or with fewer after so many tries.
@@ -20,6 +21,17 @@ pub struct Arrivals {
     pub legs: Vec<Leg>,
     /// What blocked the other solutions.
     hits: Vec<Collision>,
+}
+
+impl OtherGoals for Mutex<Arrivals> {
+    fn found(&self) -> Vec<State> {
+        let arrivals = self.lock().unwrap_or_else(PoisonError::into_inner);
+        arrivals.legs[1..].iter().flat_map(|leg| leg.last()).cloned().collect()
+    }
+
+    fn try_again(&self, query: Query) -> Result<Option<State>> {
+        Ok(self.lock().unwrap_or_else(PoisonError::into_inner).try_again(query)?.cloned())
+    }
 }
 
 impl Arrivals {
@@ -47,7 +59,7 @@ impl Arrivals {
     }
 
     /// One more try, which may give a new goal for the search.
-    pub fn try_again(&mut self, query: Query) -> Result<Option<&State>> {
+    fn try_again(&mut self, query: Query) -> Result<Option<&State>> {
         let solution =
             (!self.solutions.is_exhausted()).then(|| self.solutions.try_again()).flatten();
         self.add(query, solution)

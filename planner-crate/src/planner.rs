@@ -245,7 +245,7 @@ fn join<'a>(
     };
     let (ends, arrivals) =
         inner.get_or_init(|| ([&first, &last].map(|leg| leg[leg.len() - 1].clone()), arrivals));
-    let query = Query { ends, arrivals: arrivals.as_ref(), ..query };
+    let query = Query { ends, arrivals: arrivals.as_ref().map(|it| it as _), ..query };
     clock.searching.run(|| match earlier.is_empty() {
         true => search(query, found),
         false => search_near(query, &earlier, found),
@@ -264,7 +264,7 @@ fn join<'a>(
         // Other legs might lead to other places.
         (plan.status, plan.blockers) = (Status::NotFound, Vec::new());
     } else if let Some(entry) = plan.path.pop() {
-        let last = query.arrivals().and_then(|it| it.leg_at(&entry).cloned()).unwrap_or(last);
+        let last = arrivals.as_ref().and_then(|it| it.lock().ok()?.leg_at(&entry).cloned()).unwrap_or(last);
         plan.legs = [first.len() - 1, last.len() - 1];
         plan.path.splice(..1, first);
         plan.path.extend(last.into_iter().rev());

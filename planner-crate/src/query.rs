@@ -1,12 +1,11 @@
 //! What a planner is given.
 
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
+use std::sync::{Arc, OnceLock};
 
 use cellgraph_base::Result;
 use cellgraph_host::Engine;
 use cellgraph_scene::{Scene, State, Validity};
 
-use crate::arrivals::Arrivals;
 use crate::clock::Clock;
 use crate::drive::guide::Guides;
 use crate::navigation::NavigationMesh;
@@ -64,18 +63,18 @@ pub struct Query<'a> {
     pub request: &'a Request,
     pub clock: &'a Clock,
     /// For a pose: the goal is the first of these, and any other will do.
-    pub arrivals: Option<&'a Mutex<Arrivals>>,
+    pub arrivals: Option<&'a dyn OtherGoals>,
 }
 
-impl<'a> Query<'a> {
-    pub fn arrivals(self) -> Option<MutexGuard<'a, Arrivals>> {
-        self.arrivals.map(|it| it.lock().expect("only this query has it"))
-    }
+/// Where a search may end, beside its goal.
+pub trait OtherGoals: Sync {
+    fn found(&self) -> Vec<State>;
+    /// One more try, which may give a new one.
+    fn try_again(&self, query: Query) -> Result<Option<State>>;
+}
 
-    /// Where the search may end, beside its goal.
+impl Query<'_> {
     pub fn other_goals(self) -> Vec<State> {
-        let entries =
-            |it: &Arrivals| it.legs[1..].iter().flat_map(|leg| leg.last()).cloned().collect();
-        self.arrivals().map_or(Vec::new(), |it| entries(&it))
+        self.arrivals.map_or(Vec::new(), OtherGoals::found)
     }
 }

@@ -154,7 +154,7 @@ fn rrt_connect(query: Query) -> Result<Search> {
             trees.driver = Some(Driver { steering, guide });
         }
         let search = || {
-            let Some(mut arrivals) = query.arrivals() else {
+            let Some(arrivals) = query.arrivals else {
                 return Ok(trees.search(&*probe, work));
             };
             loop {

@@ -52,8 +52,17 @@ def test_a_map_is_an_occupancy_grid_and_is_copied():
     grid = np.array([[0, 100, 0], [0, 0, -1]], np.int8)
     centres = [[x + 0.5, y + 0.5] for y in range(2) for x in range(3)]
     for given in grid, grid != 0, grid.tolist():
-        assert cg.Scene({"space": "euclidean", "map": given}).free(centres).tolist() == [1, 0, 1, 1, 1, 0]
-    scene = cg.Scene({"space": "euclidean", "map": {"grid": grid, "resolution": 2, "origin": [-2, 0]}})
+        assert cg.Scene({"space": "euclidean", "map": given}).free(centres).tolist() == [
+            1,
+            0,
+            1,
+            1,
+            1,
+            0,
+        ]
+    scene = cg.Scene(
+        {"space": "euclidean", "map": {"grid": grid, "resolution": 2, "origin": [-2, 0]}}
+    )
     grid[:] = 0
     assert pickle.loads(pickle.dumps(scene)).free([[-1, 1], [1, 1]]).tolist() == [True, False]
     with pytest.raises(ValueError, match="255 is no cost"):

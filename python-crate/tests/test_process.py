@@ -182,7 +182,12 @@ def test_every_option_has_a_keyword(name: str, functions: list) -> None:
 
 @pytest.mark.parametrize(
     ("name", "printed"),
-    [("umis", r"30\d molecules"), ("relu_regions", "units must flip"), ("motion", "free: True"), ("pick_and_place", "the way back is solved")],
+    [
+        ("umis", r"30\d molecules"),
+        ("relu_regions", "units must flip"),
+        ("motion", "free: True"),
+        ("pick_and_place", "the way back is solved"),
+    ],
 )
 def test_examples(name: str, printed: str, tmp_path: Path) -> None:
     words = [sys.executable, "-Werror", EXAMPLES / "python" / f"{name}.py"]

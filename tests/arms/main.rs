@@ -3,8 +3,8 @@
 #[path = "../common/mod.rs"]
 mod common;
 
-mod certificate;
 mod cells;
+mod certificate;
 mod files;
 mod planning;
 mod poses;

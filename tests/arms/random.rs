@@ -29,6 +29,8 @@ struct Link {
 
 pub struct Robot {
     pub scene: Scene,
+    /// Holds its `scene.toml`.
+    pub folder: Folder,
     pub margin: f64,
     /// Infinite for a continuous joint.
     pub limits: Vec<f64>,
@@ -179,6 +181,7 @@ impl Robot {
         }
         Self {
             scene: Scene::read(folder.write("scene.toml", text)).unwrap(),
+            folder,
             margin,
             limits,
             links,

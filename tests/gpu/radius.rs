@@ -71,6 +71,22 @@ fn hashes(count: usize, stride: usize) -> Vectors {
 }
 
 #[test]
+fn a_wide_radius_is_probed_for_pairs_and_for_queries() {
+    let all = hashes(30_000, 5);
+    let (cells, queries) = all.bytes().split_at(5 * 20_000);
+    let [cells, queries] =
+        [cells, queries].map(|bytes| Vectors::new(bytes.to_vec(), 40, Alphabet::Bits).unwrap());
+    for queries in [None, Some(&queries)] {
+        let search = PairSearch { cells: &cells, queries, kinds: None, radius: 7 };
+        let every = Options { device: Device::Cpu, algorithm: Algorithm::Naive, ..options() };
+        let (expected, engine) = (found(&search, every), common::engine(options()));
+        assert!(on_cpu(&search) == expected && found_by(&engine, &search) == expected);
+        let kernels = engine.cost_by_kernel();
+        assert!(kernels.is_empty() || kernels.contains_key("ProbeBuckets"));
+    }
+}
+
+#[test]
 fn large_classes_get_a_plan_of_their_own() {
     // Half of the rows are zero after their start, so they stay together on most blocks.
     let mut bytes = hashes(5000, 16).bytes().to_vec();

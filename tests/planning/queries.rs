@@ -73,7 +73,8 @@ fn an_end_within_the_margin_says_how_near_it_is() {
             head + &block("robot", &vec![-0.3; size], &vec![0.3; size]) + &rack,
         );
         let run = folder.run(&["plan", "scene.toml", "--start", start, "--goal", start]).exits(1);
-        assert_eq!(run.stdout, "start-blocked: it is 0.08 from rack, within the margin of 0.1\n");
+        let expected = "start-blocked: it is 0.08 from rack, within the margin of 0.1, near (";
+        assert!(run.stdout.starts_with(expected), "{}", run.stdout);
     }
 }
 

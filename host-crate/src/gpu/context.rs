@@ -116,7 +116,7 @@ impl Gpu {
     pub fn launch_blocks_for<K: Kernel>(&self, items: u32, threads: u32, kernel: K) -> Result<()> {
         checked_count(items as usize)?;
         let fitting = threads.clamp(1, DEFAULT_BLOCK_SIZE).next_multiple_of(32);
-        let block = self.block_size.unwrap_or(fitting);
+        let block = self.block_size.unwrap_or(fitting).min(K::MAX_BLOCK);
         let grid = items.min(self.grid_limit).min(MAX_THREADS / block);
         if grid == 0 {
             return Ok(());

@@ -37,6 +37,8 @@ kernel! {
         pub rows: RowsMut,
         pub unknown: EdgeList,
     }
+    // Three frames at once do not fit in the 64 registers of a larger block.
+    const MAX_BLOCK: u32 = 512;
 }
 
 /// A box or a cylinder, with a radius round it.

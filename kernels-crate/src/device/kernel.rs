@@ -11,6 +11,8 @@ pub trait Argument: Copy {
 pub trait Kernel: Argument {
     /// The kernel's entry in the PTX.
     const NAME: &'static str;
+    /// The most threads in a block. `build/canonical.rs` tells the assembler.
+    const MAX_BLOCK: u32 = 1024;
 }
 
 macro_rules! number_arguments {
@@ -56,11 +58,12 @@ pub(crate) use argument;
 
 /// Declares a kernel by its parameter struct. Every thread runs the struct's `fn run(self)`.
 macro_rules! kernel {
-    ($(#[$doc:meta])* pub struct $name:ident $fields:tt) => {
+    ($(#[$doc:meta])* pub struct $name:ident $fields:tt $($bound:item)?) => {
         $crate::device::argument! { $(#[$doc])* pub struct $name $fields }
 
         impl $crate::device::Kernel for $name {
             const NAME: &'static str = stringify!($name);
+            $($bound)?
         }
 
         const _: fn($name) = {

@@ -122,10 +122,13 @@ impl ProbeBuckets {
     #[inline(always)]
     fn is_pair(self, a: u32, b: u32) -> bool {
         let (rows, masks) = (self.search.rows, self.block.masks);
-        let changed = |chunk| rows.row(a).load(chunk) ^ rows.row(b).load(chunk);
-        let chunks = || grid::strided(0, rows.width, 1);
+        let word = |row, at| rows.row(row).cast::<u64>().load(at);
+        let changed = |at| word(a, at) ^ word(b, at);
+        let chunks = || grid::strided(0, 2 * rows.width, 1);
         let within = |block| {
-            chunks().map(|at| (changed(at) & masks.row(block).load(at)).count_ones()).sum::<u32>()
+            chunks()
+                .map(|at| (changed(at) & masks.row(block).cast::<u64>().load(at)).count_ones())
+                .sum::<u32>()
         };
         chunks().map(|at| changed(at).count_ones()).sum::<u32>() <= self.search.radius
             && grid::strided(0, self.block.number, 1).all(|block| within(block) > 1)

@@ -125,7 +125,11 @@ class Graph:
 class Scene:
     @staticmethod
     def parse(
-        content: NDArray[np.uint8], path: str, world: str | None, request: str | None, arrays: _Arrays
+        content: NDArray[np.uint8],
+        path: str,
+        world: str | None,
+        request: str | None,
+        arrays: _Arrays,
     ) -> Scene: ...
     @staticmethod
     def parse_planes(

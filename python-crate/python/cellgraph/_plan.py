@@ -127,13 +127,19 @@ class Plan:
         return None if native is None else Graph(native, self._engine, scene=self.scene)
 
     def save(
-        self, path: Path | None = None, *, plot: Path | None = None, graph: Path | None = None, trajectory: Path | None = None, rate: float = 100
+        self,
+        path: Path | None = None,
+        *,
+        plot: Path | None = None,
+        graph: Path | None = None,
+        trajectory: Path | None = None,
+        rate: float = 100,
     ) -> None:
         """Writes the files of `cellgraph plan`. They appear together, whole, or not at all.
 
         Args:
-            path: The states, as text, `.csv` or `.npy`, if there is a path. A file with an extension of
-                `plot` or `graph` is taken for that.
+            path: The states, as text, `.csv` or `.npy`, if there is a path. A file with an
+                extension of `plot` or `graph` is taken for that.
             plot: The picture (`.svg`) or the animation (`.glb`).
             graph: `.npz`, `.graphml`, `.dot` or `.mtx`.
             trajectory, rate: `.csv`, or `.json` for ROS, with so many rows a second.

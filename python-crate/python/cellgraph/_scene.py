@@ -232,7 +232,9 @@ class Scene:
             detach: The names of those that become obstacles again.
             at: The arm's state when it picks things up or puts them down.
         """
-        keys, arrays = _changes.additions(add, set(self.obstacles) if _shapes.listed(add) else set())
+        keys, arrays = _changes.additions(
+            add, set(self.obstacles) if _shapes.listed(add) else set()
+        )
         keys |= {"remove": _changes.names(remove), "detach": _changes.names(detach)}
         keys |= _changes.plain({"move": move or {}, "attach": attach or {}})
         if at is not None:
@@ -270,7 +272,9 @@ class Scene:
         if turns is not None and turns.shape not in [(4,), (*places.shape[:-1], 4)]:
             raise ValueError(f"rotation must be one, or one for each position, not {turns.shape}")
         flat = None if turns is None else turns.ravel()
-        found = self._loaded.ik(link, places.ravel(), flat, tolerance, _options.whole("count", count))
+        found = self._loaded.ik(
+            link, places.ravel(), flat, tolerance, _options.whole("count", count)
+        )
         states = [it.reshape(-1, self.state_length) for it in found]
         return states[0] if places.ndim == 1 else states
 
@@ -278,7 +282,9 @@ class Scene:
         """For each state, the 4 x 4 matrix that takes a link's own points into the world."""
         return self._loaded.pose(link, self._source(states)).reshape(-1, 4, 4)
 
-    def free(self, states: _states.States, *, device: Device = "auto", **tuning: Unpack[Tuning]) -> NDArray[np.bool_]:
+    def free(
+        self, states: _states.States, *, device: Device = "auto", **tuning: Unpack[Tuning]
+    ) -> NDArray[np.bool_]:
         """Whether each state is within the bounds, and beyond the margin of every shape.
 
         Args:
@@ -365,7 +371,9 @@ class Scene:
         near = near.path if isinstance(near, Plan) else near
         old = None if near is None else _states.source("near", near, self.state_length, comments)
         limits, saved = _limits(time_limit, improve), _graph(graph, engine)
-        request = Request(*ends, *limits, saved, sampling, old, bool(relax_ends), bool(explain), spacing)
+        request = Request(
+            *ends, *limits, saved, sampling, old, bool(relax_ends), bool(explain), spacing
+        )
         return Plan(scene._use(_native.Plan.find, engine, request), scene, engine)
 
     def plan_many(
@@ -399,12 +407,18 @@ class Scene:
         )
         source = _states.source("queries", queries, self.state_length, comments, per_row=2)
         limits, saved = _limits(time_limit, improve), _graph(graph, engine)
-        request = Request(None, None, *limits, saved, sampling, None, bool(relax_ends), bool(explain), spacing)
+        request = Request(
+            None, None, *limits, saved, sampling, None, bool(relax_ends), bool(explain), spacing
+        )
         plans = scene._use(_native.Plan.find_many, engine, source, request)
         return [Plan(plan, scene, engine) for plan in plans]
 
     def check(
-        self, path: _states.States | Plan | Trajectory, *, margin: float | None = None, comments: bool = True
+        self,
+        path: _states.States | Plan | Trajectory,
+        *,
+        margin: float | None = None,
+        comments: bool = True,
     ) -> Verdict:
         """Says whether a path, from any planner, is free. Touching is a collision.
 

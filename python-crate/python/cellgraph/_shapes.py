@@ -21,11 +21,15 @@ def described(scene: Mapping[str, Any]) -> tuple[dict[str, Any], Arrays]:
     for key in _LISTS:
         if _is_object(keys.get(key)) or isinstance(keys.get(key), (Mapping, list, tuple)):
             keys[key] = list(_numbered(key, keys[key], arrays))
-    if _is_shapely(outline := keys.get("boundary")):
+    outline: Any = keys.get("boundary")
+    if _is_shapely(outline):
         if outline.geom_type != "Polygon":
             raise ValueError(f"scene: boundary: it must be one Polygon, not a {outline.geom_type}")
         holes = [{"name": "the boundary", "polygon": _corners(it)} for it in outline.interiors]
-        keys |= {"boundary": _corners(outline.exterior), "obstacle": [*keys.get("obstacle", []), *holes]}
+        keys |= {
+            "boundary": _corners(outline.exterior),
+            "obstacle": [*keys.get("obstacle", []), *holes],
+        }
     if (maps := keys.get("map")) is not None:
         is_list = isinstance(maps, (list, tuple)) and not _is_rows(maps)
         keys["map"] = [_map(it, arrays) for it in maps] if is_list else _map(maps, arrays)

@@ -212,8 +212,8 @@ fn within_radius(gpu: &Gpu, count: usize, is_planned: bool) -> Result<()> {
 fn wide_radius(gpu: &Gpu) -> Result<()> {
     let mut rng = Rng::with_seed(1);
     let cells =
-        Vectors::new(Vec::from_iter((0..9000 * 3).map(|_| rng.u8(..))), 24, Alphabet::Bits)?;
-    same_pairs(gpu, &build(&cells)?.graph.cells, 3, true)
+        Vectors::new(Vec::from_iter((0..20_000 * 5).map(|_| rng.u8(..))), 40, Alphabet::Bits)?;
+    same_pairs(gpu, &build(&cells)?.graph.cells, 7, true)
 }
 
 fn same_pairs(gpu: &Gpu, cells: &Vectors, radius: u32, is_planned: bool) -> Result<()> {
