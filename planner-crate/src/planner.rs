@@ -264,7 +264,10 @@ fn join<'a>(
         // Other legs might lead to other places.
         (plan.status, plan.blockers) = (Status::NotFound, Vec::new());
     } else if let Some(entry) = plan.path.pop() {
-        let last = arrivals.as_ref().and_then(|it| it.lock().ok()?.leg_at(&entry).cloned()).unwrap_or(last);
+        let last = arrivals
+            .as_ref()
+            .and_then(|it| it.lock().ok()?.leg_at(&entry).cloned())
+            .unwrap_or(last);
         plan.legs = [first.len() - 1, last.len() - 1];
         plan.path.splice(..1, first);
         plan.path.extend(last.into_iter().rev());

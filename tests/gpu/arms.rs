@@ -64,7 +64,8 @@ impl ArmRecipe for Counting<'_> {
 fn few_of_the_panda_s_states_go_back_to_the_host() {
     let families =
         "bookshelf_small bookshelf_tall bookshelf_thin box cage table_pick table_under_pick";
-    for (family, count) in families.split(' ').zip([3000, 1500].into_iter().cycle()) {
+    let (count, mut mean) = (2000, 0.0);
+    for family in families.split(' ') {
         let keys = format!(
             "space = 'joints'\nurdf = 'panda.urdf'\nsrdf = 'panda.srdf'\nworld = 'problems/{family}/scene0001.yaml'"
         );
@@ -92,5 +93,7 @@ fn few_of_the_panda_s_states_go_back_to_the_host() {
             100.0 * lanes
         );
         assert!(lanes >= 0.7 && cost.launches == 2);
+        mean += back / 7.0;
     }
+    assert!(mean <= 0.05, "{mean}");
 }

@@ -297,10 +297,17 @@ impl ScreenStates {
             turned.unapply(z),
             there.unapply(position),
         ]);
-        for first in grid::strided(0, self.sizes.balls, WARP_SIZE) {
+        // The centre of the sphere round a part lies in its hull, and so in any box round it.
+        let records = arm_records().offset(self.sizes.part(part));
+        let middle = pose.apply(point_and_radius(records.load(4)).0.0);
+        let may_be_within =
+            records.load(5) >> 64 == 0 || self.box_of(other).distance(middle) < self.rounding();
+        for first in
+            grid::strided(0, if meets || may_be_within { self.sizes.balls } else { 0 }, WARP_SIZE)
+        {
             let (centre, outer, _) = self.ball(part, first + lane_id());
             let distance = self.box_of(other).distance(pose.apply(centre.0));
-            verdict = verdict.max(u32::from(distance < self.rounding() - outer));
+            verdict = verdict.max(u32::from(may_be_within && distance < self.rounding() - outer));
             for near in ones(warp_vote_ballot(meets && distance < outer + self.rounding()).into()) {
                 let (centre, outer, inner) = self.ball(part, first + near);
                 let centre = pose.apply(centre.0);

@@ -14,8 +14,8 @@ pub const MOST_PARTS: u32 = 64;
 /// variable, and whether it slides.
 pub const JOINT: u32 = 5;
 /// A shape of the arm: the box round it, as a frame and its half sides with the number of its joint;
-/// the sphere round it; and the mask of the earlier shapes that it must not touch. Its balls follow:
-/// each one's centre and outer radius, and then all their inner radii.
+/// the sphere round it; and the mask of the earlier shapes that it must not touch, with a bit above
+/// that if it is in one piece. Its balls follow: each one's centre and outer radius, and then all their inner radii.
 pub const PART: u32 = 6;
 /// A piece of an obstacle: its frame; its half sides and the radius round those; and the mask of the
 /// shapes that must not touch it, its position in a vector, and its flags.

@@ -3,6 +3,7 @@
 use cellgraph_base::vectors::ArmTable;
 use cellgraph_kernels::arm::table::{self, MOST_PARTS, MOST_RECORDS, Record, Sizes, piece, record};
 use cellgraph_kernels::primitives::pack;
+use cellgraph_kernels::sampling::random::Random;
 use glam::{DAffine3, DMat3, DVec3, Vec3};
 use rayon::prelude::*;
 
@@ -20,14 +21,17 @@ use crate::monitor::Monitor;
 use crate::pose::Pose;
 
 /// The balls of a part: the most for which there is room.
-const BALLS: [u32; 3] = [96, 64, 32];
+const BALLS: [u32; 4] = [128, 96, 64, 32];
 /// They are chosen to come near so many points of the surface, from centres at these shares of the
 /// part's thickness below so many.
-const TARGETS: usize = 700;
-const SEEDS: usize = 300;
-const DEPTHS: [f64; 5] = [0.0, 0.1, 0.25, 0.5, 0.8];
+const TARGETS: usize = 3000;
+const SEEDS: usize = 700;
+const DEPTHS: [f64; 6] = [0.0, 0.05, 0.12, 0.25, 0.5, 0.8];
 /// A triangle that no ball holds is halved until its sides are below this share of the part's size.
-const FINEST: f64 = 0.04;
+const FINEST: f64 = 0.02;
+/// A point that is near another part in all of so many random states counts this many times.
+const STATES: u64 = 64;
+const CROWDED: f32 = 100.0;
 
 impl Linkage {
     /// `positions` has that of each obstacle, and `sides` the range of each variable. `None` for an
@@ -86,12 +90,13 @@ impl Linkage {
             ]));
         }
         let (monitor, numbers) = (Monitor::current(), (0..self.parts.len()).into_par_iter());
-        let parts = numbers.map(|number| monitor.enter(|| self.part(number, sizes.balls as usize)));
+        let parts =
+            numbers.map(|number| monitor.enter(|| self.part(number, sizes.balls as usize, sides)));
         robot.extend(parts.collect::<Result<Vec<_>>>()?.concat());
         Ok(Some(ArmTable { sizes, robot, pieces: pieces.concat() }))
     }
 
-    fn part(&self, number: usize, count: usize) -> Result<Vec<Record>> {
+    fn part(&self, number: usize, count: usize, sides: &[[f64; 2]]) -> Result<Vec<Record>> {
         let part = &self.parts[number];
         let shift = if part.frame == FIXED { -self.skeleton.centre } else { DVec3::ZERO };
         let axes = DMat3::from(part.model.tree.volume(Slot::ROOT).axes);
@@ -102,13 +107,49 @@ impl Linkage {
             |it: &Sphere| record((it.centre + shift).extend(it.radius).as_vec4().to_array());
         let mut records = Vec::from([0, 1, 2].map(|axis| table::row(&rough(frame), axis)));
         records.push(record(half.as_vec3().extend(f32::from_bits(part.frame as u32)).to_array()));
-        records.extend([sphere(&part.bound), pairs.fold(0, |mask, it| mask | 1 << it.parts[1])]);
-        let (outer, inner) = balls(part, half.min_element(), count)?;
+        let is_connected = Record::from(part.model.facts.anchors.len() == 1) << 64;
+        records.extend([
+            sphere(&part.bound),
+            pairs.fold(is_connected, |mask, it| mask | 1 << it.parts[1]),
+        ]);
+        let (outer, inner) = balls(part, half.min_element(), count, &self.weigher(number, sides))?;
         records.extend(outer.iter().map(sphere));
         records.extend(
             inner.as_chunks().0.iter().map(|four: &[f64; 4]| record(four.map(|it| it as f32))),
         );
         Ok(records)
+    }
+
+    /// How much a point of a part matters. Links that pass close by each other raise most of the doubts.
+    fn weigher(&self, number: usize, sides: &[[f64; 2]]) -> impl Fn(DVec3) -> f32 {
+        let (own, mut near) = (&self.parts[number], Vec::new());
+        for sample in 0..STATES {
+            let value =
+                |(axis, &side)| Random::new(0).coordinate(sample, sides.len() as u32, axis, side);
+            let state = Vec::from_iter((0..).zip(sides).map(value));
+            let pairs =
+                self.pairs.iter().filter(|it| it.gap == 0.0).map(|it| it.parts.map(usize::from));
+            for [a, b] in pairs.filter(|parts| parts.contains(&number)) {
+                let other = &self.parts[a + b - number];
+                let pose = self.skeleton.pose([other.frame, own.frame], &state);
+                let shift = if other.frame == FIXED { self.skeleton.centre } else { DVec3::ZERO };
+                let balls = other
+                    .balls
+                    .iter()
+                    .skip(1)
+                    .map(|it| (pose.apply(it.centre.as_dvec3() + shift), f64::from(it.radius)));
+                near.extend(balls.filter(|(centre, radius)| {
+                    centre.distance(own.bound.centre) < radius + own.bound.radius
+                }));
+            }
+        }
+        move |point| {
+            let count = near
+                .iter()
+                .filter(|(centre, radius)| centre.distance_squared(point) < radius * radius)
+                .count();
+            1.0 + CROWDED * count as f32 / STATES as f32
+        }
     }
 
     /// One for each obstacle: itself if it is one solid, and else a box round it.
@@ -209,7 +250,12 @@ fn solid(pieces: &[&Piece]) -> (DAffine3, DVec3, f64, u32) {
 
 /// So many spheres that enclose a part's surface, and for each the radius of one that lies in the part.
 /// Each next one is the one that comes nearest to what the others are far from.
-fn balls(part: &Part, thickness: f64, count: usize) -> Result<(Vec<Sphere>, Vec<f64>)> {
+fn balls(
+    part: &Part,
+    thickness: f64,
+    count: usize,
+    weigh: &dyn Fn(DVec3) -> f32,
+) -> Result<(Vec<Sphere>, Vec<f64>)> {
     if let [Piece { shape: Convex::Ball { centre, radius }, .. }] = part.model.tree.pieces[..] {
         return Ok((vec![Sphere { centre, radius }; count], vec![radius; count]));
     }
@@ -232,9 +278,8 @@ fn balls(part: &Part, thickness: f64, count: usize) -> Result<(Vec<Sphere>, Vec<
             },
         );
         // A lid is no surface, so nothing is known to touch a part by coming through one.
-        let is_inside = part.model.facts.lidded.is_empty()
-            && part.model.facts.untidy.is_empty()
-            && part.holds(&Pose::default(), point).is_some();
+        let is_inside = part.model.facts.untidy.is_empty()
+            && part.holds(&Pose::default(), point) == Some(false);
         if is_inside { least } else { -1.01 * least }
     };
     let targets = Vec::from_iter(
@@ -242,6 +287,8 @@ fn balls(part: &Part, thickness: f64, count: usize) -> Result<(Vec<Sphere>, Vec<
             .into_iter()
             .map(|(point, _)| (point - part.bound.centre).as_vec3()),
     );
+    let weights =
+        Vec::from_iter(targets.iter().map(|it: &Vec3| weigh(it.as_dvec3() + part.bound.centre)));
     let mut candidates = Vec::new();
     for (point, normal) in spheres::sample(&triangles, SEEDS) {
         let inwards =
@@ -249,16 +296,17 @@ fn balls(part: &Part, thickness: f64, count: usize) -> Result<(Vec<Sphere>, Vec<
         let below = DEPTHS.map(|share| point + inwards * share * thickness);
         candidates.extend(below.map(|centre| Sphere { centre, radius: depth(centre) }));
     }
-    let gaps = Vec::from_iter(candidates.iter().map(|it| {
-        let centre = (it.centre - part.bound.centre).as_vec3();
-        Vec::from_iter(
-            targets
-                .iter()
-                .map(|target: &Vec3| (target.distance(centre) - it.radius as f32).powi(3)),
-        )
-    }));
-    let (mut least, mut chosen) =
-        (vec![(2.0 * part.bound.radius as f32).powi(3); targets.len()], Vec::new());
+    let gaps =
+        Vec::from_iter(candidates.iter().map(|it| {
+            let centre = (it.centre - part.bound.centre).as_vec3();
+            Vec::from_iter(targets.iter().zip(&weights).map(|(target, weight)| {
+                weight * (target.distance(centre) - it.radius as f32).powi(3)
+            }))
+        }));
+    let (mut least, mut chosen) = (
+        Vec::from_iter(weights.iter().map(|it| it * (2.0 * part.bound.radius as f32).powi(3))),
+        Vec::new(),
+    );
     // A candidate's gain only falls, so most need not be worked out again.
     let mut waiting =
         std::collections::BinaryHeap::from_iter((0..gaps.len()).map(|at| (u32::MAX, at)));
@@ -281,8 +329,13 @@ fn balls(part: &Part, thickness: f64, count: usize) -> Result<(Vec<Sphere>, Vec<
     let chosen = Vec::from_iter(chosen.into_iter().cycle().take(count));
     let mut outer =
         Vec::from_iter(chosen.iter().map(|it| Sphere { radius: it.radius.max(0.0), ..*it }));
-    let usual = f64::from((least.iter().sum::<f32>() / least.len() as f32).max(0.0).cbrt());
-    outer.iter_mut().for_each(|it| it.radius += usual);
+    let mut reaches = vec![0.0f64; count];
+    for target in targets.iter().map(|it| it.as_dvec3() + part.bound.centre) {
+        let gaps = outer.iter().map(|it| it.centre.distance(target) - it.radius).zip(&mut reaches);
+        let (gap, reach) = gaps.min_by(|a, b| a.0.total_cmp(&b.0)).expect("a ball");
+        *reach = reach.max(gap);
+    }
+    outer.iter_mut().zip(reaches).for_each(|(it, reach)| it.radius += reach);
     spheres::widen(&mut outer, &triangles, FINEST * part.bound.radius)?;
     Ok((outer, chosen.iter().map(|it| it.radius).collect()))
 }
