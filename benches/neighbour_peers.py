@@ -31,15 +31,16 @@ def hammingbird(radius: int, rows: str, queries: str | None = None) -> Call:
 
 
 def faiss(radius: int, rows: str) -> Call:
-    """Three tables on disjoint bits: in one of them, a pair differs by a third of the radius."""
+    """Tables on disjoint bits: in one of them, a pair differs by that share of the radius."""
     from faiss import IndexBinaryMultiHash
 
     cells = distinct(np.load(rows))
     bits = 8 * cells.shape[1]
+    tables = 3 if bits <= 64 else bits // 16
 
     def call() -> int:
-        index = IndexBinaryMultiHash(bits, 3, bits // 3)
-        index.nflip = radius // 3
+        index = IndexBinaryMultiHash(bits, tables, bits // tables)
+        index.nflip = radius // tables
         index.add(cells)
         found = index.range_search(cells, radius + 1)[2]
         return (len(found) - len(cells)) // 2

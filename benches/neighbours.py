@@ -91,6 +91,7 @@ class Work:
 def works() -> Iterator[Work]:
     long: Command = ["--bits", 256]
     yield Work("256-bit hashes", partial(hashes, 256), 10**6, long, [2, 4, 8], "hammingbird", 8)
+    yield Work("PDQ hashes", partial(hashes, 256), 200_000, long, [31], "FAISS", 8)
     yield Work("64-bit hashes", partial(hashes, 64), 300_000, ["--bits", 64], [4, 8], "FAISS", 8)
     if folder := reference_folder():
         yield Work("CDR3s", partial(receptors, folder / RECEPTORS), 10**6, [], [1, 2], "symscan", 4)
@@ -140,9 +141,21 @@ def grow(bench: Bench, work: Work) -> list[object]:
     return [work.name, work.radii[0], f"{large.seconds:.2f}", *(f"{it:.1f}" for it in ratios)]
 
 
+def widen(bench: Bench) -> list[object]:
+    """The radius of PDQ beside a narrow one, on more hashes than FAISS takes in the time."""
+    work = next(works())
+    files = work.inputs(np.random.default_rng(1), bench.work, round(work.rows * bench.scale))
+    narrow, wide = (work.ours(bench, files, radius).seconds for radius in (8, 31))
+    bench.at_most("a million hashes: radius 31 over radius 8", wide / narrow, 15)
+    return [f"{narrow:.3f}", f"{wide:.3f}", f"{wide / narrow:.1f}"]
+
+
 def run(bench: Bench) -> None:
+    bench.table("A million hashes, seconds", ["radius 8", "radius 31", "ratio"], [widen(bench)])
     header = ["work", "rows", "radius", "answer", "cellgraph", "peer", "its call", "MiB"]
     rows = (row for work in works() for row in compare(bench, work))
     bench.table("Neighbours at any radius, seconds", header, rows)
     header = ["work", "radius", "seconds", "answer grows", "time grows", "memory grows"]
-    bench.table("Ten times the rows", header, (grow(bench, work) for work in works()))
+    bench.table(
+        "Ten times the rows", header, (grow(bench, work) for work in works() if work.radii[0] < 31)
+    )

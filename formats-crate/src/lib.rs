@@ -3,14 +3,15 @@
 //!
 //! | room | holds |
 //! |---|---|
-//! | [`vectors`], [`states`] | the readers of tables and arrays: rows of symbols, and of numbers |
+//! | [`vectors`], [`states`], `joint_trajectory` | the readers of tables and arrays: rows of symbols, and of numbers |
 //! | [`scene`], [`planes`], [`mesh`], [`cloud`], [`map`], `robot` | the readers of scenes, and of what they refer to |
 //! | `mistaken` | what a file is, when it is none of those |
-//! | [`mod@write`], [`saved`] | the writers of graphs, and the one format that is read back |
+//! | [`mod@write`], [`saved`] | the writers of graphs and motions, and the one format that is read back |
 //! | [`output`] | files that appear whole or not at all |
 //! | `source`, `mapped`, [`text`], `table`, `npy`, `lines`, `xml` | what those share: bytes, encodings, fields, arrays |
 
 pub mod cloud;
+mod joint_trajectory;
 mod lines;
 pub mod map;
 mod mapped;

@@ -52,7 +52,7 @@ impl Content {
             Self::Nodes | Self::Table => write::TABLE,
             Self::Graph => write::GRAPH,
             Self::Path => &[],
-            Self::Trajectory => states::timed::EXTENSIONS,
+            Self::Trajectory => write::TRAJECTORY,
             Self::Picture => &["svg", "glb"],
         }
     }
@@ -199,9 +199,9 @@ impl Outputs {
         let coordinates = &states::Coordinates::of(&*plan.scene.0.space);
         self.save(|content, file| match content {
             Content::Path | Content::Trajectory if plan.status() != Status::Solved => Ok(()),
-            Content::Path => states::write(file, coordinates, plan.path()),
+            Content::Path => write::path(file, coordinates, plan.path()),
             Content::Trajectory => {
-                states::timed::write(file, coordinates, plan.trajectory(plan.rate())?.0.moments())
+                write::trajectory(file, coordinates, plan.trajectory(plan.rate())?.0.moments())
             }
             Content::Graph => {
                 plan.graph()?.iter().try_for_each(|graph| graph.write(file, &[], &[]))

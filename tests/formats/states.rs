@@ -312,7 +312,7 @@ fn written_states_read_back_exactly() {
     let folder = Folder::new();
     for path in ["a.txt", "a.csv", "a.npy"].map(|name| folder.path(name)) {
         let mut outputs = Outputs::default();
-        states::write(
+        cellgraph_formats::write::path(
             &outputs.reserve(&path, &[]).unwrap(),
             SPACE,
             &Vec::from_iter(values.chunks(3).map(Vec::from)),

@@ -3,14 +3,12 @@
 mod coordinates;
 mod names;
 mod rows;
-pub mod timed;
 mod units;
 
 use std::path::Path;
 
-use crate::output::Output;
 use crate::source::{Bytes, Source};
-use crate::{Error, Place, Result, is_table, memory, npy, text, write};
+use crate::{Error, Place, Result, is_table, joint_trajectory, memory, npy, text};
 pub use coordinates::{Coordinates, Request, Turn};
 
 /// Rows of finite numbers, as the file gives them.
@@ -64,7 +62,9 @@ fn parse(source: Source, path: &Path, request: Request) -> Result<States> {
     let (values, lines) = match source.bytes.starts_with(npy::MAGIC) {
         true => (read_array(&source, request)?, Vec::new()),
         false => match text::narrow(source)? {
-            source if timed::is_json(&source) => (timed::read(&source, request)?, Vec::new()),
+            source if joint_trajectory::is_json(&source) => {
+                (joint_trajectory::read(&source, |it| names::places(it, request))?, Vec::new())
+            }
             source => rows::read(source, is_table(path), request)?,
         },
     };
@@ -75,32 +75,6 @@ fn parse(source: Source, path: &Path, request: Request) -> Result<States> {
         }
         None => Ok(states),
     }
-}
-
-/// Writes one state a line, in the fewest digits that read back exactly. A table gets a header, and
-/// `.npy` an array.
-pub fn write(output: &Output, coordinates: &Coordinates, path: &[Vec<f64>]) -> Result<()> {
-    match output.extension() {
-        "csv" | "tsv" => write_table(output, &coordinates.labels(), path.iter().cloned()),
-        "npy" => output
-            .write(|sink| npy::write(sink, &[path.len(), coordinates.count()], &path.concat())),
-        _ => output
-            .write(|sink| path.iter().try_for_each(|state| writeln!(sink, "{}", spell(state)))),
-    }
-}
-
-fn write_table(
-    output: &Output,
-    names: &[String],
-    mut rows: impl Iterator<Item = Vec<f64>>,
-) -> Result<()> {
-    let separator = write::separator(output);
-    output.write(|sink| {
-        sink.write_all(write::header(names, separator).as_bytes())?;
-        rows.try_for_each(|row| {
-            writeln!(sink, "{}", spell(&row).replace(' ', &separator.to_string()))
-        })
-    })
 }
 
 /// A state's numbers, in the fewest digits that read back exactly.

@@ -296,3 +296,14 @@ pub(super) fn may_be_coordinate(name: &str) -> bool {
     let parsed = Name::of(name);
     !(records::is_index_name(name) || parsed.is_derived() || parsed.is_bookkeeping())
 }
+
+/// Where each coordinate is among some joints, whose names have no units.
+pub fn places(joints: &[String], request: Request) -> Result<Vec<usize>, String> {
+    let names = Vec::from_iter(joints.iter().take(MAX_NAMES).map(String::as_str));
+    let place = |column: &Column| match *column {
+        Column::Length(at) | Column::Angle(at) if !names[at].contains(['(', '[', ' ']) => Some(at),
+        _ => None,
+    };
+    let places = by_name(&names, request)?.and_then(|it| it.iter().map(place).collect());
+    places.ok_or_else(|| format!("`joint_names` must have {}", request.coordinates.spelt()))
+}

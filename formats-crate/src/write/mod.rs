@@ -3,11 +3,12 @@
 //! In each list of extensions, the first is what a pipe gets.
 
 mod fields;
+mod motions;
 mod network;
 mod nodes;
 mod table;
 
-pub(crate) use fields::{header, separator, unused_name};
+pub use motions::{Moment, path, trajectory};
 pub use network::Attributes;
 pub use nodes::{Nodes, nodes};
 pub use table::{Clustered, Matched, Spelt, clustered_table, matched_table};
@@ -18,13 +19,14 @@ use super::{SavedGraph, saved};
 use crate::lines::{push_number, write_lines};
 use crate::{Alphabet, Result, Vectors};
 use cellgraph_base::graph::ABSENT;
-use fields::NUMBERS_BYTES;
+use fields::{NUMBERS_BYTES, separator};
 use network::{edge_attribute, edge_value};
 
 pub const CELLS: &[&str] = &["txt", "npy"];
 pub const EDGES: &[&str] = &["csv", "tsv", "npy"];
 pub const LABELS: &[&str] = &["txt", "npy"];
 pub const TABLE: &[&str] = &["csv", "tsv"];
+pub const TRAJECTORY: &[&str] = &["csv", "tsv", "json"];
 pub const GRAPH: &[&str] = &["dot", "graphml", "mtx", "npz"];
 
 /// In `.npy`, bits are packed, and any other position is a number or a one-letter string.

@@ -17,6 +17,7 @@ mod broad;
 mod cones;
 mod contact;
 mod depth;
+mod filling;
 mod held;
 mod narrow;
 mod part;

@@ -4,34 +4,24 @@ use cellgraph_base::vectors::ArmTable;
 use cellgraph_kernels::arm::table::{self, MOST_PARTS, MOST_RECORDS, Record, Sizes, piece, record};
 use cellgraph_kernels::primitives::pack;
 use cellgraph_kernels::sampling::random::Random;
-use glam::{DAffine3, DMat3, DVec3, Vec3};
+use glam::{DAffine3, DMat3, DVec3};
 use rayon::prelude::*;
 
-use super::super::distance::{Near, at, near_pairs};
 use super::super::fit::Extent;
-use super::super::gjk;
 use super::super::piece::{Convex, Piece};
-use super::super::tree::{Slot, Tree};
-use super::part::Part;
+use super::super::tree::Slot;
+use super::filling::balls;
 use super::skeleton::{FIXED, rough};
-use super::spheres::{self, Sphere};
+use super::spheres::Sphere;
 use super::{LANE_ROUNDING, Linkage, Other};
 use crate::Result;
 use crate::monitor::Monitor;
-use crate::pose::Pose;
 
 /// The balls of a part: the most for which there is room.
 const BALLS: [u32; 4] = [128, 96, 64, 32];
-/// They are chosen to come near so many points of the surface, from centres at these shares of the
-/// part's thickness below so many.
-const TARGETS: usize = 3000;
-const SEEDS: usize = 700;
-const DEPTHS: [f64; 6] = [0.0, 0.05, 0.12, 0.25, 0.5, 0.8];
-/// A triangle that no ball holds is halved until its sides are below this share of the part's size.
-const FINEST: f64 = 0.02;
 /// A point that is near another part in all of so many random states counts this many times.
 const STATES: u64 = 64;
-const CROWDED: f32 = 100.0;
+const CROWDED: f64 = 100.0;
 
 impl Linkage {
     /// `positions` has that of each obstacle, and `sides` the range of each variable. `None` for an
@@ -121,7 +111,7 @@ impl Linkage {
     }
 
     /// How much a point of a part matters. Links that pass close by each other raise most of the doubts.
-    fn weigher(&self, number: usize, sides: &[[f64; 2]]) -> impl Fn(DVec3) -> f32 {
+    fn weigher(&self, number: usize, sides: &[[f64; 2]]) -> impl Fn(DVec3) -> f64 {
         let (own, mut near) = (&self.parts[number], Vec::new());
         for sample in 0..STATES {
             let value =
@@ -148,7 +138,7 @@ impl Linkage {
                 .iter()
                 .filter(|(centre, radius)| centre.distance_squared(point) < radius * radius)
                 .count();
-            1.0 + CROWDED * count as f32 / STATES as f32
+            1.0 + CROWDED * count as f64 / STATES as f64
         }
     }
 
@@ -246,96 +236,4 @@ fn solid(pieces: &[&Piece]) -> (DAffine3, DVec3, f64, u32) {
             (frame, half, 0.0, 0)
         }
     }
-}
-
-/// So many spheres that enclose a part's surface, and for each the radius of one that lies in the part.
-/// Each next one is the one that comes nearest to what the others are far from.
-fn balls(
-    part: &Part,
-    thickness: f64,
-    count: usize,
-    weigh: &dyn Fn(DVec3) -> f32,
-) -> Result<(Vec<Sphere>, Vec<f64>)> {
-    if let [Piece { shape: Convex::Ball { centre, radius }, .. }] = part.model.tree.pieces[..] {
-        return Ok((vec![Sphere { centre, radius }; count], vec![radius; count]));
-    }
-    let (triangles, probe) = (part.surface(), Tree::new(vec![Piece::point()], Some(DVec3::ZERO))?);
-    // How deep a point lies in the solid, or how far from the part if it is negative.
-    let depth = |point: DVec3| {
-        if let [only] = part.model.tree.pieces[..]
-            && let Some(depth) = only.shape.depth_of(point, false).filter(|it| *it >= 0.0)
-        {
-            return depth;
-        }
-        let mut least = f64::INFINITY;
-        near_pairs(
-            [&probe, &part.model.tree],
-            &at(point),
-            least,
-            |Near { hulls: [a, b], .. }| {
-                least = least.min(gjk::distance(&a, &b).max(0.0));
-                least
-            },
-        );
-        // A lid is no surface, so nothing is known to touch a part by coming through one.
-        let is_inside = part.model.facts.untidy.is_empty()
-            && part.holds(&Pose::default(), point) == Some(false);
-        if is_inside { least } else { -1.01 * least }
-    };
-    let targets = Vec::from_iter(
-        spheres::sample(&triangles, TARGETS)
-            .into_iter()
-            .map(|(point, _)| (point - part.bound.centre).as_vec3()),
-    );
-    let weights =
-        Vec::from_iter(targets.iter().map(|it: &Vec3| weigh(it.as_dvec3() + part.bound.centre)));
-    let mut candidates = Vec::new();
-    for (point, normal) in spheres::sample(&triangles, SEEDS) {
-        let inwards =
-            if depth(point + normal * DEPTHS[1] * thickness) > 0.0 { normal } else { -normal };
-        let below = DEPTHS.map(|share| point + inwards * share * thickness);
-        candidates.extend(below.map(|centre| Sphere { centre, radius: depth(centre) }));
-    }
-    let gaps =
-        Vec::from_iter(candidates.iter().map(|it| {
-            let centre = (it.centre - part.bound.centre).as_vec3();
-            Vec::from_iter(targets.iter().zip(&weights).map(|(target, weight)| {
-                weight * (target.distance(centre) - it.radius as f32).powi(3)
-            }))
-        }));
-    let (mut least, mut chosen) = (
-        Vec::from_iter(weights.iter().map(|it| it * (2.0 * part.bound.radius as f32).powi(3))),
-        Vec::new(),
-    );
-    // A candidate's gain only falls, so most need not be worked out again.
-    let mut waiting =
-        std::collections::BinaryHeap::from_iter((0..gaps.len()).map(|at| (u32::MAX, at)));
-    while chosen.len() < count
-        && let Some((_, at)) = waiting.pop()
-    {
-        let gain = least
-            .iter()
-            .zip(&gaps[at])
-            .map(|(old, new)| (old - new).max(0.0))
-            .sum::<f32>()
-            .to_bits();
-        if waiting.peek().is_some_and(|next| next.0 > gain) {
-            waiting.push((gain, at));
-        } else {
-            least.iter_mut().zip(&gaps[at]).for_each(|(old, new)| *old = old.min(*new));
-            chosen.push(candidates[at]);
-        }
-    }
-    let chosen = Vec::from_iter(chosen.into_iter().cycle().take(count));
-    let mut outer =
-        Vec::from_iter(chosen.iter().map(|it| Sphere { radius: it.radius.max(0.0), ..*it }));
-    let mut reaches = vec![0.0f64; count];
-    for target in targets.iter().map(|it| it.as_dvec3() + part.bound.centre) {
-        let gaps = outer.iter().map(|it| it.centre.distance(target) - it.radius).zip(&mut reaches);
-        let (gap, reach) = gaps.min_by(|a, b| a.0.total_cmp(&b.0)).expect("a ball");
-        *reach = reach.max(gap);
-    }
-    outer.iter_mut().zip(reaches).for_each(|(it, reach)| it.radius += reach);
-    spheres::widen(&mut outer, &triangles, FINEST * part.bound.radius)?;
-    Ok((outer, chosen.iter().map(|it| it.radius).collect()))
 }

@@ -1,46 +1,64 @@
-//! Trajectories: as a table, and as the fields of ROS's `JointTrajectory` in JSON.
+//! Paths, and trajectories: as a table, or as the fields of ROS's `JointTrajectory` in JSON.
 
 use std::io;
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-use super::coordinates::{Request, Turn};
-use super::names::{self, Column};
-use super::{Coordinates, write_table};
+use super::fields::{header, separator, unused_name};
 use crate::output::Output;
-use crate::source::Source;
-use crate::{Error, Place, Result, text};
-
-pub const EXTENSIONS: &[&str] = &["csv", "tsv", "json"];
-const MAX_JSON_BYTES: usize = 1 << 31;
+use crate::states::{Coordinates, Turn, spell};
+use crate::{Result, npy};
 
 /// A state at a time, with its velocities and its accelerations.
 pub type Moment<'a> = (f64, [&'a [f64]; 3]);
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize)]
 struct JointTrajectory {
     joint_names: Vec<String>,
     points: Vec<Point>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize)]
 struct Point {
     positions: Vec<f64>,
-    #[serde(skip_deserializing)]
     velocities: Vec<f64>,
-    #[serde(skip_deserializing)]
     accelerations: Vec<f64>,
-    #[serde(skip_deserializing)]
     time_from_start: Time,
 }
 
-#[derive(Default, Serialize)]
+#[derive(Serialize)]
 struct Time {
     sec: u64,
     nanosec: u64,
 }
 
-pub fn write<'a>(
+/// Writes one state a line, in the fewest digits that read back exactly. A table gets a header, and
+/// `.npy` an array.
+pub fn path(output: &Output, coordinates: &Coordinates, path: &[Vec<f64>]) -> Result<()> {
+    match output.extension() {
+        "csv" | "tsv" => write_table(output, &coordinates.labels(), path.iter().cloned()),
+        "npy" => output
+            .write(|sink| npy::write(sink, &[path.len(), coordinates.count()], &path.concat())),
+        _ => output
+            .write(|sink| path.iter().try_for_each(|state| writeln!(sink, "{}", spell(state)))),
+    }
+}
+
+fn write_table(
+    output: &Output,
+    names: &[String],
+    mut rows: impl Iterator<Item = Vec<f64>>,
+) -> Result<()> {
+    let separator = separator(output);
+    output.write(|sink| {
+        sink.write_all(header(names, separator).as_bytes())?;
+        rows.try_for_each(|row| {
+            writeln!(sink, "{}", spell(&row).replace(' ', &separator.to_string()))
+        })
+    })
+}
+
+pub fn trajectory<'a>(
     output: &Output,
     coordinates: &Coordinates,
     moments: impl Iterator<Item = Moment<'a>>,
@@ -59,7 +77,7 @@ pub fn write<'a>(
     }
     let rates =
         ["velocity", "acceleration"].map(|kind| axes.iter().map(move |it| format!("{it}_{kind}")));
-    let time = crate::write::unused_name("t", "time_", &labels);
+    let time = unused_name("t", "time_", &labels);
     let header =
         Vec::from_iter([time].into_iter().chain(labels).chain(rates.into_iter().flatten()));
     write_table(output, &header, moments.map(|(time, [a, b, c])| [&[time], a, b, c].concat()))
@@ -83,37 +101,4 @@ fn point((time, rows): Moment, turn: Turn) -> Point {
     let time_from_start =
         Time { sec: nanoseconds / 1_000_000_000, nanosec: nanoseconds % 1_000_000_000 };
     Point { positions, velocities, accelerations, time_from_start }
-}
-
-pub(super) fn is_json(source: &Source) -> bool {
-    let inner = source.bytes[text::start(&source.bytes)..].trim_ascii_start().strip_prefix(b"{");
-    inner.is_some_and(|inner| inner.trim_ascii_start().starts_with(b"\""))
-}
-
-/// The positions of its points, by the names of its joints.
-pub(super) fn read(source: &Source, request: Request) -> Result<Vec<f64>> {
-    if source.bytes.len() > MAX_JSON_BYTES {
-        return Err(source.error("a trajectory in JSON has at most 2 GiB"));
-    }
-    let JointTrajectory { joint_names, points } =
-        serde_json::from_slice(&source.bytes[text::start(&source.bytes)..])
-            .map_err(|cause| source.error(format!("this is no JointTrajectory: {cause}")))?;
-    let names = Vec::from_iter(joint_names.iter().take(names::MAX_NAMES).map(String::as_str));
-    let place = |column: &Column| match *column {
-        Column::Length(at) | Column::Angle(at) if !names[at].contains(['(', '[', ' ']) => Some(at),
-        _ => None,
-    };
-    let columns = names::by_name(&names, request).map_err(|cause| source.error(cause))?;
-    let places: Vec<usize> =
-        columns.and_then(|it| it.iter().map(place).collect()).ok_or_else(|| {
-            source.error(format!("`joint_names` must have {}", request.coordinates.spelt()))
-        })?;
-    if let Some(at) = points.iter().position(|point| point.positions.len() != joint_names.len()) {
-        let cause =
-            format!("`positions` needs a number for each of the {} joints", joint_names.len());
-        return Err(Error::input(cause)
-            .at(Place::Part(format!("point {}", at + 1)))
-            .in_file(&source.name));
-    }
-    Ok(points.iter().flat_map(|point| places.iter().map(|&at| point.positions[at])).collect())
 }
