@@ -153,9 +153,9 @@ impl<'a> Planner<'a> {
         };
         let query = self.query(&*validity, ends, request, &clock);
         let prepared = Instant::now();
-        let (inner, mut found) = (&OnceCell::new(), Findings { plan, cells: None });
+        let (inner, mut found) = (&OnceCell::new(), Findings::new(plan));
         join(query, goal, inner, &mut found)?;
-        let Findings { mut plan, cells } = found;
+        let Findings { mut plan, cells, .. } = found;
         plan.planning_time = prepared.elapsed().saturating_sub(plan.preparing_time);
         if !is_whole {
             return Ok(plan);

@@ -16,7 +16,7 @@ use crate::strategies::{Findings, Searches};
 /// The path of a query that serves another, if so much work finds one.
 pub fn within(query: Query, most_work: u64) -> Result<Option<Vec<State>>> {
     let request = &Request { seed: query.request.seed, most_work, ..Request::default() };
-    let mut found = Findings { plan: Plan::new(query.ends.clone())?, cells: None };
+    let mut found = Findings::new(Plan::new(query.ends.clone())?);
     search(Query { request, ..query }, &mut found)?;
     Ok((found.plan.status == Status::Solved).then_some(found.plan.path))
 }
@@ -39,7 +39,7 @@ pub fn search<'a>(query: Query<'a>, found: &mut Findings<'a>) -> Result<()> {
                 return Ok(());
             }
             Some(Answer::Taut { path, is_shortest }) => (Some(path), is_shortest),
-            Some(Answer::Path(path)) => (shortened(query, path)?, false),
+            Some(Answer::Path(path)) => (shortened(query, path, found.spent)?, false),
             None => (None, false),
         };
         if let Some(path) = path {
@@ -60,15 +60,17 @@ pub fn search<'a>(query: Query<'a>, found: &mut Findings<'a>) -> Result<()> {
 }
 
 /// `None` if neither the path nor its shortened form passes the check.
-fn shortened(query: Query, first: Vec<Point>) -> Result<Option<Vec<State>>> {
+fn shortened(query: Query, first: Vec<Point>, spent: u64) -> Result<Option<Vec<State>>> {
     let is_free = |way: &[Point]| !is_stopped() && query.validity.collision(&slices(way)).is_none();
     let steering = Steering::new(query.validity);
     let Some(first) = steering.map_or(Some(first.clone()), |it| it.along(&first, &is_free)) else {
         return Ok(None);
     };
     let short = in_time(query.validity.probe())?.map(|probe| {
-        let shorten =
-            || Shortener::new(&*probe, steering, &first, query.request.seed).shorten(first.clone());
+        let shorten = || {
+            Shortener::new(&*probe, steering, &first, query.request.seed)
+                .shorten(first.clone(), spent)
+        };
         query.engine.meter().time("shorten", shorten)
     });
     Ok(short.into_iter().chain([first]).find_map(|path| certified(query.validity, &path)))

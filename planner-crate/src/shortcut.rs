@@ -15,7 +15,7 @@ use crate::path::drop_corners;
 pub const ROUGH: f64 = 5e-3;
 pub const USUAL: f64 = 5e-4;
 pub const FINE: f64 = 2e-5;
-/// The motions that one shortening of a first path may check.
+/// The most motions that the shortening of a first path checks.
 pub const MOST_CHECKS: u64 = 40_000;
 
 /// Far along the seed's sequence, past every number that the search draws.
@@ -24,11 +24,17 @@ const FIRST_DRAW: u64 = 3 << 62;
 const CHANGES_PER_STATE: usize = 6;
 /// A stretch to change is from 1 to 2 to the minus this of the path's length.
 const SHORTEST_STRETCH: f64 = 8.0;
-/// The same where few motions may be checked, and the share of the length that a change must gain.
-const SHORTEST_ROUGH_STRETCH: f64 = 2.0;
-const ROUGH_GAIN: f64 = 4e-3;
-/// There, each hundredth of the length that is gained earns so many more checks.
-const CHECKS_PER_GAIN: f64 = 1.5;
+
+/// How to shorten where few motions may be checked.
+pub struct Haste {
+    pub checks: f64,
+    /// Each hundredth of the length that is gained earns so many more.
+    pub reward: f64,
+    /// The share of the length that a change must gain.
+    pub least_gain: f64,
+    /// In place of [`SHORTEST_STRETCH`].
+    pub shortest: f64,
+}
 
 pub struct Shortcutter<'a> {
     probe: &'a dyn Probe,
@@ -64,6 +70,9 @@ impl<'a> Shortcutter<'a> {
             let least = least_gain * length / (4 * path.len()) as f64;
             let mut marks = self.marks(path);
             for _ in 0..CHANGES_PER_STATE * path.len().max(8) {
+                if self.checks >= checks {
+                    break;
+                }
                 let has_changed = match self.draws.below(4) {
                     0 => self.nudge(path),
                     kind => self.straighten(path, &marks, kind > 1, least, SHORTEST_STRETCH),
@@ -78,23 +87,18 @@ impl<'a> Shortcutter<'a> {
         }
     }
 
-    /// Makes only large changes, until about so many more motions were checked.
-    pub fn cut_roughly(&mut self, path: &mut Vec<Point>, checks: u64) {
+    /// Makes only large changes, until the checks are used up.
+    pub fn cut_roughly(&mut self, path: &mut Vec<Point>, haste: Haste) {
         drop_corners(path, |from, to| self.is_clear(&[from, to]));
         // A try that would gain too little is not checked, and counts for a quarter.
-        let (mut marks, mut left) = (self.marks(path), checks as f64);
+        let (mut marks, mut left) = (self.marks(path), haste.checks);
         while left > 0.0 && path.len() > 2 {
             let (before, length) = (self.checks, marks[marks.len() - 1]);
             let is_partial = self.draws.below(2) == 0;
-            if self.straighten(
-                path,
-                &marks,
-                is_partial,
-                ROUGH_GAIN * length,
-                SHORTEST_ROUGH_STRETCH,
-            ) {
+            if self.straighten(path, &marks, is_partial, haste.least_gain * length, haste.shortest)
+            {
                 marks = self.marks(path);
-                left += 100.0 * CHECKS_PER_GAIN * (1.0 - marks[marks.len() - 1] / length);
+                left += 100.0 * haste.reward * (1.0 - marks[marks.len() - 1] / length);
             }
             left -= ((self.checks - before) as f64).max(0.25);
         }

@@ -10,16 +10,21 @@ use cellgraph_scene::space::Draws;
 
 use crate::drive::{self, Steering};
 use crate::rrt_connect::{Driver, RrtConnect};
-use crate::shortcut::{FINE, MOST_CHECKS, ROUGH, Shortcutter, USUAL};
+use crate::shortcut::{FINE, Haste, MOST_CHECKS, ROUGH, Shortcutter, USUAL};
 
 /// Far along the seed's sequence, past every number that the search draws.
 const FIRST_DRAW: u64 = 1 << 63;
-/// The first way round the obstacles may not be the best. Others are tried, so many at most, until
-/// so many motions were checked in all. Fine meshes get a share of that, and of the shortcuts.
-const OTHER_WAYS: usize = 8;
-const CHECKS_FOR_OTHER_WAYS: u64 = 12_000;
-/// An arm's plan is wanted at once, so its path gets this many, and one for each state.
-const ARM_CHECKS: u64 = 10;
+/// What any path gets, with one more check for each state. An arm's gets no more.
+const ARM: Haste = Haste { checks: 10.0, reward: 1.5, least_gain: 4e-3, shortest: 2.0 };
+const BODY: Haste = Haste { checks: 30.0, reward: 2.0, least_gain: 3e-3, shortest: 1.0 };
+/// A body's then gets half of the work that found it, and this multiple of a little work.
+const MULTIPLE: u64 = 4;
+const LITTLE_WORK: u64 = 500;
+/// Near fine meshes a check is cheaper with room: this share of the robot's size for each step of
+/// effort, and at most the second.
+const ROOM: [f64; 2] = [5e-4, 1e-2];
+/// A path so many times as long as the straight way may have a better way round the obstacles.
+const ROUNDABOUT: f64 = 1.3;
 /// The shortcuts that are tried on wheels, beside those for each state.
 const DRIVING_TRIES: usize = 30;
 /// The motions that each step of improving may check at first.
@@ -55,25 +60,53 @@ impl<'a> Shortener<'a> {
         }
     }
 
-    /// With a set amount of work.
-    pub fn shorten(mut self, mut path: Vec<Point>) -> Vec<Point> {
+    /// With work in proportion to that which was `spent` on finding it.
+    pub fn shorten(mut self, mut path: Vec<Point>, spent: u64) -> Vec<Point> {
         if let Some(steering) = self.steering {
             return self.drive(steering, path, DRIVING_TRIES);
         } else if self.scale.is_arm {
-            let checks = ARM_CHECKS + path.len() as u64;
-            self.shortcutter.cut_roughly(&mut path, checks);
+            let checks = ARM.checks + path.len() as f64;
+            self.shortcutter.cut_roughly(&mut path, Haste { checks, ..ARM });
             return path;
         }
-        let [checks, all] = [MOST_CHECKS, CHECKS_FOR_OTHER_WAYS].map(|it| it / self.scale.effort);
-        self.shortcutter.shorten(&mut path, ROUGH, checks);
-        for _ in 0..OTHER_WAYS {
-            let (left, whole) = (all.saturating_sub(self.shortcutter.checks), 0..=path.len() - 1);
-            if left == 0 || !self.try_other_way(&mut path, whole, [left, checks], 0.0) {
+        self.cut_roughly(&mut path);
+        let all =
+            (spent / 2 + MULTIPLE * spent.min(LITTLE_WORK) / self.scale.effort).min(MOST_CHECKS);
+        let left = |it: &Self| all.saturating_sub(it.shortcutter.checks);
+        if left(&self) == 0 {
+            return path;
+        }
+        self.shortcutter.shorten(&mut path, 2.0 * ROUGH, left(&self));
+        let space = self.probe.space();
+        let straight = space.distance(&path[0], &path[path.len() - 1]);
+        while left(&self) > spent / 2
+            && space.length(&path) > ROUNDABOUT * straight
+            && path.len() > 2
+        {
+            let (whole, left) = (0..=path.len() - 1, left(&self));
+            if !self.try_other_way(&mut path, whole, [left * 2 / 3, left / 2], 0.0) {
                 break;
             }
         }
-        self.shortcutter.shorten(&mut path, USUAL, checks);
+        self.shortcutter.shorten(&mut path, USUAL, left(&self));
         path
+    }
+
+    fn cut_roughly(&mut self, path: &mut Vec<Point>) {
+        let (count, effort) = (path.len() as f64, self.scale.effort as f64);
+        let room = (ROOM[0] * effort).min(ROOM[1]) * self.scale.size;
+        let has_room = |end: usize| self.probe.is_clear(&[&path[end]], 2.0 * room);
+        if effort > 1.0 && has_room(0) && has_room(path.len() - 1) {
+            self.shortcutter.clearance = room;
+        }
+        let haste = Haste {
+            checks: BODY.checks / effort + count,
+            reward: BODY.reward / effort.sqrt(),
+            least_gain: BODY.least_gain * (effort / count.max(8.0)).sqrt(),
+            shortest: BODY.shortest + count.log2(),
+        };
+        self.shortcutter.cut_roughly(path, haste);
+        self.shortcutter.clearance = self.scale.clearance;
     }
 
     /// Goes on until the work is to stop.

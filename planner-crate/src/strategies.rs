@@ -72,6 +72,14 @@ pub struct Findings<'a> {
     pub plan: Plan,
     /// The cell graph, if that was searched.
     pub cells: Option<Cells<'a>>,
+    /// The work that the last answer took. `plan.work` counts whole turns.
+    pub spent: u64,
+}
+
+impl Findings<'_> {
+    pub fn new(plan: Plan) -> Self {
+        Self { plan, cells: None, spent: 0 }
+    }
 }
 
 /// The strategies that apply to one query, and have not given up.
@@ -94,6 +102,7 @@ impl<'a> Searches<'a> {
     pub fn next(&mut self, found: &mut Findings<'a>) -> Result<Option<Answer>> {
         while !self.left.is_empty() && found.plan.work < self.query.request.most_work {
             found.plan.work += TURN;
+            found.spent = found.plan.work;
             let mut at = 0;
             while let Some((strategy, search)) = self.left.get_mut(at) {
                 if at > 0 && !strategy.is_beside {
@@ -141,7 +150,7 @@ fn rrt_connect(query: Query) -> Result<Search> {
         RrtConnect::new(&*probe, probe.scale(&ends), [ends[0], ends[1]], query.request.seed);
     trees.hasten();
     query.other_goals().iter().for_each(|goal| trees.add_goal(probe.space(), goal));
-    Ok(Box::new(move |work, Findings { plan, .. }| {
+    Ok(Box::new(move |work, Findings { plan, spent, .. }| {
         if work > limit {
             return Ok(Turn::GivesUp);
         }
@@ -154,11 +163,14 @@ fn rrt_connect(query: Query) -> Result<Search> {
             trees.driver = Some(Driver { steering, guide });
         }
         let search = || {
-            let Some(arrivals) = query.arrivals else {
-                return Ok(trees.search(&*probe, work));
+            let grow = |trees: &mut RrtConnect, work| match trees.is_hard() {
+                true => query.engine.install(|| trees.search_together(query.validity, work)),
+                false => Ok(trees.search(&*probe, work)),
             };
+            let Some(arrivals) = query.arrivals else { return grow(&mut trees, work) };
             loop {
-                let path = trees.search(&*probe, work.min(trees.checks + CHECKS_PER_TRY));
+                let until = work.min(trees.checks + CHECKS_PER_TRY);
+                let path = grow(&mut trees, until)?;
                 if path.is_some() || trees.checks >= work || is_stopped() {
                     return Ok::<_, Error>(path);
                 }
@@ -166,13 +178,14 @@ fn rrt_connect(query: Query) -> Result<Search> {
             }
         };
         let path = query.engine.meter().time("search", search)?;
+        *spent = trees.checks;
         Ok(path.map_or(Turn::GoesOn, |path| Turn::Answered(Answer::Path(path))))
     }))
 }
 
 fn cell_graph(query: Query) -> Result<Search> {
     let mut search = None;
-    Ok(Box::new(move |work, Findings { plan, cells }| {
+    Ok(Box::new(move |work, Findings { plan, cells, .. }| {
         query.engine.install(|| {
             if search.is_none() {
                 *cells = Cells::first(query, plan.status)?;

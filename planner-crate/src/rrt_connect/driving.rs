@@ -6,9 +6,10 @@ use std::f64::consts::PI;
 use cellgraph_scene::Point;
 use cellgraph_scene::collision::Tolerances;
 use cellgraph_scene::motion::Probe;
+use cellgraph_scene::space::Draws;
 use cellgraph_scene::space::drive::Piece;
 
-use super::{Arrival, RrtConnect};
+use super::{RrtConnect, Walk};
 use crate::drive::Steering;
 use crate::drive::guide::Guide;
 
@@ -29,13 +30,13 @@ pub struct Driver<'a> {
 }
 
 impl RrtConnect<'_> {
-    pub(super) fn guided_target(&mut self, probe: &dyn Probe) -> Option<Point> {
+    pub(super) fn guided_target(&self, probe: &dyn Probe, draws: &mut Draws) -> Option<Point> {
         let Driver { steering, guide } = self.driver.as_ref()?;
         let is_late = self.checks > EARLY_CHECKS;
-        let guide = guide.as_ref().filter(|_| self.draws.unit() < GUIDED[usize::from(is_late)])?;
+        let guide = guide.as_ref().filter(|_| draws.unit() < GUIDED[usize::from(is_late)])?;
         let targets = (0..GUIDED_TRIES).map(|_| {
-            let mut target = guide.sample(&mut self.draws, steering.size);
-            if is_late && steering.drive.reverses && self.draws.below(3) == 0 {
+            let mut target = guide.sample(draws, steering.size);
+            if is_late && steering.drive.reverses && draws.below(3) == 0 {
                 target[2] -= PI.copysign(target[2]);
             }
             target
@@ -44,13 +45,14 @@ impl RrtConnect<'_> {
     }
 
     pub(super) fn drive(
-        &mut self,
+        &self,
         probe: &dyn Probe,
+        draws: &mut Draws,
         steering: Steering,
         side: usize,
         target: &Point,
-    ) -> Arrival {
-        let (space, tree) = (probe.space(), &mut self.trees[side]);
+    ) -> Walk {
+        let (space, tree) = (probe.space(), &self.trees[side]);
         let ways = tree.index.find(space, target, NEIGHBOURS).into_iter().map(|(_, at)| {
             let (node, parent) =
                 (&tree.nodes[at as usize], &tree.nodes[tree.nodes[at as usize].parent as usize]);
@@ -69,18 +71,17 @@ impl RrtConnect<'_> {
             // A state in a dead end gets ever fewer of the targets.
             (cost * (1.0 + 0.25 * f64::from(node.failures)), at, route)
         });
-        let (_, mut at, route) =
-            ways.min_by(|a, b| a.0.total_cmp(&b.0)).expect("a tree has a root");
+        let (_, from, route) = ways.min_by(|a, b| a.0.total_cmp(&b.0)).expect("a tree has a root");
         let mut pieces = Vec::from_iter(Steering::motions(&route));
         if side == 1 {
             pieces = pieces.iter().rev().map(|piece| piece.times(-1.0)).collect();
         }
-        let (first, backoff) = (at, self.draws.between(BACKOFFS));
+        let (mut walk, backoff) =
+            (Walk { checks: 1, ..Walk::new(side, from) }, draws.between(BACKOFFS));
         let resolution = 1e-3 * steering.size;
         let tolerances = Tolerances { clearance: self.scale.clearance, backoff, resolution };
-        self.checks += 1;
         for (number, piece) in pieces.iter().enumerate() {
-            let here = &tree.nodes[at as usize].state;
+            let here = walk.states.last().unwrap_or(&tree.nodes[from as usize].state);
             let velocity = piece.velocity(here);
             let exit = space
                 .exit(here, &space.integrate(here, &velocity, 1.0))
@@ -90,22 +91,21 @@ impl RrtConnect<'_> {
                 .map(|it| it.free)
                 .into_iter()
                 .chain(exit);
-            self.checks += 1;
+            walk.checks += 1;
             let Some(free) = free.reduce(f64::min) else {
                 let is_last = number + 1 == pieces.len();
-                at = tree.add(
-                    space,
-                    at,
-                    if is_last { target.clone() } else { space.integrate(here, &velocity, 1.0) },
-                );
+                walk.states.push(if is_last {
+                    target.clone()
+                } else {
+                    space.integrate(here, &velocity, 1.0)
+                });
                 continue;
             };
             if free * (piece.length.abs() / steering.size).max(piece.turn.abs()) > LEAST_STEP {
-                at = tree.add(space, at, space.integrate(here, &velocity, free));
+                walk.states.push(space.integrate(here, &velocity, free));
             }
-            tree.nodes[first as usize].failures += u32::from(at == first);
-            return Arrival { at, is_there: false };
+            return Walk { has_failed: walk.states.is_empty(), ..walk };
         }
-        Arrival { at, is_there: true }
+        Walk { is_there: true, ..walk }
     }
 }

@@ -4,41 +4,38 @@
 //! target. That is what leads it through doors and holes.
 
 mod driving;
+mod sliding;
 mod walls;
 
-use std::f64::consts::PI;
-
-use cellgraph_base::monitor::is_stopped;
+use cellgraph_base::Result;
+use cellgraph_base::monitor::{Monitor, is_stopped};
 use cellgraph_kernels::sampling::random::Random;
-use cellgraph_scene::collision::Tolerances;
 use cellgraph_scene::motion::{Probe, Scale};
 use cellgraph_scene::space::Draws;
-use cellgraph_scene::vector::{dot, norm};
-use cellgraph_scene::{Point, Space};
+use cellgraph_scene::{Point, Space, Validity};
+use rayon::prelude::*;
 
 use crate::nearest::Nearest;
 pub use driving::Driver;
-use walls::Walls;
 
 /// Trees with so many numbers in their states are dropped, and new ones begun.
 const MOST_NUMBERS: usize = 1 << 23;
 /// The share of the walks that the smaller tree gets.
 const SMALLER_SHARE: f64 = 0.75;
-/// A walk's step along a wall is the robot's size times 2 to a power between these.
-const STRIDES: [f64; 2] = [-3.0, 1.0];
-/// As a share of that step: how far it aims to stay from walls.
-const STANDOFF: f64 = 0.1;
 /// Sliding along a fine mesh costs far more than a motion in the open, and an easy query needs
 /// none. So the first walks stop well short of what they meet: so many for each step of effort.
 const HASTY_WALKS: u64 = 2;
 const MOST_HASTY_WALKS: u64 = 24;
-const HASTY_BACKOFF: f64 = 0.85;
-const HASTY_RESOLUTION: f64 = 0.1;
-/// A walk ends after so many steps, so many blocked ones in a row, or once less than this share of
-/// a step leads towards its target.
-const MOST_STEPS: usize = 24;
-const MOST_MISSES: usize = 6;
-const LEAST_PROGRESS: f64 = 0.1;
+/// Until so many motions are checked, a body's targets lie beside the straight way, where an easy
+/// query has its shortest path. They keep from the first to the second of these shares of its length.
+const EARLY_CHECKS: u64 = 30;
+const EARLY_STRAY: [f64; 2] = [0.4, 1.2];
+/// From so many on, attempts are made in rounds on all threads. A round has a task for each so many
+/// motions so far, within these bounds. No number depends on the threads, so the path does not.
+const CHECKS_ALONE: u64 = 3000;
+const CHECKS_PER_TASK: u64 = 1000;
+const TASKS: [u64; 2] = [8, 128];
+const ATTEMPTS_PER_TASK: usize = 3;
 
 struct Tuning {
     /// The share of the targets that are near the straight way, and of the rest near a tree's state.
@@ -81,11 +78,25 @@ pub struct RrtConnect<'a> {
     hasty_walks_left: u64,
 }
 
-/// Where a walk ended.
-struct Arrival {
-    at: u32,
+/// A branch that is not yet part of its tree.
+#[derive(Default)]
+struct Walk {
+    side: usize,
+    from: u32,
+    states: Vec<Point>,
+    checks: u64,
     is_there: bool,
+    has_failed: bool,
 }
+
+impl Walk {
+    fn new(side: usize, from: u32) -> Self {
+        Self { side, from, ..Self::default() }
+    }
+}
+
+/// One towards a random target, and one of the other tree towards its tip.
+type Attempt = (Walk, Option<Walk>);
 
 impl Tree {
     fn new(space: &dyn Space, weights: &[f64], roots: &[Point]) -> Self {
@@ -141,31 +152,89 @@ impl RrtConnect<'_> {
     /// Grows the trees until they meet, [`Self::checks`] reaches a limit, or the work is to stop.
     /// After a path, the next search begins afresh.
     pub fn search(&mut self, probe: &dyn Probe, checks: u64) -> Option<Vec<Point>> {
-        let space = probe.space();
         while self.checks < checks && !is_stopped() {
-            let counts = self.trees.each_ref().map(|tree| tree.nodes.len());
-            if (counts[0] + counts[1]) * space.state_length().max(8) > MOST_NUMBERS {
-                self.restart(space);
+            let mut draws = Draws(self.draws.0);
+            let attempt = self.attempt(probe, &mut draws);
+            self.draws = draws;
+            if let Some(path) = self.commit(probe.space(), [attempt]) {
+                return Some(path);
             }
-            // The smaller tree is the one that is shut in, and gets more of the work.
-            let smaller = usize::from(counts[1] < counts[0]);
-            let side = if self.draws.unit() < SMALLER_SHARE { smaller } else { 1 - smaller };
-            let target =
-                self.guided_target(probe).unwrap_or_else(|| probe.admit(self.target(space, side)));
-            let first = self.trees[side].nodes.len() as u32;
-            let tip = self.walk(probe, side, &target).at;
-            if tip < first {
-                continue;
+        }
+        None
+    }
+
+    /// Whether the search has gone on for long enough to repay [`Self::search_together`].
+    pub fn is_hard(&self) -> bool {
+        self.checks >= CHECKS_ALONE
+    }
+
+    /// As [`Self::search`], on all threads.
+    pub fn search_together(
+        &mut self,
+        validity: &dyn Validity,
+        checks: u64,
+    ) -> Result<Option<Vec<Point>>> {
+        let monitor = Monitor::current();
+        while self.checks < checks && !is_stopped() {
+            let tasks = (self.checks / CHECKS_PER_TASK).clamp(TASKS[0], TASKS[1]);
+            let seeds = Vec::from_iter((0..tasks).map(|_| self.draws.unit().to_bits()));
+            let task = |seed| {
+                let (probe, mut draws) = (validity.probe()?, Draws(Random::new(seed)));
+                Ok([(); ATTEMPTS_PER_TASK].map(|()| self.attempt(&*probe, &mut draws)))
+            };
+            let tasks = seeds.into_par_iter().with_max_len(1);
+            let attempts: Vec<_> =
+                tasks.map(|seed| monitor.enter(|| task(seed))).collect::<Result<_>>()?;
+            if let Some(path) = self.commit(validity.space(), attempts.into_iter().flatten()) {
+                return Ok(Some(path));
             }
-            let reached = self.trees[side].nodes[tip as usize].state.clone();
-            if let Arrival { at, is_there: true } = self.walk(probe, 1 - side, &reached) {
-                let [own, other] = if side == 0 { [tip, at] } else { [at, tip] };
-                let mut path: Vec<Point> = self.trees[0].branch(own).collect();
+        }
+        Ok(None)
+    }
+
+    fn attempt(&self, probe: &dyn Probe, draws: &mut Draws) -> Attempt {
+        // The smaller tree is the one that is shut in, and gets more of the work.
+        let smaller = usize::from(self.trees[1].nodes.len() < self.trees[0].nodes.len());
+        let side = if draws.unit() < SMALLER_SHARE { smaller } else { 1 - smaller };
+        let target = self.guided_target(probe, draws);
+        let target = target.unwrap_or_else(|| probe.admit(self.target(probe.space(), draws, side)));
+        let mut walk = |side, target: &Point, nth| match &self.driver {
+            Some(driver) => self.drive(probe, draws, driver.steering, side, target),
+            None => self.slide(probe, draws, side, target, nth < self.hasty_walks_left),
+        };
+        let first = walk(side, &target, 0);
+        let second = first.states.last().map(|tip| walk(1 - side, tip, 1));
+        (first, second)
+    }
+
+    /// Adds the walks to their trees, until those meet.
+    fn commit(
+        &mut self,
+        space: &dyn Space,
+        attempts: impl IntoIterator<Item = Attempt>,
+    ) -> Option<Vec<Point>> {
+        for (first, second) in attempts {
+            let (have_met, mut tips) = (second.as_ref().is_some_and(|it| it.is_there), [0; 2]);
+            for Walk { side, from, states, checks, has_failed, .. } in
+                [first].into_iter().chain(second)
+            {
+                let tree = &mut self.trees[side];
+                tips[side] = states.into_iter().fold(from, |at, state| tree.add(space, at, state));
+                tree.nodes[tips[side] as usize].failures += u32::from(has_failed);
+                self.checks += checks;
+                self.hasty_walks_left = self.hasty_walks_left.saturating_sub(checks.min(1));
+            }
+            if have_met {
+                let mut path: Vec<Point> = self.trees[0].branch(tips[0]).collect();
                 path.reverse();
-                path.extend(self.trees[1].branch(other).skip(1));
+                path.extend(self.trees[1].branch(tips[1]).skip(1));
                 self.restart(space);
                 return Some(path);
             }
+        }
+        let count: usize = self.trees.iter().map(|tree| tree.nodes.len()).sum();
+        if count * space.state_length().max(8) > MOST_NUMBERS {
+            self.restart(space);
         }
         None
     }
@@ -181,9 +250,18 @@ impl RrtConnect<'_> {
         if self.scale.is_arm { &ARM } else { &BODY }
     }
 
-    fn target(&mut self, space: &dyn Space, side: usize) -> Point {
-        let tuning = self.tuning();
-        let (Scale { region, weights, .. }, draws) = (&self.scale, &mut self.draws);
+    fn target(&self, space: &dyn Space, draws: &mut Draws, side: usize) -> Point {
+        let (Scale { region, weights, .. }, tuning) = (&self.scale, self.tuning());
+        if !self.scale.is_arm && self.driver.is_none() && self.checks < EARLY_CHECKS {
+            let ([start, goal], [least, most]) =
+                (self.trees.each_ref().map(|it| &it.roots[0]), EARLY_STRAY);
+            let centre = space.clamped(space.interpolate(start, goal, draws.between([0.2, 0.8])));
+            let stray = least + (most - least) * self.checks as f64 / EARLY_CHECKS as f64;
+            let reach = stray * space.distance(start, goal);
+            let aside = space.sample(draws, Some((&centre, reach)));
+            let share = (reach / space.distance(&centre, &aside)).min(1.0);
+            return space.clamped(space.interpolate(&centre, &aside, share));
+        }
         if tuning.straight > 0.0 && draws.unit() < tuning.straight {
             let [start, goal] = self
                 .trees
@@ -208,92 +286,5 @@ impl RrtConnect<'_> {
             }));
         }
         space.clamped(target)
-    }
-
-    /// Moves from a tree's nearest state towards a target, along whatever is in the way.
-    fn walk(&mut self, probe: &dyn Probe, side: usize, target: &Point) -> Arrival {
-        if let Some(&Driver { steering, .. }) = self.driver.as_ref() {
-            return self.drive(probe, steering, side, target);
-        }
-        let tuning = self.tuning();
-        let (space, tree, weights) =
-            (probe.space(), &mut self.trees[side], &self.scale.weights[..]);
-        let mut at = tree.index.find(space, target, 1)[0].1;
-        // A state in a dead end is the nearest to many targets, and gets ever fewer of them.
-        if self.draws.unit() * f64::from(1 + tree.nodes[at as usize].failures) > 1.0 {
-            return Arrival { at, is_there: false };
-        }
-        let (mut walls, mut reach, mut misses) = (Walls::default(), f64::INFINITY, 0);
-        // Nothing tells how wide a passage is, so each walk has its own length of step.
-        let stride = self.draws.between(STRIDES).exp2();
-        let is_hasty = self.hasty_walks_left > 0;
-        self.hasty_walks_left -= u64::from(is_hasty);
-        let (backoff, resolution) = if is_hasty {
-            (HASTY_BACKOFF, HASTY_RESOLUTION)
-        } else {
-            (tuning.backoff, tuning.resolution)
-        };
-        let resolution = resolution * stride * self.scale.size;
-        let tolerances = Tolerances { clearance: self.scale.clearance, backoff, resolution };
-        let weighted =
-            |it: &[f64]| -> Point { it.iter().zip(weights).map(|(x, w)| x * w).collect() };
-        let unweighted =
-            |it: &[f64]| -> Point { it.iter().zip(weights).map(|(x, w)| x / w).collect() };
-        for _ in 0..MOST_STEPS {
-            let here = &tree.nodes[at as usize].state;
-            let mut velocity = space.difference(here, target);
-            let wanted = weighted(&velocity);
-            let distance = norm(&wanted);
-            let share =
-                (reach / distance).min(if space.angle(&velocity) > 0.99 * PI { 0.5 } else { 1.0 });
-            let mut step: Point = wanted.iter().map(|part| part * share).collect();
-            if !walls.is_empty() {
-                walls.deflect(&mut step, STANDOFF * stride.min(distance));
-                if dot(&step, &wanted) < LEAST_PROGRESS * share * distance * distance {
-                    if walls.forget(1) { continue } else { break }
-                }
-            }
-            let is_last = share == 1.0 && walls.is_empty();
-            if !is_last {
-                velocity = unweighted(&step);
-                let most = (0.99 * PI / space.angle(&velocity)).min(1.0);
-                velocity.iter_mut().for_each(|part| *part *= most);
-                for ((part, x), [low, high]) in velocity.iter_mut().zip(here).zip(space.limits()) {
-                    *part = part.clamp(low - x, high - x);
-                }
-                step = weighted(&velocity);
-            }
-            self.checks += 1;
-            let moved = |share: f64| space.clamped(space.integrate(here, &velocity, share));
-            let Some(contact) = probe.contact(here, &velocity, tolerances) else {
-                at = tree.add(space, at, if is_last { target.clone() } else { moved(1.0) });
-                if is_last {
-                    return Arrival { at, is_there: true };
-                }
-                walls.pass(&step, 1.0);
-                walls.grow_older();
-                walls.forget(if share == 1.0 { 0 } else { 2 });
-                (misses, reach) = (0, 2.0 * reach);
-                continue;
-            };
-            let normal = unweighted(&contact.gradient);
-            let length = norm(&normal);
-            if length > 0.0 {
-                walls.add(normal.iter().map(|part| part / length).collect(), &step, contact.at);
-            }
-            if contact.free * norm(&step) > stride / 2.0 {
-                at = tree.add(space, at, moved(contact.free));
-                walls.pass(&step, contact.free);
-            }
-            if is_hasty {
-                return Arrival { at, is_there: false };
-            }
-            (misses, reach) = (misses + 1, stride.min(reach));
-            if length == 0.0 || misses > MOST_MISSES {
-                break;
-            }
-        }
-        tree.nodes[at as usize].failures += 1;
-        Arrival { at, is_there: false }
     }
 }
