@@ -54,6 +54,33 @@ def ring(path: Path, triangles: int, radii: tuple[float, float], gap: float = 0)
     return mesh(path, (hose if gap else sheet)(point, max(3, triangles // (2 * columns)), columns))
 
 
+def nail(path: Path, gap: float) -> Body:
+    """A wire of thickness 1, bent into a loop of three quarters of a turn between two legs. The
+    legs cross with a gap between them."""
+    radius, leg, rise, rows = 1.6, 7.0, 1 + gap, 42
+
+    def centre(row: int) -> Corner:
+        if row in (0, rows):
+            return (-leg, -radius, -rise / 2) if row == 0 else (-radius, -leg, rise / 2)
+        share = (row - 1) / (rows - 2)
+        turn = (1.5 * share - 0.5) * math.pi
+        return radius * math.cos(turn), radius * math.sin(turn), -rise / 2 * math.cos(math.pi * share)
+
+    def point(along: float, across: float) -> Corner:
+        row = round(along * rows)
+        share = min(max((row - 1) / (rows - 2), 0), 1)
+        turn = (1.5 * share - 0.5) * math.pi
+        slope = math.atan(rise * math.sin(math.pi * share) / (3 * radius))
+        out, up = math.cos(math.tau * across) / 2, math.sin(math.tau * across) / 2
+        back = up * math.sin(slope)
+        x, y, z = centre(row)
+        x += out * math.cos(turn) + back * math.sin(turn)
+        y += out * math.sin(turn) - back * math.cos(turn)
+        return x, y, z + up * math.cos(slope)
+
+    return mesh(path, hose(point, rows, 12))
+
+
 def ellipsoid(path: Path, triangles: int, radii: tuple[float, float, float]) -> Body:
     def point(along: float, across: float) -> Corner:
         polar, turn = math.pi * (0.02 + 0.96 * along), math.tau * across

@@ -6,7 +6,7 @@ import random
 from pathlib import Path
 from typing import Any
 
-from planning_meshes import Body, Box, blocks, ellipsoid, mesh, ring, scan
+from planning_meshes import Body, Box, blocks, ellipsoid, mesh, nail, ring, scan
 
 Scene = dict[str, Any]
 
@@ -259,6 +259,20 @@ def rings(folder: Path, degrees: int) -> Scene:
         "bounds": [[-4, 4]] * 3,
         "start": [-1, 0, 0, *linked],
         "goal": [-3.5, 0, 0, *linked],
+        "robot": [body],
+        "obstacle": [body],
+    }
+
+
+def nails(folder: Path, percent: int) -> Scene:
+    """Two twisted nails are taken apart. The gap of each is so many hundredths of their thickness."""
+    body = nail(folder / f"nail{percent}.obj", percent / 100)
+    linked = [0.5, -0.5, math.sqrt(0.5), 0]
+    return {
+        "space": "se3",
+        "bounds": [[-20, 20]] * 3,
+        "start": [1.1, 1.1, 0, *linked],
+        "goal": [15, 15, 0, *linked],
         "robot": [body],
         "obstacle": [body],
     }
