@@ -64,7 +64,11 @@ def nail(path: Path, gap: float) -> Body:
             return (-leg, -radius, -rise / 2) if row == 0 else (-radius, -leg, rise / 2)
         share = (row - 1) / (rows - 2)
         turn = (1.5 * share - 0.5) * math.pi
-        return radius * math.cos(turn), radius * math.sin(turn), -rise / 2 * math.cos(math.pi * share)
+        return (
+            radius * math.cos(turn),
+            radius * math.sin(turn),
+            -rise / 2 * math.cos(math.pi * share),
+        )
 
     def point(along: float, across: float) -> Corner:
         row = round(along * rows)

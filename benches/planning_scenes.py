@@ -42,6 +42,17 @@ def polygons(count: int) -> Scene:
     return square(obstacles, [1, 1], [99, 99])
 
 
+def scattered(count: int) -> Scene:
+    """A cart that turns, among those polygons."""
+    cart = {"box": {"min": [-1, -0.5], "max": [1, 0.5]}}
+    return polygons(count) | {
+        "space": "se2",
+        "start": [1, 1, 0],
+        "goal": [99, 99, 0],
+        "robot": [cart],
+    }
+
+
 def corridor(middle: list[tuple[float, float]]) -> Scene:
     """A corridor 0.3% of the space wide, through a wall, along a line that runs to the right."""
     legs = list(itertools.pairwise(middle))

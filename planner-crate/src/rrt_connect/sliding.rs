@@ -13,13 +13,17 @@ use super::{RrtConnect, Walk};
 
 /// A walk's step along a wall is the robot's size times 2 to a power between these.
 const STRIDES: [f64; 2] = [-3.0, 1.0];
+/// A passage that resists may be narrow. So from this many motions on, the first power falls by one
+/// each time that they double, and by so many at most.
+const FINER_FROM: f64 = 8000.0;
+const MOST_FINER: f64 = 3.0;
 /// As a share of that step: how far it aims to stay from walls.
 const STANDOFF: f64 = 0.1;
 const HASTY_BACKOFF: f64 = 0.85;
 const HASTY_RESOLUTION: f64 = 0.1;
 /// A walk ends after so many steps, so many blocked ones in a row, or once less than this share of
-/// a step leads towards its target.
-const MOST_STEPS: usize = 24;
+/// a step leads towards its target. One of the finer steps gets more of them.
+const MOST_STEPS: f64 = 24.0;
 const MOST_MISSES: usize = 6;
 const LEAST_PROGRESS: f64 = 0.1;
 
@@ -43,7 +47,9 @@ impl RrtConnect<'_> {
         }
         let (mut walls, mut reach, mut misses) = (Walls::default(), f64::INFINITY, 0);
         // Nothing tells how wide a passage is, so each walk has its own length of step.
-        let stride = draws.between(STRIDES).exp2();
+        let finer = (self.checks as f64 / FINER_FROM).log2().clamp(0.0, MOST_FINER);
+        let power = draws.between([STRIDES[0] - finer, STRIDES[1] - finer / 2.0]);
+        let (stride, patience) = (power.exp2(), 1.0 + (STRIDES[0] - power).max(0.0));
         let (backoff, resolution) = if is_hasty {
             (HASTY_BACKOFF, HASTY_RESOLUTION)
         } else {
@@ -55,7 +61,7 @@ impl RrtConnect<'_> {
             |it: &[f64]| -> Point { it.iter().zip(weights).map(|(x, w)| x * w).collect() };
         let unweighted =
             |it: &[f64]| -> Point { it.iter().zip(weights).map(|(x, w)| x / w).collect() };
-        for _ in 0..MOST_STEPS {
+        for _ in 0..(MOST_STEPS * patience) as usize {
             let here = walk.states.last().unwrap_or(&first.state);
             let mut velocity = space.difference(here, target);
             let wanted = weighted(&velocity);

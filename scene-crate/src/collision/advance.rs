@@ -4,6 +4,8 @@
 //! corner tells for how long it goes on doing so. The plane may turn with the body. So gliding
 //! along a wall takes one turn however near the wall is, and a crossing is found as by Newton.
 
+use std::cell::Cell;
+
 use glam::{DMat3, DVec3};
 
 use super::gjk::{self, Feature, Simplex, Support};
@@ -21,6 +23,8 @@ pub struct Motion {
     pub clearance: f64,
     /// Pieces that can be advanced by less than this length count as touching.
     pub resolution: f64,
+    /// The direction that last kept two pieces apart, or zero. It often serves their neighbours too.
+    pub hint: Cell<DVec3>,
 }
 
 /// Where two pieces meet.
@@ -48,21 +52,23 @@ impl Motion {
             + own.disc.length();
         let speed = self.course.twist.linear.length() + self.angle * reach;
         let mut touch = Touch { at: first, normal: DVec3::ZERO, arm: DVec3::ZERO };
+        let mut pair = Pair { motion: self, moving: own, still: fixed, reach, linear: DVec3::ZERO };
         for turn in 0..MOST_TURNS {
             let (pose, linear) = self.course.at(touch.at);
-            let pair = Pair {
-                motion: self,
-                moving: own.turned(&DMat3::from_quat(pose.rotation)),
-                still: fixed.shifted(-pose.position),
-                reach,
-                linear,
-            };
+            let rotation = DMat3::from_quat(pose.rotation);
+            pair.moving.set(&own, |corner| rotation * corner, rotation * own.disc);
+            pair.still.set(&fixed, |corner| corner - pose.position, fixed.disc);
+            pair.linear = linear;
+            let (hint, left) = (self.hint.get(), last - touch.at);
+            if turn == 0 && pair.safe_time(hint, DVec3::ZERO, left).is_some_and(|it| it >= left) {
+                return None;
+            }
             let guess = match turn {
                 0 => pair.moving.corners()[0] - pair.still.corners()[0],
                 _ => touch.normal,
             };
             let Some(simplex) = gjk::closest(&pair.moving, &pair.still, guess) else { break };
-            let (normal, left) = (simplex.direction(), last - touch.at);
+            let normal = simplex.direction();
             let Some(mut step) = pair.safe_time(normal, DVec3::ZERO, left) else {
                 // So near, the direction of the turn before is the more accurate.
                 if turn == 0 {
@@ -76,6 +82,7 @@ impl Motion {
                 step = step.max(pair.safe_time(normal, drift, left).unwrap_or(0.0));
             }
             if step >= left {
+                self.hint.set(normal);
                 return None;
             }
             touch = Touch { at: touch.at + step, normal, arm: pair.arm(&simplex) };

@@ -84,6 +84,13 @@ impl Hull {
         &self.points[..self.count]
     }
 
+    /// Makes this copy of another its image. Moving a whole hull would cost more than a turn of GJK.
+    #[inline]
+    pub fn set(&mut self, other: &Self, image: impl Fn(DVec3) -> DVec3, disc: DVec3) {
+        self.points.iter_mut().zip(other.corners()).for_each(|(own, corner)| *own = image(*corner));
+        self.disc = disc;
+    }
+
     /// Turned about the origin.
     #[inline]
     pub fn turned(&self, rotation: &DMat3) -> Self {

@@ -107,6 +107,7 @@ impl Bodies {
             angle: twist.angular.length(),
             clearance: tolerances.clearance * self.scale * (1.0 + f64::EPSILON) + rounding,
             resolution: (tolerances.resolution * self.scale).max(rounding / 4.0),
+            hint: DVec3::ZERO.into(),
         };
         let mut search = Search { bodies: self, motion, backoff: tolerances.backoff, found: None };
         let is_far = search.motion.clearance > FAR_SHARE * self.grain;
