@@ -126,6 +126,17 @@ def layer(bench: harness.Bench, planes: int, dimension: int, reach: float) -> li
     return [name, f"{len(cells):,}", f"{own.seconds:.3f}", f"{peer_seconds:.2f} ({ratio:.0f}x)"]
 
 
+def box(bench: harness.Bench, planes: int) -> list[str]:
+    matrix = bench.work / "layer.npy"
+    np.save(matrix, np.random.default_rng(1).normal(size=(planes, 785)))
+    within, without = (
+        bench.cellgraph("build", matrix, "--planes", *bounds).seconds
+        for bounds in (["--bounds", "-1,1"], [])
+    )
+    bench.at_most(f"exact, {planes} planes: time in a box over that without", within / without, 10)
+    return [str(planes), f"{within:.3f}", f"{without:.3f}"]
+
+
 def run(bench: harness.Bench) -> None:
     def scaled(planes: int, dimension: int) -> Measured:
         count = max(1, round(planes * bench.scale ** (1 / dimension)))
@@ -148,8 +159,9 @@ def run(bench: harness.Bench) -> None:
     refusal = seconds_to_refuse(bench)
     bench.at_most("exact, 2,000 planes in R^4: seconds to refuse", refusal, SECONDS_TARGET)
     planes = max(1, 10 + round(math.log2(bench.scale)))
+    bench.table("A layer of 784 inputs", ["planes", "s in a box", "s without"], [box(bench, planes + 4)])
     bench.table(
         "Linear regions of a layer",
         ["arrangement", "cells", "seconds", "SciPy's linprog"],
-        (layer(bench, planes, *box) for box in [(64, 1.0), (784, 1.0), (784, 0.002)]),
+        (layer(bench, planes, *size) for size in [(64, 1.0), (784, 1.0), (784, 0.002)]),
     )

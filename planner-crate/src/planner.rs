@@ -21,7 +21,7 @@ use crate::plan::{Method, Plan, Request, Status};
 use crate::query::{Prepared, Query};
 use crate::resume::{WORTHWHILE, resume};
 use crate::room::widened;
-use crate::search::{improved, search};
+use crate::search::{improved, search, within};
 use crate::solutions::Solutions;
 use crate::strategies::Findings;
 
@@ -29,6 +29,8 @@ use crate::strategies::Findings;
 const MANY_QUERIES: usize = 64;
 /// Of the time limit, an explanation gets this share or this long, but at most half.
 const EXPLAINING: (u32, Duration) = (10, Duration::from_secs(1));
+/// The further searches for a way that is shorter than an earlier path has become.
+const OTHER_SEARCHES: u64 = 2;
 const ENDS: [(&str, Status); 2] =
     [("the start", Status::StartBlocked), ("the goal", Status::GoalBlocked)];
 
@@ -61,6 +63,7 @@ impl<'a> Planner<'a> {
             pose => pose.clone(),
         };
         self.accept(request)?;
+        self.prepared.is_busy(1);
         self.answer(&start, &goal, request)
     }
 
@@ -73,16 +76,19 @@ impl<'a> Planner<'a> {
         let queries: Vec<[State; 2]> = checked.collect::<Result<_>>()?;
         self.accept(request)?;
         let limit = request.time_limit.saturating_mul(queries.len().try_into().unwrap_or(u32::MAX));
-        let prepare =
-            || match self.validity().and_then(|_| self.prepared.mesh(self.engine, self.scene))? {
-                Some(mesh) if queries.len() >= MANY_QUERIES => {
-                    self.engine.meter().time("prepare", || mesh.survey())
-                }
-                _ if self.scene.space.drive().is_some() => {
-                    self.prepared.guides(self.engine, self.scene).map(drop)
-                }
-                _ => Ok(()),
-            };
+        let mesh = || match self.prepared.is_busy(queries.len()) {
+            true => self.prepared.mesh(self.engine, self.scene),
+            false => Ok(None),
+        };
+        let prepare = || match self.validity().and_then(|_| mesh())? {
+            Some(mesh) if queries.len() >= MANY_QUERIES => {
+                self.engine.meter().time("prepare", || mesh.survey())
+            }
+            _ if self.scene.space.drive().is_some() => {
+                self.prepared.guides(self.engine, self.scene).map(drop)
+            }
+            _ => Ok(()),
+        };
         self.engine.install(|| monitor::within(limit, prepare))?;
         let threads = self.engine.install(rayon::current_num_threads);
         answer_all(&queries, threads, |[start, goal]| {
@@ -286,6 +292,17 @@ fn search_near<'a>(query: Query<'a>, earlier: &[State], found: &mut Findings<'a>
         search(query, found)?;
     }
     let plan = &mut found.plan;
+    // The trees may by chance have taken the same long way round.
+    for other in (1..=OTHER_SEARCHES).filter(|_| !is_as_short && plan.method == Method::Trees) {
+        if plan.status == Status::Solved
+            && space.length(&plan.path) > WORTHWHILE * space.length(&path)
+        {
+            let request =
+                &Request { seed: query.request.seed.wrapping_add(other), ..Request::default() };
+            let way = in_time(within(Query { request, ..query }, plan.work))?.flatten();
+            plan.path = way.unwrap_or_else(|| path.clone());
+        }
+    }
     if plan.status != Status::Solved || space.length(&plan.path) > WORTHWHILE * space.length(&path)
     {
         (plan.shortest, plan.method) = (path.len() == 2 && space.drive().is_none(), Method::Near);

@@ -1,5 +1,6 @@
 //! What a planner is given.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 use cellgraph_base::Result;
@@ -15,11 +16,18 @@ use crate::plan::Request;
 #[derive(Debug, Default)]
 pub struct Prepared {
     mesh: OnceLock<Option<Arc<NavigationMesh>>>,
+    queries: AtomicUsize,
     guides: OnceLock<Option<Guides>>,
     roomy: OnceLock<Box<(Scene, Prepared)>>,
 }
 
 impl Prepared {
+    /// Counts some more queries. Says whether they have been enough to repay the whole mesh of a large map.
+    pub(crate) fn is_busy(&self, more: usize) -> bool {
+        const FEW: usize = 8;
+        self.queries.fetch_add(more, Relaxed) + more > FEW
+    }
+
     pub(crate) fn guides(&self, engine: &Engine, scene: &Scene) -> Result<Option<&Guides>> {
         if self.guides.get().is_none() {
             let _ = self

@@ -19,7 +19,7 @@ const ARM: Haste = Haste { checks: 10.0, reward: 1.5, least_gain: 4e-3, shortest
 const BODY: Haste = Haste { checks: 30.0, reward: 2.0, least_gain: 3e-3, shortest: 1.0 };
 /// A body's then gets half of the work that found it, and this multiple of a little work.
 const MULTIPLE: u64 = 4;
-const LITTLE_WORK: u64 = 500;
+const LITTLE_WORK: u64 = 200;
 /// Near fine meshes a check is cheaper with room: this share of the robot's size for each step of
 /// effort, and at most the second.
 const ROOM: [f64; 2] = [5e-4, 1e-2];

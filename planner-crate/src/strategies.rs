@@ -11,7 +11,7 @@ use cellgraph_scene::motion::slices;
 use crate::arrangement::{self, CellSearch, Cells};
 use crate::clock::in_time;
 use crate::drive::Steering;
-use crate::navigation::NavigationMesh;
+use crate::navigation::{NavigationMesh, corridor};
 use crate::path::Answer;
 use crate::plan::{Method, Plan};
 use crate::query::Query;
@@ -134,6 +134,16 @@ fn navigation_mesh(query: Query) -> Result<Search> {
     let Query { engine, scene, prepared, validity, ends, .. } = query;
     Ok(Box::new(move |_, Findings { plan, .. }| {
         plan.method = Method::Cells;
+        let along_the_way =
+            || engine.meter().time("search", || corridor::shortest(scene, validity, ends));
+        if !prepared.is_busy(0)
+            && corridor::is_large(scene)?
+            && corridor::suits(scene)?
+            && let Some((path, size)) = engine.install(along_the_way)?
+        {
+            plan.searched = Some(size);
+            return Ok(Turn::Answered(Answer::Taut { path, is_shortest: true }));
+        }
         let (begun, mesh) = (Instant::now(), prepared.mesh(engine, scene));
         plan.preparing_time += begun.elapsed();
         let Some(mesh) = mesh? else { return Ok(Turn::GivesUp) };

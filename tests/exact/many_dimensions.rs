@@ -24,8 +24,9 @@ fn many_dimensions_agree_with_few() {
         [["-1", "1"], ["-1", "1"], ["0", "0.7"], ["0", "inf"], ["-inf", "1"], ["-inf", "inf"]];
     let mut rng = Rng::with_seed(4);
     for (dimension, copies) in [(1, 9), (3, 2), (3, 3), (2, 5), (4, 4), (2, 40)] {
-        for size in [1, 1, 2, 3, 100, 1 << 40].repeat(3) {
-            let rows = random(&mut rng, 7, dimension, size);
+        let counts = [7, dimension, 7, 7, 2].into_iter().cycle();
+        for (size, count) in [1, 1, 2, 3, 100, 1 << 40].repeat(5).into_iter().zip(counts) {
+            let rows = random(&mut rng, count, dimension, size);
             let weights: Vec<i64> = (0..copies).map(|_| rng.i64(1..=size)).collect();
             let ends: Vec<_> = (0..dimension).map(|_| ENDS[rng.usize(..ENDS.len())]).collect();
             let wide_ends: Vec<_> = ends.iter().flat_map(|&ends| vec![ends; copies]).collect();

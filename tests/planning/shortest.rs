@@ -2,7 +2,8 @@
 
 use std::f64::consts::{PI, TAU};
 
-use cellgraph_planner::{Method, Plan, Status};
+use cellgraph_planner::navigation::{NavigationMesh, corridor};
+use cellgraph_planner::{Answer, Method, Plan, Status};
 use fastrand::Rng;
 
 use crate::scenes::*;
@@ -306,4 +307,44 @@ fn inequalities_alone_are_routed_in_their_graph_and_then_made_shortest() {
     let plan = solve(&parse(&(text + constraints)), 0);
     assert_eq!((plan.method, plan.size(), plan.shortest), (Method::Cells, [6, 7], true));
     assert!((plan.length.unwrap() - 12.0).abs() < 1e-6, "{:?}", plan.length);
+}
+
+#[test]
+fn a_corridor_on_a_ragged_map_holds_the_whole_mesh_s_path() {
+    let (folder, mut random) = (crate::common::Folder::new(), Rng::with_seed(3));
+    let (mut solved, mut proved) = (0, 0);
+    for round in 0..24 {
+        let rocks = Vec::from_iter((0..6).map(|_| [80.0, 80.0, 12.0].map(|it| it * random.f64())));
+        let mut square = |x: f64, y: f64| {
+            let is_in = |&[a, b, r]: &[f64; 3]| length([x, y], [a, b]) < r + 1.5 * random.f64();
+            if rocks.iter().any(is_in) || random.f64() < 0.002 { '@' } else { '.' }
+        };
+        let rows = (0..80).map(|y| String::from_iter((0..80).map(|x| square(x.into(), y.into()))));
+        let rows = Vec::from_iter(rows).join("\n");
+        let map = folder.write("a.map", format!("type octile\nheight 80\nwidth 80\nmap\n{rows}\n"));
+        let robot = [ball("robot", &[0.0; 2], 1.0), block("robot", &[-0.5, 0.0], &[1.0, 0.7])];
+        let margin = [0.4, 2.6, 1.3][round % 3];
+        let keys = format!("space = 'euclidean'\nmap = {map:?}\nmargin = {margin}\n");
+        let scene = parse(&(keys + &robot[round % 2]));
+        let validity = cellgraph_scene::motion::validity(&scene).unwrap();
+        let whole = NavigationMesh::new(&scene).unwrap().unwrap();
+        for _ in 0..12 {
+            let ends = [(); 2].map(|()| vec![80.0 * random.f64(), 80.0 * random.f64()]);
+            let is_free = |end: &Vec<f64>| validity.collision(&[end]).is_none();
+            if !ends.iter().all(is_free) || validity.is_free(&ends[0], &ends[1]) {
+                continue;
+            }
+            let found = corridor::shortest(&scene, &*validity, &ends).unwrap();
+            let Some(Answer::Taut { path, .. }) = whole.answer(&*validity, &ends).unwrap() else {
+                assert!(found.is_none());
+                continue;
+            };
+            solved += 1;
+            if let Some((own, _)) = found {
+                assert!(scene.space.length(&own) <= 1.001 * scene.space.length(&path), "{round}");
+                proved += 1;
+            }
+        }
+    }
+    assert!(solved > 40 && proved > solved * 8 / 10, "{proved} of {solved}");
 }

@@ -76,7 +76,22 @@ pub fn previous(side: u32) -> u32 {
 impl Cells {
     /// `None` where floating point fails.
     pub fn new(plane: &Plane, growth: &Growth, frame: [Xy; 2]) -> Result<Option<Self>> {
-        let segments = growth.segments(plane)?;
+        let Some(mut cells) = Self::between(growth.segments(plane, &|_| true)?, frame)? else {
+            return Ok(None);
+        };
+        let free = cells.free_regions(plane, growth)?;
+        cells.keep(|region| free[region as usize]).map(|()| Some(cells))
+    }
+
+    /// Only what can be reached from a point is free.
+    pub fn around(point: Xy, segments: Vec<[Xy; 2]>, frame: [Xy; 2]) -> Result<Option<Self>> {
+        let Some(mut cells) = Self::between(segments, frame)? else { return Ok(None) };
+        let own = cells.locate(point).map(|triangle| cells.regions[triangle as usize]);
+        cells.keep(|region| Some(region) == own).map(|()| Some(cells))
+    }
+
+    /// With every region free, and no corners yet.
+    fn between(segments: Vec<[Xy; 2]>, frame: [Xy; 2]) -> Result<Option<Self>> {
         let is_quick = segments.len() < QUICK_SEGMENTS;
         let make =
             move || Ok(triangulate(&segments, frame)?.map(|all| Self::along_curve(&all, frame)));
@@ -84,11 +99,22 @@ impl Cells {
         let Some(mut cells) = (if is_quick { make() } else { monitor::apart(make) })? else {
             return Ok(None);
         };
-        cells.regions = cells.free_regions(plane, growth)?;
-        cells.find_corners()?;
-        let (all, walls) = (cells.free_sides().count(), cells.walls().count());
-        cells.size = [all / 3, (all - walls) / 2];
+        let mut sets = DisjointSets::new(cells.count() as usize);
+        for (side, Side { twin, .. }) in
+            cells.sides.iter().enumerate().filter(|(_, side)| side.twin != NONE)
+        {
+            pace(side)?;
+            sets.join(side / 3, *twin as usize / 3);
+        }
+        cells.regions = sets.into_lowest();
         Ok((cells.count() > 0).then_some(cells))
+    }
+
+    fn keep(&mut self, is_free: impl Fn(u32) -> bool) -> Result<()> {
+        self.regions.iter_mut().filter(|it| !is_free(**it)).for_each(|region| *region = NONE);
+        let (all, walls) = (self.free_sides().count(), self.walls().count());
+        self.size = [all / 3, (all - walls) / 2];
+        self.find_corners()
     }
 
     /// Only the triangles, with them and their vertices numbered along a curve.
@@ -228,17 +254,9 @@ impl Cells {
     }
 
     /// No wall crosses a region, so one is free if the roomiest point found in it is well clear.
-    fn free_regions(&self, plane: &Plane, growth: &Growth) -> Result<Vec<u32>> {
-        let mut sets = DisjointSets::new(self.count() as usize);
-        for (side, Side { twin, .. }) in
-            self.sides.iter().enumerate().filter(|(_, side)| side.twin != NONE)
-        {
-            pace(side)?;
-            sets.join(side / 3, *twin as usize / 3);
-        }
-        let mut regions = sets.into_lowest();
-        let mut roomiest = vec![(0.0, [0.0; 2]); regions.len()];
-        for (triangle, &region) in (0..).zip(&regions) {
+    fn free_regions(&self, plane: &Plane, growth: &Growth) -> Result<Vec<bool>> {
+        let mut roomiest = vec![(0.0, [0.0; 2]); self.regions.len()];
+        for (triangle, &region) in (0..).zip(&self.regions) {
             pace(triangle as usize)?;
             let circle = inscribed_circle(self.corners_of(triangle));
             if circle.0 > roomiest[region as usize].0 {
@@ -257,12 +275,8 @@ impl Cells {
                 && plane.near([centre; 2], &reach.into(), meets).is_continue()
                 && plane.enclosure(&times(&centre, &plane.unit)).is_none()
         };
-        let free: Vec<bool> = roomiest.par_iter().with_min_len(1024).map(is_free).collect();
-        regions
-            .iter_mut()
-            .filter(|region| !free[**region as usize])
-            .for_each(|region| *region = NONE);
-        monitor.check().map(|()| regions)
+        let free = roomiest.par_iter().with_min_len(1024).map(is_free).collect();
+        monitor.check().map(|()| free)
     }
 
     /// The sides that leave the start of a wall, anticlockwise up to the next wall.

@@ -17,7 +17,7 @@ use rustc_hash::FxHashMap;
 use super::triangulation::orientation;
 
 /// The most that the polygon around an arc turns at one corner. It is then 0.077% longer.
-const ARC_STEP: f64 = TAU / 80.0;
+pub const ARC_STEP: f64 = TAU / 80.0;
 /// The inflation, as a share of the size of the scene: enough for a path to stay free when it is read
 /// by a program that rounds.
 const INFLATION: f64 = 1.0 / (1u64 << 30) as f64;
@@ -120,29 +120,26 @@ impl Growth {
         true
     }
 
-    /// Segments that hold the border of the grown walls, and lie within them.
-    pub fn segments(&self, plane: &Plane) -> Result<Vec<[Xy; 2]>> {
+    /// Segments that hold the border of the grown walls, and lie within them: those of some corners of
+    /// the outlines, and of the sides between them.
+    pub fn segments(&self, plane: &Plane, is_wanted: &dyn Fn(Xy) -> bool) -> Result<Vec<[Xy; 2]>> {
         let monitor = Monitor::current();
         let mut segments = Vec::new();
-        for wall in plane.walls.iter().filter(|wall| wall.side == 0) {
+        for (wall, corners) in loops(plane) {
             monitor.check()?;
-            let outline = &plane.outlines[wall.outline as usize];
-            let mut corners = outline.rough.clone();
-            corners.dedup();
-            let first = corners[0];
-            if corners.len() > 1 {
-                corners.pop_if(|last| *last == first);
-            }
-            let mirrored = &plane.movers[wall.mover as usize].mirrored;
             let brush = Brush {
-                corners: mirrored,
+                corners: &plane.movers[wall.mover as usize].mirrored,
                 radius: wall.radius + self.inflation_of(wall),
                 is_round: wall.radius > 0.0,
                 growth: self,
             };
-            for _ in 0..if outline.is_blocked_on_left { 1 } else { 2 } {
-                segments.extend(sides(&brush.chain(&corners)).map(|ends| ends.map(|end| *end)));
-                corners.reverse();
+            let part = |at: usize| is_wanted(corners[at]).then(|| brush.around(&corners, at));
+            let mut last = part(corners.len() - 1).and_then(|points| points.last().copied());
+            for points in (0..corners.len()).map(part) {
+                let chain =
+                    Vec::from_iter(last.into_iter().chain(points.iter().flatten().copied()));
+                segments.extend(chain.array_windows());
+                last = points.and_then(|points| points.last().copied());
             }
         }
         if plane.walls.iter().all(|wall| wall.radius == 0.0 && wall.corners.len() <= 2) {
@@ -155,6 +152,48 @@ impl Growth {
             .collect();
         monitor.check().map(|()| kept)
     }
+}
+
+/// For each outline and mover, its first wall and its corners, with the free side on their right. An
+/// outline with two such sides comes twice.
+pub fn loops(plane: &Plane) -> impl Iterator<Item = (&Wall, Vec<Xy>)> {
+    plane.walls.iter().filter(|wall| wall.side == 0).flat_map(|wall| {
+        let outline = &plane.outlines[wall.outline as usize];
+        let mut corners = outline.rough.clone();
+        corners.dedup();
+        let first = corners[0];
+        if corners.len() > 1 {
+            corners.pop_if(|last| *last == first);
+        }
+        let back = (!outline.is_blocked_on_left).then(|| corners.iter().rev().copied().collect());
+        [corners].into_iter().chain(back).map(move |corners| (wall, corners))
+    })
+}
+
+/// How an outline turns at a corner.
+pub struct Turn {
+    /// The outward ones of the sides before and after.
+    pub normals: [Xy; 2],
+    /// If it turns left.
+    pub angle: Option<f64>,
+}
+
+impl Turn {
+    pub fn at([before, corner, after]: [Xy; 3]) -> Self {
+        if before == corner {
+            return Self { normals: [[1.0, 0.0]; 2], angle: Some(TAU) };
+        }
+        let normals @ [first, second] = [outward([&before, &corner]), outward([&corner, &after])];
+        let (sine, cosine) = sine_and_cosine(first, second);
+        let turn = orientation(before, corner, after);
+        let is_left = turn > 0.0 || (turn == 0.0 && cosine < 0.0);
+        Self { normals, angle: is_left.then(|| sine.atan2(cosine)) }
+    }
+}
+
+/// Of the angle between two unit vectors.
+fn sine_and_cosine(first: Xy, second: Xy) -> (f64, f64) {
+    ((first[0] * second[1] - first[1] * second[0]).abs(), dot(&first, &second))
 }
 
 fn reach(radius: f64, inflation: f64) -> f64 {
@@ -194,35 +233,23 @@ struct Brush<'a> {
 }
 
 impl Brush<'_> {
-    /// The border on the right of a closed outline.
-    fn chain(&self, outline: &[Xy]) -> Vec<Xy> {
-        let mut chain = Vec::new();
-        if let [only] = *outline {
-            self.go_round(only, [[1.0, 0.0]; 2], TAU, &mut chain);
-            return chain;
-        }
-        for (at, &corner) in outline.iter().enumerate() {
-            let [before, after] =
-                [outline.len() - 1, 1].map(|step| outline[(at + step) % outline.len()]);
-            let normals @ [first, second] =
-                [outward([&before, &corner]), outward([&corner, &after])];
-            let (sine, cosine) =
-                ((first[0] * second[1] - first[1] * second[0]).abs(), dot(&first, &second));
-            let turn = orientation(before, corner, after);
-            if turn > 0.0 || (turn == 0.0 && cosine < 0.0) {
-                self.go_round(corner, normals, sine.atan2(cosine), &mut chain);
-                continue;
-            }
-            let shorter =
-                distance_squared(&before, &corner).min(distance_squared(&corner, &after)).sqrt();
-            if self.corners.len() == 1
-                && cosine > -0.5
-                && self.radius * sine <= 0.4 * shorter * (1.0 + cosine)
-            {
-                chain.push(self.between(corner, normals));
-            } else {
-                chain.extend(normals.map(|normal| self.between(corner, [normal; 2])));
-            }
+    /// The border on the right of a closed outline, at one of its corners.
+    fn around(&self, outline: &[Xy], at: usize) -> Vec<Xy> {
+        let corners @ [before, corner, after] =
+            [outline.len() - 1, 0, 1].map(|step| outline[(at + step) % outline.len()]);
+        let (Turn { normals, angle }, mut chain) = (Turn::at(corners), Vec::new());
+        let (sine, cosine) = sine_and_cosine(normals[0], normals[1]);
+        let shorter =
+            distance_squared(&before, &corner).min(distance_squared(&corner, &after)).sqrt();
+        if let Some(angle) = angle {
+            self.go_round(corner, normals, angle, &mut chain);
+        } else if self.corners.len() == 1
+            && cosine > -0.5
+            && self.radius * sine <= 0.4 * shorter * (1.0 + cosine)
+        {
+            chain.push(self.between(corner, normals));
+        } else {
+            chain.extend(normals.map(|normal| self.between(corner, [normal; 2])));
         }
         chain
     }

@@ -9,8 +9,11 @@
 //! if they leave a gap the cells are made again with less growth there (`junctions`). The walls that
 //! do meet may form a ring between the start and the goal, which proves that there is no path
 //! (`ring`).
+//!
+//! A few queries on a large map make cells only along their way (`corridor`, `shrunk`).
 
 mod cells;
+pub mod corridor;
 mod curve;
 mod grown;
 mod horizon;
@@ -18,6 +21,7 @@ mod junctions;
 mod links;
 mod ring;
 mod route;
+mod shrunk;
 mod sight;
 mod triangulation;
 

@@ -81,6 +81,12 @@ impl Chart {
         std::iter::once(&self.unit * &local[0]).chain(coordinates).collect()
     }
 
+    /// The same from floats, by their exact values.
+    pub fn exact_world(&self, local: &[f64]) -> Vec<IBig> {
+        let exact: Vec<Rational> = local.iter().copied().map(number::from_binary).collect();
+        self.world(&basis::homogeneous(&exact)[1..])
+    }
+
     /// About where a homogeneous local point is in the world.
     pub fn near_world(&self, local: &[f64]) -> Vec<f64> {
         let axes = self.near.iter().zip(&local[1..]);

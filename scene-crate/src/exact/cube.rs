@@ -8,10 +8,9 @@ use dashu_int::IBig;
 use super::arithmetic::Number;
 use super::chart::Chart;
 use super::plane::Side;
+use super::refutation;
 use super::simplex::{Outcome, Problem, Tableau};
 use super::walk::Halt;
-use super::{basis, refutation};
-use crate::algebra::{Rational, number};
 use crate::monitor::Monitor;
 
 /// Any cube shows room. Asking for a quarter of the best radius saves most steps.
@@ -72,10 +71,7 @@ impl<'a> Cube<'a> {
     /// The homogeneous centre in the world.
     pub fn centre(&self) -> Vec<IBig> {
         match &self.solution {
-            Solution::Near { cube, .. } => {
-                let exact: Vec<Rational> = cube.iter().copied().map(number::from_binary).collect();
-                self.chart.world(&basis::homogeneous(&exact)[1..])
-            }
+            Solution::Near { cube, .. } => self.chart.exact_world(cube),
             Solution::Exact { cube, .. } => self.chart.world(cube),
         }
     }

@@ -13,6 +13,7 @@ mod corner;
 mod cube;
 mod factor;
 mod forecast;
+mod hub;
 mod plane;
 mod polytope;
 mod program;

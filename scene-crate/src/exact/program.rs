@@ -16,7 +16,7 @@ pub struct Program<'a> {
     /// The planes of the cube's sides.
     bounding: Vec<usize>,
     /// The planes known to be positive.
-    positive: Bits,
+    pub positive: Bits,
     /// The constraints that may yet cut it.
     pub untried: Vec<usize>,
 }

@@ -7,6 +7,7 @@ use dashu_int::IBig;
 use super::cells::Cells;
 use super::corner::Corner;
 use super::factor::{Factor, Outline};
+use super::hub::Orthant;
 use super::polytope::Polytope;
 use super::program::Program;
 use super::walk::Halt;
@@ -29,13 +30,16 @@ pub enum Region<'a> {
     },
     Corners(Polytope),
     Program(Box<Program<'a>>),
+    Orthant(Orthant),
 }
 
 impl<'a> Region<'a> {
     /// All the space of a factor.
     pub fn whole(factor: &'a Factor) -> Result<Self, Halt> {
         let Some(Outline { corners, lines }) = &factor.outline else {
-            return Ok(Self::Program(Box::new(Program::whole(factor)?)));
+            let whole = Program::whole(factor)?;
+            let orthant = Orthant::whole(factor, &whole.untried, &whole.positive);
+            return Ok(orthant.map_or_else(|| Self::Program(Box::new(whole)), Self::Orthant));
         };
         let corner = |point: &Vec<IBig>| -> Result<_, Halt> {
             factor.monitor.check()?;
@@ -63,6 +67,7 @@ impl<'a> Region<'a> {
             Self::Wedge { .. } => factor.positions.len(),
             Self::Corners(polytope) => bits::count(&polytope.survey().cutting),
             Self::Program(program) => program.untried.len(),
+            Self::Orthant(orthant) => orthant.open,
         }
     }
 
@@ -107,6 +112,9 @@ impl<'a> Region<'a> {
                 Program::of(&polytope, &survey, factor)?
             }
             Self::Program(program) => *program,
+            Self::Orthant(orthant) => {
+                return Ok(orthant.split(factor, cells)?.map(|parts| parts.map(Self::Orthant)));
+            }
         };
         let parts = program.split(factor, cells)?;
         Ok(parts.map(|parts| parts.map(|part| Self::Program(Box::new(part)))))
