@@ -159,7 +159,9 @@ def run(bench: harness.Bench) -> None:
     refusal = seconds_to_refuse(bench)
     bench.at_most("exact, 2,000 planes in R^4: seconds to refuse", refusal, SECONDS_TARGET)
     planes = max(1, 10 + round(math.log2(bench.scale)))
-    bench.table("A layer of 784 inputs", ["planes", "s in a box", "s without"], [box(bench, planes + 4)])
+    bench.table(
+        "A layer of 784 inputs", ["planes", "s in a box", "s without"], [box(bench, planes + 4)]
+    )
     bench.table(
         "Linear regions of a layer",
         ["arrangement", "cells", "seconds", "SciPy's linprog"],

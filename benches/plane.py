@@ -155,7 +155,11 @@ def large(bench: Bench) -> Iterator[Row]:
     keys = "resolution: 0.05\norigin: [0, 0, 0]\nnegate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.1"
     (bench.work / "large.yaml").write_text(f"image: large.pgm\n{keys}\n")
     rng = np.random.default_rng(1)
-    for name, size, radius in [("specks", 1600, 0.15), ("specks", 3200, 0.15), ("racks", 2500, 0.5)]:
+    for name, size, radius in [
+        ("specks", 1600, 0.15),
+        ("specks", 3200, 0.15),
+        ("racks", 2500, 0.5),
+    ]:
         side = max(200, round(size * math.sqrt(bench.scale)))
         y, x = np.ogrid[:side, :side]
         blocked = rng.random((side, side)) < (0.005 if name == "specks" else 0.3)
@@ -167,12 +171,16 @@ def large(bench: Bench) -> Iterator[Row]:
         (bench.work / "large.pgm").write_bytes(b"P5 %d %d 255\n" % shades.shape + shades.tobytes())
         disc, far = {"ball": {"center": [0, 0], "radius": radius}}, side / 20 - 1
         scene: dict[str, Any] = {"map": "large.yaml", "robot": [disc]}
-        done = bench.cellgraph("plan", write_scene(bench, name, **scene, start=[1, 1], goal=[far, far]))
+        done = bench.cellgraph(
+            "plan", write_scene(bench, name, **scene, start=[1, 1], goal=[far, far])
+        )
         require(done.json()["shortest"], f"no shortest path among the {name}")
         scene |= {"space": "se2", "start": [1, 1, 0], "goal": [far, far, 0]}
         turning = bench.cellgraph("plan", write_scene(bench, name, **scene))
         if name == "racks":
-            bench.at_most("a disc among racks: over its time in se2", done.seconds / turning.seconds, 2)
+            bench.at_most(
+                "a disc among racks: over its time in se2", done.seconds / turning.seconds, 2
+            )
         bench.at_most(f"{side**2:,} squares of {name}: seconds", done.seconds, 3)
         bench.at_most(f"{side**2:,} squares of {name}: peak MB", done.peak_bytes / 1e6, 300)
         figures = [f"{done.seconds:.2f}", f"{done.peak_bytes / 1e6:.0f}", f"{turning.seconds:.2f}"]

@@ -276,7 +276,7 @@ def rings(folder: Path, degrees: int) -> Scene:
 
 
 def nails(folder: Path, percent: int) -> Scene:
-    """Two twisted nails are taken apart. The gap of each is so many hundredths of their thickness."""
+    """Two twisted nails are taken apart. The gap of each is a percentage of their thickness."""
     body = nail(folder / f"nail{percent}.obj", percent / 100)
     linked = [0.5, -0.5, math.sqrt(0.5), 0]
     return {

@@ -21,7 +21,7 @@ use crate::plan::{Method, Plan, Request, Status};
 use crate::query::{Prepared, Query};
 use crate::resume::{WORTHWHILE, resume};
 use crate::room::widened;
-use crate::search::{improved, search, within};
+use crate::search::{improved, search};
 use crate::solutions::Solutions;
 use crate::strategies::Findings;
 
@@ -29,8 +29,6 @@ use crate::strategies::Findings;
 const MANY_QUERIES: usize = 64;
 /// Of the time limit, an explanation gets this share or this long, but at most half.
 const EXPLAINING: (u32, Duration) = (10, Duration::from_secs(1));
-/// The further searches for a way that is shorter than an earlier path has become.
-const OTHER_SEARCHES: u64 = 2;
 const ENDS: [(&str, Status); 2] =
     [("the start", Status::StartBlocked), ("the goal", Status::GoalBlocked)];
 
@@ -292,17 +290,6 @@ fn search_near<'a>(query: Query<'a>, earlier: &[State], found: &mut Findings<'a>
         search(query, found)?;
     }
     let plan = &mut found.plan;
-    // The trees may by chance have taken the same long way round.
-    for other in (1..=OTHER_SEARCHES).filter(|_| !is_as_short && plan.method == Method::Trees) {
-        if plan.status == Status::Solved
-            && space.length(&plan.path) > WORTHWHILE * space.length(&path)
-        {
-            let request =
-                &Request { seed: query.request.seed.wrapping_add(other), ..Request::default() };
-            let way = in_time(within(Query { request, ..query }, plan.work))?.flatten();
-            plan.path = way.unwrap_or_else(|| path.clone());
-        }
-    }
     if plan.status != Status::Solved || space.length(&plan.path) > WORTHWHILE * space.length(&path)
     {
         (plan.shortest, plan.method) = (path.len() == 2 && space.drive().is_none(), Method::Near);

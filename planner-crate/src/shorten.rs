@@ -25,6 +25,9 @@ const LITTLE_WORK: u64 = 200;
 const ROOM: [f64; 2] = [5e-4, 1e-2];
 /// A path so many times as long as the straight way may have a better way round the obstacles.
 const ROUNDABOUT: f64 = 1.3;
+/// One that was cheap to find, and is this many times as long, is searched for so many times more.
+const LONG_WAY: f64 = 1.5;
+const OTHER_SEARCHES: usize = 3;
 /// The shortcuts that are tried on wheels, beside those for each state.
 const DRIVING_TRIES: usize = 30;
 /// The motions that each step of improving may check at first.
@@ -69,7 +72,11 @@ impl<'a> Shortener<'a> {
             self.shortcutter.cut_roughly(&mut path, Haste { checks, ..ARM });
             return path;
         }
+        let uncut = self.probe.space().length(&path);
         self.cut_roughly(&mut path);
+        if self.scale.effort == 1 && spent <= MULTIPLE * LITTLE_WORK {
+            self.search_again(&mut path, uncut, 2 * spent.max(LITTLE_WORK));
+        }
         let all =
             (spent / 2 + MULTIPLE * spent.min(LITTLE_WORK) / self.scale.effort).min(MOST_CHECKS);
         let left = |it: &Self| all.saturating_sub(it.shortcutter.checks);
@@ -90,6 +97,28 @@ impl<'a> Shortener<'a> {
         }
         self.shortcutter.shorten(&mut path, USUAL, left(&self));
         path
+    }
+
+    /// The first way that the trees find may by chance be the long way round. Cutting costs more
+    /// than an easy search, so another is cut only if it starts out shorter than `uncut`.
+    fn search_again(&mut self, path: &mut Vec<Point>, mut uncut: f64, most_checks: u64) {
+        let (probe, space, checks) = (self.probe, self.probe.space(), self.shortcutter.checks);
+        for _ in 0..OTHER_SEARCHES {
+            let [first, .., last] = &path[..] else { break };
+            if space.length(path) <= LONG_WAY * space.distance(first, last) {
+                break;
+            }
+            let seed = self.draws.unit().to_bits();
+            let mut trees = RrtConnect::new(probe, self.scale.clone(), [first, last], seed);
+            let other = trees.search(probe, most_checks).filter(|it| space.length(it) < uncut);
+            let Some(mut other) = other else { continue };
+            uncut = space.length(&other);
+            self.cut_roughly(&mut other);
+            if space.length(&other) < space.length(path) {
+                *path = other;
+            }
+        }
+        self.shortcutter.checks = checks;
     }
 
     fn cut_roughly(&mut self, path: &mut Vec<Point>) {
