@@ -23,7 +23,7 @@ const MUST_COMPILE: &str = "CELLGRAPH_COMPILE_PTX";
 
 const STALE: &str = "kernels-crate has changed since scripts/update-ptx made ptx/kernels.ptx.";
 const NO_RUST_SRC: &str = "Compiling the kernels needs rust-src. \
-Install it with `rustup component add rust-src`; docs/gpu.md has other ways.";
+Install it with `rustup component add rust-src`; docs/kernels.md has other ways.";
 
 fn main() -> ExitCode {
     detect_reference_data();

@@ -38,7 +38,8 @@ def test_recipe(recipe: re.Match, tmp_path: Path) -> None:
     assert recipe[3] in (None, done.stdout)
 
 
-def test_sessions() -> None:
-    page = doctest.testfile(str(ROOT / "docs/python.md"), module_relative=False)
-    for results in [page, doctest.testmod(cg)]:
+def test_sessions(monkeypatch) -> None:
+    monkeypatch.chdir(ROOT)
+    pages = [doctest.testfile(f"docs/{it}.md", False) for it in ("python", "changes")]
+    for results in [*pages, doctest.testmod(cg)]:
         assert results.attempted > 0 and results.failed == 0

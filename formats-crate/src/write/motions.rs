@@ -32,6 +32,15 @@ struct Time {
     nanosec: u64,
 }
 
+/// ROS's command line reads the message as YAML 1.1, in which `1e-7` is text.
+struct WithoutExponents;
+
+impl serde_json::ser::Formatter for WithoutExponents {
+    fn write_f64<W: ?Sized + io::Write>(&mut self, sink: &mut W, value: f64) -> io::Result<()> {
+        write!(sink, "{value}{}", if value.fract() == 0.0 { ".0" } else { "" })
+    }
+}
+
 /// Writes one state a line, in the fewest digits that read back exactly. A table gets a header, and
 /// `.npy` an array.
 pub fn path(output: &Output, coordinates: &Coordinates, path: &[Vec<f64>]) -> Result<()> {
@@ -67,7 +76,8 @@ pub fn trajectory<'a>(
         let points = moments.map(|moment| point(moment, coordinates.turn)).collect();
         let message = JointTrajectory { joint_names: coordinates.labels(), points };
         return output.write(|sink| {
-            serde_json::to_writer(&mut *sink, &message).map_err(io::Error::from)?;
+            let mut json = serde_json::Serializer::with_formatter(&mut *sink, WithoutExponents);
+            message.serialize(&mut json).map_err(io::Error::from)?;
             writeln!(sink)
         });
     }
