@@ -104,3 +104,26 @@ def test_near_takes_a_plan():
     old = scene.plan(seed=1)
     new = scene.plan(seed=2, near=old)
     assert new.method == "near" and np.array_equal(new.path, old.path)
+
+
+def test_a_trajectory_keeps_its_limits_and_is_read_back(tmp_path):
+    scene = cg.Scene(EXAMPLES / "shelf.toml")
+    plan = scene.plan()
+    motion = plan.trajectory(rate=200)
+    assert np.allclose(np.diff(motion.times), 0.005) and abs(motion.accelerations).max() <= 5.0001
+    assert np.allclose(motion.states[[0, -1]], plan.path[[0, -1]])
+    slopes = np.gradient(motion.states, motion.times, axis=0)
+    assert np.allclose(slopes, motion.velocities, atol=0.02)
+    plan.save(trajectory=tmp_path / "motion.csv")
+    assert scene.check(motion).free and scene.check(tmp_path / "motion.csv").free
+    with pytest.raises(ValueError, match="limits"):
+        cg.Scene(PLANE).plan([0, 0], [1, 1]).trajectory()
+
+
+def test_an_explanation_names_the_wall_and_not_the_post():
+    wall = {"name": "wall", "box": {"min": [0, -6, -6], "max": [1, 6, 6]}}
+    post = {"name": "post", "ball": {"center": [-2, 0, 0], "radius": 0.5}}
+    scene, ends = cg.Scene(SPACE | {"obstacle": [post, wall]}), ([-4, 0, 0], [4, 0, 0])
+    plan = scene.plan(*ends, explain=True)
+    assert not plan and plan.blockers == ["wall"]
+    assert scene.changed(remove="wall").check(plan.path_without).free

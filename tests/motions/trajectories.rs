@@ -199,6 +199,13 @@ fn what_is_written_is_read_back() {
                 < 1e-9
         );
     }
+    folder
+        .run(&["plan", &example("shelf.toml"), "--trajectory", "b.json", "--rate", "5000"])
+        .exits(0);
+    assert!(
+        folder.read_text("b.json").contains("0.000000")
+            && !folder.read_text("b.json").contains("e-")
+    );
     folder.write(
         "b.json",
         folder.read_text("a.json").replacen("\"positions\":[", "\"positions\":[0,", 1),

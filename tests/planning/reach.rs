@@ -115,6 +115,27 @@ fn vast_bounds_do_not_lengthen_a_short_path() {
 }
 
 #[test]
+fn trees_that_grow_on_all_threads_give_one_path() {
+    let walls = (1..12).map(|at| {
+        let (x, low) = (f64::from(at), f64::from(at % 2) * 0.4);
+        wall(&[x, low, 0.0], &[x + 0.05, low + 3.6, 1.0])
+    });
+    let scene = parse(
+        &("space = 'se3'\nbounds = [[0, 12], [0, 4], [0.2, 0.8]]\nstart = [0.5, 2, 0.5, 0, 0, 0, 1]\n\
+           goal = [11.5, 2, 0.5, 0, 0, 0, 1]\n[[robot]]\nbox = { min = [-0.2, -0.1, -0.1], max = [0.2, 0.1, 0.1] }\n"
+            .to_owned()
+            + &String::from_iter(walls)),
+    );
+    let [one, three] = [1, 3].map(|threads| {
+        let engine = common::engine(Options { threads: Some(threads), ..Options::default() });
+        let planner = Planner { engine: &engine, scene: &scene, prepared: &Default::default() };
+        planner.plan(&seeded(1)).unwrap()
+    });
+    assert!(one.status == Status::Solved && one.work > 6000, "{}", one.work);
+    assert_eq!(one.path, three.path);
+}
+
+#[test]
 fn a_seed_gives_one_path_on_any_threads_and_device() {
     let elsewhere = [
         (Some(1), Default::default()),
