@@ -64,6 +64,20 @@ def row(name: str, pairs: list[list[Attempt]]) -> list[str]:
     ]
 
 
+def cell_graph(bench: harness.Bench, panda: Panda) -> None:
+    problem = next(it for it in panda.problems() if len(it.solids) == 12)
+    scene = panda.scene(bench.work / "cells.json", world=str(problem.world.resolve()))
+    count = round(1e6 * bench.scale)
+    runs = [
+        bench.cellgraph("build", scene, "--samples", count, "--device", "cpu") for _ in range(5)
+    ]
+    seconds = statistics.median(run.seconds for run in runs)
+    header = ["states", "obstacles", "cells", "seconds"]
+    row = [f"{count:,}", len(problem.solids), runs[0].json()["cells"], f"{seconds:.2f}"]
+    bench.table("The Panda's cell graph", header, [row])
+    bench.at_most("Panda: seconds for a million states", seconds, 1)
+
+
 def run(bench: harness.Bench) -> None:
     if (reference := harness.reference_folder()) is None:
         print("\nThe arms need the Panda's files: set CELLGRAPH_REFERENCE.")
@@ -82,6 +96,7 @@ def run(bench: harness.Bench) -> None:
     peak = both(pairs, max, lambda each: each.run.peak_bytes / 1e6)
     process = ["{:.1f} / {:.1f}".format(*each) for each in (whole, peak)]
     bench.table("The same, as whole processes", ["median ms", "highest peak, MB"], [process])
+    cell_graph(bench, panda)
     for middle in (statistics.median, statistics.mean):
         ours, theirs = both(pairs, middle, lambda each: each.seconds)
         bench.at_least(f"Panda: times as fast as the peer, {middle.__name__}", theirs / ours, 15)

@@ -25,8 +25,9 @@ const LITTLE_WORK: u64 = 200;
 const ROOM: [f64; 2] = [5e-4, 1e-2];
 /// A path so many times as long as the straight way may have a better way round the obstacles.
 const ROUNDABOUT: f64 = 1.3;
-/// One that was cheap to find, and is this many times as long, is searched for so many times more.
-const LONG_WAY: f64 = 1.5;
+/// One that was cheap to find, and is this many times as long for a body or for an arm, is searched
+/// for so many times more.
+const LONG_WAY: [f64; 2] = [1.5, 3.5];
 const OTHER_SEARCHES: usize = 3;
 /// The shortcuts that are tried on wheels, beside those for each state.
 const DRIVING_TRIES: usize = 30;
@@ -67,15 +68,14 @@ impl<'a> Shortener<'a> {
     pub fn shorten(mut self, mut path: Vec<Point>, spent: u64) -> Vec<Point> {
         if let Some(steering) = self.steering {
             return self.drive(steering, path, DRIVING_TRIES);
-        } else if self.scale.is_arm {
-            let checks = ARM.checks + path.len() as f64;
-            self.shortcutter.cut_roughly(&mut path, Haste { checks, ..ARM });
-            return path;
         }
         let uncut = self.probe.space().length(&path);
         self.cut_roughly(&mut path);
-        if self.scale.effort == 1 && spent <= MULTIPLE * LITTLE_WORK {
+        if (self.scale.is_arm || self.scale.effort == 1) && spent <= MULTIPLE * LITTLE_WORK {
             self.search_again(&mut path, uncut, 2 * spent.max(LITTLE_WORK));
+        }
+        if self.scale.is_arm {
+            return path;
         }
         let all =
             (spent / 2 + MULTIPLE * spent.min(LITTLE_WORK) / self.scale.effort).min(MOST_CHECKS);
@@ -99,18 +99,21 @@ impl<'a> Shortener<'a> {
         path
     }
 
-    /// The first way that the trees find may by chance be the long way round. Cutting costs more
-    /// than an easy search, so another is cut only if it starts out shorter than `uncut`.
+    /// The first way that the trees find may by chance be the long way round. For a body, cutting
+    /// costs more than an easy search, so another is cut only if it starts out shorter than `uncut`.
     fn search_again(&mut self, path: &mut Vec<Point>, mut uncut: f64, most_checks: u64) {
         let (probe, space, checks) = (self.probe, self.probe.space(), self.shortcutter.checks);
         for _ in 0..OTHER_SEARCHES {
             let [first, .., last] = &path[..] else { break };
-            if space.length(path) <= LONG_WAY * space.distance(first, last) {
+            if space.length(path)
+                <= LONG_WAY[usize::from(self.scale.is_arm)] * space.distance(first, last)
+            {
                 break;
             }
             let seed = self.draws.unit().to_bits();
             let mut trees = RrtConnect::new(probe, self.scale.clone(), [first, last], seed);
-            let other = trees.search(probe, most_checks).filter(|it| space.length(it) < uncut);
+            let is_promising = |it: &Vec<Point>| self.scale.is_arm || space.length(it) < uncut;
+            let other = trees.search(probe, most_checks).filter(is_promising);
             let Some(mut other) = other else { continue };
             uncut = space.length(&other);
             self.cut_roughly(&mut other);
@@ -123,6 +126,9 @@ impl<'a> Shortener<'a> {
 
     fn cut_roughly(&mut self, path: &mut Vec<Point>) {
         let (count, effort) = (path.len() as f64, self.scale.effort as f64);
+        if self.scale.is_arm {
+            return self.shortcutter.cut_roughly(path, Haste { checks: ARM.checks + count, ..ARM });
+        }
         let room = (ROOM[0] * effort).min(ROOM[1]) * self.scale.size;
         let has_room = |end: usize| self.probe.is_clear(&[&path[end]], 2.0 * room);
         if effort > 1.0 && has_room(0) && has_room(path.len() - 1) {

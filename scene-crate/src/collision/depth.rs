@@ -67,11 +67,11 @@ impl Bodies {
             depth.abs(),
             |Near { still, hulls: [a, b], .. }, obstacle| {
                 let own = still.shape.depth_of(point, self.is_flat).filter(|own| *own > 0.0);
-                if own.unwrap_or_else(|| -distance_above(&a, &b)) > depth {
+                if own.unwrap_or_else(|| -distance_above(a, b)) > depth {
                     found = Some(obstacle);
                 }
                 // Convex solids do not bound the solid of a mesh.
-                is_shallow |= own.is_none() && gjk::distance(&a, &b) <= depth;
+                is_shallow |= own.is_none() && gjk::distance(a, b) <= depth;
                 if found.is_some() || is_shallow { -1.0 } else { depth.abs() }
             },
         );
@@ -157,7 +157,7 @@ impl Bodies {
                 |Near { still, hulls: [a, b], .. }| {
                     match still.shape.depth_of(centre, self.is_flat) {
                         Some(depth) => convex = convex.max(depth),
-                        None => facets = facets.min(gjk::distance(&a, &b)),
+                        None => facets = facets.min(gjk::distance(a, b)),
                     }
                     facets
                 },

@@ -22,7 +22,7 @@ const CLEARANCE_ERROR: f64 = 6e-3;
 pub(super) struct Near<'a> {
     pub moving: &'a Piece,
     pub still: &'a Piece,
-    pub hulls: [Hull; 2],
+    pub hulls: [&'a Hull; 2],
 }
 
 /// Visits the pairs of pieces within a limit, and some more. The visitor returns the new limit,
@@ -66,10 +66,13 @@ pub(super) fn near_pairs_within(
                     Vec3::from(volume.away(centre.into())).length()
                         > within + ball.radius() as f32 * 1.001
                 };
-                let own = moving.shape.hull().turned(&matrix);
+                let mut own = moving.shape.hull();
+                own.turn(&matrix);
                 for shape in still.shape.parts().filter(|it| !(is_cluster && is_far(it))) {
                     if limit >= 0.0 {
-                        let hulls = [own, shape.hull().shifted(-pose.position)];
+                        let mut other = shape.hull();
+                        other.shift(-pose.position);
+                        let hulls = [&own, &other];
                         limit = visit(Near { moving, still: &Piece { shape, ..*still }, hulls });
                     }
                 }
@@ -121,9 +124,9 @@ impl Bodies {
         let rounding = self.rounding(pose.position.length());
         let (mut least, mut nearest) = (limit * self.scale, None);
         self.world.near_pairs(&self.robot.tree, &pose, least, |Near { hulls: [a, b], .. }, own| {
-            let distance = gjk::distance(&a, &b) - rounding;
+            let distance = gjk::distance(a, b) - rounding;
             if distance < least || distance.is_nan() {
-                (least, nearest) = (distance * (1.0 - error), Some((own, a, b)));
+                (least, nearest) = (distance * (1.0 - error), Some((own, *a, *b)));
             }
             least
         });

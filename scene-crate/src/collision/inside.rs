@@ -108,8 +108,7 @@ impl Bodies {
             let pairs = [[&robot.lids, &layer.model.tree], [&robot.tree, &layer.model.lids]];
             for (trees, meets) in pairs.into_iter().zip(&mut meets) {
                 near_pairs(trees, &pose, limit, |Near { still, hulls: [a, b], .. }| {
-                    *meets |=
-                        layer.obstacle(still.body).is_some() && gjk::distance(&a, &b) <= limit;
+                    *meets |= layer.obstacle(still.body).is_some() && gjk::distance(a, b) <= limit;
                     if *meets { -1.0 } else { limit }
                 });
             }

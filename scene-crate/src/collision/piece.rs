@@ -91,19 +91,16 @@ impl Hull {
         self.disc = disc;
     }
 
-    /// Turned about the origin.
+    /// About the origin.
     #[inline]
-    pub fn turned(&self, rotation: &DMat3) -> Self {
-        let mut turned = *self;
-        turned.points[..self.count].iter_mut().for_each(|point| *point = *rotation * *point);
-        turned.disc = *rotation * self.disc;
-        turned
+    pub fn turn(&mut self, rotation: &DMat3) {
+        self.points[..self.count].iter_mut().for_each(|point| *point = *rotation * *point);
+        self.disc = *rotation * self.disc;
     }
 
     #[inline]
-    pub fn shifted(mut self, by: DVec3) -> Self {
+    pub fn shift(&mut self, by: DVec3) {
         self.points[..self.count].iter_mut().for_each(|point| *point += by);
-        self
     }
 }
 

@@ -128,10 +128,11 @@ impl Tree {
     pub fn hull(&self, slot: Slot) -> Hull {
         let (OrientedBox { centre, axes, half, .. }, exact) =
             (self.volume(slot), |it| Vec3::from(it).as_dvec3());
-        let mut hull =
-            Convex::Box { min: -exact(half), max: exact(half) }.hull().turned(&axes.into());
+        let mut hull = Convex::Box { min: -exact(half), max: exact(half) }.hull();
+        hull.turn(&axes.into());
         hull.radius = ROUNDING * self.radius;
-        hull.shifted(self.origin + exact(centre))
+        hull.shift(self.origin + exact(centre));
+        hull
     }
 
     /// Visits every piece that comes within `width` of a segment, and some that do not.

@@ -17,7 +17,7 @@ use super::narrow::{Pair, Search, Target};
 use super::part::{Ball, Part};
 use super::skeleton::{FIXED, Pace, Poses, Skeleton, apply, load};
 use super::spheres::MOST_SPHERES;
-use super::wide::{Mask, Points, Portable, Real, Row, Rows, Wide};
+use super::wide::{Mask, Points, Portable, Row, Rows, Wide};
 
 /// In a tree of more pieces than this, whole nodes are worth the finer tests.
 const FEW_PIECES: usize = 256;
@@ -86,81 +86,91 @@ impl Scratch {
 
     /// Notes the lanes in which a solid may hold an anchor of another, where no hit of the two is known.
     pub fn find_enclosing(&mut self, search: &Search) {
+        let simd = search.linkage.simd;
+        self.enclosing = match simd.level() {
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 | Level::Avx512 => simd.run(
+                #[inline(always)]
+                || self.enclosing_with::<super::wide::Avx2>(search),
+            ),
+            _ => self.enclosing_with::<Portable>(search),
+        };
+    }
+
+    #[inline(always)]
+    fn enclosing_with<W: Wide>(&self, search: &Search) -> Mask {
         let Linkage { skeleton, parts, pairs, world, .. } = search.linkage;
         let rounding = |tree: &Tree| {
             (4.0 * search.coarse
                 + boxes::ROUNDING * (tree.origin.distance(skeleton.centre) + tree.radius))
                 as f32
         };
-        let within = |volume: &OrientedBox, point: Points<Portable>, slack: f32| {
-            (WideBox::new(volume, Vec3::ZERO).distance_squared(point)
-                - Portable::splat(slack * slack + f32::MIN_POSITIVE))
-            .negative()
-        };
-        let holds = |part: &Part, point: Points<Portable>, slack: f32| {
-            let shift = if part.frame == FIXED { skeleton.centre.as_vec3() } else { Vec3::ZERO };
-            within(
-                &part.model.tree.volume(Slot::ROOT),
-                load(&self.poses[part.frame]).unapply(point) + Points::splat(shift.into()),
-                slack,
-            )
-        };
-        let anchors =
-            |part: &'_ Part| {
-                let shift = if part.frame == FIXED { skeleton.centre } else { DVec3::ZERO };
-                SmallVec::<[_; 2]>::from_iter(part.model.facts.anchors.iter().map(|it| {
-                    apply::<Portable>(&self.poses[part.frame], (it.point - shift).as_vec3())
-                }))
-            };
-        let (placed, mut lanes) =
-            (SmallVec::<[_; 12]>::from_iter(parts.iter().map(|part| anchors(part))), 0);
-        for Layer { model, .. } in &world.layers {
-            let (facts, slack) = (&model.facts, rounding(&model.tree));
+        let mut lanes = 0;
+        for layer in &world.layers {
+            let (tree, facts) = (&layer.model.tree, &layer.model.facts);
             if facts.has_cloud || facts.anchors.len() > FEW_ANCHORS {
-                lanes = Mask::MAX;
-                continue;
+                return Mask::MAX;
             }
-            let shift = Points::splat((skeleton.centre - model.tree.origin).as_vec3().into());
-            for point in placed
-                .iter()
-                .flatten()
-                .filter(|_| !facts.shells.is_empty() || !facts.untidy.is_empty())
-            {
-                lanes |= within(&model.tree.volume(Slot::ROOT), *point + shift, slack);
+            let slack = rounding(tree);
+            if !facts.shells.is_empty() || !facts.untidy.is_empty() {
+                let shift = (skeleton.centre - tree.origin).as_vec3();
+                let around = WideBox::<W>::new(&tree.volume(Slot::ROOT), shift);
+                for part in parts {
+                    for anchor in &part.model.facts.anchors {
+                        lanes |= around.holds(self.place(skeleton, part, anchor.point), slack);
+                    }
+                }
             }
-        }
-        for (layer, anchor) in world.layers.iter().flat_map(|layer| {
-            layer.model.facts.anchors.iter().take(FEW_ANCHORS).map(move |it| (layer, it))
-        }) {
-            let (point, wanted) = (
-                Points::splat((anchor.point - skeleton.centre).as_vec3().into()),
-                search.wanted(layer.obstacle(anchor.body)),
-            );
-            for (part, own) in parts.iter().zip(&self.parts) {
-                let (slack, centre) =
-                    (rounding(&layer.model.tree), Points::<Portable>::load(&own.centres[0]));
-                let near = wanted
-                    & (centre.distance_squared(point)
-                        - Portable::splat((part.balls[0].radius + slack).powi(2)))
-                    .negative();
-                lanes |= if near == 0 { 0 } else { near & holds(part, point, slack) };
+            for anchor in &facts.anchors {
+                let point = Points::<W>::splat((anchor.point - skeleton.centre).as_vec3().into());
+                let wanted = search.wanted(layer.obstacle(anchor.body));
+                for (part, own) in parts.iter().zip(&self.parts) {
+                    let between = Points::load(&own.centres[0]).distance_squared(point);
+                    let reach = W::splat((part.balls[0].radius + slack).powi(2));
+                    let near = wanted & (between - reach).negative();
+                    if near != 0 {
+                        lanes |= near & self.holds(skeleton, part, point, slack);
+                    }
+                }
             }
         }
+        let slacks =
+            SmallVec::<[_; 16]>::from_iter(parts.iter().map(|it| rounding(&it.model.tree)));
         for [a, b] in pairs.iter().map(|pair| pair.parts.map(usize::from)) {
-            let [own, other] =
-                [a, b].map(|at| Points::<Portable>::load(&self.parts[at].centres[0]));
-            let slack = rounding(&parts[a].model.tree) + rounding(&parts[b].model.tree);
-            let reach = Portable::splat(
-                (parts[a].balls[0].radius + parts[b].balls[0].radius + slack).powi(2),
-            );
-            let near = search.wanted_of_arm() & (own.distance_squared(other) - reach).negative();
+            let between = Points::<W>::load(&self.parts[a].centres[0])
+                .distance_squared(Points::load(&self.parts[b].centres[0]));
+            let slack = slacks[a] + slacks[b];
+            let reach = parts[a].balls[0].radius + parts[b].balls[0].radius + slack;
+            let near = search.wanted_of_arm() & (between - W::splat(reach * reach)).negative();
             for (inner, outer) in [(a, b), (b, a)].into_iter().filter(|_| near != 0) {
-                lanes |= placed[inner]
-                    .iter()
-                    .fold(0, |all, point| all | near & holds(&parts[outer], *point, slack));
+                for anchor in &parts[inner].model.facts.anchors {
+                    let point = self.place::<W>(skeleton, &parts[inner], anchor.point);
+                    lanes |= near & self.holds(skeleton, &parts[outer], point, slack);
+                }
             }
         }
-        self.enclosing = lanes;
+        lanes
+    }
+
+    /// A point of a part, in all lanes.
+    #[inline(always)]
+    fn place<W: Wide>(&self, skeleton: &Skeleton, part: &Part, point: DVec3) -> Points<W> {
+        let shift = if part.frame == FIXED { skeleton.centre } else { DVec3::ZERO };
+        apply(&self.poses[part.frame], (point - shift).as_vec3())
+    }
+
+    /// The lanes in which the box around a part holds a point.
+    #[inline(always)]
+    fn holds<W: Wide>(
+        &self,
+        skeleton: &Skeleton,
+        part: &Part,
+        point: Points<W>,
+        slack: f32,
+    ) -> Mask {
+        let shift = if part.frame == FIXED { skeleton.centre.as_vec3() } else { Vec3::ZERO };
+        WideBox::new(&part.model.tree.volume(Slot::ROOT), shift)
+            .holds(load(&self.poses[part.frame]).unapply(point), slack)
     }
 
     #[inline(always)]
@@ -358,5 +368,10 @@ impl<W: Wide> WideBox<W> {
     #[inline(always)]
     fn distance_squared(&self, points: Points<W>) -> W {
         self.frame.unapply(points).beyond(self.half).outside_squared()
+    }
+
+    #[inline(always)]
+    fn holds(&self, points: Points<W>, slack: f32) -> Mask {
+        (self.distance_squared(points) - W::splat(slack * slack + f32::MIN_POSITIVE)).negative()
     }
 }

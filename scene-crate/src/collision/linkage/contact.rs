@@ -24,9 +24,9 @@ impl Linkage {
             &pose,
             least,
             |Near { hulls: [a, b], .. }| {
-                let distance = gjk::distance(&a, &b);
+                let distance = gjk::distance(a, b);
                 (least, nearest) =
-                    if distance < least { (distance, Some([b, a])) } else { (least, nearest) };
+                    if distance < least { (distance, Some([*b, *a])) } else { (least, nearest) };
                 least
             },
         );
@@ -64,7 +64,7 @@ impl Linkage {
             let (trees, mut limit) = ([&part.model.tree, tree], part.bound.radius);
             near_pairs_within(trees, slot, &pose, limit, |Near { hulls: [a, b], .. }| {
                 let found =
-                    gjk::closest(&a, &b, guess).map(|it| (it.length() - a.radius - b.radius, it));
+                    gjk::closest(a, b, guess).map(|it| (it.length() - a.radius - b.radius, it));
                 if let Some((gap, simplex)) = found.filter(|it| it.0 < limit) {
                     let point = simplex.witness(a.corners()).unwrap_or(a.corners()[0]);
                     (nearest, limit) =

@@ -84,7 +84,7 @@ fn depth(part: &Part, probe: &Tree, point: DVec3) -> f64 {
     }
     let mut least = f64::INFINITY;
     near_pairs([probe, &part.model.tree], &at(point), least, |Near { hulls: [a, b], .. }| {
-        least = least.min(gjk::distance(&a, &b).max(0.0));
+        least = least.min(gjk::distance(a, b).max(0.0));
         least
     });
     // A lid is no surface, so nothing is known to touch a part by coming through one.

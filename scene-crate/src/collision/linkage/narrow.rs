@@ -309,9 +309,8 @@ impl<'a> Search<'a, '_> {
             let (pose, fine) = (self.exact_pose(pair, sample.time), self.fine);
             let (is_least, mut direction) = (self.aim == Aim::Least, self.direction);
             pair.near_pairs(&pose, within + fine, |Near { hulls: [a, b], .. }| {
-                if !gjk::separates(&a, &b, &mut direction, within + fine) {
-                    let own =
-                        if is_least { (gjk::distance(&a, &b) - fine).min(within) } else { 0.0 };
+                if !gjk::separates(a, b, &mut direction, within + fine) {
+                    let own = if is_least { (gjk::distance(a, b) - fine).min(within) } else { 0.0 };
                     (distance, within) = (Some(own.max(0.0)), own * (1.0 - DISTANCE_ERROR / 4.0));
                 }
                 if distance == Some(0.0) { -1.0 } else { within + fine }
