@@ -348,3 +348,25 @@ fn a_corridor_on_a_ragged_map_holds_the_whole_mesh_s_path() {
     }
     assert!(solved > 40 && proved > solved * 8 / 10, "{proved} of {solved}");
 }
+
+#[test]
+fn a_corridor_tells_specks_that_touch_from_those_that_nearly_do() {
+    let (folder, mut random) = (crate::common::Folder::new(), Rng::with_seed(4));
+    // Specks 6 apart touch for a radius of 3. Those √41 apart leave a disc of 3.2 a gap of 0.003.
+    for radius in [3.0, 3.2].repeat(8) {
+        let mut square =
+            |at: usize| if (10..390).contains(&at) && random.f64() < 0.008 { '@' } else { '.' };
+        let rows = Vec::from_iter((0..60).map(|_| String::from_iter((0..400).map(&mut square))));
+        let map = folder.write(
+            "a.map",
+            format!("type octile\nheight 60\nwidth 400\nmap\n{}\n", rows.join("\n")),
+        );
+        let scene = parse(&format!("space = 'euclidean'\nmap = {map:?}\nmargin = {radius}\n"));
+        let validity = cellgraph_scene::motion::validity(&scene).unwrap();
+        let ends = [vec![4.0, 30.0], vec![396.0, 30.0]];
+        let whole = NavigationMesh::new(&scene).unwrap().unwrap().answer(&*validity, &ends);
+        let Some(Answer::Taut { path, .. }) = whole.unwrap() else { panic!("no way") };
+        let (own, _) = corridor::shortest(&scene, &*validity, &ends).unwrap().expect("a proof");
+        assert!((scene.space.length(&own) / scene.space.length(&path) - 1.0).abs() < 1e-3);
+    }
+}

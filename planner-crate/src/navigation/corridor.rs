@@ -7,7 +7,7 @@
 use std::f64::consts::TAU;
 
 use cellgraph_base::Result;
-use cellgraph_scene::convex::distance_squared;
+use cellgraph_scene::convex::{closest_points, distance_squared};
 use cellgraph_scene::plane::{Plane, Xy};
 use cellgraph_scene::vector::times;
 use cellgraph_scene::{Scene, State, Validity};
@@ -15,6 +15,7 @@ use rustc_hash::FxHashSet;
 
 use super::cells::Cells;
 use super::grown::{ARC_STEP, Growth};
+use super::junctions::{Frame, close_or_open};
 use super::route::Router;
 use super::triangulation::orientation;
 use super::{TOLERANCE, shrunk};
@@ -30,6 +31,11 @@ const FIRST_EXCESS: f64 = 1e-3;
 const FEW_SEGMENTS: usize = 30_000;
 /// A corridor has at most about so many tiles along it.
 const MOST_TILES: f64 = 20_000.0;
+
+/// Two walls that are both within this share of their radius of a way may pinch it.
+const PINCH: f64 = 0.1;
+/// How often a way is sought again, after it went between walls that touch.
+const MOST_ROUNDS: usize = 8;
 
 /// Whether all walls of a scene are round.
 pub fn suits(scene: &Scene) -> Result<bool> {
@@ -49,15 +55,28 @@ pub fn shortest(
     validity: &dyn Validity,
     ends: &[State; 2],
 ) -> Result<Option<(Vec<State>, [usize; 2])>> {
-    let Some(plane) = scene.plane()? else { return Ok(None) };
-    let frame = [0, 1].map(|axis| plane.scaled(&scene.space.limits()[axis]));
-    Search { plane, frame, ends: ends.each_ref().map(|end| plane.scaled(end)) }.run(validity, ends)
+    let (Some(plane), Some(bounds)) = (scene.plane()?, scene.space.bounds()) else {
+        return Ok(None);
+    };
+    let frame = Frame::new(bounds, scene.space.limits(), plane.unit);
+    let (growth, scaled) =
+        (Growth::new(plane, frame.sides), ends.each_ref().map(|it| plane.scaled(it)));
+    Search { plane, frame, growth, bridges: Vec::new(), ends: scaled }.run(validity, ends)
 }
 
 struct Search<'a> {
     plane: &'a Plane,
-    frame: [Xy; 2],
+    frame: Frame,
+    growth: Growth,
+    /// From wall to wall, where the true ones touch and the shrunk ones do not.
+    bridges: Vec<[Xy; 2]>,
     ends: [Xy; 2],
+}
+
+/// On which sides of one segment the ends of another lie: the lower, and the higher.
+fn sides_of([a, b]: [Xy; 2], ends: [Xy; 2]) -> [f64; 2] {
+    let [first, second] = ends.map(|end| orientation(a, b, end));
+    [first.min(second), first.max(second)]
 }
 
 fn length(way: &[Xy]) -> f64 {
@@ -66,13 +85,19 @@ fn length(way: &[Xy]) -> f64 {
 
 impl Search<'_> {
     fn run(
-        &self,
+        mut self,
         validity: &dyn Validity,
         ends: &[State; 2],
     ) -> Result<Option<(Vec<State>, [usize; 2])>> {
         let mut bound = length(&self.ends) * (1.0 + FIRST_EXCESS);
-        for step in STEPS {
+        let (mut steps, mut rounds) = (STEPS.into_iter().peekable(), 0..MOST_ROUNDS);
+        while let Some(&step) = steps.peek() {
             let Some(lower) = self.lower_way(step, bound)? else { break };
+            if self.mend_pinches(&lower) && rounds.next().is_some() {
+                bound = bound.max(length(&lower));
+                continue;
+            }
+            steps.next();
             let Some((way, size)) = self.way_among(self.corridor(&lower)?)? else { continue };
             bound = length(&way);
             if bound <= (1.0 + TOLERANCE) * length(&lower) {
@@ -88,6 +113,33 @@ impl Search<'_> {
         Ok(None)
     }
 
+    /// Looks at the true walls wherever a way squeezes between two. Says whether any of them touch.
+    fn mend_pinches(&mut self, way: &[Xy]) -> bool {
+        let (plane, known) = (self.plane, self.bridges.len());
+        let reach = PINCH * plane.walls.iter().map(|wall| wall.radius).fold(0.0, f64::max);
+        let reaches = |a, b| matches!(sides_of(a, b), [low, high] if low <= 0.0 && high >= 0.0);
+        for &piece in way.array_windows() {
+            let mut near = plane.all_near(piece, reach);
+            near.retain(|&wall| plane.walls[wall].gap(&piece)[0] <= reach);
+            for (at, &first) in near.iter().enumerate() {
+                for &second in &near[..at] {
+                    let [a, b] = [first, second].map(|wall| &plane.walls[wall]);
+                    let bridge = closest_points(&a.corners, &b.corners);
+                    if bridge[0] != bridge[1]
+                        && length(&bridge) <= a.radius + b.radius + reach
+                        && reaches(piece, bridge)
+                        && reaches(bridge, piece)
+                        && !self.bridges.contains(&bridge)
+                        && close_or_open(plane, &self.frame, [first, second], &mut self.growth)
+                    {
+                        self.bridges.push(bridge);
+                    }
+                }
+            }
+        }
+        self.bridges.len() > known
+    }
+
     /// The shortest way among the shrunk walls. One no longer than `bound` keeps within its ellipse, and
     /// so meets no segment that was left out.
     fn lower_way(&self, step: f64, mut bound: f64) -> Result<Option<Vec<Xy>>> {
@@ -100,7 +152,8 @@ impl Search<'_> {
                 left_out.set(left_out.get() + usize::from(!is_within));
                 is_within
             };
-            let segments = shrunk::segments(self.plane, step, &is_wanted);
+            let mut segments = shrunk::segments(self.plane, step, &is_wanted);
+            segments.extend(&self.bridges);
             if left_out.get() > 0
                 && left_out.get() + segments.len() <= FEW_SEGMENTS.max(segments.len() * 3 / 2)
             {
@@ -137,7 +190,7 @@ impl Search<'_> {
         });
         let near = FxHashSet::from_iter(ends);
         let is_near = |corner: Xy| near.contains(&corner.map(f64::to_bits));
-        let mut segments = Growth::new(self.plane, self.frame).segments(self.plane, &is_near)?;
+        let mut segments = self.growth.segments(self.plane, &is_near)?;
         let corner = |[x, y]: [i32; 2]| {
             [way[0][0] + (f64::from(x) - 0.5) * side, way[0][1] + (f64::from(y) - 0.5) * side]
         };
@@ -152,14 +205,11 @@ impl Search<'_> {
 
     /// The shortest that crosses none of some segments, and the size of their mesh.
     fn way_among(&self, segments: Vec<[Xy; 2]>) -> Result<Option<(Vec<Xy>, [usize; 2])>> {
-        let parts = |[a, b]: [Xy; 2], ends: [Xy; 2]| {
-            let [first, second] = ends.map(|end| orientation(a, b, end));
-            first.min(second) < 0.0 && first.max(second) > 0.0
-        };
+        let parts = |a, b| matches!(sides_of(a, b), [low, high] if low < 0.0 && high > 0.0);
         if !segments.iter().any(|&it| parts(self.ends, it) && parts(it, self.ends)) {
             return Ok(Some((self.ends.into(), [0; 2])));
         }
-        let Some(cells) = Cells::around(self.ends[0], segments, self.frame)? else {
+        let Some(cells) = Cells::around(self.ends[0], segments, self.frame.sides)? else {
             return Ok(None);
         };
         let [Some(start), Some(goal)] = self.ends.map(|end| Some((end, cells.locate(end)?))) else {

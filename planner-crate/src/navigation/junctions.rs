@@ -125,13 +125,7 @@ impl Junctions {
 
     /// Changes the growth so that it leaves the passages open. Says whether it has changed.
     pub fn open_passages(&self, plane: &Plane, growth: &mut Growth) -> bool {
-        let mut has_changed = false;
-        for passage in &self.passages {
-            for (wall, towards) in passage.walls(plane) {
-                has_changed |= growth.leave_gap(plane, wall, towards, passage.gap);
-            }
-        }
-        has_changed
+        self.passages.iter().fold(false, |any, passage| any | passage.open(plane, growth))
     }
 
     pub fn closed_passages(&self) -> impl Iterator<Item = &Xy> {
@@ -139,7 +133,19 @@ impl Junctions {
     }
 }
 
+/// Says whether two walls truly meet. If they do not, the growth will leave their passage open.
+pub fn close_or_open(plane: &Plane, frame: &Frame, walls: [usize; 2], growth: &mut Growth) -> bool {
+    let passage = passage(plane, frame, walls, [0.0; 2]);
+    passage.inspect(|passage| _ = passage.open(plane, growth)).is_none()
+}
+
 impl Passage {
+    /// Says whether the growth has changed.
+    fn open(&self, plane: &Plane, growth: &mut Growth) -> bool {
+        let leave = |(wall, towards)| growth.leave_gap(plane, wall, towards, self.gap);
+        self.walls(plane).map(leave).fold(false, |any, has_changed| any | has_changed)
+    }
+
     /// Its walls, each with the direction to the other side.
     fn walls<'a>(&self, plane: &'a Plane) -> impl Iterator<Item = (&'a Wall, Xy)> {
         let both = self.parts.into_iter().zip([self.towards, self.towards.map(|x| -x)]);
