@@ -71,7 +71,7 @@ impl<'a> Shortener<'a> {
         }
         let uncut = self.probe.space().length(&path);
         self.cut_roughly(&mut path);
-        if (self.scale.is_arm || self.scale.effort == 1) && spent <= MULTIPLE * LITTLE_WORK {
+        if self.scale.effort == 1 && spent <= MULTIPLE * LITTLE_WORK {
             self.search_again(&mut path, uncut, 2 * spent.max(LITTLE_WORK));
         }
         if self.scale.is_arm {

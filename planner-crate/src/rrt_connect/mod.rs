@@ -26,9 +26,11 @@ const SMALLER_SHARE: f64 = 0.75;
 /// none. So the first walks stop well short of what they meet: so many for each step of effort.
 const HASTY_WALKS: u64 = 2;
 const MOST_HASTY_WALKS: u64 = 24;
-/// Until so many motions are checked, a body's targets lie beside the straight way, where an easy
-/// query has its shortest path. They keep from the first to the second of these shares of its length.
+/// Until so many motions are checked, all targets lie beside the middle of the straight way, where an
+/// easy query has its shortest path.
 const EARLY_CHECKS: u64 = 30;
+const EARLY_PLACES: [f64; 2] = [0.2, 0.8];
+/// A body's keep from the first to the second of these shares of its length.
 const EARLY_STRAY: [f64; 2] = [0.4, 1.2];
 /// From so many on, attempts are made in rounds on all threads. A round has a task for each so many
 /// motions so far, within these bounds. No number depends on the threads, so the path does not.
@@ -50,8 +52,8 @@ struct Tuning {
 const BODY: Tuning = Tuning { straight: 0.0, near: 0.25, backoff: 0.15, resolution: 0.01 };
 /// An arm's way is seldom far from the straight one, and what is found near that is short.
 const ARM: Tuning = Tuning { straight: 0.6, near: 0.5, backoff: 0.4, resolution: 0.05 };
-/// How far such a target is from the straight way, in each joint.
-const STRAY: [f64; 2] = [0.5, 1.5];
+/// How far such a target is from the straight way, in each joint: early, and later.
+const STRAY: [[f64; 2]; 2] = [[0.3, 0.8], [0.5, 1.5]];
 
 struct Node {
     state: Point,
@@ -252,23 +254,26 @@ impl RrtConnect<'_> {
 
     fn target(&self, space: &dyn Space, draws: &mut Draws, side: usize) -> Point {
         let (Scale { region, weights, .. }, tuning) = (&self.scale, self.tuning());
-        if !self.scale.is_arm && self.driver.is_none() && self.checks < EARLY_CHECKS {
+        let is_early = self.driver.is_none() && self.checks < EARLY_CHECKS;
+        if is_early && !self.scale.is_arm {
             let ([start, goal], [least, most]) =
                 (self.trees.each_ref().map(|it| &it.roots[0]), EARLY_STRAY);
-            let centre = space.clamped(space.interpolate(start, goal, draws.between([0.2, 0.8])));
+            let centre = space.clamped(space.interpolate(start, goal, draws.between(EARLY_PLACES)));
             let stray = least + (most - least) * self.checks as f64 / EARLY_CHECKS as f64;
             let reach = stray * space.distance(start, goal);
             let aside = space.sample(draws, Some((&centre, reach)));
             let share = (reach / space.distance(&centre, &aside)).min(1.0);
             return space.clamped(space.interpolate(&centre, &aside, share));
         }
-        if tuning.straight > 0.0 && draws.unit() < tuning.straight {
+        if tuning.straight > 0.0 && (is_early || draws.unit() < tuning.straight) {
             let [start, goal] = self
                 .trees
                 .each_ref()
                 .map(|tree| &tree.roots[(draws.unit().powi(2) * tree.roots.len() as f64) as usize]);
-            let (centre, radius) =
-                (space.interpolate(start, goal, draws.unit()), draws.between(STRAY));
+            let [place, radius] =
+                if is_early { [EARLY_PLACES, STRAY[0]] } else { [[0.0, 1.0], STRAY[1]] }
+                    .map(|range| draws.between(range));
+            let centre = space.interpolate(start, goal, place);
             return space.sample(draws, Some((&space.clamped(centre), radius)));
         }
         let (mut target, nodes) = (space.sample(draws, None), &self.trees[side].nodes);

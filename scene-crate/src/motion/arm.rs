@@ -346,7 +346,7 @@ impl Probe for ArmProbe<'_> {
             if low.is_finite() { near } else { [-PI, PI] }
         };
         let region = space.limits().iter().zip(linkage.spans()).enumerate().map(sides).collect();
-        Scale { size, weights, region, clearance, effort: 3, is_arm: true }
+        Scale { size, weights, region, clearance, effort: 1, is_arm: true }
     }
 
     /// Few states lie in a narrow cone, so a target is turned into it.
