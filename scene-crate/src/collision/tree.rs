@@ -124,6 +124,14 @@ impl Tree {
         }
     }
 
+    /// The first of those that a box holds.
+    pub fn first_piece(&self, slot: Slot) -> &Piece {
+        match self.content(slot) {
+            Content::Piece(piece) => piece,
+            Content::Node(_, first) => self.first_piece(first),
+        }
+    }
+
     /// A box as a shape that holds all its pieces.
     pub fn hull(&self, slot: Slot) -> Hull {
         let (OrientedBox { centre, axes, half, .. }, exact) =

@@ -10,6 +10,7 @@ use glam::{DVec3, Vec3};
 use smallvec::{SmallVec, smallvec};
 
 use super::super::boxes::{self, OrientedBox, WIDTH};
+use super::super::piece::{Convex, Piece};
 use super::super::tree::{Content, Slot, Tree};
 use super::super::world::Layer;
 use super::Linkage;
@@ -21,6 +22,11 @@ use super::wide::{Mask, Points, Portable, Row, Rows, Wide};
 
 /// In a tree of more pieces than this, whole nodes are worth the finer tests.
 const FEW_PIECES: usize = 256;
+/// A plane is sought only for a node that is thinner than this share of the part. A thick one is
+/// mostly empty, and is sooner opened.
+const FLAT: f32 = 0.1;
+/// A rough search takes a box for its points of a cloud, if it is thinner and shorter than these shares.
+const PATCH: [f32; 2] = [0.2, 0.6];
 /// With more separate obstacles than this, the lanes are not asked which may lie within a link.
 const FEW_ANCHORS: usize = 64;
 
@@ -227,9 +233,19 @@ impl Scratch {
         let rounding = 2.0 * search.coarse + boxes::ROUNDING * (shift.length() + tree.radius);
         let (is_fine, shift) = (tree.pieces.len() > FEW_PIECES, shift.as_vec3());
         let (play, bound) = (self.parts[number].play, &part.balls[0]);
+        let takes_patches = layer.model.facts.has_cloud && search.is_rough();
         let mut stack: SmallVec<[(Slot, Mask); 64]> = smallvec![(Slot::ROOT, Mask::MAX)];
         while let Some((slot, mut mask)) = stack.pop() {
-            let (content, volume) = (tree.content(slot), tree.volume(slot));
+            let (mut content, volume) = (tree.content(slot), tree.volume(slot));
+            let half = Vec3::from(volume.half) / bound.radius;
+            if takes_patches
+                && half.min_element() < PATCH[0]
+                && half.max_element() < PATCH[1]
+                && let first @ Piece { shape: Convex::Cluster { .. }, .. } = tree.first_piece(slot)
+                && layer.obstacle(first.body).is_some_and(|it| !linkage.may_touch(number, it))
+            {
+                content = Content::Piece(first);
+            }
             let obstacle = match content {
                 Content::Piece(piece) => match layer.obstacle(piece.body) {
                     Some(obstacle) if !linkage.may_touch(number, obstacle) => Some(obstacle),
@@ -243,8 +259,7 @@ impl Scratch {
             let mut room = wide.distance_squared(Points::load(&self.parts[number].centres[0]))
                 - W::splat(play.threshold(bound, gap));
             mask &= search.stretches(room.negative());
-            let is_thin = volume.half.x.min(volume.half.y).min(volume.half.z) < bound.radius;
-            if mask != 0 && (obstacle.is_some() || is_fine && is_thin) {
+            if mask != 0 && (obstacle.is_some() || is_fine && half.min_element() < 1.0) {
                 self.place_all::<W>(number, part);
                 room = W::splat(f32::INFINITY);
                 for (centre, ball) in self.parts[number].centres.iter().zip(&part.balls).skip(1) {
@@ -252,7 +267,7 @@ impl Scratch {
                     room = room.min(own - W::splat(play.threshold(ball, gap)));
                 }
                 mask &= search.stretches(room.negative());
-                if mask != 0 {
+                if mask != 0 && (obstacle.is_some() || half.min_element() < FLAT) {
                     let target = Target::Obstacle { tree, slot, number: obstacle };
                     let pair =
                         Pair::new(linkage, number, target, self.parts[number].pace, &self.poses);

@@ -44,7 +44,10 @@ impl Linkage {
                 piece = Skin::Exact(own.shape.hull());
                 (FIXED, &piece)
             }
-            _ => return None,
+            (_, Content::Node(..)) => {
+                piece = Skin::Exact(tree.hull(slot));
+                (FIXED, &piece)
+            }
         };
         let poses = self.skeleton.poses(state);
         let pose = poses[frame].inverse() * poses[part.frame];

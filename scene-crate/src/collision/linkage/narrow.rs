@@ -177,6 +177,12 @@ impl<'a> Search<'a, '_> {
         }
     }
 
+    /// Whether a hit of a shape around the true one will do, however loose that is.
+    #[inline(always)]
+    pub fn is_rough(&self) -> bool {
+        self.looseness == f64::INFINITY && self.aim != Aim::Least
+    }
+
     fn gap(&self, pair: &Pair) -> f64 {
         let gap = if pair.kind() == 0 { self.gap_to_world(pair.part) } else { self.gaps[1] };
         gap.unwrap_or(0.0)
