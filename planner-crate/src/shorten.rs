@@ -135,8 +135,8 @@ impl<'a> Shortener<'a> {
             self.shortcutter.clearance = room;
         }
         let haste = Haste {
-            checks: BODY.checks / effort + count,
-            reward: BODY.reward / effort.sqrt(),
+            checks: (BODY.checks + count) / effort,
+            reward: BODY.reward / effort,
             least_gain: BODY.least_gain * (effort / count.max(8.0)).sqrt(),
             shortest: BODY.shortest + count.log2(),
         };
