@@ -68,14 +68,11 @@ def cell_graph(bench: harness.Bench, panda: Panda) -> None:
     problem = next(it for it in panda.problems() if len(it.solids) == 12)
     scene = panda.scene(bench.work / "cells.json", world=str(problem.world.resolve()))
     count = round(1e6 * bench.scale)
-    runs = [
-        bench.cellgraph("build", scene, "--samples", count, "--device", "cpu") for _ in range(5)
-    ]
-    seconds = statistics.median(run.seconds for run in runs)
+    done = bench.cellgraph("build", scene, "--samples", count, "--device", "cpu")
     header = ["states", "obstacles", "cells", "seconds"]
-    row = [f"{count:,}", len(problem.solids), runs[0].json()["cells"], f"{seconds:.2f}"]
+    row = [f"{count:,}", len(problem.solids), done.json()["cells"], f"{done.seconds:.2f}"]
     bench.table("The Panda's cell graph", header, [row])
-    bench.at_most("Panda: seconds for a million states", seconds, 1)
+    bench.at_most("Panda: seconds for a million states", done.seconds, 1)
 
 
 def run(bench: harness.Bench) -> None:

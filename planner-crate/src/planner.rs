@@ -61,7 +61,7 @@ impl<'a> Planner<'a> {
             pose => pose.clone(),
         };
         self.accept(request)?;
-        self.prepared.is_busy(1);
+        self.prepared.count(1);
         self.answer(&start, &goal, request)
     }
 
@@ -73,8 +73,9 @@ impl<'a> Planner<'a> {
         });
         let queries: Vec<[State; 2]> = checked.collect::<Result<_>>()?;
         self.accept(request)?;
+        self.prepared.count(queries.len());
         let limit = request.time_limit.saturating_mul(queries.len().try_into().unwrap_or(u32::MAX));
-        let mesh = || match self.prepared.is_busy(queries.len()) {
+        let mesh = || match self.prepared.is_busy() {
             true => self.prepared.mesh(self.engine, self.scene),
             false => Ok(None),
         };

@@ -22,10 +22,14 @@ pub struct Prepared {
 }
 
 impl Prepared {
-    /// Counts some more queries. Says whether they have been enough to repay the whole mesh of a large map.
-    pub(crate) fn is_busy(&self, more: usize) -> bool {
+    pub(crate) fn count(&self, queries: usize) {
+        self.queries.fetch_add(queries, Relaxed);
+    }
+
+    /// Whether those have been enough to repay the whole mesh of a large map.
+    pub(crate) fn is_busy(&self) -> bool {
         const FEW: usize = 8;
-        self.queries.fetch_add(more, Relaxed) + more > FEW
+        self.queries.load(Relaxed) > FEW
     }
 
     pub(crate) fn guides(&self, engine: &Engine, scene: &Scene) -> Result<Option<&Guides>> {

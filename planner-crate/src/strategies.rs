@@ -136,7 +136,7 @@ fn navigation_mesh(query: Query) -> Result<Search> {
         plan.method = Method::Cells;
         let along_the_way =
             || engine.meter().time("search", || corridor::shortest(scene, validity, ends));
-        if !prepared.is_busy(0)
+        if !prepared.is_busy()
             && corridor::is_large(scene)?
             && corridor::suits(scene)?
             && let Some((path, size)) = engine.install(along_the_way)?

@@ -422,19 +422,16 @@ impl Engine {
 
     fn build_arm(&self, scene: &cellgraph_scene::Scene, options: &BuildOptions) -> Result<Built> {
         self.time("read", || scene.linkage())?;
-        let (sampler, count) = if let Coverage::Random(sampler, count) = options.coverage {
-            (sampler, count)
-        } else {
-            Default::default()
+        let random = |sampler, count: Option<usize>| {
+            ArmSampling::random(scene, sampler, count.unwrap_or(DEFAULT_SAMPLES), options.seed)
         };
         let sampling = self.time("sample", || match &options.coverage {
             Coverage::Exact => {
                 Err(Error::input("an arm's cells can only be sampled").in_file(&scene.file))
             }
             Coverage::Points(states) => ArmSampling::from_states(scene, states.to_samples(scene)?),
-            _ => {
-                ArmSampling::random(scene, sampler, count.unwrap_or(DEFAULT_SAMPLES), options.seed)
-            }
+            Coverage::Auto => random(Sampler::default(), None),
+            &Coverage::Random(sampler, count) => random(sampler, count),
         })?;
         let built = self.0.build(Source::Batches(&sampling), options.wanted)?;
         let witnesses = sampling.states(&built.first_rows)?;

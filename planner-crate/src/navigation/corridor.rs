@@ -116,7 +116,7 @@ impl Search<'_> {
     /// Looks at the true walls wherever a way squeezes between two. Says whether any of them touch.
     fn mend_pinches(&mut self, way: &[Xy]) -> bool {
         let (plane, known) = (self.plane, self.bridges.len());
-        let reach = PINCH * plane.walls.iter().map(|wall| wall.radius).fold(0.0, f64::max);
+        let reach = PINCH * self.growth.largest_radius;
         let reaches = |a, b| matches!(sides_of(a, b), [low, high] if low <= 0.0 && high >= 0.0);
         for &piece in way.array_windows() {
             let mut near = plane.all_near(piece, reach);
@@ -170,8 +170,7 @@ impl Search<'_> {
 
     /// A fence round the tiles along a way, and the borders of the grown walls that reach into those.
     fn corridor(&self, way: &[Xy]) -> Result<Vec<[Xy; 2]>> {
-        let radius = self.plane.walls.iter().map(|wall| wall.radius).fold(0.0, f64::max);
-        let side = (radius / 2.0).max(length(way) / MOST_TILES);
+        let side = (self.growth.largest_radius / 2.0).max(length(way) / MOST_TILES);
         let (mut tiles, mut walls) = (FxHashSet::default(), Vec::new());
         for pair in way.windows(2) {
             let steps = (2.0 * length(pair) / side).ceil().max(1.0);

@@ -35,7 +35,7 @@ pub struct Growth {
     inflation: f64,
     /// For each outline, its least inflation.
     least: Vec<f64>,
-    largest_radius: f64,
+    pub largest_radius: f64,
     /// The corners of all walls that are not round.
     corners: usize,
     /// For a corner of an outline, further directions in which its arcs' polygons touch them.

@@ -7,7 +7,6 @@ use super::validity::{
     Collision, HALF_TURN_DOUBT, HALF_TURN_MARGIN, Nearest, Probe, Scale, Validity, segments,
 };
 use crate::Result;
-use crate::algebra::number;
 use crate::algebra::vector::dot;
 use crate::collision::linkage::{LANES, LinkCone, Linkage, Other, Scope, Sweeper};
 use crate::collision::{Contact, Tolerances};
@@ -48,8 +47,7 @@ impl<'a> ArmChecker<'a> {
 
     /// For a part of a scene's arm.
     pub(super) fn of(scene: &'a Scene, linkage: &'a Linkage, cones: &'a [Cone]) -> Self {
-        let margin = number::to_f64(&scene.shapes.margin) * (1.0 + f64::EPSILON);
-        Self { space: &*scene.space, linkage, cones, margin }
+        Self { space: &*scene.space, linkage, cones, margin: scene.shapes.margin_above() }
     }
 
     /// Where the motion to a state ends if no angle wraps round; for each way round that rounding

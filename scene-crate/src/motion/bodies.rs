@@ -39,7 +39,7 @@ impl<'a> BodyChecker<'a> {
     /// `None` unless the robot turns, or moves in R^3.
     pub fn new(scene: &'a Scene) -> Result<Option<Self>> {
         let Some(bodies) = scene.bodies()? else { return Ok(None) };
-        let margin = number::to_f64(&scene.shapes.margin) * (1.0 + f64::EPSILON);
+        let margin = scene.shapes.margin_above();
         let has_formulas = scene.blocked != Formula::FALSE || !scene.shapes.cones.is_empty();
         let formulas = has_formulas.then(|| Checker::new(scene.without_shapes())).transpose()?;
         let (body, is_exact) = (scene.space.body(), scene.is_exact()?);

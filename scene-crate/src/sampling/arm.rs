@@ -10,7 +10,6 @@ use cellgraph_kernels::sampling::random::Random;
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use crate::algebra::number;
 use crate::collision::linkage::{LANES, Linkage, Other, Sweeper};
 use crate::kinematics::Point;
 use crate::monitor::{self, Monitor};
@@ -32,6 +31,7 @@ type Row = SmallVec<[u8; 16]>;
 pub struct ArmSampling<'a> {
     scene: &'a Scene,
     linkage: Linkage,
+    margin: f64,
     /// That of each obstacle.
     positions: Vec<usize>,
     length: usize,
@@ -82,6 +82,7 @@ impl<'a> ArmSampling<'a> {
         Ok(Self {
             scene,
             linkage,
+            margin: scene.shapes.margin_above(),
             positions,
             length,
             sides,
@@ -108,17 +109,13 @@ impl<'a> ArmSampling<'a> {
         Ok(samples.iter().flat_map(|&sample| self.state(sample as usize)).collect())
     }
 
-    fn margin(&self) -> f64 {
-        number::to_f64(&self.scene.shapes.margin) * (1.0 + f64::EPSILON)
-    }
-
     fn stride(&self) -> usize {
         self.length.div_ceil(8)
     }
 
     /// Of up to [`LANES`] states.
     fn classify(&self, sweeper: &mut Sweeper, states: &[Point], rows: &mut [u8]) {
-        let hits = sweeper.touches_each(&slices(states), self.margin());
+        let hits = sweeper.touches_each(&slices(states), self.margin);
         for (lane, (state, row)) in states.iter().zip(rows.chunks_mut(self.stride())).enumerate() {
             let position =
                 |obstacle: usize| self.positions.get(obstacle).copied().unwrap_or(self.length - 1);
@@ -238,7 +235,7 @@ impl ArmRecipe for ArmSampling<'_> {
     fn table(&self) -> Result<Option<&ArmTable>> {
         if self.table.get().is_none() {
             let _ =
-                self.table.set(self.linkage.table(&self.positions, &self.sides, self.margin())?);
+                self.table.set(self.linkage.table(&self.positions, &self.sides, self.margin)?);
         }
         Ok(self.table.get().and_then(Option::as_ref))
     }

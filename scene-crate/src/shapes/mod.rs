@@ -70,6 +70,11 @@ impl Shapes {
         !self.obstacles.is_empty() || self.boundary.is_some() || !self.maps.is_empty()
     }
 
+    /// The margin as a float that is no smaller.
+    pub fn margin_above(&self) -> f64 {
+        number::to_f64(&self.margin) * (1.0 + f64::EPSILON)
+    }
+
     /// The names of the obstacles, each once, and the number of each obstacle's among them.
     pub fn obstacle_names(&self) -> (Vec<&str>, Vec<usize>) {
         let (mut names, mut known) = (Vec::new(), rustc_hash::FxHashMap::default());

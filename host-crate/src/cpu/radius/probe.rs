@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::found::Found;
 use super::scan::{Scan, sketch_words};
 use super::{CANDIDATES_PER_CHECK, Place, Search, TILE};
+use crate::cpu::buckets::counting_sort;
 use crate::cpu::rows::prefetch;
 use crate::{Result, memory};
 
@@ -133,14 +134,10 @@ impl Search<'_> {
                 + u32::from(table.first_query.is_some_and(|first| row >= first))
         };
         let buckets: Vec<u32> = (0..table.len() as u32).into_par_iter().map(bucket).collect();
-        let (mut starts, mut rows) =
-            (memory::zeroed::<u32>((2 << bits) + 1)?, memory::zeroed::<u32>(table.len())?);
-        buckets.iter().for_each(|&bucket| starts[bucket as usize] += 1);
-        (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
-        for (row, &bucket) in buckets.iter().enumerate().rev() {
-            starts[bucket as usize] -= 1;
-            rows[starts[bucket as usize] as usize] = row as u32;
-        }
+        let count = 2 << bits;
+        let (mut starts, mut rows) = (memory::zeroed(count + 2)?, memory::zeroed(table.len())?);
+        let items = buckets.iter().map(|&bucket| bucket as usize).zip(0u32..);
+        counting_sort(items, count, &mut starts, &mut rows);
         let words = sketch_words(table.words, scope.radius(), 1);
         let mut sketches = memory::zeroed::<u64>(rows.len() * words)?;
         sketches.par_chunks_mut(words << 12).zip(rows.par_chunks(1 << 12)).for_each(

@@ -258,6 +258,17 @@ impl Linkage {
         [paces.map(|pace| pace.speed).fold(0.0, f64::max), angle]
     }
 
+    /// The length that the rounding of a pose is a share of, for points up to `beyond` from the arm,
+    /// while no variable's size is above its `largest`.
+    fn loss(&self, beyond: f64, largest: impl Fn(usize) -> f64) -> f64 {
+        let (mut size, mut angle) = (self.size + beyond, 0.0f64);
+        for frame in &self.skeleton.frames[1..] {
+            let most = frame.multiplier.abs() * largest(frame.variable) + frame.value(0.0).abs();
+            if frame.is_prismatic { size += most } else { angle = angle.max(most) }
+        }
+        size * (self.skeleton.depth + 2) as f64 * (1.0 + angle / 4.0)
+    }
+
     pub fn sweeper(&self) -> Sweeper<'_> {
         Sweeper { linkage: self, takes_hulls: false, scratch: Scratch::new(self) }
     }
@@ -374,14 +385,9 @@ impl<'a> Sweeper<'a> {
         aim: Aim,
         gaps: [Option<f64>; 2],
     ) -> Search<'a, 'b> {
-        let Linkage { skeleton, world, size, .. } = self.linkage;
-        let (mut size, mut angle) = (*size, 0.0f64);
-        for frame in &skeleton.frames[1..] {
-            let ends = states.iter().map(|state| (frame.multiplier * state[frame.variable]).abs());
-            let most = ends.fold(0.0, f64::max) + frame.value(0.0).abs();
-            if frame.is_prismatic { size += most } else { angle = angle.max(most) }
-        }
-        let loss = size * (skeleton.depth + 2) as f64 * (1.0 + angle / 4.0);
+        let Linkage { skeleton, world, .. } = self.linkage;
+        let largest = |at: usize| states.iter().map(|state| state[at].abs()).fold(0.0, f64::max);
+        let loss = self.linkage.loss(0.0, largest);
         let fine = ROUNDING * (loss + skeleton.centre.length() + world.reach);
         Search {
             linkage: self.linkage,

@@ -33,22 +33,12 @@ impl Linkage {
         margin: f64,
     ) -> Result<Option<ArmTable>> {
         let (skeleton, count) = (&self.skeleton, positions.iter().max().map_or(0, |last| last + 1));
-        let (mut size, mut angle) = (self.size + margin, 0.0f64);
-        for frame in &skeleton.frames[1..] {
-            let most = sides[frame.variable]
-                .map(|end| (frame.multiplier * end).abs() + frame.value(0.0).abs());
-            if frame.is_prismatic {
-                size += most[0].max(most[1])
-            } else {
-                angle = angle.max(most[0]).max(most[1])
-            }
-        }
+        let loss = self.loss(margin, |at| sides[at][0].abs().max(sides[at][1].abs()));
         let far = self
             .world
             .extent()
             .map_or(0.0, |[low, high]| low.distance(skeleton.centre) + low.distance(high));
-        let rounding =
-            4.0 * LANE_ROUNDING * (size * (skeleton.depth + 2) as f64 * (1.0 + angle / 4.0) + far);
+        let rounding = 4.0 * LANE_ROUNDING * (loss + far);
         let pieces = self.pieces(positions, sides);
         let sizes = BALLS.map(|balls| Sizes {
             joints: skeleton.frames.len() as u32,
